@@ -1,0 +1,33 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: demo test lint bench install
+
+demo: install
+	$(BIN)/python docs/examples/flights.py
+
+test: install .venv/test.installed
+	cargo test --locked
+	$(BIN)/pytest
+
+lint: .venv/test.installed .venv/lint.installed
+	cargo fmt --check
+	cargo clippy --locked --all-targets --features python -- -D warnings
+	RUSTDOCFLAGS="-D warnings" cargo doc --locked --no-deps
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/mypy
+
+bench: install .venv/test.installed
+	$(BIN)/python benches/run.py $(SUITES)
+
+install: $(BIN)/maturin
+	VIRTUAL_ENV="$(CURDIR)/.venv" $(BIN)/maturin develop --release
+
+$(BIN)/maturin:
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet "pip>=25.1" "maturin>=1.9.4,<2"
+
+.venv/%.installed: pyproject.toml | $(BIN)/maturin
+	$(BIN)/pip install --quiet --group $*
+	touch $@

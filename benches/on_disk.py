@@ -1,0 +1,94 @@
+"""Parquet-to-Parquet jobs, in memory and under a limit."""
+
+from __future__ import annotations
+
+import tempfile
+import time
+from pathlib import Path
+
+import polars as pl
+import polars_backbone as pb
+from answers import check_local
+from harness import MIB, edge_table, extra_memory, heading, in_fresh_process, race, report, resident
+
+FILE_ROWS = 10_000_000
+
+
+def against_polars(edges: pl.DataFrame, folder: Path, method: str, at_most: float) -> None:
+    source, ours, theirs = folder / "in.parquet", folder / "ours.parquet", folder / "theirs.parquet"
+    kept = pb.backbone_parquet(source, ours, method).backbone_edges
+    assert pl.read_parquet(ours).equals(pb.backbone(edges, method))
+    threshold = edges["weight"].top_k(kept).min()
+    times = race(
+        lambda: pb.backbone_parquet(source, ours, method),
+        lambda: pl.scan_parquet(source).filter(pl.col("weight") >= threshold).sink_parquet(theirs),
+    )
+    memory = extra_memory(lambda: pb.backbone_parquet(source, ours, method))
+    report(f"{method} / Polars scan, threshold, sink", *times, at_most=at_most, memory=memory)
+
+
+def run() -> None:
+    heading("Parquet to Parquet, 20M rows")
+    edges = edge_table(20_000_000, 1_000_000)
+    with tempfile.TemporaryDirectory() as folder:
+        edges.write_parquet(Path(folder, "in.parquet"))
+        against_polars(edges, Path(folder), "global", 1.5)
+        against_polars(edges, Path(folder), "local", 2)
+
+
+def write_files(folder: Path, rows: int) -> None:
+    """Twenty rows for each source, and one hub with a third of all rows."""
+    folder.mkdir()
+    for seed in range(rows // FILE_ROWS):
+        edge_table(FILE_ROWS, rows // 20, seed=seed, hub=True).write_parquet(folder / f"{seed:03}.parquet")
+
+
+def limited_job(source: str, output: str, method: str, limit: str) -> tuple[float, int]:
+    """Seconds, and the peak resident memory of the whole process."""
+    start = time.perf_counter()
+    assert pb.backbone_parquet(source, output, method, memory_limit=limit).spilled
+    return time.perf_counter() - start, resident("VmHWM")
+
+
+def check_output(source: Path, output: Path, method: str) -> None:
+    edges, kept = pl.scan_parquet(source), pl.scan_parquet(output)
+    if method == "global":
+        lightest, count = kept.select(pl.col("weight").min(), pl.len()).collect().row(0)
+        heavier, as_heavy = (
+            edges.select(a=(pl.col("weight") > lightest).sum(), b=(pl.col("weight") >= lightest).sum()).collect().row(0)
+        )
+        assert heavier < count <= as_heavy
+        return
+    some = pl.col("source") % 1000 == 7
+    flagged = pb.backbone(edges.filter(some).collect(), flag="kept")
+    check_local(flagged, flagged["kept"])
+    assert kept.filter(some).collect().equals(flagged.filter("kept").drop("kept"))
+
+
+def limited(rows: int, limit_mb: int, *, compare_in_memory: bool = False) -> dict[str, float]:
+    """Runs both methods under a limit, and returns the nanoseconds for each row."""
+    speeds = {}
+    with tempfile.TemporaryDirectory() as name:
+        source, output = Path(name, "in"), Path(name, "out.parquet")
+        write_files(source, rows)
+        for method in ("global", "local"):
+            seconds, peak = in_fresh_process(limited_job, str(source), str(output), method, f"{limit_mb}MB")
+            check_output(source, output, method)
+            if compare_in_memory:
+                assert pl.read_parquet(output).equals(pb.backbone(pl.read_parquet(source), method))
+            case = f"{method}, {rows // 10**6:,}M rows in {seconds:.1f} s: peak memory / {limit_mb}MB + 256 MiB"
+            report(case, peak / MIB, limit_mb * 1e6 / MIB + 256, at_most=1, unit="MiB")
+            speeds[method] = seconds / rows * 1e9
+    return speeds
+
+
+def run_limited() -> None:
+    heading("Under a memory limit")
+    limited(100_000_000, 512, compare_in_memory=True)
+
+
+def run_billion() -> None:
+    heading("A billion rows")
+    tenth, whole = limited(100_000_000, 2000), limited(1_000_000_000, 2000)
+    for method in whole:
+        report(f"{method}, time per row at 1,000M / at 100M", whole[method], tenth[method], at_most=1.5, unit="ns")

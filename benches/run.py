@@ -1,0 +1,36 @@
+"""Runs the benchmarks, checks their answers, and prints Markdown tables of ratios.
+
+python benches/run.py [SUITE ...]
+"""
+
+from __future__ import annotations
+
+import os
+import sys
+
+import in_memory
+import on_disk
+import polars as pl
+
+SUITES = {
+    "masks": in_memory.run,
+    "shapes": in_memory.run_shapes,
+    "scaling": in_memory.run_scaling,
+    "parquet": on_disk.run,
+    "limited": on_disk.run_limited,
+    "billion": on_disk.run_billion,
+}
+#: These take many minutes or much disk, and run only when named.
+ON_REQUEST = {"billion"}
+
+
+def main(names: list[str]) -> None:
+    if unknown := set(names) - set(SUITES):
+        sys.exit(f"unknown suites {sorted(unknown)}; choose from {list(SUITES)}")
+    print(f"Polars {pl.__version__}, {os.cpu_count()} cores")
+    for name in names or [name for name in SUITES if name not in ON_REQUEST]:
+        SUITES[name]()
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])

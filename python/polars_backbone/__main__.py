@@ -1,0 +1,3 @@
+from polars_backbone._cli import main
+
+main(prog_name="polars-backbone")

@@ -1,0 +1,52 @@
+"""The `polars-backbone` command."""
+
+from __future__ import annotations
+
+import signal
+from typing import Any
+
+import click
+import polars as pl
+
+from polars_backbone import __version__
+from polars_backbone._cli.display import printable
+from polars_backbone._cli.extract import extract
+from polars_backbone._cli.summarize import summarize
+
+
+class _Commands(click.Group):
+    """Turns each expected failure into a message and an exit status."""
+
+    def invoke(self, ctx: click.Context) -> Any:
+        # A polite kill then tidies up as Ctrl-C does.
+        signal.signal(signal.SIGTERM, signal.default_int_handler)
+        try:
+            return super().invoke(ctx)
+        except KeyboardInterrupt:
+            click.echo("Interrupted.", err=True)
+            ctx.exit(130)
+        except BrokenPipeError:
+            raise
+        except (pl.exceptions.PolarsError, OSError, ImportError) as error:
+            message = str(error).removeprefix("the plugin failed with message: ").partition("\n\n")[0]
+            raise click.ClickException(printable(message)) from error
+        except ValueError as error:
+            raise click.UsageError(printable(str(error))) from error
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
+@click.version_option(__version__, prog_name="polars-backbone")
+def main() -> None:
+    """Reduce a weighted network to its most important edges, with nothing to tune.
+
+    \b
+    Examples:
+      polars-backbone extract edges.parquet -o backbone.parquet
+      polars-backbone summarize edges.parquet
+
+    Exit status: 0 done, 1 bad data or a failed read or write, 2 bad usage.
+    """
+
+
+main.add_command(extract)
+main.add_command(summarize)

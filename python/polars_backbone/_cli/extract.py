@@ -1,0 +1,91 @@
+"""`polars-backbone extract`."""
+
+from __future__ import annotations
+
+import json
+from dataclasses import asdict
+from typing import Any
+
+import click
+
+from polars_backbone._cli.display import notice
+from polars_backbone._cli.flags import choice, display_flags, fit_flags, network_flags
+from polars_backbone._cli.jobs import open_job
+from polars_backbone._job import Report
+from polars_backbone._options import IfEmpty, Method, ModelOrAuto, Ties
+
+
+@click.command()
+@click.option("--output", "-o", metavar="FILE", required=True, help="Where to write the backbone.")
+@click.option(
+    "--method",
+    type=choice(Method),
+    default="local",
+    show_default=True,
+    help="Judge each edge against those at its node, against all, or whichever describes the network better.",
+)
+@click.option(
+    "--model",
+    type=choice(ModelOrAuto),
+    default="microcanonical",
+    show_default=True,
+    help="How weights are described. Fractions need exponential or auto.",
+)
+@network_flags
+@click.option("--flag", metavar="NAME", help="Write every row, with a Boolean column that marks the backbone.")
+@click.option(
+    "--ties",
+    type=choice(Ties),
+    default="break",
+    show_default=True,
+    help="Where the cut falls among equal weights: keep the exact number, by id, or keep them all.",
+)
+@click.option(
+    "--if-empty",
+    type=choice(IfEmpty),
+    default="drop",
+    show_default=True,
+    help="What to do with the edges of a node (or network) where none stands out.",
+)
+@fit_flags
+@display_flags
+def extract(output: str, flag: str | None, as_json: bool, **flags: Any) -> None:
+    """Write the backbone of the network in INPUT.
+
+    INPUT is Parquet or Arrow IPC: files, folders, Hive partitions or glob patterns. The output
+    has the same columns, and appears whole or not at all.
+
+    \b
+    Examples:
+      polars-backbone extract edges.parquet -o backbone.parquet
+      polars-backbone extract trade/ -o top.parquet --by year --method auto --memory-limit 2GB
+    """
+    with open_job(**flags) as job:
+        report = job.extract(output, flag)
+    if as_json:
+        click.echo(json.dumps(asdict(report)))
+    if not flags["quiet"]:
+        for line in _describe(report):
+            notice(line)
+
+
+def _describe(report: Report) -> list[str]:
+    ignored = f", of which {report.ignored_rows:,} are not edges" if report.ignored_rows else ""
+    lines = [
+        f"Read {report.rows:,} rows{ignored}.",
+        f"Kept {report.backbone_edges:,} of {report.edges:,} edges and {report.weight_share:.1%} of the weight "
+        f"(method {report.method}, model {report.model}).",
+    ]
+    if report.margin_bits is not None:
+        lines.append(f"That choice beat the runner-up by {report.margin_bits:,.1f} bits.")
+    if report.backbone_edges == 0:
+        lines.append(f"Nothing was kept: {_why_empty(report)}.")
+    return lines
+
+
+def _why_empty(report: Report) -> str:
+    if report.rows == 0:
+        return "the input has no rows"
+    if report.edges == 0:
+        return "every row has a zero or null weight, or a null end"
+    return "no edge stands out enough to shorten the description. Try another --method or --model, or --if-empty keep"

@@ -1,0 +1,69 @@
+"""The flags that the commands share."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any, get_args
+
+import click
+
+from polars_backbone._options import Direction, Merge
+
+Command = Callable[..., None]
+
+
+def choice(words: Any) -> click.Choice[str]:
+    return click.Choice(get_args(words))
+
+
+def _together(*flags: Callable[[Command], Command]) -> Callable[[Command], Command]:
+    def add(command: Command) -> Command:
+        for flag in reversed(flags):
+            command = flag(command)
+        return command
+
+    return add
+
+
+network_flags = _together(
+    click.argument("inputs", metavar="INPUT...", nargs=-1, required=True),
+    click.option("--source", metavar="COLUMN", default="source", help="The column of source ids."),
+    click.option("--target", metavar="COLUMN", default="target", help="The column of target ids."),
+    click.option("--weight", metavar="COLUMN", default="weight", help="The column of weights."),
+    click.option("--undirected", is_flag=True, help="Each row stands for both directions."),
+    click.option(
+        "--direction",
+        type=choice(Direction),
+        default="out",
+        show_default=True,
+        help="Which end judges a directed edge under the local method: source (out), target (in), or either.",
+    ),
+    click.option(
+        "--merge",
+        type=choice(Merge),
+        help="First make one edge of the rows of each pair. With count, no weight column is needed.",
+    ),
+)
+
+fit_flags = _together(
+    click.option("--by", metavar="COLUMN", multiple=True, help="Split the table into separate networks. Repeatable."),
+    click.option(
+        "--max-fraction",
+        type=float,
+        default=0.5,
+        show_default=True,
+        help="The greatest share of a node's (or the network's) edges to keep.",
+    ),
+    click.option(
+        "--prior-rate", type=float, help="The prior's rate for poisson and exponential.  [default: from the mean]"
+    ),
+    click.option(
+        "--memory-limit", metavar="SIZE", help="Spill to disk above this, such as 2GB.  [default: half of free memory]"
+    ),
+    click.option("--temp-dir", metavar="FOLDER", help="Where to spill.  [default: the system's temporary folder]"),
+)
+
+display_flags = _together(
+    click.option("--json", "as_json", is_flag=True, help="Print the result as JSON."),
+    click.option("--quiet", "-q", is_flag=True, help="Show no progress and no notices."),
+)

@@ -1,0 +1,52 @@
+"""`polars-backbone summarize`."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import click
+
+from polars_backbone._cli.display import print_table
+from polars_backbone._cli.flags import choice, display_flags, fit_flags, network_flags
+from polars_backbone._cli.jobs import open_job
+from polars_backbone._options import Model
+
+_HEADINGS = {
+    "method": "method",
+    "model": "model",
+    "nodes": "nodes",
+    "edges": "edges",
+    "ignored_rows": "ignored",
+    "backbone_edges": "kept",
+    "weight_share": "weight",
+    "description_length": "bits",
+    "empty_description_length": "empty bits",
+    "compression_ratio": "ratio",
+}
+
+
+@click.command()
+@click.option(
+    "--model",
+    "models",
+    type=choice(Model),
+    multiple=True,
+    help="A model to compare. Repeatable.  [default: the whole-number ones, or exponential for fractions]",
+)
+@network_flags
+@fit_flags
+@display_flags
+def summarize(models: tuple[str, ...], as_json: bool, **flags: Any) -> None:
+    """Compare how well each method and model describes INPUT, shortest description first.
+
+    \b
+    Examples:
+      polars-backbone summarize edges.parquet
+      polars-backbone summarize edges.parquet --undirected --model poisson --json
+    """
+    with open_job(use="summary", models=models or None, **flags) as job:
+        summary = job.summarize()
+    if as_json:
+        click.echo(summary.write_json())
+    else:
+        print_table(summary, _HEADINGS)

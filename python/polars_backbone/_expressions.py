@@ -1,0 +1,162 @@
+"""`mdl_backbone` and `mdl_fit`."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any
+
+import polars as pl
+
+from polars_backbone._options import IfEmpty, Model, Ties, mdl_options, wrong_type
+from polars_backbone._plugin import call, column
+
+IntoColumn = str | pl.Expr
+IntoColumns = IntoColumn | Sequence[IntoColumn] | None
+
+
+def as_expression(option: str, value: object) -> pl.Expr:
+    if isinstance(value, str):
+        return column(value)
+    if isinstance(value, pl.Expr):
+        return value
+    if isinstance(value, pl.Series):
+        return pl.lit(value)
+    raise wrong_type(option, value, "a column name or an expression")
+
+
+def _several(value: object) -> list[Any]:
+    if value is None:
+        return []
+    is_one = isinstance(value, str | pl.Expr | pl.Series) or not isinstance(value, Iterable)
+    return [value] if is_one else list(value)  # type: ignore[call-overload]
+
+
+def as_keys(option: str, values: IntoColumns) -> list[pl.Expr]:
+    """One expression for each key. One that selects several columns becomes a struct of them."""
+    keys = [(value, as_expression(option, value)) for value in _several(values)]
+    return [
+        pl.struct(key) if not isinstance(value, str) and key.meta.has_multiple_outputs() else key for value, key in keys
+    ]
+
+
+def _is_plain(value: object) -> bool:
+    return isinstance(value, str) or (isinstance(value, pl.Expr) and value.meta.is_column())
+
+
+class GroupedInside(pl.Expr):
+    """An expression whose `.over(keys)` hands the keys to the plugin.
+
+    Polars would call the plugin once for each group, which costs more than the work itself.
+    """
+
+    _with_keys: Callable[[list[pl.Expr]], pl.Expr] | None = None
+
+    @classmethod
+    def of(
+        cls, function: str, weight: IntoColumn, by: IntoColumns, tie_break: IntoColumns, arguments: dict[str, Any]
+    ) -> pl.Expr:
+        weights, keys = as_expression("weight", weight), as_keys("by", by)
+        inputs = [weights, *keys, *as_keys("tie_break", tie_break)]
+        given = [weight, *_several(by), *_several(tie_break)]
+
+        def with_keys(outer: list[pl.Expr]) -> pl.Expr:
+            # An input such as `w / w.sum()` must still be worked out within each outer group.
+            first, *rest = (
+                expression.over(outer) if outer and not _is_plain(value) else expression
+                for value, expression in zip(given, inputs, strict=True)
+            )
+            # Codes tell categories apart as well as their text does, and far faster.
+            codes = [key.to_physical() for key in [*outer, *rest[: len(keys)]]]
+            return call(function, [first, *codes, *rest[len(keys) :]], {**arguments, "keys": len(codes)})
+
+        grouped = cls._from_pyexpr(with_keys([])._pyexpr)
+        assert isinstance(grouped, cls)
+        grouped._with_keys = with_keys
+        return grouped
+
+    def over(self, partition_by: Any = None, *more_exprs: Any, **options: Any) -> pl.Expr:
+        keys = [*_several(partition_by), *more_exprs]
+        if self._with_keys is None or options or not keys or not all(map(_is_plain, keys)):
+            return super().over(partition_by, *more_exprs, **options)
+        return self._with_keys([as_expression("partition_by", key) for key in keys])
+
+
+def mdl_backbone(
+    weight: IntoColumn = "weight",
+    *,
+    by: IntoColumns = None,
+    tie_break: IntoColumns = None,
+    model: Model = "microcanonical",
+    max_fraction: float = 0.5,
+    ties: Ties = "break",
+    if_empty: IfEmpty = "drop",
+    prior_rate: float | None = None,
+) -> pl.Expr:
+    """Mark the edges of the minimum description length backbone.
+
+    Over a whole frame this is the global backbone, and over the source the local one.
+
+    Parameters
+    ----------
+    weight
+        The weights. Zeros and nulls are not edges.
+    by
+        Keys that split the rows into groups, as in `.over`. Null is a key like any other.
+    tie_break
+        What orders equal weights, ascending with nulls first. Row order decides the rest.
+    model
+        How weights are described. Only `"exponential"` accepts fractions.
+    max_fraction
+        The greatest share of a group that its backbone may hold.
+    ties
+        Where the cut falls among equal weights, `"break"` keeps the exact number and
+        `"keep"` keeps them all.
+    if_empty
+        `"keep"` keeps every edge of a group whose backbone is empty.
+    prior_rate
+        The rate of the prior in `"poisson"` and `"exponential"`. By default the prior is centred
+        on each group's mean.
+
+    Returns
+    -------
+    Expr
+        One Boolean for each row: null for a null weight, and false for zero.
+
+    Examples
+    --------
+    >>> edges = pl.DataFrame({"source": list("aaaabbbb"), "weight": [90, 1, 2, 1, 1, 1, 9, 1]})
+    >>> edges.filter(mdl_backbone("weight").over("source")).rows()
+    [('a', 90), ('b', 9)]
+    """
+    options = mdl_options(
+        use="expression", model=model, max_fraction=max_fraction, ties=ties, if_empty=if_empty, prior_rate=prior_rate
+    )
+    return GroupedInside.of("mdl_backbone", weight, by, tie_break, {"options": options})
+
+
+def mdl_fit(
+    weight: IntoColumn = "weight",
+    *,
+    model: Model = "microcanonical",
+    max_fraction: float = 0.5,
+    prior_rate: float | None = None,
+) -> pl.Expr:
+    """Aggregate weights to the size and the description length of their backbone.
+
+    The parameters are those of `mdl_backbone`.
+
+    Returns
+    -------
+    Expr
+        A struct of `edges`, `backbone_edges`, `threshold` (the lightest weight kept, or null),
+        `description_length` and `empty_description_length`. Lengths are in bits.
+
+    Examples
+    --------
+    >>> fit = pl.DataFrame({"weight": [90, 1, 2, 1]}).select(mdl_fit()).item()
+    >>> fit["backbone_edges"], fit["threshold"], round(fit["description_length"], 2)
+    (1, 90, 12.41)
+    """
+    options = mdl_options(use="expression", model=model, max_fraction=max_fraction, prior_rate=prior_rate)
+    arguments = {"options": options, "keys": 0}
+    return call("mdl_fit", [as_expression("weight", weight)], arguments, returns_scalar=True)

@@ -1,0 +1,113 @@
+"""Takes any table in, and hands its edges to the Rust expressions."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, Concatenate, ParamSpec, Protocol, cast, overload
+
+import polars as pl
+
+from polars_backbone._errors import MissingColumnError
+from polars_backbone._options import Columns, text
+from polars_backbone._plugin import call, column
+
+
+class ArrowTable(Protocol):
+    """A PyArrow, pandas or DuckDB table, or anything else that streams Arrow."""
+
+    def __arrow_c_stream__(self, requested_schema: Any = None) -> Any: ...
+
+
+Table = pl.DataFrame | pl.LazyFrame | ArrowTable
+Frame = pl.DataFrame | pl.LazyFrame
+Options = ParamSpec("Options")
+
+
+class TableFunction(Protocol[Options]):
+    """A function whose result is lazy exactly when its table is."""
+
+    @overload
+    def __call__(self, edges: pl.LazyFrame, *args: Options.args, **kwargs: Options.kwargs) -> pl.LazyFrame: ...
+    @overload
+    def __call__(
+        self, edges: pl.DataFrame | ArrowTable, *args: Options.args, **kwargs: Options.kwargs
+    ) -> pl.DataFrame: ...
+
+
+def keeps_laziness(function: Callable[Concatenate[Table, Options], Frame]) -> TableFunction[Options]:
+    """Tells type checkers so, without repeating the function's options in overloads."""
+    return cast("TableFunction[Options]", function)
+
+
+def as_frame(table: Table) -> Frame:
+    if isinstance(table, pl.DataFrame | pl.LazyFrame):
+        return table
+    if type(table).__module__.partition(".")[0] == "pandas" and hasattr(table, "columns"):
+        # Its Arrow stream would add the index as a column.
+        return pl.DataFrame(table, nan_to_null=True)
+    if hasattr(table, "__arrow_c_stream__"):
+        return pl.DataFrame(table)
+    raise TypeError(
+        f"edges must be a Polars, PyArrow, pandas or DuckDB table, not {type(table).__name__}; "
+        "use scan_edges for a file, and from_networkx for a graph"
+    )
+
+
+def check_present(present: list[str], columns: Columns, *, weighted: bool = True) -> None:
+    roles = [("source", columns.source), ("target", columns.target), *(("by", name) for name in columns.by)]
+    for role, name in [*roles, ("weight", columns.weight)] if weighted else roles:
+        if name not in present:
+            count = ', or count the rows of each pair with merge_edges(edges, "count")' if role == "weight" else ""
+            raise MissingColumnError(f"the table has no column {name!r}; set {role} to one of {present}{count}")
+
+
+def check_flag(present: list[str], flag: str | None) -> None:
+    if flag is not None and text("flag", flag) in present:
+        raise ValueError(f"flag {flag!r} is the name of a column already; choose another name")
+
+
+@dataclass(frozen=True)
+class EdgeTable:
+    """A table whose columns are known to be there. Without weights, each row weighs 1."""
+
+    frame: Frame
+    schema: pl.Schema
+    columns: Columns
+    weighted: bool
+
+    @classmethod
+    def of(cls, table: Table, columns: Columns, *, weighted: bool = True) -> EdgeTable:
+        frame = as_frame(table)
+        schema = frame.collect_schema()
+        check_present(schema.names(), columns, weighted=weighted)
+        return cls(frame, schema, columns, weighted)
+
+    def call(self, function: str, arguments: dict[str, Any], **flags: bool) -> pl.Expr:
+        """An expression that sees the whole table, laid out as `src/python/tables.rs` expects."""
+        ends = [self.columns.source, self.columns.target]
+        dtypes = [self.schema[name] for name in ends]
+        spaces = [dtypes.index(dtype) if isinstance(dtype, pl.Categorical | pl.Enum) else None for dtype in dtypes]
+        ones = pl.repeat(1, pl.len(), dtype=pl.UInt8).alias(self.columns.weight)
+        inputs = [column(self.columns.weight) if self.weighted else ones]
+        inputs += [
+            column(name) if space is None else column(name).to_physical()
+            for name, space in zip(ends, spaces, strict=True)
+        ]
+        inputs += [_dictionary(name) for name, space in zip(ends, spaces, strict=True) if space is not None]
+        inputs += [column(name).to_physical() for name in self.columns.by]
+        return call(function, inputs, {**arguments, "layout": {"code_spaces": spaces}}, **flags)
+
+    def keep(self, mask: pl.Expr, flag: str | None) -> Frame:
+        """The rows of `mask` or, given a `flag`, every row with the mask under that name."""
+        check_flag(self.schema.names(), flag)
+        return self.frame.filter(mask) if flag is None else self.frame.with_columns(mask.alias(flag))
+
+    def like_input(self, result: pl.LazyFrame) -> Frame:
+        return result if isinstance(self.frame, pl.LazyFrame) else result.collect()
+
+
+def _dictionary(name: str) -> pl.Expr:
+    """The code and the text of each category that a column uses."""
+    used = column(name).unique(maintain_order=True)
+    return pl.struct(code=used.to_physical().cast(pl.UInt32), name=used.cast(pl.String))

@@ -1,0 +1,184 @@
+"""`backbone_parquet`: files to a file, in bounded memory."""
+
+from __future__ import annotations
+
+import io
+import json
+import os
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from numbers import Integral
+from typing import Any
+
+import polars as pl
+
+from polars_backbone import _native
+from polars_backbone._options import (
+    Columns,
+    Direction,
+    IfEmpty,
+    Merge,
+    Method,
+    ModelOrAuto,
+    Names,
+    Ties,
+    mdl_options,
+    text,
+    wrong_type,
+)
+from polars_backbone._tables import check_summary_names, unpack_summaries
+
+FilePath = str | os.PathLike[str]
+#: Called with the phase, the rows done in it, and its rows in all (0 if unknown).
+OnProgress = Callable[[str, int, int], None]
+
+
+@dataclass(frozen=True)
+class Report:
+    """What `backbone_parquet` read and kept.
+
+    Attributes
+    ----------
+    method, model
+        Those used, or `"mixed"` if the networks of `by` chose differently.
+    margin_bits
+        After an automatic choice, the winner's lead over the runner-up; with `by`, the least lead.
+    rows
+        Rows read.
+    ignored_rows
+        Rows with a zero or null weight, or a null end.
+    edges, backbone_edges
+        Edges after any merging, and those kept.
+    weight_share
+        The share of the weight that was kept.
+    spilled
+        Whether the id and weight columns were too large to load.
+    """
+
+    method: str
+    model: str
+    margin_bits: float | None
+    rows: int
+    ignored_rows: int
+    edges: int
+    backbone_edges: int
+    weight_share: float
+    spilled: bool
+
+
+def parse_size(size: int | str) -> int:
+    """Bytes, from a number of them or from text such as `"512MB"` or `"1.5 GiB"`."""
+    if isinstance(size, str):
+        found = re.fullmatch(r"\s*(\d+\.?\d*|\.\d+)\s*(?:([kmgt])(i?))?b?\s*", size, re.IGNORECASE)
+        if found is None:
+            raise ValueError(f'memory_limit must be a size such as "512MB" or "2GiB", not {size!r}')
+        amount, prefix, binary = found.groups("")
+        size = int(float(amount) * (1024 if binary else 1000) ** ("kmgt".index(prefix.lower()) + 1 if prefix else 0))
+    if isinstance(size, bool) or not isinstance(size, Integral):
+        raise wrong_type("memory_limit", size, 'a whole number of bytes or text such as "512MB"')
+    if size <= 0:
+        raise ValueError(f"memory_limit must be above 0, not {size}")
+    return min(int(size), 2**63)
+
+
+def as_path(option: str, path: object) -> str:
+    if not isinstance(path, str | os.PathLike):
+        raise wrong_type(option, path, "a path")
+    return os.path.expanduser(os.fspath(path))
+
+
+def as_paths(option: str, paths: FilePath | Sequence[FilePath]) -> list[str]:
+    return [as_path(option, path) for path in (paths if isinstance(paths, list | tuple) else [paths])]
+
+
+@dataclass(frozen=True)
+class Job:
+    """Everything about a job on Parquet or Arrow IPC files but its output."""
+
+    inputs: list[str]
+    columns: Columns
+    options: dict[str, Any]
+    memory_limit: int | None = None
+    temp_dir: str | None = None
+    on_progress: OnProgress | None = None
+
+    def _for_core(self, flag: str | None) -> dict[str, Any]:
+        if self.options["merge"] is not None:
+            self.columns.check_mergeable()
+        return {**vars(self), **vars(self.columns), "flag": flag}
+
+    def extract(self, output: str, flag: str | None) -> Report:
+        return Report(**json.loads(_native.extract(self._for_core(flag), output, self.on_progress)))
+
+    def summarize(self) -> pl.DataFrame:
+        check_summary_names(self.columns.by)
+        keys, summaries = _native.summarize(self._for_core(None), self.on_progress)
+        networks = [] if keys is None else pl.read_ipc(io.BytesIO(keys)).get_columns()
+        return unpack_summaries(pl.LazyFrame([*networks, pl.Series("method", summaries, pl.String)])).collect()
+
+
+def backbone_parquet(
+    input: FilePath | Sequence[FilePath],
+    output: FilePath,
+    method: Method = "local",
+    *,
+    source: str = "source",
+    target: str = "target",
+    weight: str = "weight",
+    directed: bool = True,
+    direction: Direction = "out",
+    by: Names = None,
+    flag: str | None = None,
+    model: ModelOrAuto = "microcanonical",
+    max_fraction: float = 0.5,
+    ties: Ties = "break",
+    if_empty: IfEmpty = "drop",
+    prior_rate: float | None = None,
+    merge: Merge | None = None,
+    memory_limit: int | str | None = None,
+    temp_dir: FilePath | None = None,
+) -> Report:
+    """Write the rows that `backbone` would keep, from files of any size.
+
+    Parameters
+    ----------
+    input
+        Parquet or Arrow IPC files, folders of them, or glob patterns. Hive partitions become
+        columns.
+    output
+        A Parquet file, or Arrow IPC if it ends in `.arrow`, `.ipc` or `.feather`. It appears
+        whole or not at all.
+    merge
+        If given, the rows of each pair first become one edge, as in `merge_edges`.
+    memory_limit
+        Bytes, or a size such as `"2GB"`. The default is half of the memory available.
+    temp_dir
+        Where to spill what does not fit. The default is the system's temporary folder.
+
+    The other parameters are those of `backbone`.
+
+    Raises
+    ------
+    BackboneError
+        On bad data, a failed read or write, or a memory limit too small to work in.
+    """
+    options = mdl_options(
+        method=method,
+        model=model,
+        directed=directed,
+        direction=direction,
+        max_fraction=max_fraction,
+        ties=ties,
+        if_empty=if_empty,
+        prior_rate=prior_rate,
+        merge=merge,
+    )
+    job = Job(
+        as_paths("input", input),
+        Columns.of(source, target, weight, by),
+        options,
+        None if memory_limit is None else parse_size(memory_limit),
+        None if temp_dir is None else as_path("temp_dir", temp_dir),
+    )
+    return job.extract(as_path("output", output), None if flag is None else text("flag", flag))

@@ -1,0 +1,102 @@
+"""Checks the types of options. The Rust core checks their values."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from numbers import Real
+from typing import Any, Literal
+
+from polars_backbone import _native
+
+Method = Literal["local", "global", "auto"]
+Model = Literal["microcanonical", "geometric", "poisson", "exponential"]
+ModelOrAuto = Literal[Model, "auto"]
+Direction = Literal["out", "in", "both"]
+Ties = Literal["break", "keep"]
+IfEmpty = Literal["drop", "keep"]
+Merge = Literal["sum", "max", "count"]
+Names = str | Sequence[str] | None
+
+
+def wrong_type(option: str, value: object, expected: str) -> TypeError:
+    return TypeError(f"{option} must be {expected}, not {type(value).__name__} {value!r}")
+
+
+def text(option: str, value: object) -> str:
+    if not isinstance(value, str):
+        raise wrong_type(option, value, "a string")
+    return value
+
+
+def number(option: str, value: object) -> float:
+    if isinstance(value, bool) or not isinstance(value, Real):
+        raise wrong_type(option, value, "a number")
+    return float(value)
+
+
+def boolean(option: str, value: object) -> bool:
+    if not isinstance(value, bool):
+        raise wrong_type(option, value, "True or False")
+    return value
+
+
+def names(option: str, value: object) -> list[str]:
+    """One name, several or none, as a list without repeats."""
+    if value is None:
+        return []
+    several = value if isinstance(value, Iterable) and not isinstance(value, str) else [value]
+    return list(dict.fromkeys(text(option, name) for name in several))
+
+
+def mdl_options(
+    *,
+    method: str = "local",
+    model: str = "microcanonical",
+    models: Names = None,
+    directed: bool = True,
+    direction: str = "out",
+    max_fraction: float = 0.5,
+    ties: str = "break",
+    if_empty: str = "drop",
+    prior_rate: float | None = None,
+    merge: str | None = None,
+    use: Literal["expression", "backbone", "summary"] = "backbone",
+) -> dict[str, Any]:
+    """The options as the core takes them. Raises at once if one is bad for this `use`."""
+    options = {
+        "method": text("method", method),
+        "model": text("model", model),
+        "models": None if models is None else names("models", models),
+        "directed": boolean("directed", directed),
+        "direction": text("direction", direction),
+        "max_fraction": number("max_fraction", max_fraction),
+        "ties": text("ties", ties),
+        "if_empty": text("if_empty", if_empty),
+        "prior_rate": None if prior_rate is None else number("prior_rate", prior_rate),
+        "merge": None if merge is None else text("merge", merge),
+    }
+    _native.check_options(options, use)
+    return options
+
+
+@dataclass(frozen=True)
+class Columns:
+    """The names of the columns that make a table a network, or several."""
+
+    source: str
+    target: str
+    weight: str
+    by: list[str]
+
+    @classmethod
+    def of(cls, source: str, target: str, weight: str, by: Names = None) -> Columns:
+        roles = [text("source", source), text("target", target), text("weight", weight)]
+        if len(set(roles)) < len(roles):
+            raise ValueError(f"source, target and weight must be three different columns, not {roles}")
+        return cls(source, target, weight, names("by", by))
+
+    def check_mergeable(self) -> None:
+        for name in self.by:
+            if name in (self.source, self.target, self.weight):
+                raise ValueError(f"to merge edges, by must not include {name!r}, which is part of each edge")

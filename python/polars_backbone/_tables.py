@@ -1,0 +1,220 @@
+"""`backbone`, `summarize` and `merge_edges`."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import polars as pl
+
+from polars_backbone._frames import EdgeTable, Frame, Table, keeps_laziness
+from polars_backbone._options import (
+    Columns,
+    Direction,
+    IfEmpty,
+    Merge,
+    Method,
+    Model,
+    ModelOrAuto,
+    Names,
+    Ties,
+    mdl_options,
+    text,
+)
+from polars_backbone._plugin import column
+
+_SUMMARY = pl.Struct(
+    {
+        "method": pl.String,
+        "model": pl.String,
+        "nodes": pl.Int64,
+        "edges": pl.Int64,
+        "ignored_rows": pl.Int64,
+        "backbone_edges": pl.Int64,
+        "weight_share": pl.Float64,
+        "description_length": pl.Float64,
+        "empty_description_length": pl.Float64,
+        "compression_ratio": pl.Float64,
+    }
+)
+
+
+@keeps_laziness
+def backbone(
+    edges: Table,
+    method: Method = "local",
+    *,
+    source: str = "source",
+    target: str = "target",
+    weight: str = "weight",
+    directed: bool = True,
+    direction: Direction = "out",
+    by: Names = None,
+    flag: str | None = None,
+    model: ModelOrAuto = "microcanonical",
+    max_fraction: float = 0.5,
+    ties: Ties = "break",
+    if_empty: IfEmpty = "drop",
+    prior_rate: float | None = None,
+) -> Frame:
+    """Keep the rows of a network's minimum description length backbone.
+
+    Equal weights are ordered by id, so the order of the rows does not affect which edges stay.
+
+    Parameters
+    ----------
+    edges
+        One row for each edge. A row with a zero or null weight, or a null end, is never kept.
+    method
+        `"local"` judges an edge against the others at its node, and `"global"` against all.
+        `"auto"` takes whichever describes the network in fewer bits.
+    source, target, weight
+        Column names.
+    directed
+        If false, each row stands for both directions, and stays if either does.
+    direction
+        Which end judges a directed edge under `"local"`: its source (`"out"`), its target
+        (`"in"`), or `"both"`, which keeps what either keeps.
+    by
+        Columns that split the table into separate networks.
+    flag
+        If given, all rows come back, with a Boolean column of this name.
+    model
+        As in `mdl_backbone`, or `"auto"` for the model with the shortest description.
+    max_fraction, ties, if_empty, prior_rate
+        As in `mdl_backbone`.
+
+    Returns
+    -------
+    DataFrame or LazyFrame
+        The rows in their order, with every column. It is lazy if `edges` is.
+
+    Examples
+    --------
+    >>> edges = pl.DataFrame({"source": list("aaaa"), "target": list("bcde"), "weight": [1, 90, 2, 1]})
+    >>> backbone(edges).rows()
+    [('a', 'c', 90)]
+    """
+    options = mdl_options(
+        method=method,
+        model=model,
+        directed=directed,
+        direction=direction,
+        max_fraction=max_fraction,
+        ties=ties,
+        if_empty=if_empty,
+        prior_rate=prior_rate,
+    )
+    table = EdgeTable.of(edges, Columns.of(source, target, weight, by))
+    return table.keep(table.call("backbone", {"options": options}), flag)
+
+
+@keeps_laziness
+def summarize(
+    edges: Table,
+    *,
+    source: str = "source",
+    target: str = "target",
+    weight: str = "weight",
+    directed: bool = True,
+    direction: Direction = "out",
+    by: Names = None,
+    models: Model | Sequence[Model] | None = None,
+    max_fraction: float = 0.5,
+    prior_rate: float | None = None,
+) -> Frame:
+    """Compare how well each method and model describes a network.
+
+    Parameters
+    ----------
+    models
+        The models to compare. The default is the three whole-number ones, or `"exponential"` if
+        a weight has a fraction. The other parameters are those of `backbone`.
+
+    Returns
+    -------
+    DataFrame or LazyFrame
+        One row for each network, method and model, shortest description first. The lengths of
+        `"exponential"` compare only with each other, so its rows follow the rest.
+
+    Examples
+    --------
+    >>> edges = pl.DataFrame({"source": list("aaaa"), "target": list("bcde"), "weight": [1, 90, 2, 1]})
+    >>> summarize(edges).select("method", "model", "backbone_edges").row(0)
+    ('global', 'microcanonical', 1)
+    """
+    options = mdl_options(
+        use="summary",
+        models=models,
+        directed=directed,
+        direction=direction,
+        max_fraction=max_fraction,
+        prior_rate=prior_rate,
+    )
+    table = EdgeTable.of(edges, Columns.of(source, target, weight, by))
+    check_summary_names(table.columns.by)
+    summaries = table.call("summarize", {"options": options}, changes_length=True).alias("method")
+    if not table.columns.by:
+        return table.like_input(unpack_summaries(table.frame.lazy().select(summaries)))
+    networks = pl.struct(*map(column, table.columns.by)).unique(maintain_order=True).alias("model")
+    return table.like_input(unpack_summaries(table.frame.lazy().select(networks, summaries).unnest("model")))
+
+
+def check_summary_names(by: list[str]) -> None:
+    for name in by:
+        if name in _SUMMARY.to_schema():
+            raise ValueError(f"the summary has a column {name!r} of its own; rename that by column")
+
+
+def unpack_summaries(networks: pl.LazyFrame) -> pl.LazyFrame:
+    """Spreads out the JSON list of summaries that each network has in the column `method`."""
+    decoded = networks.with_columns(pl.col("method").str.json_decode(pl.List(_SUMMARY)))
+    return decoded.explode("method").unnest("method")
+
+
+@keeps_laziness
+def merge_edges(
+    edges: Table,
+    how: Merge = "sum",
+    *,
+    source: str = "source",
+    target: str = "target",
+    weight: str = "weight",
+    directed: bool = True,
+    by: Names = None,
+) -> Frame:
+    """Make one edge of all the rows that join one pair of nodes.
+
+    Parameters
+    ----------
+    how
+        `"sum"` adds the weights, `"max"` takes the greatest, and `"count"` counts the rows into
+        a new column named by `weight`. The other parameters are those of `backbone`.
+
+    Returns
+    -------
+    DataFrame or LazyFrame
+        The `by`, source, target and weight columns, with pairs in order of first appearance.
+        An undirected pair has its smaller id first, if both ends have one dtype. Rows that are
+        not edges are dropped. Weights are Int64 (UInt64 if they were), or else Float64.
+
+    Examples
+    --------
+    >>> calls = pl.DataFrame({"source": list("bab"), "target": list("abc")})
+    >>> merge_edges(calls, "count", directed=False).rows()
+    [('a', 'b', 2), ('b', 'c', 1)]
+    """
+    options = mdl_options(merge=text("how", how), directed=directed)
+    columns = Columns.of(source, target, weight, by)
+    columns.check_mergeable()
+    table = EdgeTable.of(edges, columns, weighted=how != "count")
+    merged = column(weight).struct
+    ends = [column(source), column(target)]
+    if not directed and table.schema[source] == table.schema[target]:
+        ends = [pl.when(merged.field("swap")).then(other).otherwise(end) for end, other in (ends, ends[::-1])]
+    keys = [*map(column, columns.by), ends[0].alias(source), ends[1].alias(target)]
+    return table.like_input(
+        table.frame.lazy()
+        .with_columns(table.call("merge_edges", {"options": options}).alias(weight))
+        .filter(merged.field("weight").is_not_null())
+        .select(*keys, merged.field("weight").alias(weight))
+    )

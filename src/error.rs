@@ -1,0 +1,52 @@
+//! The one error type. Each message gives the cause and the remedy.
+
+use std::fmt::Display;
+use std::path::{Path, PathBuf};
+
+/// The result of anything in this crate that can fail.
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// Why a backbone could not be computed.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// An option has a value that is not allowed.
+    #[error("{0}")]
+    Option(String),
+    /// A column is missing, or holds something that cannot be used.
+    #[error("{0}")]
+    Data(String),
+    /// A file could not be read or written.
+    #[error("{}: {problem}", path.display())]
+    File {
+        /// The file or folder.
+        path: PathBuf,
+        /// What went wrong, and what to do about it.
+        problem: String,
+    },
+    /// The caller asked for the work to stop.
+    #[error("interrupted; nothing was written")]
+    Interrupted,
+}
+
+impl Error {
+    /// Two passes over the same rows disagreed.
+    pub(crate) fn input_changed() -> Self {
+        Self::Data("the input changed while it was being read; run again".into())
+    }
+
+    pub(crate) fn file(path: &Path, problem: impl Display) -> Self {
+        Self::File { path: path.to_owned(), problem: problem.to_string() }
+    }
+}
+
+impl From<arrow_schema::ArrowError> for Error {
+    fn from(error: arrow_schema::ArrowError) -> Self {
+        Self::Data(error.to_string())
+    }
+}
+
+/// Our reports have only string keys, so serialising one cannot fail.
+pub(crate) fn to_json(report: &impl serde::Serialize) -> String {
+    serde_json::to_string(report).unwrap_or_default()
+}

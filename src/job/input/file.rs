@@ -1,0 +1,86 @@
+//! One input file: opened afresh for each read, and checked for changes each time.
+
+use std::fs::{File, Metadata};
+use std::io::Read;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::path::PathBuf;
+use std::time::SystemTime;
+
+use super::format::{Format, Problem};
+use super::{ipc, parquet};
+use crate::error::{Error, Result};
+
+/// What any write to a file, or its replacement, would alter.
+#[derive(PartialEq)]
+struct Stamp {
+    len: u64,
+    modified: Option<SystemTime>,
+    #[cfg(unix)]
+    identity: (u64, i64, i64),
+}
+
+impl From<Metadata> for Stamp {
+    fn from(metadata: Metadata) -> Self {
+        #[cfg(unix)]
+        use std::os::unix::fs::MetadataExt;
+        Self {
+            len: metadata.len(),
+            modified: metadata.modified().ok(),
+            #[cfg(unix)]
+            identity: (metadata.ino(), metadata.ctime(), metadata.ctime_nsec()),
+        }
+    }
+}
+
+pub struct InputFile {
+    pub path: PathBuf,
+    pub format: Box<dyn Format>,
+    stamp: Stamp,
+}
+
+impl InputFile {
+    pub fn open(path: PathBuf) -> Result<Self> {
+        let unreadable = |error| Error::file(&path, format!("cannot be opened: {error}; check the path"));
+        if !path.metadata().map_err(unreadable)?.is_file() {
+            return Err(Error::file(&path, "is not a regular file, so it cannot be read twice; save it to one"));
+        }
+        let file = File::open(&path).map_err(unreadable)?;
+        let stamp = file.metadata().map_err(unreadable)?.into();
+        let mut magic = Vec::new();
+        (&file).take(8).read_to_end(&mut magic).map_err(unreadable)?;
+        let format = decode(&path, || -> Result<Box<dyn Format>, Problem> {
+            if magic.starts_with(parquet::MAGIC) {
+                Ok(Box::new(parquet::Parquet::open(&file)?))
+            } else if magic.starts_with(ipc::MAGIC) {
+                Ok(Box::new(ipc::Ipc::open(&file)?))
+            } else {
+                Err("it starts like neither a Parquet nor an Arrow IPC file".into())
+            }
+        })?;
+        Ok(Self { path, format, stamp })
+    }
+
+    pub fn reopen(&self) -> Result<File> {
+        let is_same = |file: &File| file.metadata().is_ok_and(|now| Stamp::from(now) == self.stamp);
+        match File::open(&self.path) {
+            Ok(file) if is_same(&file) => Ok(file),
+            Err(error) if error.kind() != std::io::ErrorKind::NotFound => {
+                Err(Error::file(&self.path, format!("cannot be opened: {error}")))
+            }
+            _ => Err(Error::file(&self.path, "changed while it was being read; run again once it is complete")),
+        }
+    }
+}
+
+/// Runs a decoder, and blames the file for whatever goes wrong. Some damage makes decoders panic.
+pub fn decode<T>(path: &std::path::Path, work: impl FnOnce() -> Result<T, Problem>) -> Result<T> {
+    let result = catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|_| Err("its contents are inconsistent".into()));
+    result.map_err(|problem| {
+        let remedy = if problem.to_string().contains("bit width of 128") {
+            "only Polars reads its 128-bit integers, so cast them to Int64 or Decimal, or use backbone on a scan"
+        } else {
+            "if it is cut short or damaged, write or copy it again"
+        };
+        Error::file(path, format!("cannot be read ({problem}); {remedy}"))
+    })
+}

@@ -1,0 +1,136 @@
+//! Merges the rows of each pair into a temporary file, which the rest of the job reads.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use arrow_array::ArrayRef;
+use arrow_schema::{Field, Schema};
+
+use super::Job;
+use super::input::Dataset;
+use super::output::{self, Output, Plan};
+use super::spill::{self, Layout, Near, Share, Shared, SpillFile};
+use super::store::Store;
+use crate::error::Result;
+use crate::options::Merge;
+use crate::table::{Census, Column, Ends, Ids, MORSEL, Mask, MergedWeights, Merger, Needs, Rows, Side, weigh};
+
+/// The merged weights that wait on disk are binned by this many rows.
+const STRIPE: usize = 4 * MORSEL;
+
+/// For each row: the key of its pair's weight if it is the pair's first edge, else 0.
+enum Merged {
+    InMemory(Vec<u64>),
+    /// (row, key) pairs, in a bin for each stripe of rows.
+    OnDisk(SpillFile),
+}
+
+impl Merged {
+    fn keys(&self, rows: Range<usize>) -> Result<Vec<u64>> {
+        let file = match self {
+            Self::InMemory(keys) => return Ok(keys[rows].to_vec()),
+            Self::OnDisk(file) => file,
+        };
+        let mut keys = vec![0; rows.len()];
+        for stripe in rows.start / STRIPE..rows.end.div_ceil(STRIPE) {
+            for chunk in 0..file.chunk_count(stripe) {
+                let pairs: Vec<[u64; 2]> =
+                    file.read(stripe, chunk, |bytes| Some(bytemuck::pod_collect_to_vec(bytes)))?;
+                for [row, key] in pairs.into_iter().filter(|&[row, _]| rows.contains(&(row as usize))) {
+                    keys[row as usize - rows.start] = key;
+                }
+            }
+        }
+        Ok(keys)
+    }
+}
+
+/// The merged edges, as `merge_edges` gives them, and a census of the rows that they came from.
+pub fn merge(job: &Job, dataset: &Dataset, how: Merge) -> Result<(Output<'static>, Census)> {
+    let store = Store::open(job, dataset, 1)?;
+    let streamed = &store.streamed;
+    let census = Census::total(&weigh(&store, &[])?, 0);
+    let merger = Merger::new(how, &streamed.edges(Needs::Ids, &[])?.0.weights);
+    let mut firsts = Mask::none(dataset.len());
+    let merged = match store.in_memory() {
+        Some(edges) => {
+            job.monitor.begin("merging", 0);
+            let keys = merger.merge(edges)?;
+            (0..keys.len()).filter(|&row| keys[row] != 0).for_each(|row| firsts.set(row));
+            Merged::InMemory(keys)
+        }
+        None => Merged::OnDisk(merge_on_disk(&store, &merger, &mut firsts)?),
+    };
+
+    let columns: Vec<_> = streamed.by.iter().copied().chain(streamed.ends).collect();
+    let fields = columns.iter().map(|&column| dataset.schema().field(column).clone());
+    let weight = Field::new(&job.weight, merger.data_type.clone(), true);
+    let plan = Plan {
+        schema: Arc::new(Schema::new(fields.chain([weight]).collect::<Vec<_>>())),
+        columns,
+        rows: Some(&firsts.finish()),
+        arrange: &|rows, mut arrays| {
+            if let [.., source, target] = &mut arrays[..] {
+                put_in_order(source, target, job.options.directed)?;
+            }
+            arrays.push(merger.array(merged.keys(rows)?.into_iter()));
+            Ok(arrays)
+        },
+        note: None,
+    };
+    let file = Output::temporary(job.temp_dir())?;
+    output::write(&store, &plan, &file)?;
+    Ok((file, census))
+}
+
+/// Puts the smaller id of each undirected pair first, where the two columns can trade values.
+fn put_in_order(source: &mut ArrayRef, target: &mut ArrayRef, directed: bool) -> Result<()> {
+    if !directed && source.data_type() == target.data_type() {
+        let ids = |array: &ArrayRef| Ids::new(&Column::single("", array.clone()));
+        let swap = Ends::new(ids(source)?, ids(target)?, directed)?.out_of_order();
+        (*source, *target) =
+            (arrow_select::zip::zip(&swap, target, source)?, arrow_select::zip::zip(&swap, source, target)?);
+    }
+    Ok(())
+}
+
+fn merge_on_disk(store: &Store, merger: &Merger, firsts: &mut Mask) -> Result<SpillFile> {
+    let streamed = &store.streamed;
+    let file = SpillFile::new(streamed.job.temp_dir(), streamed.dataset.len().div_ceil(STRIPE))?;
+    let arcs: &[_] = if streamed.job.options.directed {
+        &[(Side::Forward, Near::Source)]
+    } else {
+        &[(Side::Forward, Near::Smaller)]
+    };
+    let layout = Layout { arcs, shared: Shared::BothEnds, reading: merger.reading() };
+    spill::for_each_share(streamed, layout, &mut |share| {
+        let mut pairs: Vec<[u64; 2]> = match share {
+            Share::InMemory(edges) => {
+                let keys = merger.merge(edges)?.into_iter().enumerate();
+                keys.filter(|&(_, key)| key != 0).map(|(row, key)| [edges.number(row) as u64, key]).collect()
+            }
+            Share::OnDisk(bin, _) => vec![merge_one_pair(bin, merger)?],
+        };
+        pairs.sort_unstable();
+        pairs.iter().for_each(|&[row, _]| firsts.set(row as usize));
+        let stripe = |pair: &[u64; 2]| pair[0] as usize / STRIPE;
+        let mut stripes = pairs.chunk_by(|a, b| stripe(a) == stripe(b));
+        stripes.try_for_each(|pairs| file.append(stripe(&pairs[0]), bytemuck::cast_slice(pairs)))
+    })?;
+    Ok(file)
+}
+
+/// The first row and the merged key of rows that all join one pair.
+fn merge_one_pair(rows: &impl Rows, merger: &Merger) -> Result<[u64; 2]> {
+    let blank = || (usize::MAX, MergedWeights::default());
+    let shares = rows.fold(Needs::Weights, blank, |(first, merged), edges, rows| {
+        *first = rows.clone().map(|row| edges.number(row)).fold(*first, usize::min);
+        edges.read(rows, merger.reading(), Side::Forward, |_, keys| merger.add(merged, keys))
+    })?;
+    let (mut first, mut merged) = blank();
+    for share in &shares {
+        first = first.min(share.0);
+        merged.merge(&share.1);
+    }
+    Ok([first as u64, merger.finish(&merged)?])
+}

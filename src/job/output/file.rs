@@ -1,0 +1,104 @@
+//! A file that appears under its name whole, or not at all.
+
+use std::fmt::Display;
+use std::fs::{self, File};
+use std::path::{Path, PathBuf};
+
+use tempfile::NamedTempFile;
+
+use crate::error::{Error, Result};
+use crate::job::input::Dataset;
+use crate::job::spill::spill_error;
+
+/// A path that is safe to write to.
+pub struct Destination {
+    /// As the user gave it.
+    name: PathBuf,
+    /// With links followed, so that they stay links.
+    target: PathBuf,
+}
+
+impl Destination {
+    /// Finds what would go wrong now, and not after the work is done.
+    pub fn check(path: &Path, inputs: &Dataset) -> Result<Self> {
+        if let Ok(existing) = fs::metadata(path) {
+            if !existing.is_file() {
+                return Err(Error::file(path, "is not a regular file; name a file as the output"));
+            }
+            if let Some(input) = inputs.paths().find(|input| same_file::is_same_file(input, path).unwrap_or(false)) {
+                let input = input.display();
+                return Err(Error::file(path, format!("is the same file as the input {input}; choose another output")));
+            }
+        }
+        let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
+        let destination = Self { name: path.to_owned(), target };
+        destination.create()?;
+        Ok(destination)
+    }
+
+    /// A hidden file in the same folder, from which a rename is atomic.
+    pub fn create(&self) -> Result<Output<'_>> {
+        let mut builder = tempfile::Builder::new();
+        builder.prefix(".polars-backbone-").suffix(".partial");
+        // As for any new file, and not private as for a temporary one.
+        #[cfg(unix)]
+        builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
+        let file = builder
+            .tempfile_in(self.target.parent().unwrap_or(Path::new(".")))
+            .map_err(|error| self.error(error.kind()))?;
+        Ok(Output { file, destination: Some(self) })
+    }
+
+    fn error(&self, error: impl Display) -> Error {
+        Error::file(
+            &self.name,
+            format!("cannot be written: {error}; check that its folder exists, is writable and has space"),
+        )
+    }
+}
+
+/// A file being written. Dropping it deletes it.
+pub struct Output<'a> {
+    file: NamedTempFile,
+    destination: Option<&'a Destination>,
+}
+
+impl Output<'_> {
+    /// A Parquet file for the job's own use.
+    pub fn temporary(folder: PathBuf) -> Result<Self> {
+        let file = NamedTempFile::with_prefix_in("polars-backbone-", &folder)
+            .map_err(|error| spill_error(&folder, error.kind()))?;
+        Ok(Self { file, destination: None })
+    }
+
+    pub fn path(&self) -> &Path {
+        self.file.path()
+    }
+
+    pub(super) fn handle(&self) -> &File {
+        self.file.as_file()
+    }
+
+    pub(super) fn is_ipc(&self) -> bool {
+        let extension = self.destination.and_then(|destination| destination.name.extension());
+        extension.is_some_and(|found| ["arrow", "ipc", "feather"].iter().any(|ipc| found.eq_ignore_ascii_case(ipc)))
+    }
+
+    pub(super) fn error(&self, error: impl Display) -> Error {
+        match self.destination {
+            Some(destination) => destination.error(error),
+            None => spill_error(self.path().parent().unwrap_or(self.path()), error),
+        }
+    }
+
+    /// Makes the file durable and, if `last_check` passes, gives it its name.
+    pub fn commit(self, last_check: impl FnOnce() -> Result<()>) -> Result<()> {
+        let Some(destination) = self.destination else { return Ok(()) };
+        if let Ok(earlier) = fs::metadata(&destination.target) {
+            self.handle().set_permissions(earlier.permissions()).map_err(|error| self.error(error))?;
+        }
+        self.handle().sync_all().map_err(|error| self.error(error))?;
+        last_check()?;
+        self.file.persist(&destination.target).map(drop).map_err(|failure| destination.error(failure.error))
+    }
+}

@@ -1,0 +1,160 @@
+//! Streams rows through a mask into a file. Threads decode, filter and encode their own stretches
+//! of rows, and take turns only to append.
+
+mod dictionary;
+mod file;
+mod ipc;
+mod parquet;
+mod sink;
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use arrow_array::cast::AsArray;
+use arrow_array::{ArrayRef, BooleanArray};
+use arrow_buffer::BooleanBuffer;
+use arrow_schema::{DataType, Field, Schema, SchemaRef};
+use arrow_select::filter::FilterBuilder;
+
+use self::dictionary::{Dictionary, DictionaryBuilder};
+pub use self::file::{Destination, Output};
+use self::sink::{Sink, Turns};
+use super::input::Part;
+use super::report::FOOTER_KEY;
+use super::store::Store;
+use crate::error::Result;
+
+/// Makes the output's columns from those read, for some rows.
+pub type Arrange<'a> = dyn Fn(Range<usize>, Vec<ArrayRef>) -> Result<Vec<ArrayRef>> + Sync + 'a;
+
+/// What to write.
+pub struct Plan<'a> {
+    /// The input columns to read.
+    pub columns: Vec<usize>,
+    pub arrange: &'a Arrange<'a>,
+    pub schema: SchemaRef,
+    /// The rows to write, if not all.
+    pub rows: Option<&'a BooleanBuffer>,
+    /// For the footer.
+    pub note: Option<String>,
+}
+
+/// `schema` with more fields, and without the metadata that would then mislead.
+pub fn with_fields(schema: &SchemaRef, added: impl IntoIterator<Item = Field>) -> SchemaRef {
+    /// Spark believes this over the Parquet schema, and would not see the new fields.
+    const SPARK_SCHEMA: &str = "org.apache.spark.sql.parquet.row.metadata";
+    let fields: Vec<_> = schema.fields().iter().cloned().chain(added.into_iter().map(Arc::new)).collect();
+    let mut metadata = schema.metadata().clone();
+    metadata.remove(FOOTER_KEY);
+    if fields.len() > schema.fields().len() {
+        metadata.remove(SPARK_SCHEMA);
+    }
+    Arc::new(Schema::new_with_metadata(fields, metadata))
+}
+
+/// Lets go of the text of rows that were filtered out, which views still hold on to.
+pub fn compact(array: ArrayRef) -> ArrayRef {
+    match array.data_type() {
+        DataType::Utf8View => Arc::new(array.as_string_view().gc()),
+        DataType::BinaryView => Arc::new(array.as_binary_view().gc()),
+        _ => array,
+    }
+}
+
+pub fn write(store: &Store, plan: &Plan, output: &Output) -> Result<()> {
+    let (file, note) = (output.handle(), plan.note.as_deref());
+    let writer = Writer { store, plan, output };
+    if output.is_ipc() {
+        let dictionaries = writer.dictionaries()?;
+        writer
+            .write(ipc::IpcSink::new(file, &plan.schema, note, dictionaries).map_err(|problem| output.error(problem))?)
+    } else {
+        writer.write(parquet::ParquetSink::new(file, &plan.schema, note).map_err(|problem| output.error(problem))?)
+    }
+}
+
+/// The input rows behind one row group of the output, unless memory ends it sooner.
+const SLAB_ROWS: usize = 1 << 20;
+/// Parquet allows 32,767 row groups.
+const MOST_SLABS: usize = 1 << 13;
+
+struct Writer<'a> {
+    store: &'a Store<'a>,
+    plan: &'a Plan<'a>,
+    output: &'a Output<'a>,
+}
+
+impl Writer<'_> {
+    fn write(&self, sink: impl Sink) -> Result<()> {
+        let streamed = &self.store.streamed;
+        let (dataset, budget) = (streamed.dataset, &streamed.budget);
+        let slab_rows = SLAB_ROWS.max(dataset.len() / MOST_SLABS);
+        let slabs: Vec<_> =
+            dataset.parts.chunk_by(|a, b| a.rows.start / slab_rows == b.rows.start / slab_rows).collect();
+        let failed = |problem| self.output.error(problem);
+        let turns = Turns::default();
+        streamed.job.monitor.begin("writing", dataset.len());
+        // A slab that starts must pass its turn on, so a stop is noticed inside it and not before.
+        budget.workers.unstoppable().fold(
+            slabs.len(),
+            || (),
+            |(), slab| {
+                let turn = turns.take(slab);
+                let mut pending = None;
+                for part in slabs[slab] {
+                    self.for_each_batch(part, &mut |columns| {
+                        let mut rows = pending.take().map_or_else(|| sink.begin(), Ok).map_err(failed)?;
+                        if sink.encode(&mut rows, columns).map_err(failed)? > budget.for_thread() / 2 {
+                            return sink.append(rows, &|| turn.wait()).map_err(failed);
+                        }
+                        pending = Some(rows);
+                        Ok(())
+                    })?;
+                    streamed.job.monitor.advance(part.rows.len());
+                }
+                pending.map_or(Ok(()), |rows| sink.append(rows, &|| turn.wait()).map_err(failed))
+            },
+        )?;
+        sink.finish().map_err(failed)
+    }
+
+    /// Calls `visit` with the output's columns, for each batch of `part` that has rows to write.
+    fn for_each_batch(&self, part: &Part, visit: &mut dyn FnMut(Vec<ArrayRef>) -> Result<()>) -> Result<()> {
+        let Plan { columns, arrange, rows: mask, .. } = self.plan;
+        let wanted = |rows: &Range<usize>| mask.map(|mask| mask.slice(rows.start, rows.len()));
+        let is_unwanted = |rows: &Range<usize>| wanted(rows).is_some_and(|wanted| wanted.count_set_bits() == 0);
+        if is_unwanted(&part.rows) {
+            return Ok(());
+        }
+        self.store.read(part, columns, &mut |rows, arrays| {
+            self.store.streamed.budget.workers.check()?;
+            if is_unwanted(&rows) {
+                return Ok(());
+            }
+            let arrays = arrange(rows.clone(), arrays)?;
+            let Some(wanted) = wanted(&rows) else { return visit(arrays) };
+            let filter = FilterBuilder::new(&BooleanArray::from(wanted)).optimize().build();
+            visit(arrays.iter().map(|array| filter.filter(array)).collect::<Result<_, _>>()?)
+        })
+    }
+
+    /// A first pass that gathers the values of each dictionary column, if there is one.
+    fn dictionaries(&self) -> Result<Vec<Option<Dictionary>>> {
+        let fields = self.plan.schema.fields().iter();
+        let mut builders: Vec<_> = fields
+            .map(|field| matches!(field.data_type(), DataType::Dictionary(..)).then(DictionaryBuilder::default))
+            .collect();
+        if builders.iter().any(Option::is_some) {
+            for part in &self.store.streamed.dataset.parts {
+                self.for_each_batch(part, &mut |columns| {
+                    let mut coded = builders
+                        .iter_mut()
+                        .zip(&columns)
+                        .filter_map(|(builder, column)| Some((builder.as_mut()?, column)));
+                    coded.try_for_each(|(builder, column)| builder.add(column))
+                })?;
+            }
+        }
+        builders.into_iter().map(|builder| builder.map_or(Ok(None), DictionaryBuilder::finish)).collect()
+    }
+}

@@ -1,0 +1,87 @@
+//! What a job did.
+
+use arrow_buffer::BooleanBuffer;
+use serde::Serialize;
+use serde_json::json;
+
+use super::Job;
+use super::store::Store;
+use crate::error::Result;
+use crate::options::Options;
+use crate::table::{Census, Choice, weigh};
+
+/// The key in the output's footer under which [`Report::footer`] is stored.
+pub const FOOTER_KEY: &str = "polars_backbone";
+/// Raised only when a reader of the old layout would misread the new one.
+const FOOTER_VERSION: u32 = 1;
+
+/// What a [`Job`] read and kept.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Report {
+    /// The method used, or `"mixed"` if the networks chose different ones.
+    pub method: String,
+    /// The model used, or `"mixed"`.
+    pub model: String,
+    /// Where the choice was automatic: the winner's lead in bits, or the least of the networks' leads.
+    pub margin_bits: Option<f64>,
+    /// Rows read.
+    pub rows: u64,
+    /// Rows with a zero or null weight, or a null end.
+    pub ignored_rows: u64,
+    /// Edges, after any merging.
+    pub edges: u64,
+    /// Edges kept.
+    pub backbone_edges: u64,
+    /// The share of the weight that was kept.
+    pub weight_share: f64,
+    /// Whether the id and weight columns were too large to load.
+    pub spilled: bool,
+}
+
+impl Report {
+    pub(super) fn new(
+        store: &Store,
+        mask: &BooleanBuffer,
+        choices: &[Choice],
+        options: &Options,
+        merged: Option<Census>,
+    ) -> Result<Self> {
+        let census = Census::total(&weigh(store, &[mask])?, 1);
+        let input = merged.as_ref().unwrap_or(&census);
+        let common = |name: fn(&Choice) -> String, asked: String| match choices.first().map(name) {
+            Some(first) if choices.iter().all(|choice| name(choice) == first) => first,
+            Some(_) => "mixed".into(),
+            None => asked,
+        };
+        Ok(Self {
+            method: common(|choice| choice.method.to_string(), options.method.to_string()),
+            model: common(|choice| choice.model.name().into(), options.model_name().into()),
+            margin_bits: choices.iter().filter_map(|choice| choice.margin).reduce(f64::min),
+            rows: input.rows,
+            ignored_rows: input.rows - input.all.edges,
+            edges: census.all.edges,
+            backbone_edges: census.kept[0].edges,
+            weight_share: census.weight_share(0),
+            spilled: store.in_memory().is_none(),
+        })
+    }
+
+    pub(super) fn footer(&self, job: &Job) -> String {
+        let mut options = json!(job.options);
+        options["model"] = json!(job.options.model_name());
+        options["source"] = json!(job.source);
+        options["target"] = json!(job.target);
+        options["weight"] = json!(job.weight);
+        options["by"] = json!(job.by);
+        options["flag"] = json!(job.flag);
+        options["merge"] = json!(job.merge);
+        let footer = json!({
+            "format_version": FOOTER_VERSION,
+            "library_version": env!("CARGO_PKG_VERSION"),
+            "options": options,
+            "report": self,
+        });
+        footer.to_string()
+    }
+}

@@ -1,0 +1,64 @@
+//! A temporary file that holds many bins of bytes.
+//!
+//! It has no name, so the system reclaims it however the process ends.
+
+use std::fs::File;
+use std::io::{self, Read, Seek, SeekFrom, Write};
+use std::path::{Path, PathBuf};
+use std::sync::Mutex;
+
+use crate::error::{Error, Result};
+use crate::parallel::lock;
+
+pub struct SpillFile {
+    folder: PathBuf,
+    file: Mutex<File>,
+    /// For each bin, the offset and the length of each of its chunks.
+    bins: Mutex<Vec<Vec<(u64, usize)>>>,
+}
+
+pub fn spill_error(folder: &Path, error: impl std::fmt::Display) -> Error {
+    Error::file(
+        folder,
+        format!(
+            "cannot hold temporary files: {error}; free some space, choose another temporary folder, or raise the memory limit"
+        ),
+    )
+}
+
+impl SpillFile {
+    pub fn new(folder: PathBuf, bins: usize) -> Result<Self> {
+        let file = tempfile::tempfile_in(&folder).map_err(|error| spill_error(&folder, error))?;
+        Ok(Self { folder, file: Mutex::new(file), bins: Mutex::new(vec![Vec::new(); bins]) })
+    }
+
+    fn with_file<T>(&self, work: impl FnOnce(&mut File) -> io::Result<T>) -> Result<T> {
+        work(&mut lock(&self.file)).map_err(|error| spill_error(&self.folder, error))
+    }
+
+    pub fn append(&self, bin: usize, chunk: &[u8]) -> Result<()> {
+        if !chunk.is_empty() {
+            let offset = self.with_file(|file| {
+                let offset = file.seek(SeekFrom::End(0))?;
+                file.write_all(chunk).map(|()| offset)
+            })?;
+            lock(&self.bins)[bin].push((offset, chunk.len()));
+        }
+        Ok(())
+    }
+
+    pub fn chunk_count(&self, bin: usize) -> usize {
+        lock(&self.bins)[bin].len()
+    }
+
+    /// Reads a chunk back, and parses it.
+    pub fn read<T>(&self, bin: usize, chunk: usize, parse: impl FnOnce(&[u8]) -> Option<T>) -> Result<T> {
+        let (offset, len) = lock(&self.bins)[bin][chunk];
+        let mut bytes = vec![0; len];
+        self.with_file(|file| {
+            file.seek(SeekFrom::Start(offset))?;
+            file.read_exact(&mut bytes)
+        })?;
+        parse(&bytes).ok_or_else(|| spill_error(&self.folder, "one came back damaged"))
+    }
+}

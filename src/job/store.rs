@@ -1,0 +1,181 @@
+//! A job's edges: in memory if they fit, and else read in passes and spilled.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use arrow_array::{Array, ArrayRef, RecordBatch, UInt32Array};
+
+use super::Job;
+use super::budget::{BYTES_TO_GROUP_AN_ARC, Budget};
+use super::input::{Dataset, Part};
+use super::spill;
+use super::streamed::Streamed;
+use crate::error::{Error, Result};
+use crate::options::Method;
+use crate::table::{Edges, Grouping, Needs, Networks, Outcome, Request, Rows, Table, solve_single};
+
+/// What each mask costs for each network: its lengths, counts and weights, on each thread.
+const BYTES_PER_NETWORK_AND_MASK: usize = 400;
+
+struct Loaded {
+    edges: Edges,
+    /// The columns of `edges` by the first row of each batch, kept so as not to decode them twice.
+    batches: BTreeMap<usize, Vec<ArrayRef>>,
+}
+
+pub struct Store<'a> {
+    pub streamed: Streamed<'a>,
+    loaded: Option<Loaded>,
+    /// The first row of each network.
+    first_rows: Vec<usize>,
+    has_integer_weights: bool,
+}
+
+impl<'a> Store<'a> {
+    /// Prepares for work that holds `masks` bits for each row.
+    pub fn open(job: &'a Job, dataset: &'a Dataset, masks: usize) -> Result<Self> {
+        let mask_bytes = (dataset.len() / 8).saturating_mul(masks);
+        let budget = Budget::new(job.memory_limit, mask_bytes, &job.monitor.workers())?;
+        let mut streamed = Streamed::new(job, dataset, budget)?;
+        let (loaded, first_rows) = match load(&streamed, masks)? {
+            Some((loaded, first_rows)) => (Some(loaded), first_rows),
+            None if job.by.is_empty() => (None, Vec::new()),
+            None => (None, streamed.find_networks(masks * BYTES_PER_NETWORK_AND_MASK)?),
+        };
+        let has_integer_weights = streamed.edges(Needs::Ids, &[]).is_ok_and(|(edges, _)| edges.has_integer_weights());
+        Ok(Self { streamed, loaded, first_rows, has_integer_weights })
+    }
+
+    pub fn in_memory(&self) -> Option<&Edges> {
+        self.loaded.as_ref().map(|loaded| &loaded.edges)
+    }
+
+    /// As [`Dataset::read`], but takes from memory the columns that are there.
+    pub fn read(
+        &self,
+        part: &Part,
+        columns: &[usize],
+        visit: &mut dyn FnMut(Range<usize>, Vec<ArrayRef>) -> Result<()>,
+    ) -> Result<()> {
+        let Streamed { dataset, batch_rows, .. } = self.streamed;
+        let Some(loaded) = &self.loaded else { return dataset.read(part, columns, batch_rows, visit) };
+        let held = self.streamed.columns(Needs::Ids);
+        let missing: Vec<_> = columns.iter().copied().filter(|column| !held.contains(column)).collect();
+        dataset.read(part, &missing, batch_rows, &mut |rows, arrays| {
+            let mut decoded = arrays.into_iter();
+            let arrays = columns.iter().filter_map(|column| match held.iter().position(|held| held == column) {
+                Some(place) => Some(loaded.batches[&rows.start][place].clone()),
+                None => decoded.next(),
+            });
+            visit(rows.clone(), arrays.collect())
+        })
+    }
+
+    /// The `by` columns, with one row for each network.
+    pub fn network_keys(&self) -> Result<Option<RecordBatch>> {
+        let Streamed { dataset, by, .. } = &self.streamed;
+        if by.is_empty() {
+            return Ok(None);
+        }
+        let firsts_in = |rows: &Range<usize>| {
+            let place = |row| self.first_rows.partition_point(|&first| first < row);
+            &self.first_rows[place(rows.start)..place(rows.end)]
+        };
+        let (schema, mut batches) = (std::sync::Arc::new(dataset.schema().project(by)?), Vec::new());
+        for part in dataset.parts.iter().filter(|part| !firsts_in(&part.rows).is_empty()) {
+            self.read(part, by, &mut |rows, arrays| {
+                self.streamed.budget.workers.check()?;
+                let places: UInt32Array = firsts_in(&rows).iter().map(|row| (row - rows.start) as u32).collect();
+                if !places.is_empty() {
+                    let arrays = arrow_select::take::take_arrays(&arrays, &places, None)?;
+                    batches.push(RecordBatch::try_new(
+                        schema.clone(),
+                        arrays.into_iter().map(super::output::compact).collect(),
+                    )?);
+                }
+                Ok(())
+            })?;
+        }
+        Ok(Some(arrow_select::concat::concat_batches(&schema, &batches)?))
+    }
+}
+
+/// Loads the id and weight columns, unless they and the work on them would not fit.
+fn load(streamed: &Streamed, masks: usize) -> Result<Option<(Loaded, Vec<usize>)>> {
+    let Streamed { job, dataset, budget, .. } = streamed;
+    let options = &job.options;
+    // Merging, and counting the nodes for a comparison of lengths, look at both ends of a row.
+    let arcs_per_row = match options.method {
+        _ if job.merge.is_some() || masks > 1 => 2,
+        Method::Global if job.by.is_empty() => 0,
+        _ => 1 + usize::from(!options.directed),
+    };
+    let (columns, room) = (streamed.columns(Needs::Ids), budget.for_edges());
+    let used = dataset.len().saturating_mul(arcs_per_row * BYTES_TO_GROUP_AN_ARC);
+    let width = |&column: &usize| dataset.schema().field(column).data_type().primitive_width().unwrap_or(4);
+    let least = dataset.len().saturating_mul(columns.iter().map(width).sum());
+    if used.saturating_add(least) > room || dataset.len() >= (u32::MAX / 2) as usize {
+        return Ok(None);
+    }
+
+    // The size of text is known only once it is decoded.
+    let used = AtomicUsize::new(used);
+    let batches = streamed.fold_batches("reading", &columns, Vec::new, |batches, rows, arrays| {
+        let bytes = arrays.iter().map(|array| array.to_data().get_slice_memory_size()).sum::<Result<usize, _>>()?;
+        batches.push((rows.start, arrays));
+        if used.fetch_add(bytes, Ordering::Relaxed) + bytes > room { Err(Error::Interrupted) } else { Ok(()) }
+    });
+    let Some(room) = room.checked_sub(used.into_inner()) else { return Ok(None) };
+    let batches: BTreeMap<_, _> = batches?.into_iter().flatten().collect();
+    let (mut edges, by) = streamed.edges(Needs::Ids, &batches.values().map(Vec::as_slice).collect::<Vec<_>>())?;
+    let mut first_rows = Vec::new();
+    if !by.is_empty() {
+        let networks;
+        (networks, first_rows) = Networks::by(&by, edges.len(), &edges.workers)?;
+        edges.networks = Some(networks);
+    }
+    let fits = first_rows.len() * masks * BYTES_PER_NETWORK_AND_MASK <= room;
+    Ok(fits.then_some((Loaded { edges, batches }, first_rows)))
+}
+
+impl Rows for Store<'_> {
+    fn fold<S: Send>(
+        &self,
+        needs: Needs,
+        init: impl Fn() -> S + Sync,
+        step: impl Fn(&mut S, &Edges, Range<usize>) -> Result<()> + Sync,
+    ) -> Result<Vec<S>> {
+        match self.in_memory() {
+            Some(edges) => edges.fold(needs, init, step),
+            None => self.streamed.during("weighing").fold(needs, init, step),
+        }
+    }
+}
+
+impl Table for Store<'_> {
+    fn row_count(&self) -> usize {
+        self.streamed.dataset.len()
+    }
+
+    fn network_count(&self) -> usize {
+        self.in_memory().map_or_else(|| self.streamed.network_count(), Table::network_count)
+    }
+
+    fn has_integer_weights(&self) -> bool {
+        self.has_integer_weights
+    }
+
+    fn solve(&self, grouping: Grouping, request: &Request, outcome: &Outcome) -> Result<()> {
+        match (self.in_memory(), grouping) {
+            (Some(edges), _) => {
+                self.streamed.job.monitor.begin("finding cuts", 0);
+                edges.solve(grouping, request, outcome)
+            }
+            (None, Grouping::Network) if self.streamed.by.is_empty() => {
+                solve_single(&self.streamed.during("finding the cut"), 0, request, outcome)
+            }
+            (None, _) => spill::solve(&self.streamed, grouping, request, outcome),
+        }
+    }
+}

@@ -1,0 +1,176 @@
+//! The edges of a dataset, read afresh for each pass.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use arrow_array::{ArrayRef, UInt8Array};
+use hashbrown::HashMap;
+
+use super::Job;
+use super::budget::Budget;
+use super::input::Dataset;
+use crate::error::{Error, Result};
+use crate::options::Merge;
+use crate::table::{Column, Edges, Ends, Ids, Needs, Networks, RowNumbers, Rows, Weights};
+
+pub struct Streamed<'a> {
+    pub job: &'a Job,
+    pub dataset: &'a Dataset,
+    pub budget: Budget,
+    pub batch_rows: usize,
+    /// Absent when rows are counted.
+    weight: Option<usize>,
+    pub ends: [usize; 2],
+    pub by: Vec<usize>,
+    /// Whether the ends decide which rows are arcs.
+    ends_matter: bool,
+    /// The number of each network, by its key. Filled by [`Self::find_networks`].
+    networks: HashMap<Vec<u8>, u32>,
+}
+
+impl<'a> Streamed<'a> {
+    pub fn new(job: &'a Job, dataset: &'a Dataset, budget: Budget) -> Result<Self> {
+        let ends = [dataset.column(&job.source, "source")?, dataset.column(&job.target, "target")?];
+        let is_weighted = job.merge != Some(Merge::Count);
+        Ok(Self {
+            job,
+            dataset,
+            batch_rows: budget.batch_rows(dataset.row_bytes),
+            budget,
+            weight: is_weighted.then(|| dataset.column(&job.weight, "weight")).transpose()?,
+            ends,
+            by: job.by.iter().map(|name| dataset.column(name, "by")).collect::<Result<_>>()?,
+            ends_matter: !job.options.directed || ends.iter().any(|&end| dataset.may_have_nulls(end)),
+            networks: HashMap::new(),
+        })
+    }
+
+    /// The columns that a pass reads.
+    pub fn columns(&self, needs: Needs) -> Vec<usize> {
+        let ends = self.ends.into_iter().filter(|_| needs == Needs::Ids || self.ends_matter);
+        self.by.iter().copied().chain(self.weight).chain(ends).collect()
+    }
+
+    fn column(&self, index: usize, chunks: Vec<ArrayRef>) -> Column {
+        let field = self.dataset.schema().field(index);
+        Column { name: field.name().clone(), data_type: field.data_type().clone(), chunks }
+    }
+
+    /// The edges in `batches` of the [`Self::columns`], and the columns that name their networks.
+    pub fn edges(&self, needs: Needs, batches: &[&[ArrayRef]]) -> Result<(Edges, Vec<Ids>)> {
+        let columns = self.columns(needs).into_iter().enumerate();
+        let mut columns: Vec<_> = columns
+            .map(|(place, index)| self.column(index, batches.iter().map(|batch| batch[place].clone()).collect()))
+            .collect();
+        let ids = |columns: Vec<Column>| columns.iter().map(Ids::new).collect::<Result<Vec<_>>>();
+        let by = ids(columns.drain(..self.by.len()).collect())?;
+        let weights = match self.weight {
+            Some(_) => columns.remove(0),
+            None => {
+                let rows = batches.iter().map(|batch| batch[0].len()).sum();
+                Column::single(&self.job.weight, Arc::new(UInt8Array::from_value(1, rows)))
+            }
+        };
+        let ends = <[_; 2]>::try_from(ids(columns)?).ok();
+        let ends = ends.map(|[source, target]| Ends::new(source, target, self.job.options.directed));
+        Ok((Edges::new(Weights::new(&weights)?, ends.transpose()?, self.budget.workers.clone()), by))
+    }
+
+    /// Runs `step` on each batch of `columns`, in no fixed order, and returns each thread's state.
+    pub fn fold_batches<S: Send>(
+        &self,
+        phase: &'static str,
+        columns: &[usize],
+        init: impl Fn() -> S + Sync,
+        step: impl Fn(&mut S, Range<usize>, Vec<ArrayRef>) -> Result<()> + Sync,
+    ) -> Result<Vec<S>> {
+        let (parts, workers) = (&self.dataset.parts, &self.budget.workers);
+        self.job.monitor.begin(phase, self.dataset.len());
+        workers.fold(parts.len(), init, |state, part| {
+            self.dataset.read(&parts[part], columns, self.batch_rows, &mut |rows, arrays| {
+                workers.check()?;
+                self.job.monitor.advance(rows.len());
+                step(state, rows, arrays)
+            })
+        })
+    }
+
+    /// Numbers the networks in order of appearance, and returns the first row of each.
+    /// Each network costs `network_bytes` beside its key.
+    pub fn find_networks(&mut self, network_bytes: usize) -> Result<Vec<usize>> {
+        let first_rows = std::sync::Mutex::new(HashMap::new());
+        self.fold_batches(
+            "finding networks",
+            &self.by,
+            || (),
+            |(), rows, arrays| {
+                let columns =
+                    self.by.iter().zip(arrays).map(|(&index, array)| Ids::new(&self.column(index, vec![array])));
+                let by = columns.collect::<Result<Vec<_>>>()?;
+                let (_, firsts) = Networks::by(&by, rows.len(), &self.budget.workers)?;
+                let mut first_rows = crate::parallel::lock(&first_rows);
+                for row in firsts {
+                    let first = first_rows.entry(key_of(&by, row)).or_insert(usize::MAX);
+                    *first = (rows.start + row).min(*first);
+                }
+                // A tenth of what they will cost: past that, even counting them would break the limit.
+                self.budget.less(first_rows.len() * network_bytes / 10).map(drop)
+            },
+        )?;
+        let mut networks: Vec<_> = crate::parallel::unlock(first_rows).into_iter().collect();
+        self.budget = self.budget.less(networks.iter().map(|(key, _)| key.len() + network_bytes).sum())?;
+        networks.sort_unstable_by_key(|&(_, first)| first);
+        let (keys, first_rows): (Vec<_>, _) = networks.into_iter().unzip();
+        self.networks = keys.into_iter().zip(0..).collect();
+        Ok(first_rows)
+    }
+
+    pub fn network_count(&self) -> usize {
+        if self.by.is_empty() { 1 } else { self.networks.len() }
+    }
+
+    fn networks_of(&self, by: &[Ids], rows: usize) -> Result<Networks> {
+        let (mut networks, firsts) = Networks::by(by, rows, &self.budget.workers)?;
+        let numbers = firsts.into_iter().map(|row| self.networks.get(&key_of(by, row)).copied());
+        let numbers: Vec<_> = numbers.collect::<Option<_>>().ok_or_else(Error::input_changed)?;
+        networks.of_row.iter_mut().for_each(|network| *network = numbers[*network as usize]);
+        networks.count = self.networks.len();
+        Ok(networks)
+    }
+
+    /// The same rows, under the name of a phase.
+    pub fn during(&self, phase: &'static str) -> impl Rows {
+        Pass { streamed: self, phase }
+    }
+}
+
+fn key_of(by: &[Ids], row: usize) -> Vec<u8> {
+    let mut key = Vec::new();
+    for ids in by {
+        ids.get(row).write(&mut key);
+        key.extend(key.len().to_ne_bytes());
+    }
+    key
+}
+
+struct Pass<'a> {
+    streamed: &'a Streamed<'a>,
+    phase: &'static str,
+}
+
+impl Rows for Pass<'_> {
+    fn fold<S: Send>(
+        &self,
+        needs: Needs,
+        init: impl Fn() -> S + Sync,
+        step: impl Fn(&mut S, &Edges, Range<usize>) -> Result<()> + Sync,
+    ) -> Result<Vec<S>> {
+        let streamed = self.streamed;
+        streamed.fold_batches(self.phase, &streamed.columns(needs), init, |state, rows, arrays| {
+            let (mut edges, by) = streamed.edges(needs, &[&arrays])?;
+            edges.numbers = RowNumbers::From(rows.start);
+            edges.networks = (!by.is_empty()).then(|| streamed.networks_of(&by, rows.len())).transpose()?;
+            step(state, &edges, 0..rows.len())
+        })
+    }
+}

@@ -1,0 +1,37 @@
+//! Reduces a weighted network to its most important edges, with nothing to tune, by Kirkley's
+//! minimum description length method ([arXiv:2409.06417](https://arxiv.org/abs/2409.06417)).
+//!
+//! A [`Job`] reads Parquet or Arrow IPC files of any size, and writes the rows of their backbone:
+//!
+//! ```no_run
+//! use polars_backbone::{Job, Method};
+//!
+//! let mut job = Job::new(["edges.parquet"]);
+//! job.options.method = Method::Global;
+//! job.memory_limit = Some(512 << 20);
+//! let report = job.extract("backbone.parquet")?;
+//! println!("kept {} of {} edges", report.backbone_edges, report.edges);
+//! # Ok::<(), polars_backbone::Error>(())
+//! ```
+//!
+//! The `python` feature builds the Polars plugin. Without it the crate needs neither Polars nor Python.
+
+#![warn(missing_docs, clippy::undocumented_unsafe_blocks)]
+#![cfg_attr(not(test), warn(clippy::unwrap_used))]
+// Much of the crate is reached only from Python. The build with that feature finds dead code.
+#![cfg_attr(not(feature = "python"), allow(dead_code, unused_imports))]
+
+mod error;
+mod job;
+mod mdl;
+mod options;
+mod parallel;
+#[cfg(feature = "python")]
+mod python;
+mod simd;
+mod table;
+
+pub use error::{Error, Result};
+pub use job::{Job, Monitor, Report};
+pub use mdl::Model;
+pub use options::{Direction, IfEmpty, Merge, Method, Options, Ties};

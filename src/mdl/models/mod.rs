@@ -1,0 +1,99 @@
+//! The weight models. To add one, write its file and name it in the list below.
+
+use std::f64::consts::LN_2;
+use std::fmt;
+use std::str::FromStr;
+
+use super::block::{Domain, Part, Total};
+use super::cut::Rule;
+use super::formula::{EdgeCost, Formula};
+use super::search::{Search, Searcher};
+use crate::error::{Error, Result};
+use crate::options::not_one_of;
+
+macro_rules! models {
+    ($($file:ident::$formula:ident),+ $(,)?) => {
+        $(mod $file;)+
+        const MODELS: &[Entry] = &[$(Entry::of::<$file::$formula>()),+];
+    };
+}
+
+// The first is the default, and of two with equal lengths the earlier wins.
+models![microcanonical::Microcanonical, geometric::Geometric, poisson::Poisson, exponential::Exponential,];
+
+/// A [`Formula`] with its type erased.
+struct Entry {
+    name: &'static str,
+    domain: Domain,
+    edge_cost: Option<EdgeCost>,
+    strength_prior: fn(u64, Part<u128>) -> f64,
+    search: fn(Rule) -> Box<dyn Search>,
+}
+
+impl Entry {
+    const fn of<F: Formula>() -> Self {
+        Self {
+            name: F::NAME,
+            domain: F::Weight::DOMAIN,
+            edge_cost: F::EDGE_COST,
+            strength_prior: F::strength_prior,
+            search: |rule| Box::new(Searcher::<F>::new(rule)),
+        }
+    }
+}
+
+/// A model of the weights. Parse one from its name: `"microcanonical"` (the default),
+/// `"geometric"`, `"poisson"` or `"exponential"`.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub struct Model(usize);
+
+impl Model {
+    /// The name that this model is parsed from.
+    pub fn name(self) -> &'static str {
+        MODELS[self.0].name
+    }
+
+    pub(crate) fn all() -> impl Iterator<Item = Self> {
+        (0..MODELS.len()).map(Self)
+    }
+
+    pub(crate) fn domain(self) -> Domain {
+        MODELS[self.0].domain
+    }
+
+    /// The bits that the local method pays once for a network of `nodes` and `arcs`.
+    pub(crate) fn strength_prior(self, nodes: u64, arcs: u64, weight: u128) -> f64 {
+        (MODELS[self.0].strength_prior)(nodes, Part { edges: arcs, weight }) / LN_2
+    }
+
+    pub(super) fn edge_cost(self) -> Option<EdgeCost> {
+        MODELS[self.0].edge_cost
+    }
+
+    pub(super) fn search(self, rule: Rule) -> Box<dyn Search> {
+        (MODELS[self.0].search)(rule)
+    }
+}
+
+impl FromStr for Model {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self> {
+        Self::all().find(|model| model.name() == name).ok_or_else(|| {
+            let names: Vec<_> = Self::all().map(Self::name).collect();
+            not_one_of("model", name, &names)
+        })
+    }
+}
+
+impl serde::Serialize for Model {
+    fn serialize<S: serde::Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
+        out.serialize_str(self.name())
+    }
+}
+
+impl fmt::Debug for Model {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str(self.name())
+    }
+}

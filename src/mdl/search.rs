@@ -1,0 +1,211 @@
+//! The search for the shortest description.
+//!
+//! The paper's Algorithm 1 sorts the edges and tries every `k` up to the cap. Along a run of
+//! equal weights `L` is concave, so its least value there lies at an end: only 0, 1, the cap and
+//! the ends of runs need trying. (The microcanonical model has a small convex term too; the
+//! property tests hold it to the literal search.)
+//!
+//! Concavity also bounds `L` inside a block of unequal weights, so most blocks of a large group
+//! are ruled out without ever being sorted.
+
+use std::f64::consts::LN_2;
+
+use super::block::{Block, Part, Run, Total};
+use super::cut::{Cut, Rule, tolerance};
+use super::formula::Formula;
+use super::logs::ln_choose;
+use super::sum::Compensated;
+
+/// The best `k`, and the cut that keeps exactly that many.
+pub type Best = (u64, Cut);
+
+/// One model's search, with its scratch space. Runs and blocks come heaviest first.
+pub trait Search: Send {
+    fn among_runs(&mut self, runs: &[Run]) -> Best;
+
+    /// The best split that the blocks show. It is the best of all unless a block inside which a
+    /// better one could lie gets marked in `open`.
+    fn among_blocks(&mut self, blocks: &[Block], open: &mut [bool]) -> Best;
+
+    /// `L` in bits when the first `kept` edges are the backbone, whatever their order. The edge
+    /// costs of blocks that are not runs are left to the caller.
+    fn length(&self, blocks: &[Block], kept: u64) -> f64;
+}
+
+struct Candidate {
+    best: Best,
+    length: f64,
+    magnitude: f64,
+}
+
+pub struct Searcher<F: Formula> {
+    rule: Rule,
+    /// `after[i]` totals the blocks that follow block `i`. Taking it from the group's total
+    /// instead would lose light real weights beside heavy ones.
+    after: Vec<Part<F::Weight>>,
+    candidates: Vec<Candidate>,
+}
+
+/// A group, ready to price its splits.
+struct Group<F> {
+    formula: F,
+    edges: u64,
+    scale: f64,
+}
+
+impl<F: Formula> Group<F> {
+    /// The terms of `L` that depend on the split, and the size of what was added to get them.
+    #[inline(always)]
+    fn price(&self, heavy: Part<F::Weight>, light: Part<F::Weight>) -> (f64, f64) {
+        let choice = ln_choose(self.edges.into(), heavy.edges.into());
+        let (heavy, light) = (self.formula.part(heavy), self.formula.part(light));
+        let magnitude = self.edges as f64 + choice + heavy.abs() + light.abs();
+        (choice + (heavy + light), magnitude)
+    }
+
+    /// The two parts when the `count` heaviest edges of `block` join those `before` it.
+    #[inline(always)]
+    fn split(&self, before: Part<F::Weight>, block: Block, count: u64, after: Part<F::Weight>) -> [Part<F::Weight>; 2] {
+        let (head, tail) = block.split(count);
+        [before.plus(head, self.scale), after.plus(tail, self.scale)]
+    }
+
+    /// A floor under `L` for every split inside `block`, which has at least two weights.
+    ///
+    /// The points `(k, B)` lie in a polygon. Its corners are the first and last splits, and the
+    /// two between which taking the greatest weight each time must give way to taking the least.
+    /// A concave function is least at a corner.
+    fn bound(&self, before: Part<F::Weight>, block: Block, after: Part<F::Weight>) -> f64 {
+        let last = block.count - 1;
+        let spare = block.key_sum - Block::run(block.min, block.count).key_sum;
+        let bend = (spare / u128::from(block.max - block.min)) as u64;
+        let corners =
+            [1, bend.min(last), (bend + 1).min(last), last].map(|count| self.split(before, block, count, after));
+        let drift = |side: usize| (F::convex_term(corners[0][side]) - F::convex_term(corners[3][side])).abs();
+        let prices = corners.iter().map(|&[heavy, light]| self.price(heavy, light).0);
+        prices.fold(f64::INFINITY, f64::min) - drift(0) - drift(1)
+    }
+}
+
+impl<F: Formula> Searcher<F> {
+    pub fn new(rule: Rule) -> Self {
+        Self { rule, after: Vec::new(), candidates: Vec::new() }
+    }
+
+    fn group(&self, total: Part<F::Weight>, scale: f64) -> Group<F> {
+        Group { formula: F::new(total, scale, self.rule.prior_rate), edges: total.edges, scale }
+    }
+
+    /// Fills `after`, and returns the group with its total.
+    #[inline(always)]
+    fn prepare<B: Copy + Into<Block>>(&mut self, blocks: &[B]) -> (Group<F>, Part<F::Weight>) {
+        let scale = F::Weight::scale(blocks[0].into().max);
+        let mut total = Part::default();
+        self.after.resize(blocks.len(), total);
+        for (after, &block) in self.after.iter_mut().zip(blocks).rev() {
+            *after = total;
+            total = total.plus(block.into(), scale);
+        }
+        (self.group(total, scale), total)
+    }
+
+    /// Tries the splits that `blocks` show. Returns the first that is as short as any, and the
+    /// length above which no other could matter.
+    #[inline(always)]
+    fn shortest<B: Copy + Into<Block>>(
+        &mut self,
+        group: &Group<F>,
+        total: Part<F::Weight>,
+        blocks: &[B],
+    ) -> (Best, f64) {
+        let cap = self.rule.cap(group.edges);
+        let candidates = &mut self.candidates;
+        candidates.clear();
+        let mut consider = |[heavy, light]: [Part<F::Weight>; 2], cut| {
+            let (length, magnitude) = group.price(heavy, light);
+            let best = (heavy.edges, cut);
+            candidates.push(Candidate { best, length, magnitude });
+        };
+        let mut before = Part::default();
+        consider([before, total], Cut::NONE);
+        for (&block, &after) in blocks.iter().zip(&self.after) {
+            let (block, room): (Block, _) = (block.into(), cap - before.edges);
+            let inside = |ties| Cut { floor: block.min, ties };
+            if before.edges == 0 && block.is_run() && block.count.min(room) > 1 {
+                consider(group.split(before, block, 1, after), inside(1));
+            }
+            if block.count > room {
+                if block.is_run() && room > 0 {
+                    consider(group.split(before, block, room, after), inside(room));
+                }
+                break;
+            }
+            before = before.plus(block, group.scale);
+            consider([before, after], Cut::down_to(block.min));
+        }
+        let least = candidates.iter().fold(&candidates[0], |least, next| {
+            std::hint::select_unpredictable(next.length < least.length, next, least)
+        });
+        let enough = least.length + tolerance(least.magnitude, LN_2);
+        let first = candidates.iter().find(|next| next.length <= enough);
+        (first.unwrap_or(least).best, enough + (enough - least.length))
+    }
+}
+
+impl<F: Formula> Search for Searcher<F> {
+    fn among_runs(&mut self, runs: &[Run]) -> Best {
+        let (group, total) = self.prepare(runs);
+        self.shortest(&group, total, runs).0
+    }
+
+    fn among_blocks(&mut self, blocks: &[Block], open: &mut [bool]) -> Best {
+        let (group, total) = self.prepare(blocks);
+        let (best, enough) = self.shortest(&group, total, blocks);
+        let cap = self.rule.cap(group.edges);
+        let mut before = Part::default();
+        for ((&block, &after), open) in blocks.iter().zip(&self.after).zip(open) {
+            if before.edges >= cap {
+                break;
+            }
+            *open |= !block.is_run() && group.bound(before, block, after) <= enough;
+            before = before.plus(block, group.scale);
+        }
+        best
+    }
+
+    fn length(&self, blocks: &[Block], kept: u64) -> f64 {
+        let scale = F::Weight::scale(blocks.iter().map(|block| block.max).max().unwrap_or(0));
+        let total = blocks.iter().fold(Part::default(), |sum, &block| sum.plus(block, scale));
+        let group = self.group(total, scale);
+        let [heavy, light] = parts(blocks, kept, scale);
+        let mut length = (group.edges as f64).ln_1p()
+            + ln_choose(group.edges.into(), kept.into())
+            + group.formula.weights(heavy, light);
+        if let Some(edge_cost) = F::EDGE_COST {
+            let parts = parts(blocks, kept, scale);
+            let runs = sides(blocks, kept).filter(|(_, block)| block.is_run());
+            let costs = runs.map(|(side, run)| run.count as f64 * edge_cost(run.min, parts[side]));
+            length += costs.fold(Compensated::default(), Compensated::plus).value();
+        }
+        length / LN_2
+    }
+}
+
+/// Each block with its side: 0 among the first `kept` edges, else 1. A run can be on both.
+fn sides(blocks: &[Block], mut kept: u64) -> impl Iterator<Item = (usize, Block)> {
+    let halves = blocks.iter().flat_map(move |block| {
+        let (head, tail) = block.split(kept.min(block.count));
+        kept -= head.count;
+        [(0, head), (1, tail)]
+    });
+    halves.filter(|(_, block)| block.count > 0)
+}
+
+/// The totals of the first `kept` edges and of the rest.
+pub fn parts<W: Total>(blocks: &[Block], kept: u64, scale: f64) -> [Part<W>; 2] {
+    let mut parts = [Part::default(); 2];
+    for (side, block) in sides(blocks, kept) {
+        parts[side] = parts[side].plus(block, scale);
+    }
+    parts
+}

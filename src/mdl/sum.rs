@@ -1,0 +1,114 @@
+//! Sums of floats that do not drift.
+
+/// A running sum that carries its own rounding error: about 100 bits of precision.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Compensated {
+    sum: f64,
+    error: f64,
+}
+
+impl Compensated {
+    /// Knuth's two-sum.
+    #[inline]
+    pub fn plus(self, term: f64) -> Self {
+        let sum = self.sum + term;
+        let taken = sum - self.sum;
+        let lost = (self.sum - (sum - taken)) + (term - taken);
+        Self { sum, error: self.error + lost }
+    }
+
+    #[inline]
+    pub fn value(self) -> f64 {
+        self.sum + self.error
+    }
+}
+
+pub const MANTISSA_BITS: u32 = 52;
+
+/// The bits of a non-negative float as `(mantissa, exponent)`: `mantissa · 2^(exponent − 1075)`.
+#[inline]
+pub fn split_float(bits: u64) -> (u64, u32) {
+    let exponent = ((bits >> MANTISSA_BITS) as u32).max(1);
+    (bits - (u64::from(exponent - 1) << MANTISSA_BITS), exponent)
+}
+
+/// Exponents that share a bin. A term then takes 85 bits, which leaves room for 2^42 terms.
+const BIN_WIDTH: u32 = 32;
+const BINS: usize = 2048 / BIN_WIDTH as usize;
+
+/// A sum of finite floats, held exactly, so that the order of its terms cannot matter.
+#[derive(Clone, Debug, Default)]
+pub struct ExactSum {
+    /// The bins in use, ascending, each with the sum of its mantissas.
+    bins: Vec<(u32, i128)>,
+}
+
+#[inline]
+fn binned(bits: u64) -> (u32, i128) {
+    let (mantissa, exponent) = split_float(bits);
+    (exponent / BIN_WIDTH, i128::from(mantissa) << (exponent % BIN_WIDTH))
+}
+
+impl ExactSum {
+    pub fn add(&mut self, term: f64) {
+        let (bin, amount) = binned(term.abs().to_bits());
+        self.add_to_bin(bin, if term < 0.0 { -amount } else { amount });
+    }
+
+    /// Adds many non-negative floats, given as their bits.
+    pub fn add_bits(&mut self, terms: impl Iterator<Item = u64>) {
+        let mut dense = [0_i128; BINS];
+        for bits in terms {
+            let (bin, amount) = binned(bits);
+            dense[bin as usize % BINS] += amount;
+        }
+        for (bin, amount) in (0..).zip(dense) {
+            self.add_to_bin(bin, amount);
+        }
+    }
+
+    pub fn merge(&mut self, other: &Self) {
+        for &(bin, amount) in &other.bins {
+            self.add_to_bin(bin, amount);
+        }
+    }
+
+    #[inline]
+    fn add_to_bin(&mut self, bin: u32, amount: i128) {
+        if amount == 0 {
+            return;
+        }
+        match self.bins.binary_search_by_key(&bin, |&(bin, _)| bin) {
+            Ok(at) => self.bins[at].1 += amount,
+            Err(at) => self.bins.insert(at, (bin, amount)),
+        }
+    }
+
+    pub fn value(&self) -> f64 {
+        let top = self.top_bin();
+        libm::scalbn(self.in_units_of(top), (top * BIN_WIDTH) as i32 - 1075)
+    }
+
+    /// `self / whole`, even where the sums themselves overflow a float. A share of nothing is 0.
+    pub fn share_of(&self, whole: &Self) -> f64 {
+        if whole.bins.is_empty() {
+            return 0.0;
+        }
+        self.in_units_of(whole.top_bin()) / whole.in_units_of(whole.top_bin())
+    }
+
+    fn top_bin(&self) -> u32 {
+        self.bins.last().map_or(0, |&(bin, _)| bin)
+    }
+
+    fn in_units_of(&self, unit: u32) -> f64 {
+        let mut sum = Compensated::default();
+        for &(bin, amount) in &self.bins {
+            let shift = (bin as i32 - unit as i32) * BIN_WIDTH as i32;
+            let high = amount as f64;
+            let low = (amount - high as i128) as f64;
+            sum = sum.plus(libm::scalbn(low, shift)).plus(libm::scalbn(high, shift));
+        }
+        sum.value()
+    }
+}

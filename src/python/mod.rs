@@ -1,0 +1,49 @@
+//! The Polars expressions and Python functions. They convert and call, and decide nothing.
+
+mod expressions;
+mod job;
+mod options;
+mod series;
+mod tables;
+
+use pyo3::exceptions::{PyKeyboardInterrupt, PyValueError};
+use pyo3::prelude::*;
+use pyo3_polars::export::polars_error::PolarsError;
+
+use crate::error::Error;
+
+pyo3::import_exception!(polars_backbone._errors, BackboneError);
+
+impl From<Error> for PyErr {
+    fn from(error: Error) -> Self {
+        match error {
+            Error::Option(message) => PyValueError::new_err(message),
+            Error::Interrupted => PyKeyboardInterrupt::new_err(()),
+            other => BackboneError::new_err(other.to_string()),
+        }
+    }
+}
+
+impl From<Error> for PolarsError {
+    fn from(error: Error) -> Self {
+        Self::ComputeError(error.to_string().into())
+    }
+}
+
+#[pymodule]
+mod _native {
+    use pyo3::prelude::*;
+
+    #[pymodule_export]
+    use super::job::{extract, summarize};
+    #[pymodule_export]
+    use super::options::check_options;
+
+    #[pymodule_init]
+    fn init(module: &Bound<'_, PyModule>) -> PyResult<()> {
+        // Decoders can panic on a damaged file. That is caught and reported as an error, so the
+        // default hook would only print noise. The hook is private to this library.
+        std::panic::set_hook(Box::new(|_| ()));
+        module.add("__version__", env!("CARGO_PKG_VERSION"))
+    }
+}

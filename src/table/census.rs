@@ -1,0 +1,126 @@
+//! Counts and weighs the edges of each network, and of its backbones.
+
+use arrow_buffer::BooleanBuffer;
+
+use super::edges::{Edges, Side};
+use super::mask::for_each_bit;
+use super::weights::Reading;
+use super::{Needs, Table};
+use crate::error::Result;
+use crate::mdl::ExactSum;
+
+/// Some rows that are edges.
+#[derive(Clone, Default)]
+pub struct Amount {
+    pub edges: u64,
+    pub weight: ExactSum,
+}
+
+impl Amount {
+    fn add(&mut self, key: u64) {
+        self.edges += u64::from(key != 0);
+        self.weight.add(f64::from_bits(key));
+    }
+
+    fn add_all(&mut self, keys: &[u64]) {
+        self.edges += keys.iter().filter(|&&key| key != 0).count() as u64;
+        self.weight.add_bits(keys.iter().copied());
+    }
+
+    fn merge(&mut self, other: &Self) {
+        self.edges += other.edges;
+        self.weight.merge(&other.weight);
+    }
+}
+
+#[derive(Clone)]
+pub struct Census {
+    pub rows: u64,
+    pub all: Amount,
+    /// What each mask keeps.
+    pub kept: Vec<Amount>,
+}
+
+impl Census {
+    fn empty(masks: usize) -> Self {
+        Self { rows: 0, all: Amount::default(), kept: vec![Amount::default(); masks] }
+    }
+
+    /// All the networks together.
+    pub fn total(networks: &[Self], masks: usize) -> Self {
+        let mut total = Self::empty(masks);
+        networks.iter().for_each(|network| total.merge(network));
+        total
+    }
+
+    fn merge(&mut self, other: &Self) {
+        self.rows += other.rows;
+        self.all.merge(&other.all);
+        for (ours, theirs) in self.kept.iter_mut().zip(&other.kept) {
+            ours.merge(theirs);
+        }
+    }
+
+    pub fn weight_share(&self, mask: usize) -> f64 {
+        self.kept[mask].weight.share_of(&self.all.weight)
+    }
+
+    /// Adds consecutive rows, the first of which is row `number` of the masks.
+    fn add_block(&mut self, keys: &[u64], number: usize, masks: &[&BooleanBuffer]) {
+        self.rows += keys.len() as u64;
+        self.all.add_all(keys);
+        let mut chosen = Vec::with_capacity(keys.len());
+        for (kept, mask) in self.kept.iter_mut().zip(masks) {
+            let words: Vec<_> = mask.slice(number, keys.len()).bit_chunks().iter_padded().collect();
+            chosen.clear();
+            for_each_bit(&words, |bit| chosen.push(keys[bit]));
+            kept.add_all(&chosen);
+        }
+    }
+
+    fn add_row(&mut self, key: u64, number: usize, masks: &[&BooleanBuffer]) {
+        self.rows += 1;
+        self.all.add(key);
+        for (kept, mask) in self.kept.iter_mut().zip(masks) {
+            kept.add(key * u64::from(mask.value(number)));
+        }
+    }
+}
+
+/// A census of each network.
+pub fn weigh(table: &impl Table, masks: &[&BooleanBuffer]) -> Result<Vec<Census>> {
+    let blank = || vec![Census::empty(masks.len()); table.network_count()];
+    let shares = table.fold(Needs::Weights, blank, |censuses, edges: &Edges, rows| {
+        edges.read(rows, Reading::Real, Side::Forward, |first, keys| match edges.networks {
+            None => censuses[0].add_block(keys, edges.number(first), masks),
+            Some(_) => {
+                for (row, &key) in (first..).zip(keys) {
+                    censuses[edges.network(row)].add_row(key, edges.number(row), masks);
+                }
+            }
+        })
+    })?;
+    let merged = shares.into_iter().reduce(|mut sums, share| {
+        sums.iter_mut().zip(&share).for_each(|(sum, census)| sum.merge(census));
+        sums
+    });
+    Ok(merged.unwrap_or_else(blank))
+}
+
+/// For each network, whether it has an edge whose weight no whole-number model accepts.
+pub fn has_fractions(table: &impl Table) -> Result<Vec<bool>> {
+    let blank = || vec![false; table.network_count()];
+    if table.has_integer_weights() {
+        return Ok(blank());
+    }
+    let shares = table.fold(Needs::Weights, blank, |found, edges, rows| {
+        let (start, mut whole) = (rows.start, vec![0; rows.len()]);
+        edges.fill(rows.clone(), Reading::WholeOrSkip, Side::Forward, &mut whole)?;
+        edges.read(rows, Reading::Real, Side::Forward, |first, keys| {
+            for (row, &key) in (first..).zip(keys) {
+                found[edges.network(row)] |= key != 0 && whole[row - start] == 0;
+            }
+        })
+    })?;
+    Ok((0..table.network_count()).map(|network| shares.iter().any(|found| found[network])).collect())
+}

@@ -1,0 +1,154 @@
+//! One word for each row, equal for two rows exactly when their keys are.
+
+use std::borrow::Cow;
+use std::ops::Range;
+
+use super::ids::Ids;
+use super::intern::{Interner, Name};
+use crate::error::{Error, Result};
+use crate::parallel::Workers;
+
+pub enum Codes<'a> {
+    /// Every row has the same key.
+    Same,
+    /// The ids are integers already, and are read in place.
+    Native {
+        ids: &'a Ids,
+        bias: u64,
+    },
+    Numbers(Cow<'a, [u32]>),
+}
+
+/// Row numbers and codes in memory take 32 bits.
+pub fn check_fits(rows: usize) -> Result<()> {
+    if rows >= u32::MAX as usize {
+        return Err(Error::Data(format!(
+            "{rows} rows are too many to group in memory; use backbone_parquet, which has no such limit"
+        )));
+    }
+    Ok(())
+}
+
+impl<'a> Codes<'a> {
+    /// Codes for columns that draw on one set of ids. Null ids get any code.
+    pub fn shared(columns: &[&'a Ids], workers: &Workers) -> Result<Vec<Self>> {
+        match Ids::shared_coding(columns) {
+            Some(bias) => Ok(columns.iter().map(|ids| Self::Native { ids, bias }).collect()),
+            None => Self::interned(columns, workers),
+        }
+    }
+
+    /// Codes for a key of several columns, in which null is a value like any other.
+    pub fn of_key(columns: &'a [Ids], workers: &Workers) -> Result<Self> {
+        let mut key = Self::Same;
+        for ids in columns {
+            let next = match Ids::shared_coding(&[ids]) {
+                Some(bias) if !ids.has_nulls() => vec![Self::Native { ids, bias }],
+                _ => Self::interned(&[ids], workers)?,
+            };
+            key = key.paired_with(next, ids.len(), workers)?.remove(0);
+        }
+        Ok(key)
+    }
+
+    fn interned(columns: &[&'a Ids], workers: &Workers) -> Result<Vec<Self>> {
+        let rows = columns.iter().map(|ids| ids.len()).sum();
+        check_fits(rows)?;
+        let interner = Interner::new(rows);
+        let codes = columns.iter().map(|ids| {
+            let numbers = interner.intern(ids.len(), workers, &|rows, names| {
+                ids.for_each(rows, |_, cell| names.push(cell.into()));
+            })?;
+            Ok(Self::Numbers(numbers.into()))
+        });
+        codes.collect()
+    }
+
+    /// Shared codes for the pairs of `self` with each of `others`.
+    pub fn paired_with(self, others: Vec<Self>, rows: usize, workers: &Workers) -> Result<Vec<Self>> {
+        if matches!(self, Self::Same) {
+            return Ok(others);
+        }
+        let first = self.numbers(rows, workers)?;
+        check_fits(rows * others.len())?;
+        let interner = Interner::new(rows);
+        let pair = |other: Self| Ok(Self::Numbers(other.intern(&interner, rows, workers, |row| first[row])?.into()));
+        others.into_iter().map(pair).collect()
+    }
+
+    /// The codes as small numbers that can index an array.
+    pub fn numbers(self, rows: usize, workers: &Workers) -> Result<Cow<'a, [u32]>> {
+        check_fits(rows)?;
+        Ok(match self {
+            Self::Same => vec![0; rows].into(),
+            Self::Numbers(numbers) => numbers,
+            Self::Native { .. } => self.intern(&Interner::new(rows), rows, workers, |_| 0)?.into(),
+        })
+    }
+
+    /// Shared codes as small numbers that are still shared.
+    pub fn joint_numbers(shared: Vec<Self>, rows: usize, workers: &Workers) -> Result<Vec<Vec<u32>>> {
+        check_fits(rows * shared.len())?;
+        let interner = Interner::new(rows);
+        let numbers = shared.into_iter().map(|codes| match codes {
+            Self::Numbers(numbers) => Ok(numbers.into_owned()),
+            other => other.intern(&interner, rows, workers, |_| 0),
+        });
+        numbers.collect()
+    }
+
+    fn intern(
+        &self,
+        interner: &Interner,
+        rows: usize,
+        workers: &Workers,
+        first: impl Fn(usize) -> u32 + Sync,
+    ) -> Result<Vec<u32>> {
+        interner.intern(rows, workers, &|rows, names| {
+            let mut codes = vec![0; rows.len()];
+            self.fill(rows.clone(), &mut codes);
+            names.extend(rows.zip(codes).map(|(row, code)| Name::pair(first(row), code)));
+        })
+    }
+
+    pub fn fill(&self, rows: Range<usize>, codes: &mut [u64]) {
+        match self {
+            Self::Same => codes.fill(0),
+            Self::Native { ids, bias } => ids.fill_words(rows, *bias, codes),
+            Self::Numbers(numbers) => {
+                for (code, &number) in codes.iter_mut().zip(&numbers[rows]) {
+                    *code = number.into();
+                }
+            }
+        }
+    }
+}
+
+/// The network that each row belongs to.
+pub struct Networks {
+    pub of_row: Vec<u32>,
+    pub count: usize,
+}
+
+impl Networks {
+    /// One network for each distinct key, numbered in order of appearance, with its first row.
+    pub fn by(key: &[Ids], rows: usize, workers: &Workers) -> Result<(Self, Vec<usize>)> {
+        let numbers = Codes::of_key(key, workers)?.numbers(rows, workers)?;
+        Ok(Self::in_order_of_appearance(numbers.into_owned()))
+    }
+
+    pub fn in_order_of_appearance(mut of_row: Vec<u32>) -> (Self, Vec<usize>) {
+        const UNSEEN: u32 = u32::MAX;
+        let mut renumbered = vec![UNSEEN; of_row.iter().max().map_or(0, |&most| most as usize + 1)];
+        let mut first_rows = Vec::new();
+        for (row, number) in of_row.iter_mut().enumerate() {
+            let new = &mut renumbered[*number as usize];
+            if *new == UNSEEN {
+                *new = first_rows.len() as u32;
+                first_rows.push(row);
+            }
+            *number = *new;
+        }
+        (Self { of_row, count: first_rows.len() }, first_rows)
+    }
+}

@@ -1,0 +1,40 @@
+//! A weight column without ends: what the expressions work on.
+
+use arrow_buffer::BooleanBuffer;
+
+use super::codes::Codes;
+use super::edges::{Edges, Side};
+use super::grouped::solve_by;
+use super::ids::Ids;
+use super::outcome::Outcome;
+use super::single::fit_single;
+use crate::error::Result;
+use crate::mdl::{Fit, Model, Rule, Solver, Task};
+
+/// The backbone of each group of rows that agree in `keys`.
+pub fn mask_by(edges: &Edges, keys: &[Ids], task: Task) -> Result<BooleanBuffer> {
+    let outcome = Outcome::new(&task, edges.len(), 1);
+    solve_by(edges, &[Codes::of_key(keys, &edges.workers)?], &task.into(), &outcome)?;
+    Ok(outcome.finish().0.remove(0))
+}
+
+/// The fit of all the rows as one group, and a row that has the lightest weight kept.
+pub fn fit_column(edges: &Edges, model: &Model, rule: Rule) -> Result<(Fit, Option<usize>)> {
+    let task = Task { with_lengths: true, ..Task::cut(model, rule) };
+    let (rows, reading) = (0..edges.len(), task.domain.into());
+    let fit = if edges.len() > Solver::MOST_SORTED {
+        fit_single(edges, &task.into())?[0]
+    } else {
+        let mut keys = vec![0; edges.len()];
+        edges.fill(rows.clone(), reading, Side::Forward, &mut keys)?;
+        keys.retain(|&key| key != 0);
+        Solver::new(task).fit(&mut keys)?[0]
+    };
+    let mut lightest = None;
+    if let Some(threshold) = fit.cut.threshold() {
+        edges.read(rows, reading, Side::Forward, |first, keys| {
+            lightest = lightest.or_else(|| Some(first + keys.iter().position(|&key| key == threshold)?));
+        })?;
+    }
+    Ok((fit, lightest))
+}

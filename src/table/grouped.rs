@@ -1,0 +1,53 @@
+//! The backbones of many groups at once, for edges in memory.
+
+use super::bucket::Bucket;
+use super::codes::{Codes, check_fits};
+use super::edges::{Edges, Side};
+use super::outcome::{Outcome, Request};
+use super::partition::Partition;
+use super::single::solve_single;
+use super::{Grouping, MORSEL};
+use crate::error::Result;
+use crate::mdl::Solver;
+
+pub fn solve(edges: &Edges, grouping: Grouping, request: &Request, outcome: &Outcome) -> Result<()> {
+    let columns = match grouping {
+        Grouping::Network => return solve_by(edges, &[edges.network_codes()], request, outcome),
+        Grouping::Source => vec![&edges.require_ends()?.source],
+        Grouping::Target => vec![&edges.require_ends()?.target],
+        Grouping::BothEnds => {
+            let ends = edges.require_ends()?;
+            ends.check_comparable()?;
+            vec![&ends.source, &ends.target]
+        }
+    };
+    let nodes = Codes::shared(&columns, &edges.workers)?;
+    let groups = edges.network_codes().paired_with(nodes, edges.len(), &edges.workers)?;
+    solve_by(edges, &groups, request, outcome)
+}
+
+/// Solves the groups that `codes` mark out: one list for all arcs, or one for each side.
+pub fn solve_by(edges: &Edges, codes: &[Codes], request: &Request, outcome: &Outcome) -> Result<()> {
+    let sides: Vec<_> = match codes {
+        [Codes::Same] if edges.len() > Solver::MOST_SORTED => {
+            return solve_single(edges, 0, request, outcome);
+        }
+        [all] => edges.sides().iter().map(|&side| (all, side)).collect(),
+        each => each.iter().zip([Side::Forward, Side::Back]).collect(),
+    };
+    check_fits(edges.len())?;
+    let new_bucket = || Bucket::new(edges, request, outcome);
+    if edges.len() <= MORSEL {
+        let mut bucket = new_bucket();
+        for side in sides {
+            bucket.arcs.extend(edges, 0..edges.len(), request.reading, side)?;
+        }
+        return bucket.solve();
+    }
+    let partition = Partition::new(edges, request.reading, &sides)?;
+    edges.workers.fold(partition.buckets, new_bucket, |bucket, index| {
+        partition.gather(index, &mut bucket.arcs);
+        bucket.solve()
+    })?;
+    Ok(())
+}

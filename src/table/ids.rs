@@ -1,0 +1,273 @@
+//! Reads an id column of any type as integers or bytes that compare as the ids do.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use arrow_array::cast::AsArray;
+use arrow_array::types::{Float16Type, Float32Type, Float64Type};
+use arrow_array::{Array, ArrayRef, BinaryArray, BinaryViewArray, Float64Array, LargeBinaryArray};
+use arrow_buffer::{NullBuffer, ScalarBuffer};
+use arrow_row::{RowConverter, SortField};
+use arrow_schema::DataType;
+
+use super::chunked::{Chunked, Column};
+use crate::error::{Error, Result};
+
+/// One id. Nulls sort first, and text sorts by its bytes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Cell<'a> {
+    Null,
+    Integer(i128),
+    Bytes(&'a [u8]),
+}
+
+impl Cell<'_> {
+    /// Appends bytes that sort as the cell does.
+    pub fn write(self, out: &mut Vec<u8>) {
+        match self {
+            Self::Null => out.push(0),
+            Self::Integer(integer) => {
+                out.push(1);
+                out.extend((integer ^ i128::MIN).to_be_bytes());
+            }
+            Self::Bytes(bytes) => {
+                out.push(2);
+                out.extend(bytes);
+            }
+        }
+    }
+}
+
+/// Ids can be equal only if their kinds are.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Kind {
+    Integer,
+    Float,
+    Text,
+    Other(DataType),
+}
+
+macro_rules! integers {
+    ($($variant:ident($type:ty)),+) => {
+        #[derive(Clone)]
+        enum Integers { $($variant(ScalarBuffer<$type>),)+ }
+
+        impl Integers {
+            /// Views an array of integers, or of dates or times, which are stored as integers.
+            fn new(array: &dyn Array) -> Option<Self> {
+                let stored_as = match array.data_type() {
+                    DataType::Date32 | DataType::Time32(_) => &DataType::Int32,
+                    DataType::Date64 | DataType::Time64(_) | DataType::Timestamp(..) | DataType::Duration(_) => &DataType::Int64,
+                    other => other,
+                };
+                let data = array.to_data();
+                let values = || data.buffers()[0].clone();
+                match stored_as {
+                    $(DataType::$variant => Some(Self::$variant(ScalarBuffer::new(values(), data.offset(), data.len()))),)+
+                    _ => None,
+                }
+            }
+
+            #[inline]
+            fn get(&self, place: usize) -> i128 {
+                match self { $(Self::$variant(values) => values[place].into(),)+ }
+            }
+
+            fn fill(&self, places: Range<usize>, bias: u64, words: &mut [u64]) {
+                match self {
+                    $(Self::$variant(values) => for (word, &value) in words.iter_mut().zip(&values[places]) {
+                        *word = (value as u64).wrapping_add(bias);
+                    })+
+                }
+            }
+        }
+    };
+}
+integers!(Int8(i8), Int16(i16), Int32(i32), Int64(i64), UInt8(u8), UInt16(u16), UInt32(u32), UInt64(u64));
+
+#[derive(Clone)]
+enum Values {
+    Integers(Integers),
+    Views(BinaryViewArray),
+    Short(BinaryArray),
+    Long(LargeBinaryArray),
+    Coded(Integers, Arc<Chunk>),
+}
+
+#[derive(Clone)]
+struct Chunk {
+    values: Values,
+    nulls: Option<NullBuffer>,
+}
+
+impl Chunk {
+    fn new(array: &ArrayRef) -> Result<Self> {
+        let coded = array.as_any_dictionary_opt();
+        let values = match (Integers::new(coded.map_or(array, |coded| coded.keys())), coded) {
+            (Some(codes), Some(coded)) => Values::Coded(codes, Arc::new(Self::new(coded.values())?)),
+            (Some(integers), None) => Values::Integers(integers),
+            (None, _) => bytes_of(array)?,
+        };
+        let nulls = array.logical_nulls().filter(|nulls| nulls.null_count() > 0);
+        Ok(Self { values, nulls })
+    }
+
+    #[inline(always)]
+    fn get(&self, place: usize) -> Cell<'_> {
+        if self.nulls.as_ref().is_some_and(|nulls| nulls.is_null(place)) {
+            return Cell::Null;
+        }
+        match &self.values {
+            Values::Integers(integers) => Cell::Integer(integers.get(place)),
+            Values::Views(array) => Cell::Bytes(array.value(place)),
+            Values::Short(array) => Cell::Bytes(array.value(place)),
+            Values::Long(array) => Cell::Bytes(array.value(place)),
+            Values::Coded(codes, names) => names.name(codes.get(place) as usize),
+        }
+    }
+
+    #[inline(never)]
+    fn name(&self, code: usize) -> Cell<'_> {
+        self.get(code)
+    }
+}
+
+/// Text and binary are read in place. Other types are encoded as bytes that sort as they do.
+fn bytes_of(array: &ArrayRef) -> Result<Values> {
+    // −0 equals 0, and every NaN equals every other, as in a Polars group.
+    let tidy = |x: f64| if x.is_nan() { f64::NAN } else { x + 0.0 };
+    let floats: Float64Array = match array.data_type() {
+        DataType::Utf8View => return Ok(Values::Views(array.as_string_view().clone().to_binary_view())),
+        DataType::BinaryView => return Ok(Values::Views(array.as_binary_view().clone())),
+        DataType::Utf8 => return Ok(Values::Short(array.as_string::<i32>().clone().into())),
+        DataType::Binary => return Ok(Values::Short(array.as_binary().clone())),
+        DataType::LargeUtf8 => return Ok(Values::Long(array.as_string::<i64>().clone().into())),
+        DataType::LargeBinary => return Ok(Values::Long(array.as_binary().clone())),
+        DataType::Float16 => array.as_primitive::<Float16Type>().unary(|x| tidy(x.into())),
+        DataType::Float32 => array.as_primitive::<Float32Type>().unary(|x| tidy(x.into())),
+        DataType::Float64 => array.as_primitive::<Float64Type>().unary(tidy),
+        _ => return encoded(array.clone()),
+    };
+    encoded(Arc::new(floats))
+}
+
+fn encoded(array: ArrayRef) -> Result<Values> {
+    let converter = RowConverter::new(vec![SortField::new(array.data_type().clone())])?;
+    let rows = converter.convert_columns(&[array])?;
+    Ok(Values::Long(LargeBinaryArray::from_iter_values(rows.iter())))
+}
+
+/// An id column.
+#[derive(Clone)]
+pub struct Ids {
+    name: String,
+    data_type: DataType,
+    chunks: Chunked<Chunk>,
+    /// Set where every id has just one code. Columns of one code space agree on the codes.
+    code_space: Option<usize>,
+}
+
+impl Ids {
+    pub fn new(column: &Column) -> Result<Self> {
+        let chunks = Chunked::try_new(&column.chunks, Chunk::new).map_err(|error| {
+            Error::Data(format!(
+                "column {:?} cannot serve as ids ({error}); cast it to text or an integer type",
+                column.name
+            ))
+        })?;
+        Ok(Self { name: column.name.clone(), data_type: column.data_type.clone(), chunks, code_space: None })
+    }
+
+    /// Marks a dictionary column whose chunks share one dictionary without repeats.
+    pub fn in_code_space(self, code_space: usize) -> Self {
+        Self { code_space: Some(code_space), ..self }
+    }
+
+    pub fn len(&self) -> usize {
+        self.chunks.len()
+    }
+
+    pub fn kind(&self) -> Kind {
+        let values = match &self.data_type {
+            DataType::Dictionary(_, values) => values,
+            other => other,
+        };
+        match values {
+            _ if values.is_integer() => Kind::Integer,
+            _ if values.is_floating() => Kind::Float,
+            _ if values.is_string() => Kind::Text,
+            DataType::Binary | DataType::LargeBinary | DataType::BinaryView => Kind::Text,
+            _ => Kind::Other(values.clone()),
+        }
+    }
+
+    pub fn describe(&self) -> String {
+        match self.kind() {
+            Kind::Text => format!("{:?} holds text", self.name),
+            _ => format!("{:?} holds {}", self.name, self.data_type),
+        }
+    }
+
+    pub fn has_nulls(&self) -> bool {
+        self.chunks.chunks().iter().any(|chunk| chunk.nulls.is_some())
+    }
+
+    #[inline]
+    pub fn get(&self, row: usize) -> Cell<'_> {
+        let (chunk, place) = self.chunks.locate(row);
+        chunk.get(place)
+    }
+
+    /// Calls `visit` with each id of `rows` and its place among them.
+    #[inline]
+    pub fn for_each<'a>(&'a self, rows: Range<usize>, mut visit: impl FnMut(usize, Cell<'a>)) {
+        for (chunk, places, slots) in self.chunks.pieces(rows) {
+            for (place, slot) in places.zip(slots) {
+                visit(slot, chunk.get(place));
+            }
+        }
+    }
+
+    pub fn first_text(&self) -> Option<String> {
+        (0..self.len()).find_map(|row| match self.get(row) {
+            Cell::Bytes(text) => Some(String::from_utf8_lossy(text).chars().take(40).collect()),
+            _ => None,
+        })
+    }
+
+    /// Sets `keys` to 0 wherever the id is null.
+    pub fn clear_nulls(&self, rows: Range<usize>, keys: &mut [u64]) {
+        for (chunk, places, slots) in self.chunks.pieces(rows) {
+            let Some(nulls) = &chunk.nulls else { continue };
+            for (key, place) in keys[slots].iter_mut().zip(places) {
+                *key *= u64::from(nulls.is_valid(place));
+            }
+        }
+    }
+
+    /// The number to add to the integers of `columns` so that they all fit a `u64`, in order.
+    /// `None` unless there is one, and the columns store their ids as integers.
+    pub fn shared_bias(columns: &[&Self]) -> Option<u64> {
+        let all = |test: fn(&DataType) -> bool| columns.iter().all(|ids| test(&ids.data_type));
+        if all(DataType::is_unsigned_integer) {
+            return Some(0);
+        }
+        all(|data_type| data_type.is_integer() && *data_type != DataType::UInt64).then_some(1 << 63)
+    }
+
+    /// As [`Self::shared_bias`], where the words need only tell ids apart, not sort as they do.
+    pub fn shared_coding(columns: &[&Self]) -> Option<u64> {
+        let space = columns.first()?.code_space;
+        let coded = space.is_some() && columns.iter().all(|ids| ids.code_space == space);
+        coded.then_some(0).or_else(|| Self::shared_bias(columns))
+    }
+
+    /// Writes each id of `rows` as its integer or code plus `bias`. Nulls give any word.
+    pub fn fill_words(&self, rows: Range<usize>, bias: u64, words: &mut [u64]) {
+        for (chunk, places, slots) in self.chunks.pieces(rows) {
+            if let Values::Integers(integers) | Values::Coded(integers, _) = &chunk.values {
+                integers.fill(places, bias, &mut words[slots]);
+            }
+        }
+    }
+}

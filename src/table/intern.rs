@@ -1,0 +1,144 @@
+//! Gives each distinct id a small number. Ids are compared in full, never by their hashes alone.
+
+use std::hash::BuildHasher;
+use std::ops::Range;
+use std::sync::Mutex;
+use std::sync::atomic::{AtomicU32, Ordering};
+
+use foldhash::fast::RandomState;
+use hashbrown::HashTable;
+
+use super::MORSEL;
+use super::ids::Cell;
+use crate::error::Result;
+use crate::parallel::{Workers, lock};
+
+/// An id, held in place if it has at most 12 bytes, so that comparing it follows no pointer.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Name<'a> {
+    /// Twelve bytes, and their count or else one of the tags below.
+    Short([u32; 4]),
+    Long(&'a [u8]),
+}
+
+const NULL: u32 = 13;
+const NUMBER: u32 = 14;
+
+impl Name<'_> {
+    #[inline]
+    pub fn pair(first: u32, second: u64) -> Self {
+        Self::Short([second as u32, (second >> 32) as u32, first, NUMBER])
+    }
+}
+
+impl<'a> From<Cell<'a>> for Name<'a> {
+    #[inline(always)]
+    fn from(cell: Cell<'a>) -> Self {
+        match cell {
+            Cell::Null => Self::Short([0, 0, 0, NULL]),
+            Cell::Integer(integer) => Self::pair((integer >> 64) as u32, integer as u64),
+            Cell::Bytes(bytes) => {
+                let len = bytes.len();
+                let word = |at: usize| u32::from_le_bytes([bytes[at], bytes[at + 1], bytes[at + 2], bytes[at + 3]]);
+                // Three reads that overlap as needed cover every byte without a loop.
+                match len {
+                    0 => Self::Short([0; 4]),
+                    1..4 => Self::Short([bytes[0].into(), bytes[len / 2].into(), bytes[len - 1].into(), len as u32]),
+                    4..=12 => Self::Short([word(0), word((len - 4) / 2), word(len - 4), len as u32]),
+                    _ => Self::Long(bytes),
+                }
+            }
+        }
+    }
+}
+
+/// Enough that threads seldom want the same one at once.
+const SHARDS: usize = 64;
+
+#[derive(Default)]
+struct Shard<'a> {
+    short: HashTable<([u32; 4], u32)>,
+    long: HashTable<(&'a [u8], u32)>,
+}
+
+/// A dictionary that threads share. Its numbers run from 0, in no fixed order.
+pub struct Interner<'a> {
+    hasher: RandomState,
+    shards: Vec<Mutex<Shard<'a>>>,
+    count: AtomicU32,
+}
+
+impl<'a> Interner<'a> {
+    pub fn new(rows: usize) -> Self {
+        let shards = if rows > MORSEL { SHARDS } else { 1 };
+        Self {
+            hasher: RandomState::default(),
+            shards: (0..shards).map(|_| Mutex::default()).collect(),
+            count: AtomicU32::new(0),
+        }
+    }
+
+    /// The number of each of `rows` ids. `read` appends the ids of a stretch of rows.
+    pub fn intern(
+        &self,
+        rows: usize,
+        workers: &Workers,
+        read: &(dyn Fn(Range<usize>, &mut Vec<Name<'a>>) + Sync),
+    ) -> Result<Vec<u32>> {
+        // Small enough that a stretch's ids stay in cache while the shards take turns.
+        const STRETCH: usize = 1 << 12;
+        let mut numbers = vec![0; rows];
+        let morsels: Vec<_> = numbers.chunks_mut(MORSEL).map(Mutex::new).collect();
+        let init = || (Vec::new(), vec![Vec::new(); self.shards.len()]);
+        workers.fold(morsels.len(), init, |(names, queues), morsel| {
+            let starts = (morsel * MORSEL..).step_by(STRETCH);
+            for (numbers, start) in lock(&morsels[morsel]).chunks_mut(STRETCH).zip(starts) {
+                names.clear();
+                read(start..start + numbers.len(), names);
+                self.number(names, queues, numbers);
+            }
+            Ok(())
+        })?;
+        Ok(numbers)
+    }
+
+    #[inline(always)]
+    fn hash_short(&self, words: [u32; 4]) -> u64 {
+        self.hasher.hash_one(bytemuck::cast::<_, u128>(words))
+    }
+
+    fn number(&self, names: &[Name<'a>], queues: &mut [Vec<(u64, u32)>], numbers: &mut [u32]) {
+        for (place, name) in (0..).zip(names) {
+            let hash = match *name {
+                Name::Short(words) => self.hash_short(words),
+                Name::Long(bytes) => self.hasher.hash_one(bytes),
+            };
+            // The tables use the top and the bottom bits of the hash.
+            queues[(hash >> 32) as usize & (queues.len() - 1)].push((hash, place));
+        }
+        let next = || self.count.fetch_add(1, Ordering::Relaxed);
+        for (shard, queue) in self.shards.iter().zip(queues) {
+            let shard = &mut *lock(shard);
+            for (hash, place) in queue.drain(..) {
+                numbers[place as usize] = match names[place as usize] {
+                    Name::Short(words) => match shard.short.find(hash, |entry| entry.0 == words) {
+                        Some(entry) => entry.1,
+                        None => {
+                            shard.short.insert_unique(hash, (words, next()), |entry| self.hash_short(entry.0)).get().1
+                        }
+                    },
+                    Name::Long(bytes) => match shard.long.find(hash, |entry| entry.0 == bytes) {
+                        Some(entry) => entry.1,
+                        None => {
+                            shard
+                                .long
+                                .insert_unique(hash, (bytes, next()), |entry| self.hasher.hash_one(entry.0))
+                                .get()
+                                .1
+                        }
+                    },
+                };
+            }
+        }
+    }
+}

@@ -1,0 +1,90 @@
+//! Arrow columns in, a mask or a summary out: checks, grouping, direction and ties.
+//!
+//! Count the weights, find the cut, filter the rows. The steps are written against [`Table`], so
+//! the same code serves columns in memory and files that are too large to load.
+
+mod bucket;
+mod census;
+mod chunked;
+mod codes;
+mod column;
+mod contest;
+mod edges;
+mod grouped;
+mod ids;
+mod intern;
+mod mask;
+mod merge;
+mod outcome;
+mod packed;
+mod partition;
+mod select;
+mod single;
+mod summary;
+mod ties;
+mod weights;
+
+use std::ops::Range;
+
+pub(crate) use census::{Census, weigh};
+pub(crate) use chunked::{Column, stretches};
+pub(crate) use codes::Networks;
+pub(crate) use column::{fit_column, mask_by};
+pub(crate) use edges::{Edges, Ends, RowNumbers, Side};
+pub(crate) use ids::Ids;
+pub(crate) use mask::Mask;
+pub(crate) use merge::{MergedWeights, Merger};
+pub(crate) use outcome::{Outcome, Request};
+pub(crate) use packed::Packed;
+pub(crate) use select::{Choice, select};
+pub(crate) use single::solve_single;
+pub(crate) use summary::{Summary, summarize};
+pub(crate) use weights::{Reading, Weights};
+
+use crate::error::Result;
+
+/// Rows in one piece of work. A row's place within it fits in 16 bits.
+pub(crate) const MORSEL: usize = 1 << 16;
+
+/// The columns that a pass reads. A file need not decode the others.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Needs {
+    /// The weights, and whatever shows which rows are edges, and of which network.
+    Weights,
+    /// The ids too.
+    Ids,
+}
+
+/// What makes a group within a network.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Grouping {
+    Network,
+    Source,
+    Target,
+    /// Each row joins the groups of both its ends.
+    BothEnds,
+}
+
+/// Edges that can be read any number of times.
+pub(crate) trait Rows: Sync {
+    /// Runs `step` on every stretch of rows, in no fixed order, and returns each thread's state.
+    fn fold<S: Send>(
+        &self,
+        needs: Needs,
+        init: impl Fn() -> S + Sync,
+        step: impl Fn(&mut S, &Edges, Range<usize>) -> Result<()> + Sync,
+    ) -> Result<Vec<S>>;
+}
+
+/// One or more networks, whose edges can be brought together in groups.
+pub(crate) trait Table: Rows {
+    fn row_count(&self) -> usize;
+
+    fn network_count(&self) -> usize;
+
+    /// Whether the type of the weights rules out fractions.
+    fn has_integer_weights(&self) -> bool;
+
+    /// Fits every group, and records the results in `outcome`.
+    fn solve(&self, grouping: Grouping, request: &Request, outcome: &Outcome) -> Result<()>;
+}

@@ -1,0 +1,138 @@
+//! Deals arcs into buckets that fit in cache, with each group whole in one bucket.
+//!
+//! Each morsel of rows is sorted by bucket on its own, so no write strays far, and is stored in
+//! as few bytes as its values need. A bucket is then one slice of every morsel.
+
+use std::ops::Range;
+
+use super::MORSEL;
+use super::chunked::morsel;
+use super::codes::Codes;
+use super::edges::{Edges, Side};
+use super::packed::Packed;
+use super::weights::Reading;
+use crate::error::Result;
+
+/// Arcs, with the code of each one's group.
+#[derive(Default)]
+pub struct Arcs {
+    pub codes: Vec<u64>,
+    pub keys: Vec<u64>,
+    pub rows: Vec<u32>,
+}
+
+impl Arcs {
+    pub fn clear(&mut self) {
+        self.codes.clear();
+        self.keys.clear();
+        self.rows.clear();
+    }
+
+    /// Appends the codes and keys of `rows`, arcs or not.
+    fn read(
+        &mut self,
+        edges: &Edges,
+        rows: Range<usize>,
+        reading: Reading,
+        (codes, side): (&Codes, Side),
+    ) -> Result<()> {
+        let start = self.keys.len();
+        self.codes.resize(start + rows.len(), 0);
+        self.keys.resize(start + rows.len(), 0);
+        codes.fill(rows.clone(), &mut self.codes[start..]);
+        edges.fill(rows, reading, side, &mut self.keys[start..])
+    }
+
+    /// Appends the arcs among `rows`.
+    pub fn extend(&mut self, edges: &Edges, rows: Range<usize>, reading: Reading, side: (&Codes, Side)) -> Result<()> {
+        let start = self.keys.len();
+        self.read(edges, rows.clone(), reading, side)?;
+        self.rows.extend(rows.start as u32..rows.end as u32);
+        if self.keys[start..].contains(&0) {
+            let mut end = start;
+            for from in start..self.keys.len() {
+                (self.codes[end], self.keys[end], self.rows[end]) =
+                    (self.codes[from], self.keys[from], self.rows[from]);
+                end += usize::from(self.keys[from] != 0);
+            }
+            self.codes.truncate(end);
+            self.keys.truncate(end);
+            self.rows.truncate(end);
+        }
+        Ok(())
+    }
+}
+
+/// The arcs of one morsel on one side, sorted by bucket.
+struct Dealt {
+    first_row: u32,
+    /// Where each bucket starts, and then where the last ends.
+    starts: Vec<u32>,
+    places: Vec<u16>,
+    codes: Packed,
+    keys: Packed,
+}
+
+/// About the most arcs that a bucket can have and still be solved within a core's own cache.
+const BUCKET_ARCS: usize = 1 << 15;
+/// With more buckets, a bucket's slice of a morsel would be too short to read quickly.
+const MOST_BUCKETS: usize = 1 << 9;
+
+pub struct Partition {
+    dealt: Vec<Dealt>,
+    pub buckets: usize,
+}
+
+impl Partition {
+    pub fn new(edges: &Edges, reading: Reading, sides: &[(&Codes, Side)]) -> Result<Self> {
+        let buckets = (edges.len() * sides.len() / BUCKET_ARCS).clamp(2, MOST_BUCKETS);
+        let pieces = edges.len().div_ceil(MORSEL) * sides.len();
+        let dealt = edges.workers.map(pieces, |(arcs, bucket_of): &mut (Arcs, Vec<u16>), piece| {
+            let rows = morsel(piece / sides.len(), edges.len());
+            arcs.clear();
+            arcs.read(edges, rows.clone(), reading, sides[piece % sides.len()])?;
+            Ok(deal(arcs, rows.start as u32, buckets, bucket_of))
+        })?;
+        Ok(Self { dealt, buckets })
+    }
+
+    pub fn gather(&self, bucket: usize, arcs: &mut Arcs) {
+        arcs.clear();
+        for dealt in &self.dealt {
+            let slice = dealt.starts[bucket] as usize..dealt.starts[bucket + 1] as usize;
+            dealt.codes.unpack(slice.clone(), &mut arcs.codes);
+            dealt.keys.unpack(slice.clone(), &mut arcs.keys);
+            arcs.rows.extend(dealt.places[slice].iter().map(|&place| dealt.first_row + u32::from(place)));
+        }
+    }
+}
+
+/// A counting sort by bucket. Rows that are not arcs go to a last bucket, which is dropped.
+fn deal(arcs: &Arcs, first_row: u32, buckets: usize, bucket_of: &mut Vec<u16>) -> Dealt {
+    const GOLDEN_RATIO: u64 = 0x9E37_79B9_7F4A_7C15;
+    bucket_of.clear();
+    bucket_of.extend(arcs.codes.iter().zip(&arcs.keys).map(|(code, &key)| {
+        let bucket = ((code.wrapping_mul(GOLDEN_RATIO) >> 32) * buckets as u64) >> 32;
+        (if key == 0 { buckets as u64 } else { bucket }) as u16
+    }));
+
+    let mut starts = vec![0_u32; buckets + 1];
+    for &bucket in bucket_of.iter() {
+        starts[usize::from(bucket)] += 1;
+    }
+    let mut total = 0;
+    for start in &mut starts {
+        (*start, total) = (total, total + *start);
+    }
+    let mut places = vec![0_u16; bucket_of.len()];
+    let mut next = starts.clone();
+    for (place, &bucket) in bucket_of.iter().enumerate() {
+        let next = &mut next[usize::from(bucket)];
+        places[*next as usize] = place as u16;
+        *next += 1;
+    }
+    places.truncate(starts[buckets] as usize);
+
+    let pack = |words: &[u64]| Packed::new(Packed::span(words), places.iter().map(|&place| words[usize::from(place)]));
+    Dealt { first_row, codes: pack(&arcs.codes), keys: pack(&arcs.keys), starts, places }
+}

@@ -1,0 +1,216 @@
+"""Whatever goes wrong, the input and any earlier output stay as they were."""
+
+import os
+import random
+import signal
+import subprocess
+import sys
+import threading
+import time
+
+import polars as pl
+import polars_backbone as pb
+import pytest
+from polars_backbone._job import Job
+from polars_backbone._options import Columns, mdl_options
+from samples import COMMAND, random_edges, run
+
+pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="uses POSIX signals, limits and links")
+
+EARLIER = b"an earlier output"
+
+
+@pytest.fixture(scope="module")
+def large(tmp_path_factory):
+    """Enough rows that a job is still running when the test acts."""
+    folder = tmp_path_factory.mktemp("large")
+    random_edges(1, 1_000_000, 100_000).write_parquet(folder / "0.parquet")
+    for copy in range(1, 12):
+        (folder / f"{copy}.parquet").write_bytes((folder / "0.parquet").read_bytes())
+    return folder
+
+
+@pytest.fixture
+def folder(tmp_path):
+    random_edges(1, 400_000, 5000).write_parquet(tmp_path / "in.parquet")
+    (tmp_path / "out.parquet").write_bytes(EARLIER)
+    return tmp_path
+
+
+def contents(folder):
+    return {path.name: path.read_bytes() for path in folder.iterdir()}
+
+
+@pytest.mark.parametrize(
+    ("damage", "message"),
+    [
+        (lambda data: data[: len(data) // 2], "cut short"),
+        (lambda data: data[:4] + bytes(1000) + data[1004:], "damaged"),
+        (lambda data: b"", "neither a Parquet nor an Arrow"),
+    ],
+)
+def test_a_damaged_input(folder, damage, message):
+    (folder / "in.parquet").write_bytes(damage((folder / "in.parquet").read_bytes()))
+    before = contents(folder)
+    done = run("extract", "in.parquet", "-o", "out.parquet", cwd=folder)
+    assert done.returncode == 1
+    assert "in.parquet" in done.stderr
+    assert message in done.stderr
+    assert contents(folder) == before
+
+
+@pytest.mark.parametrize("write", [pl.DataFrame.write_parquet, pl.DataFrame.write_ipc])
+def test_random_damage_gives_a_result_or_a_clean_error(tmp_path, write, capfd):
+    write(random_edges(1, 200, 9).cast({"source": pl.String}), tmp_path / "in", compression="uncompressed")
+    sound, dice, refused = (tmp_path / "in").read_bytes(), random.Random(1), 0
+    for _ in range(300):
+        damaged = bytearray(sound)
+        damaged[dice.choice([dice.randrange(len(sound)), -dice.randrange(1, 600)])] = dice.randrange(256)
+        (tmp_path / "in").write_bytes(damaged)
+        try:
+            pb.backbone_parquet(tmp_path / "in", tmp_path / "out.parquet")
+        except pb.BackboneError as error:
+            refused += "bug" not in str(error)
+    assert refused > 50
+    assert capfd.readouterr().err == ""
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["absent.parquet", "-o", "out.parquet"], "absent.parquet: cannot be opened"),
+        (["*.arrow", "-o", "out.parquet"], "holds no data files"),
+        (["in.parquet", "-o", "absent/out.parquet"], "absent/out.parquet: cannot be written"),
+        (["in.parquet", "-o", "out.parquet", "--weight", "load"], "load"),
+    ],
+)
+def test_something_absent(folder, arguments, message):
+    before = contents(folder)
+    done = run("extract", *arguments, cwd=folder)
+    assert (done.returncode, message in done.stderr) == (1, True), done.stderr
+    assert contents(folder) == before
+
+
+@pytest.mark.parametrize(
+    ("limit", "message"), [("1GB", "out.parquet: cannot be written"), ("9MiB", "cannot hold temporary files")]
+)
+def test_a_full_disk(folder, limit, message):
+    import resource
+
+    before = contents(folder)
+    done = run(
+        "extract",
+        "in.parquet",
+        "-o",
+        "out.parquet",
+        "--memory-limit",
+        limit,
+        "--temp-dir",
+        ".",
+        cwd=folder,
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (50_000, 50_000)),
+    )
+    assert (done.returncode, message in done.stderr) == (1, True), done.stderr
+    assert contents(folder) == before
+
+
+@pytest.mark.parametrize("link", [os.symlink, os.link, None])
+def test_an_output_that_is_an_input(folder, link):
+    (folder / "out.parquet").unlink()
+    output = folder / ("link.parquet" if link else "in.parquet")
+    if link:
+        link(folder / "in.parquet", output)
+    before = contents(folder)
+    for source in (folder / "in.parquet", folder):
+        with pytest.raises(pb.BackboneError, match="same file as the input"):
+            pb.backbone_parquet(source, output)
+    assert contents(folder) == before
+
+
+def test_an_output_that_is_no_file(folder):
+    os.mkfifo(folder / "pipe")
+    for output in (folder / "pipe", folder):
+        with pytest.raises(pb.BackboneError, match="not a regular file"):
+            pb.backbone_parquet(folder / "in.parquet", output)
+
+
+def test_an_output_keeps_its_link_and_its_permissions(folder):
+    (folder / "link.parquet").symlink_to("out.parquet")
+    (folder / "out.parquet").chmod(0o640)
+    report = pb.backbone_parquet(folder / "in.parquet", folder / "link.parquet")
+    assert len(pl.read_parquet(folder / "out.parquet")) == report.backbone_edges
+    assert (folder / "out.parquet").stat().st_mode & 0o777 == 0o640
+    pb.backbone_parquet(folder / "in.parquet", folder / "new.parquet")
+    assert (folder / "new.parquet").stat().st_mode == (folder / "in.parquet").stat().st_mode
+
+
+def watched_job(inputs, on_progress, limit=40_000_000):
+    return Job(
+        [str(path) for path in inputs],
+        Columns.of("source", "target", "weight"),
+        mdl_options(),
+        limit,
+        None,
+        on_progress,
+    )
+
+
+@pytest.mark.parametrize("limit", [40_000_000, 10**10])
+def test_an_input_that_changes_between_passes(large, folder, limit):
+    def rewrite(phase, done, total):
+        if phase:
+            (folder / "in.parquet").write_bytes((folder / "in.parquet").read_bytes())
+
+    with pytest.raises(pb.BackboneError, match=r"in\.parquet: changed while it was being read"):
+        watched_job([folder / "in.parquet", large], rewrite, limit).extract(str(folder / "out.parquet"), None)
+    assert sorted(contents(folder)) == ["in.parquet", "out.parquet"]
+    assert (folder / "out.parquet").read_bytes() == EARLIER
+
+
+@pytest.mark.parametrize("stop_in", ["spilling", "grouping", "writing"])
+def test_ctrl_c_in_python_ends_the_job_in_that_phase(large, folder, stop_in):
+    before, phases = contents(folder), []
+
+    def interrupt(phase, done, total):
+        phases.append(phase)
+        if phase == stop_in:
+            signal.raise_signal(signal.SIGINT)
+
+    with pytest.raises(KeyboardInterrupt):
+        watched_job([large], interrupt).extract(str(folder / "out.parquet"), "kept")
+    assert phases[-1] == stop_in
+    assert contents(folder) == before
+
+
+@pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
+def test_a_signal_while_the_command_writes(large, folder, how):
+    before = contents(folder)
+    arguments = ["extract", large, "-o", "out.parquet", "--flag", "kept", "--memory-limit", "40MB", "--temp-dir", "."]
+    with subprocess.Popen(
+        [*COMMAND, *arguments],
+        cwd=folder,
+        stderr=subprocess.PIPE,
+        text=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    ) as job:
+        while job.poll() is None and not any(
+            os.path.exists(path) and os.path.getsize(path) for path in folder.glob(".*.partial")
+        ):
+            time.sleep(0.005)
+        job.send_signal(how)
+        assert "Traceback" not in job.communicate()[1]
+    assert job.returncode == (-how if how == signal.SIGKILL else 130)
+    after = contents(folder)
+    assert {
+        name: data for name, data in after.items() if how != signal.SIGKILL or not name.endswith(".partial")
+    } == before
+
+
+def test_other_python_threads_run_meanwhile(large, tmp_path):
+    job = threading.Thread(target=pb.backbone_parquet, args=(large, tmp_path / "out.parquet"))
+    job.start()
+    saw_it_writing = False
+    while job.is_alive():
+        saw_it_writing |= any(tmp_path.glob(".*.partial"))
+        time.sleep(0.001)
+    assert saw_it_writing

@@ -1,0 +1,137 @@
+"""A job that spills keeps exactly the rows that `backbone` keeps."""
+
+import json
+import re
+
+import polars as pl
+import polars_backbone as pb
+import pyarrow as pa
+import pyarrow.parquet as pq
+import pytest
+from literal import MODELS
+from polars.testing import assert_frame_equal
+from samples import random_edges, with_ids
+from test_backbone import SHAPES, tied_edges
+
+SMALL = "9MiB"
+ROWS = 400_000
+
+
+@pytest.fixture
+def spill(tmp_path):
+    """Runs a job under a small limit, and checks that it spilled and tidied up."""
+    (tmp_path / "temp").mkdir()
+
+    def run(edges, **options):
+        edges.write_parquet(tmp_path / "in.parquet", row_group_size=50_000)
+        report = pb.backbone_parquet(
+            tmp_path / "in.parquet", tmp_path / "out.parquet", memory_limit=SMALL, temp_dir=tmp_path / "temp", **options
+        )
+        assert report.spilled
+        assert not list((tmp_path / "temp").iterdir())
+        return pl.read_parquet(tmp_path / "out.parquet")
+
+    return run
+
+
+@pytest.mark.parametrize("shape", SHAPES, ids=str)
+@pytest.mark.parametrize("model", MODELS)
+def test_methods_and_models_with_a_hub(spill, shape, model):
+    edges = random_edges(1, ROWS, 9000, real=model == "exponential", holes=True, hub=True).with_row_index()
+    assert_frame_equal(spill(edges, **shape, model=model), pb.backbone(edges, **shape, model=model))
+
+
+@pytest.mark.parametrize("shape", SHAPES, ids=str)
+@pytest.mark.parametrize("dtype", [pl.Int64, pl.UInt64, pl.String, pl.Categorical])
+def test_ties_among_ids_of_any_type(spill, shape, dtype):
+    edges = tied_edges(2, ROWS, 2000).with_columns(
+        source=pl.when(pl.int_range(ROWS) % 3 == 0).then(7).otherwise("source")
+    )
+    edges = with_ids(
+        edges.with_columns(pl.col("source", "target") - (1000 if dtype == pl.Int64 else 0)), dtype
+    ).with_row_index()
+    edges = edges.cast({"weight": pl.Float64 if dtype.is_integer() else pl.Decimal(20, 1)})
+    expected = pb.backbone(edges, **shape, max_fraction=0.45)
+    assert len(expected) > ROWS / 5
+    assert_frame_equal(spill(edges, **shape, max_fraction=0.45), expected)
+
+
+def in_networks(edges):
+    row = pl.int_range(len(edges))
+    name = pl.when(row % 5 < 3).then(pl.lit("large")).when(row % 50 > 4).then((row % 7).cast(pl.String))
+    return edges.with_columns(name=name, odd=row % 11 == 0)
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"method": "global", "by": ["name", "odd"], "max_fraction": 0.45},
+        {"method": "global", "by": "name", "directed": False, "max_fraction": 0.45},
+        {"by": "name", "directed": False, "ties": "keep"},
+        {"flag": "kept", "if_empty": "keep", "direction": "both"},
+        {"method": "auto", "model": "auto"},
+        {"method": "auto", "model": "auto", "by": "name", "prior_rate": 0.1},
+    ],
+    ids=str,
+)
+def test_options(spill, options):
+    edges = in_networks(tied_edges(3, ROWS, 3000))
+    edges = (
+        edges.with_columns(weight=pl.when(pl.col("name") == "3").then(pl.col("weight") / 7).otherwise("weight"))
+        if "model" in options
+        else edges
+    )
+    assert_frame_equal(spill(edges, **options), pb.backbone(edges, **options))
+
+
+@pytest.mark.parametrize("how", ["sum", "max", "count"])
+@pytest.mark.parametrize(
+    ("directed", "dtype", "real"), [(True, pl.Int64, False), (False, pl.String, True), (False, pl.Categorical, False)]
+)
+def test_merging_with_one_very_common_pair(spill, how, directed, dtype, real, tmp_path):
+    edges = random_edges(4, 900_000, 400, real=real, holes=True, hub=True)
+    edges = in_networks(with_ids(edges.with_columns(target=pl.when(source=0).then(5).otherwise("target")), dtype))
+    edges = edges.drop("weight") if how == "count" else edges
+    options = {"directed": directed, "by": "name", "flag": "kept", "model": "exponential"}
+    expected = pb.backbone(pb.merge_edges(edges, how, directed=directed, by="name"), **options)
+    assert_frame_equal(spill(edges, merge=how, **options), expected, check_exact=True)
+    assert not pb.backbone_parquet(tmp_path / "in.parquet", tmp_path / "roomy.parquet", merge=how, **options).spilled
+    assert_frame_equal(pl.read_parquet(tmp_path / "roomy.parquet"), expected, check_exact=True)
+
+
+@pytest.mark.parametrize("flags", [[], ["--undirected"], ["--by", "name"]])
+@pytest.mark.parametrize("limit", [SMALL, "1GB"])
+def test_summarize(command, tmp_path, flags, limit):
+    edges = in_networks(with_ids(random_edges(5, ROWS, 9000, holes=True, hub=True), pl.String))
+    edges.write_parquet(tmp_path / "in.parquet")
+    found = json.loads(command("summarize", tmp_path / "in.parquet", "--json", "--memory-limit", limit, *flags).stdout)
+    expected = pb.summarize(edges, directed="--undirected" not in flags, by="name" if "--by" in flags else None)
+    assert_frame_equal(pl.DataFrame(found), expected, rel_tol=1e-12)
+
+
+def test_summarize_needs_the_temporary_folder_only_under_a_small_limit(command, tmp_path):
+    random_edges(5, ROWS, 9000).write_parquet(tmp_path / "in.parquet")
+    arguments = ["summarize", tmp_path / "in.parquet", "--temp-dir", tmp_path / "absent"]
+    command(*arguments)
+    assert "absent: cannot hold temporary files" in command(*arguments, "--memory-limit", SMALL, status=1).stderr
+
+
+def test_long_text_is_noticed_while_loading(tmp_path):
+    edges = random_edges(6, 30_000, 30).with_columns(pl.col("source").cast(pl.String).str.zfill(600))
+    pq.write_table(
+        edges.to_arrow().cast(pa.schema({"source": pa.string(), "target": pa.int64(), "weight": pa.int64()})),
+        tmp_path / "in.parquet",
+    )
+    assert pb.backbone_parquet(tmp_path / "in.parquet", tmp_path / "out.parquet", memory_limit=SMALL).spilled
+    assert_frame_equal(pl.read_parquet(tmp_path / "out.parquet"), pb.backbone(edges))
+
+
+def test_a_limit_too_small_names_the_least_that_works(tmp_path):
+    random_edges(7, ROWS, 100).write_parquet(tmp_path / "in.parquet")
+    files = tmp_path / "in.parquet", tmp_path / "out.parquet"
+    with pytest.raises(pb.BackboneError, match="too small") as refusal:
+        pb.backbone_parquet(*files, memory_limit="1MB")
+    least = int(re.search(r"at least (\d+)MiB", str(refusal.value))[1])
+    with pytest.raises(pb.BackboneError, match="too small"):
+        pb.backbone_parquet(*files, memory_limit=f"{least - 1}MiB")
+    assert pb.backbone_parquet(*files, memory_limit=f"{least}MiB").backbone_edges > 0
