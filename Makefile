@@ -18,7 +18,7 @@ lint: .venv/test.installed .venv/lint.installed
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
 
-bench: install .venv/test.installed
+bench: install .venv/bench.installed
 	$(BIN)/python benches/run.py $(SUITES)
 
 install: $(BIN)/maturin

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 import polars as pl
-import polars_backbone as pb
 from answers import check_group, check_local
 from harness import MIB, edge_table, extra_memory, heading, in_fresh_process, race, report
+
+import polars_backbone as pb
 
 ROWS, SOURCES = 20_000_000, 1_000_000
 W = pl.col("weight")

@@ -7,9 +7,10 @@ import time
 from pathlib import Path
 
 import polars as pl
-import polars_backbone as pb
 from answers import check_local
 from harness import MIB, edge_table, extra_memory, heading, in_fresh_process, race, report, resident
+
+import polars_backbone as pb
 
 FILE_ROWS = 10_000_000
 

@@ -8,8 +8,10 @@ from __future__ import annotations
 import os
 import sys
 
+import graphs
 import in_memory
 import on_disk
+import on_spark
 import polars as pl
 
 SUITES = {
@@ -18,6 +20,9 @@ SUITES = {
     "scaling": in_memory.run_scaling,
     "parquet": on_disk.run,
     "limited": on_disk.run_limited,
+    "peers": graphs.run_peers,
+    "graphs": graphs.run_large,
+    "spark": on_spark.run,
     "billion": on_disk.run_billion,
 }
 #: These take many minutes or much disk, and run only when named.

@@ -23,7 +23,9 @@
 
 mod error;
 mod job;
+mod lists;
 mod mdl;
+mod network;
 mod options;
 mod parallel;
 #[cfg(feature = "python")]

@@ -35,7 +35,15 @@ fn pool() -> Option<&'static ThreadPool> {
     slot.map(|(_, pool)| pool)
 }
 
-pub(crate) fn thread_count() -> usize {
+/// Runs `work` so that rayon's iterators in it use our pool.
+pub(crate) fn on_pool<T: Send>(work: impl FnOnce() -> T + Send) -> T {
+    match pool() {
+        Some(pool) => pool.install(work),
+        None => work(),
+    }
+}
+
+fn thread_count() -> usize {
     pool().map_or(1, ThreadPool::current_num_threads)
 }
 

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import pytest
 from click.testing import CliRunner
+
 from polars_backbone._cli import main
 
 
@@ -26,3 +27,8 @@ def command():
 
     yield invoke
     signal.signal(signal.SIGTERM, handler)
+
+
+@pytest.fixture
+def in_tmp_path(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)

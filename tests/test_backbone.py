@@ -5,11 +5,12 @@ import itertools
 import duckdb
 import literal
 import polars as pl
-import polars_backbone as pb
 import pytest
 from literal import MODELS
 from polars.testing import assert_frame_equal
 from samples import edges_of, random_edges, with_ids
+
+import polars_backbone as pb
 
 SHAPES = [
     {"method": "global"},

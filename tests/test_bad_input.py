@@ -1,9 +1,10 @@
 """Bad options fail at the call, and bad data in the query. Each message gives the cause and the remedy."""
 
 import polars as pl
-import polars_backbone as pb
 import pytest
 from samples import edges_of
+
+import polars_backbone as pb
 
 EDGES = edges_of([(1, 2, 90), (1, 3, 1), (1, 4, 2)])
 

@@ -8,15 +8,13 @@ import sys
 from pathlib import Path
 
 import polars as pl
-import polars_backbone as pb
 import pytest
 from polars.testing import assert_frame_equal
 from samples import COMMAND, edges_of, random_edges, run, run_python
 
+import polars_backbone as pb
 
-@pytest.fixture(autouse=True)
-def in_tmp_path(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
+pytestmark = pytest.mark.usefixtures("in_tmp_path")
 
 
 def test_the_demo():
@@ -120,4 +118,4 @@ def test_progress_shows_only_on_a_terminal():
     assert "grouping" in shown
     assert "Kept" in shown
     assert on_terminal("--quiet") == ""
-    assert [line.split()[0] for line in run(*arguments).stderr.splitlines()] == ["Read", "Kept"]
+    assert [line.split()[0] for line in run(*arguments).stderr.splitlines()] == ["Columns:", "Warning:", "Read", "Kept"]

@@ -5,10 +5,11 @@ import pickle
 
 import literal
 import polars as pl
-import polars_backbone as pb
 import pytest
 from polars.testing import assert_frame_equal, assert_series_equal
 from samples import random_edges, with_ids
+
+import polars_backbone as pb
 
 EDGES = random_edges(1, 400, 25, holes=True)
 ENGINES = ["in-memory", "streaming"]

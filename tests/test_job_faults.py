@@ -9,11 +9,12 @@ import threading
 import time
 
 import polars as pl
-import polars_backbone as pb
 import pytest
+from samples import COMMAND, random_edges, run
+
+import polars_backbone as pb
 from polars_backbone._job import Job
 from polars_backbone._options import Columns, mdl_options
-from samples import COMMAND, random_edges, run
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="uses POSIX signals, limits and links")
 
@@ -38,7 +39,7 @@ def folder(tmp_path):
 
 
 def contents(folder):
-    return {path.name: path.read_bytes() for path in folder.iterdir()}
+    return {path.name: path.is_file() and path.read_bytes() for path in folder.iterdir()}
 
 
 @pytest.mark.parametrize(
@@ -91,27 +92,36 @@ def test_something_absent(folder, arguments, message):
     assert contents(folder) == before
 
 
-@pytest.mark.parametrize(
-    ("limit", "message"), [("1GB", "out.parquet: cannot be written"), ("9MiB", "cannot hold temporary files")]
-)
-def test_a_full_disk(folder, limit, message):
+def on_a_full_disk(folder, *arguments):
     import resource
 
+    def limit_file_size():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (50_000, 50_000))
+
+    return run(*arguments, "--temp-dir", ".", cwd=folder, preexec_fn=limit_file_size)
+
+
+@pytest.mark.parametrize(
+    ("output", "limit", "message"),
+    [
+        ("out.parquet", "1GB", "out.parquet: cannot be written"),
+        ("out.parquet", "9MiB", "cannot hold temporary files"),
+        ("out.csv", "1GB", "cannot be written"),
+    ],
+)
+def test_a_full_disk(folder, output, limit, message):
     before = contents(folder)
-    done = run(
-        "extract",
-        "in.parquet",
-        "-o",
-        "out.parquet",
-        "--memory-limit",
-        limit,
-        "--temp-dir",
-        ".",
-        cwd=folder,
-        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (50_000, 50_000)),
-    )
+    done = on_a_full_disk(folder, "extract", "in.parquet", "-o", output, "--memory-limit", limit)
     assert (done.returncode, message in done.stderr) == (1, True), done.stderr
     assert contents(folder) == before
+
+
+def test_summarize_spills_only_under_a_small_limit(folder):
+    assert on_a_full_disk(folder, "summarize", "in.parquet").returncode == 0
+    assert (
+        "cannot hold temporary files"
+        in on_a_full_disk(folder, "summarize", "in.parquet", "--memory-limit", "9MiB").stderr
+    )
 
 
 @pytest.mark.parametrize("link", [os.symlink, os.link, None])
@@ -200,10 +210,8 @@ def test_a_signal_while_the_command_writes(large, folder, how):
         job.send_signal(how)
         assert "Traceback" not in job.communicate()[1]
     assert job.returncode == (-how if how == signal.SIGKILL else 130)
-    after = contents(folder)
-    assert {
-        name: data for name, data in after.items() if how != signal.SIGKILL or not name.endswith(".partial")
-    } == before
+    # Only a kill can leave temporary files behind.
+    assert contents(folder).items() >= before.items() if how == signal.SIGKILL else contents(folder) == before
 
 
 def test_other_python_threads_run_meanwhile(large, tmp_path):

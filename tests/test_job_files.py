@@ -6,13 +6,14 @@ import json
 
 import duckdb
 import polars as pl
-import polars_backbone as pb
 import pyarrow as pa
 import pyarrow.feather
 import pyarrow.parquet as pq
 import pytest
 from polars.testing import assert_frame_equal
 from samples import random_edges, with_ids
+
+import polars_backbone as pb
 
 EDGES = random_edges(1, 3000, 60, holes=True).with_row_index()
 KEPT = pb.backbone(EDGES)

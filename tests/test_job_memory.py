@@ -4,7 +4,6 @@ import json
 import re
 
 import polars as pl
-import polars_backbone as pb
 import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
@@ -12,6 +11,8 @@ from literal import MODELS
 from polars.testing import assert_frame_equal
 from samples import random_edges, with_ids
 from test_backbone import SHAPES, tied_edges
+
+import polars_backbone as pb
 
 SMALL = "9MiB"
 ROWS = 400_000
@@ -107,13 +108,6 @@ def test_summarize(command, tmp_path, flags, limit):
     found = json.loads(command("summarize", tmp_path / "in.parquet", "--json", "--memory-limit", limit, *flags).stdout)
     expected = pb.summarize(edges, directed="--undirected" not in flags, by="name" if "--by" in flags else None)
     assert_frame_equal(pl.DataFrame(found), expected, rel_tol=1e-12)
-
-
-def test_summarize_needs_the_temporary_folder_only_under_a_small_limit(command, tmp_path):
-    random_edges(5, ROWS, 9000).write_parquet(tmp_path / "in.parquet")
-    arguments = ["summarize", tmp_path / "in.parquet", "--temp-dir", tmp_path / "absent"]
-    command(*arguments)
-    assert "absent: cannot hold temporary files" in command(*arguments, "--memory-limit", SMALL, status=1).stderr
 
 
 def test_long_text_is_noticed_while_loading(tmp_path):

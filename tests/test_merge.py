@@ -4,9 +4,10 @@ import math
 from collections import defaultdict
 
 import polars as pl
-import polars_backbone as pb
 import pytest
 from samples import edges_of, random_edges, with_ids
+
+import polars_backbone as pb
 
 
 @pytest.mark.parametrize("how", ["sum", "max", "count"])

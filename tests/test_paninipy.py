@@ -2,10 +2,11 @@
 
 import numpy as np
 import polars as pl
-import polars_backbone as pb
 import pytest
 from paninipy.mdl_backboning import MDL_backboning
 from samples import random_edges
+
+import polars_backbone as pb
 
 CASES = [
     ({}, {}),

@@ -5,10 +5,11 @@ import sys
 from concurrent.futures import ThreadPoolExecutor
 
 import polars as pl
-import polars_backbone as pb
 import pytest
 from polars.testing import assert_frame_equal
 from samples import edges_of, random_edges, run_python
+
+import polars_backbone as pb
 
 EDGES = random_edges(1, 150_000, 4000, holes=True)
 only_linux = pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")

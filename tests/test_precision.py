@@ -5,12 +5,13 @@ import math
 import literal
 import numpy as np
 import polars as pl
-import polars_backbone as pb
 import pytest
 from literal import MODELS, WHOLE_MODELS
 from mpmath import mp
 from samples import random_edges
 from test_search import fit
+
+import polars_backbone as pb
 
 
 def marginal_likelihood(model, weights, rate):

@@ -3,9 +3,10 @@
 import json
 
 import polars as pl
-import polars_backbone as pb
 import pytest
 from literal import MODELS
+
+import polars_backbone as pb
 
 
 @pytest.mark.parametrize("model", MODELS)

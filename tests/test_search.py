@@ -5,11 +5,12 @@ import itertools
 import literal
 import numpy as np
 import polars as pl
-import polars_backbone as pb
 import pytest
 from literal import MODELS
 from samples import lomax_weights
 from scipy.special import gammaln
+
+import polars_backbone as pb
 
 
 def fit(weights, **options):

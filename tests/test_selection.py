@@ -5,12 +5,13 @@ import json
 import literal
 import numpy as np
 import polars as pl
-import polars_backbone as pb
 import pytest
 from literal import MODELS, WHOLE_MODELS
 from mpmath import mp
 from polars.testing import assert_frame_equal
 from samples import random_edges
+
+import polars_backbone as pb
 
 
 def literal_lengths(edges, method, model, **shape):

@@ -4,6 +4,7 @@ import tempfile
 from pathlib import Path
 
 import polars as pl
+
 import polars_backbone as pb
 
 routes = pl.read_csv(Path(__file__).with_name("flights-airport.csv"))

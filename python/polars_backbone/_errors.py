@@ -1,5 +1,8 @@
 """The exceptions of this package."""
 
+import importlib
+from types import ModuleType
+
 from polars.exceptions import ColumnNotFoundError, ComputeError
 
 
@@ -14,3 +17,11 @@ class BackboneError(ComputeError):
 
 class MissingColumnError(BackboneError, ColumnNotFoundError):
     """A table lacks a column. Polars users may catch it under Polars' own name."""
+
+
+def need_extra(module: str, extra: str) -> ModuleType:
+    """Imports an optional dependency, or says how to install it."""
+    try:
+        return importlib.import_module(module)
+    except ImportError as error:
+        raise ImportError(f'this needs {module}; install it with: pip install "polars-backbone[{extra}]"') from error

@@ -134,6 +134,20 @@ def mdl_backbone(
     return GroupedInside.of("mdl_backbone", weight, by, tie_break, {"options": options})
 
 
+def disparity_pvalue(weight: IntoColumn = "weight", *, by: IntoColumns = None) -> pl.Expr:
+    """The disparity filter's p-value of each edge: `(1 - w / s) ** (k - 1)`.
+
+    `s` is the strength and `k` the degree of the edge's group, so use it over the source or
+    with `by`. A null weight gives null. A zero is not counted, and gives 1.
+
+    Examples
+    --------
+    >>> pl.DataFrame({"weight": [6, 1, 1]}).select(disparity_pvalue().round(4)).to_series().to_list()
+    [0.0625, 0.7656, 0.7656]
+    """
+    return GroupedInside.of("disparity_pvalue", weight, by, None, {})
+
+
 def mdl_fit(
     weight: IntoColumn = "weight",
     *,

@@ -83,7 +83,7 @@ class EdgeTable:
         check_present(schema.names(), columns, weighted=weighted)
         return cls(frame, schema, columns, weighted)
 
-    def call(self, function: str, arguments: dict[str, Any], **flags: bool) -> pl.Expr:
+    def call(self, function: str, arguments: dict[str, Any], *extra: pl.Expr, **flags: bool) -> pl.Expr:
         """An expression that sees the whole table, laid out as `src/python/tables.rs` expects."""
         ends = [self.columns.source, self.columns.target]
         dtypes = [self.schema[name] for name in ends]
@@ -96,12 +96,23 @@ class EdgeTable:
         ]
         inputs += [_dictionary(name) for name, space in zip(ends, spaces, strict=True) if space is not None]
         inputs += [column(name).to_physical() for name in self.columns.by]
-        return call(function, inputs, {**arguments, "layout": {"code_spaces": spaces}}, **flags)
+        return call(function, [*inputs, *extra], {**arguments, "layout": {"code_spaces": spaces}}, **flags)
 
     def keep(self, mask: pl.Expr, flag: str | None) -> Frame:
         """The rows of `mask` or, given a `flag`, every row with the mask under that name."""
         check_flag(self.schema.names(), flag)
         return self.frame.filter(mask) if flag is None else self.frame.with_columns(mask.alias(flag))
+
+    def only_edges(self, names: list[str] | None = None) -> pl.DataFrame:
+        """Some or all columns of the rows that are edges. Bad weights are refused."""
+        edges = self.frame.lazy().filter(self.call("is_edge", {}))
+        return edges.select(map(column, names or self.schema.names())).collect()
+
+    def compute(self, function: str, arguments: dict[str, Any], *extra: pl.Expr) -> pl.Series:
+        """The result of an expression that has a length of its own."""
+        return (
+            self.frame.lazy().select(self.call(function, arguments, *extra, changes_length=True)).collect().to_series()
+        )
 
     def like_input(self, result: pl.LazyFrame) -> Frame:
         return result if isinstance(self.frame, pl.LazyFrame) else result.collect()

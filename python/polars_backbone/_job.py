@@ -30,6 +30,7 @@ from polars_backbone._options import (
 from polars_backbone._tables import check_summary_names, unpack_summaries
 
 FilePath = str | os.PathLike[str]
+TEXT_SUFFIXES = (".csv", ".tsv", ".jsonl", ".ndjson")
 #: Called with the phase, the rows done in it, and its rows in all (0 if unknown).
 OnProgress = Callable[[str, int, int], None]
 
@@ -111,6 +112,9 @@ class Job:
     def extract(self, output: str, flag: str | None) -> Report:
         return Report(**json.loads(_native.extract(self._for_core(flag), output, self.on_progress)))
 
+    def load(self, names: list[str], rows: int | None = None) -> pl.DataFrame:
+        return pl.read_ipc(io.BytesIO(_native.load(self.inputs, names, rows)))
+
     def summarize(self) -> pl.DataFrame:
         check_summary_names(self.columns.by)
         keys, summaries = _native.summarize(self._for_core(None), self.on_progress)
@@ -181,4 +185,7 @@ def backbone_parquet(
         None if memory_limit is None else parse_size(memory_limit),
         None if temp_dir is None else as_path("temp_dir", temp_dir),
     )
-    return job.extract(as_path("output", output), None if flag is None else text("flag", flag))
+    path = as_path("output", output)
+    if path.lower().endswith(TEXT_SUFFIXES):
+        raise ValueError(f"output must be a Parquet or Arrow IPC file, not {path!r}; the command writes text too")
+    return job.extract(path, None if flag is None else text("flag", flag))

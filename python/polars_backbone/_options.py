@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from numbers import Real
+from numbers import Integral, Real
 from typing import Any, Literal
 
 from polars_backbone import _native
@@ -33,6 +33,21 @@ def number(option: str, value: object) -> float:
     if isinstance(value, bool) or not isinstance(value, Real):
         raise wrong_type(option, value, "a number")
     return float(value)
+
+
+def within(option: str, value: object, low: float, high: float) -> float:
+    """A number above `low` and at most `high`."""
+    if not low < (found := number(option, value)) <= high:
+        raise ValueError(f"{option} must be above {low:g} and at most {high:g}, not {value}")
+    return found
+
+
+def whole(option: str, value: object, least: int) -> int:
+    if isinstance(value, bool) or not isinstance(value, Integral):
+        raise wrong_type(option, value, "an integer")
+    if not least <= int(value) < 2**63:
+        raise ValueError(f"{option} must be at least {least} and below 2**63, not {value}")
+    return int(value)
 
 
 def boolean(option: str, value: object) -> bool:

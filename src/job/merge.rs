@@ -46,7 +46,7 @@ impl Merged {
 }
 
 /// The merged edges, as `merge_edges` gives them, and a census of the rows that they came from.
-pub fn merge(job: &Job, dataset: &Dataset, how: Merge) -> Result<(Output<'static>, Census)> {
+pub fn merge(job: &Job, dataset: &Dataset, how: Merge) -> Result<(Output, Census)> {
     let store = Store::open(job, dataset, 1)?;
     let streamed = &store.streamed;
     let census = Census::total(&weigh(&store, &[])?, 0);

@@ -20,9 +20,10 @@ use std::sync::Arc;
 use arrow_array::{BooleanArray, RecordBatch};
 use arrow_schema::{DataType, Field};
 
-use self::input::Dataset;
+pub(crate) use self::input::{Dataset, discover};
 pub use self::monitor::Monitor;
-use self::output::{Destination, Plan};
+use self::output::Plan;
+pub(crate) use self::output::{Destination, Output};
 pub use self::report::Report;
 use self::store::Store;
 use crate::error::{Error, Result};
@@ -87,7 +88,7 @@ impl Job {
     pub fn extract(&self, output: impl AsRef<Path>) -> Result<Report> {
         self.options.check()?;
         let inputs = Dataset::open(&self.inputs)?;
-        let destination = Destination::check(output.as_ref(), &inputs)?;
+        let destination = Destination::check(output.as_ref(), inputs.paths())?;
         let (file, report) = self.on_edges(&inputs, |job, dataset, merged| {
             let flag = job.flag_field(dataset)?;
             let store = Store::open(job, dataset, job.options.masks())?;

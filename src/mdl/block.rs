@@ -1,10 +1,12 @@
 //! Weights as keys, blocks of keys, and their totals.
 
+use serde::{Deserialize, Serialize};
+
 use super::logs::float;
 use super::sum::{Compensated, split_float};
 
 /// The numbers that a model describes, and so what a key means. Key 0 is never an edge.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Domain {
     /// The key is the weight.
     Whole,
@@ -14,7 +16,7 @@ pub enum Domain {
 
 /// Some edges of nearly equal weight. Real keys in one block share an exponent, so the sum of
 /// the keys fixes the sum of the weights exactly, in whatever order they were added.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Block {
     pub count: u64,
     pub min: u64,
@@ -116,7 +118,7 @@ impl Total for Compensated {
 }
 
 /// Some of a group's edges: the `(m, w)` of the formulas.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 pub struct Part<W> {
     pub edges: u64,
     pub weight: W,

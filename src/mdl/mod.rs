@@ -30,4 +30,4 @@ pub use models::Model;
 pub(crate) use narrowing::narrow;
 pub(crate) use solver::Solver;
 pub(crate) use sum::ExactSum;
-pub(crate) use tally::Counter;
+pub(crate) use tally::{Counter, Probe, Tally};

@@ -30,6 +30,9 @@ pub trait Search: Send {
     /// `L` in bits when the first `kept` edges are the backbone, whatever their order. The edge
     /// costs of blocks that are not runs are left to the caller.
     fn length(&self, blocks: &[Block], kept: u64) -> f64;
+
+    /// `L(0) − L(k)` in bits for each of `sizes`, which ascend. The blocks are runs.
+    fn savings(&mut self, runs: &[Block], sizes: &[u64]) -> Vec<f64>;
 }
 
 struct Candidate {
@@ -188,6 +191,20 @@ impl<F: Formula> Search for Searcher<F> {
             length += costs.fold(Compensated::default(), Compensated::plus).value();
         }
         length / LN_2
+    }
+
+    fn savings(&mut self, runs: &[Block], sizes: &[u64]) -> Vec<f64> {
+        let (group, total) = self.prepare(runs);
+        let (mut before, mut sizes, mut savings) = (Part::default(), sizes.iter().peekable(), Vec::new());
+        let empty = group.price(before, total).0;
+        for (&run, &after) in runs.iter().zip(&self.after) {
+            while let Some(size) = sizes.next_if(|&&size| size <= before.edges + run.count) {
+                let [heavy, light] = group.split(before, run, size - before.edges, after);
+                savings.push((empty - group.price(heavy, light).0) / LN_2);
+            }
+            before = before.plus(run, group.scale);
+        }
+        savings
     }
 }
 

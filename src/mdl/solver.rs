@@ -67,6 +67,25 @@ impl<'a> Solver<'a> {
         }
         Ok(&self.fits)
     }
+
+    /// The first model's length in bits, when the backbone is `kept` whatever their weights.
+    pub fn length(&mut self, kept: &mut [u64], dropped: &mut [u64]) -> f64 {
+        let count = kept.len() as u64;
+        self.blocks.clear();
+        for keys in [kept, dropped].into_iter().filter(|keys| !keys.is_empty()) {
+            self.blocks.extend(runs_of(keys, &mut self.runs).iter().map(|&run| Block::from(run)));
+        }
+        if self.blocks.is_empty() { 0.0 } else { self.searches[0].length(&self.blocks, count) }
+    }
+
+    /// The first model's `L(k)` in bits at each of `sizes`, which ascend to at most the count of `keys`.
+    pub fn curve(&mut self, keys: &mut [u64], sizes: &[u64]) -> Vec<f64> {
+        let empty = self.length(&mut [], keys);
+        if keys.is_empty() {
+            return vec![empty; sizes.len()];
+        }
+        self.searches[0].savings(&self.blocks, sizes).into_iter().map(|saving| empty - saving).collect()
+    }
 }
 
 /// The runs of equal keys, heaviest first. `keys` is not empty.

@@ -1,5 +1,7 @@
 //! Sums of floats that do not drift.
 
+use serde::{Deserialize, Serialize};
+
 /// A running sum that carries its own rounding error: about 100 bits of precision.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Compensated {
@@ -37,7 +39,7 @@ const BIN_WIDTH: u32 = 32;
 const BINS: usize = 2048 / BIN_WIDTH as usize;
 
 /// A sum of finite floats, held exactly, so that the order of its terms cannot matter.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct ExactSum {
     /// The bins in use, ascending, each with the sum of its mantissas.
     bins: Vec<(u32, i128)>,
@@ -50,6 +52,12 @@ fn binned(bits: u64) -> (u32, i128) {
 }
 
 impl ExactSum {
+    pub fn of(terms: impl IntoIterator<Item = f64>) -> Self {
+        let mut sum = Self::default();
+        terms.into_iter().for_each(|term| sum.add(term));
+        sum
+    }
+
     pub fn add(&mut self, term: f64) {
         let (bin, amount) = binned(term.abs().to_bits());
         self.add_to_bin(bin, if term < 0.0 { -amount } else { amount });

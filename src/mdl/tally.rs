@@ -2,13 +2,14 @@
 //! threads, files and machines.
 
 use hashbrown::HashMap;
+use serde::{Deserialize, Serialize};
 
 use super::block::{Block, Domain, Part};
 use super::models::Model;
 use super::sum::{ExactSum, MANTISSA_BITS};
 
 /// The keys `min..=max`, counted in slots of `2^shift`.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct Window {
     pub min: u64,
     pub max: u64,
@@ -16,7 +17,7 @@ pub struct Window {
 }
 
 /// What to count in a pass. Windows are disjoint and ascending.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub enum Probe {
     /// Every key, in slots whose width is a fixed share of the weight.
     Survey(Domain),
@@ -27,7 +28,7 @@ pub enum Probe {
 }
 
 /// What a pass counted in some share of the keys.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Tally {
     pub blocks: Vec<Block>,
     /// In nats, under the best and the empty backbone.

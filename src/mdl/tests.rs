@@ -81,11 +81,7 @@ fn narrowing_rules_out_no_block_that_holds_the_minimum() {
 
 #[test]
 fn exact_sums_ignore_order_and_survive_overflow() {
-    let sum = |terms: &[f64]| {
-        let mut sum = ExactSum::default();
-        terms.iter().for_each(|&term| sum.add(term));
-        sum
-    };
+    let sum = |terms: &[f64]| ExactSum::of(terms.iter().copied());
     assert_eq!(sum(&[1e300, 0.1, -1e300, 0.2]).value(), 0.1 + 0.2);
     assert_eq!(sum(&[0.1; 10]).value(), 1.0);
     assert_eq!(sum(&[5e-324; 2]).value(), 1e-323);

@@ -10,7 +10,7 @@ use super::options::RawOptions;
 use super::series::{to_column, to_series};
 use crate::mdl::Task;
 use crate::parallel::Workers;
-use crate::table::{Column, Edges, Ids, Weights, fit_column, mask_by};
+use crate::table::{Column, Edges, Ids, Weights, fit_column, length_curve, mask_by};
 
 #[derive(Deserialize)]
 struct Arguments {
@@ -97,4 +97,17 @@ fn mdl_fit(inputs: &[Series], kwargs: Arguments) -> PolarsResult<Series> {
         field.rename(name.into());
     }
     Ok(StructChunked::from_series(weight.name().clone(), 1, fields.iter())?.into_series())
+}
+
+#[derive(Deserialize)]
+struct Curve {
+    options: RawOptions,
+    sizes: Vec<u64>,
+}
+
+#[polars_expr(output_type = Float64)]
+fn mdl_curve(inputs: &[Series], kwargs: Curve) -> PolarsResult<Series> {
+    let (model, rule) = (kwargs.options.model()?, kwargs.options.parse()?.rule());
+    let lengths = length_curve(&Inputs::new(inputs, 0)?.edges, Task::cut(&model, rule), &kwargs.sizes)?;
+    to_series(inputs[0].name(), &Float64Array::from(lengths))
 }

@@ -5,10 +5,9 @@ use std::sync::Arc;
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::Duration;
 
-use arrow_array::RecordBatch;
-use arrow_ipc::writer::FileWriter;
 use pyo3::prelude::*;
 
+use super::files::to_ipc;
 use super::options::RawOptions;
 use crate::error::{Error, Result, to_json};
 use crate::job::Job;
@@ -100,10 +99,4 @@ pub fn summarize(
         let (networks, summaries) = job.summarize(models.as_deref())?;
         Ok((networks.as_ref().map(to_ipc).transpose()?, summaries.iter().map(to_json).collect()))
     })
-}
-
-fn to_ipc(batch: &RecordBatch) -> Result<Vec<u8>> {
-    let mut writer = FileWriter::try_new(Vec::new(), batch.schema_ref())?;
-    writer.write(batch)?;
-    Ok(writer.into_inner()?)
 }

@@ -1,9 +1,12 @@
 //! The Polars expressions and Python functions. They convert and call, and decide nothing.
 
 mod expressions;
+mod files;
 mod job;
+mod network;
 mod options;
 mod series;
+mod spark;
 mod tables;
 
 use pyo3::exceptions::{PyKeyboardInterrupt, PyValueError};
@@ -35,9 +38,16 @@ mod _native {
     use pyo3::prelude::*;
 
     #[pymodule_export]
+    use super::files::{Destination, column_names, find_files, load};
+    #[pymodule_export]
     use super::job::{extract, summarize};
     #[pymodule_export]
+    use super::network::{dirichlet, planted};
+    #[pymodule_export]
     use super::options::check_options;
+
+    #[pymodule_export]
+    use super::spark::{merge_tallies, model_names, next_step, shortest};
 
     #[pymodule_init]
     fn init(module: &Bound<'_, PyModule>) -> PyResult<()> {

@@ -85,6 +85,17 @@ fn backbone(inputs: &[Series], kwargs: Arguments) -> PolarsResult<Series> {
     to_series(inputs[0].name(), &BooleanArray::new(mask, None))
 }
 
+#[derive(Deserialize)]
+struct LayoutOnly {
+    layout: Layout,
+}
+
+#[polars_expr(output_type = Boolean)]
+fn is_edge(inputs: &[Series], kwargs: LayoutOnly) -> PolarsResult<Series> {
+    let keys = kwargs.layout.edges(inputs, true)?.keys(table::Reading::Real)?;
+    to_series(inputs[0].name(), &BooleanArray::from(BooleanBuffer::collect_bool(keys.len(), |row| keys[row] != 0)))
+}
+
 /// One JSON list of summaries for each network, in order of appearance.
 #[polars_expr(output_type = String)]
 fn summarize(inputs: &[Series], kwargs: Arguments) -> PolarsResult<Series> {

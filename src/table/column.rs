@@ -25,8 +25,7 @@ pub fn fit_column(edges: &Edges, model: &Model, rule: Rule) -> Result<(Fit, Opti
     let fit = if edges.len() > Solver::MOST_SORTED {
         fit_single(edges, &task.into())?[0]
     } else {
-        let mut keys = vec![0; edges.len()];
-        edges.fill(rows.clone(), reading, Side::Forward, &mut keys)?;
+        let mut keys = edges.keys(reading)?;
         keys.retain(|&key| key != 0);
         Solver::new(task).fit(&mut keys)?[0]
     };
@@ -37,4 +36,11 @@ pub fn fit_column(edges: &Edges, model: &Model, rule: Rule) -> Result<(Fit, Opti
         })?;
     }
     Ok((fit, lightest))
+}
+
+/// `L(k)` in bits at each of `sizes`, with all the rows as one group.
+pub fn length_curve(edges: &Edges, task: Task, sizes: &[u64]) -> Result<Vec<f64>> {
+    let mut keys = edges.keys(task.domain.into())?;
+    keys.retain(|&key| key != 0);
+    Ok(Solver::new(task).curve(&mut keys, sizes))
 }

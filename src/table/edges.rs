@@ -161,6 +161,13 @@ impl Edges {
         Ok(())
     }
 
+    /// The key of every row.
+    pub fn keys(&self, reading: Reading) -> Result<Vec<u64>> {
+        let mut keys = vec![0; self.len()];
+        self.fill(0..self.len(), reading, Side::Forward, &mut keys)?;
+        Ok(keys)
+    }
+
     /// Calls `visit` with the first row and the keys of each block of `rows`, as in [`Self::fill`].
     pub fn read(
         &self,

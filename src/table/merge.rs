@@ -6,9 +6,10 @@ use arrow_array::{ArrayRef, Float64Array, Int64Array, UInt64Array};
 use arrow_schema::DataType;
 
 use super::codes::{Codes, Networks};
-use super::edges::{Edges, Side};
+use super::edges::Edges;
 use super::weights::{Reading, Weights};
 use crate::error::{Error, Result};
+use crate::lists::Lists;
 use crate::mdl::ExactSum;
 use crate::options::Merge;
 
@@ -79,32 +80,12 @@ impl Merger {
 
     /// For each row: the key of its pair's merged weight if it is the pair's first edge, else 0.
     pub fn merge(&self, edges: &Edges) -> Result<Vec<u64>> {
-        let mut keys = vec![0; edges.len()];
-        edges.fill(0..edges.len(), self.reading(), Side::Forward, &mut keys)?;
+        let mut keys = edges.keys(self.reading())?;
         let pairs = pairs(edges)?;
 
-        // A counting sort of the edges by pair, which keeps each pair's rows in order.
-        let mut ends = vec![0_u32; pairs.count];
-        let is_edge = |&row: &usize| keys[row] != 0;
-        for row in (0..edges.len()).filter(is_edge) {
-            ends[pairs.of_row[row] as usize] += 1;
-        }
-        let mut total = 0;
-        for next in &mut ends {
-            (*next, total) = (total, total + *next);
-        }
-        let mut rows = vec![0_u32; total as usize];
-        for row in (0..edges.len()).filter(is_edge) {
-            let next = &mut ends[pairs.of_row[row] as usize];
-            rows[*next as usize] = row as u32;
-            *next += 1;
-        }
-
-        let mut start = 0;
-        for end in ends {
+        let edge_rows = (0..).zip(&pairs.of_row).filter(|&(row, _)| keys[row as usize] != 0);
+        for rows in Lists::new(pairs.count, edge_rows.map(|(row, &pair): (u32, _)| (pair, row))).iter() {
             edges.workers.check()?;
-            let rows = &rows[start as usize..end as usize];
-            start = end;
             let Some(&first) = rows.iter().min_by_key(|&&row| edges.number(row as usize)) else { continue };
             let mut merged = MergedWeights::default();
             for &row in rows {

@@ -26,9 +26,13 @@ fn cells(edges: &Edges, row: usize) -> impl Iterator<Item = Cell<'_>> {
     ends.into_iter().flatten().chain(edges.tie_break.iter().map(move |ids| ids.get(row)))
 }
 
+pub fn compare_ids(edges: &Edges, first: usize, second: usize) -> Ordering {
+    cells(edges, first).cmp(cells(edges, second))
+}
+
 pub fn compare(edges: &Edges, first: usize, second: usize) -> Ordering {
     let by_row = || edges.number(first).cmp(&edges.number(second));
-    cells(edges, first).cmp(cells(edges, second)).then_with(by_row)
+    compare_ids(edges, first, second).then_with(by_row)
 }
 
 /// A place in the order, which outlives the rows that it came from.

@@ -9,6 +9,7 @@ import click
 import polars as pl
 
 from polars_backbone import __version__
+from polars_backbone._cli.compare import compare
 from polars_backbone._cli.display import printable
 from polars_backbone._cli.extract import extract
 from polars_backbone._cli.summarize import summarize
@@ -42,7 +43,8 @@ def main() -> None:
     \b
     Examples:
       polars-backbone extract edges.parquet -o backbone.parquet
-      polars-backbone summarize edges.parquet
+      polars-backbone summarize edges.csv
+      polars-backbone compare edges.csv --undirected
 
     Exit status: 0 done, 1 bad data or a failed read or write, 2 bad usage.
     """
@@ -50,3 +52,4 @@ def main() -> None:
 
 main.add_command(extract)
 main.add_command(summarize)
+main.add_command(compare)

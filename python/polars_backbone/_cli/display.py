@@ -6,7 +6,6 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-import click
 import polars as pl
 
 from polars_backbone._job import OnProgress
@@ -18,20 +17,26 @@ def printable(text: str) -> str:
 
 
 def notice(message: str) -> None:
-    click.echo(printable(message), err=True)
+    # Not through click, so that a progress bar can make room.
+    print(printable(message), file=sys.stderr)
 
 
 @contextmanager
-def progress_bar(*, quiet: bool) -> Iterator[OnProgress | None]:
+def progress_bar(*, quiet: bool) -> Iterator[OnProgress]:
     """A bar on standard error, if that is a terminal."""
     if quiet or not sys.stderr.isatty():
-        yield None
+        yield lambda phase, done, total: None
         return
     from rich.console import Console
     from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
 
     parts = TextColumn("{task.description}"), BarColumn(), TaskProgressColumn(), TimeElapsedColumn()
-    with Progress(*parts, console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
+    with Progress(
+        *parts,
+        console=Console(stderr=True, markup=False, highlight=False, emoji=False, soft_wrap=True),
+        transient=True,
+        redirect_stdout=False,
+    ) as bar:
         phases = [("", bar.add_task("starting", total=None))]
 
         def show(phase: str, done: int, total: int) -> None:

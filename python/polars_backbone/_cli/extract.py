@@ -9,14 +9,21 @@ from typing import Any
 import click
 
 from polars_backbone._cli.display import notice
-from polars_backbone._cli.flags import choice, display_flags, fit_flags, network_flags
+from polars_backbone._cli.flags import choice, display_flags, fit_flags, network_flags, text_flags
 from polars_backbone._cli.jobs import open_job
+from polars_backbone._cli.outputs import Output, text_format, write_text
 from polars_backbone._job import Report
 from polars_backbone._options import IfEmpty, Method, ModelOrAuto, Ties
 
 
 @click.command()
-@click.option("--output", "-o", metavar="FILE", required=True, help="Where to write the backbone.")
+@click.option(
+    "--output",
+    "-o",
+    metavar="FILE",
+    required=True,
+    help="A .parquet, .arrow, .csv, .tsv or .jsonl file, or - for CSV on standard output.",
+)
 @click.option(
     "--method",
     type=choice(Method),
@@ -48,25 +55,36 @@ from polars_backbone._options import IfEmpty, Method, ModelOrAuto, Ties
     help="What to do with the edges of a node (or network) where none stands out.",
 )
 @fit_flags
+@text_flags
+@click.option("--guard-formulas", is_flag=True, help="In CSV and TSV, put ' before text that a spreadsheet would run.")
 @display_flags
-def extract(output: str, flag: str | None, as_json: bool, **flags: Any) -> None:
+def extract(output: str, flag: str | None, guard_formulas: bool, as_json: bool, **flags: Any) -> None:
     """Write the backbone of the network in INPUT.
 
-    INPUT is Parquet or Arrow IPC: files, folders, Hive partitions or glob patterns. The output
-    has the same columns, and appears whole or not at all.
+    INPUT is one or more files, folders or glob patterns, or - for standard input. It may be
+    Parquet (with Hive partitions), Arrow IPC, CSV or other delimited text, MatrixMarket, JSON
+    Lines or xlsx. The output has the same columns, and appears whole or not at all.
 
     \b
     Examples:
       polars-backbone extract edges.parquet -o backbone.parquet
+      polars-backbone extract routes.csv.gz -o - --source origin --target dest --weight seats
+      polars-backbone extract contacts.txt -o ties.csv --source 2 --target 3 --merge count --undirected
       polars-backbone extract trade/ -o top.parquet --by year --method auto --memory-limit 2GB
     """
-    with open_job(**flags) as job:
-        report = job.extract(output, flag)
+    is_text, formulas = text_format(output) is not None, 0
+    destination = Output(output, flags["inputs"])
+    with open_job(output=destination, **flags) as (job, folder):
+        report = job.extract(str(folder / "backbone.parquet") if is_text else output, flag)
+        if is_text:
+            formulas = write_text(folder / "backbone.parquet", destination, guard=guard_formulas)
     if as_json:
-        click.echo(json.dumps(asdict(report)))
+        click.echo(json.dumps(asdict(report)), err=output == "-")
     if not flags["quiet"]:
         for line in _describe(report):
             notice(line)
+        if formulas and not guard_formulas:
+            notice(f"Warning: a spreadsheet would run {formulas:,} cells as formulas; --guard-formulas prevents that.")
 
 
 def _describe(report: Report) -> list[str]:

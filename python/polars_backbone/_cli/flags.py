@@ -27,9 +27,11 @@ def _together(*flags: Callable[[Command], Command]) -> Callable[[Command], Comma
 
 network_flags = _together(
     click.argument("inputs", metavar="INPUT...", nargs=-1, required=True),
-    click.option("--source", metavar="COLUMN", default="source", help="The column of source ids."),
-    click.option("--target", metavar="COLUMN", default="target", help="The column of target ids."),
-    click.option("--weight", metavar="COLUMN", default="weight", help="The column of weights."),
+    click.option(
+        "--source", metavar="COLUMN", help="A name, or a position from 1.  [default: a usual name; without a header, 1]"
+    ),
+    click.option("--target", metavar="COLUMN", help="Likewise.  [default: a usual name; without a header, 2]"),
+    click.option("--weight", metavar="COLUMN", help="Likewise.  [default: a usual name; without a header, 3]"),
     click.option("--undirected", is_flag=True, help="Each row stands for both directions."),
     click.option(
         "--direction",
@@ -61,6 +63,19 @@ fit_flags = _together(
         "--memory-limit", metavar="SIZE", help="Spill to disk above this, such as 2GB.  [default: half of free memory]"
     ),
     click.option("--temp-dir", metavar="FOLDER", help="Where to spill.  [default: the system's temporary folder]"),
+)
+
+text_flags = _together(
+    click.option("--separator", metavar="TEXT", help="One character, tab, or whitespace.  [default: detected]"),
+    click.option("--header/--no-header", default=None, help="Whether a row names the columns.  [default: detected]"),
+    click.option(
+        "--comments/--no-comments",
+        default=None,
+        help="Whether lines that start with # or % are comments.  [default: detected]",
+    ),
+    click.option("--encoding", metavar="NAME", help="Such as utf-8 or cp1250.  [default: detected]"),
+    click.option("--decimal", type=click.Choice([".", ","]), help="The decimal mark in weights.  [default: detected]"),
+    click.option("--sheet", metavar="NAME", help="The worksheet of an xlsx file."),
 )
 
 display_flags = _together(

@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 from polars_backbone._cli.display import print_table
-from polars_backbone._cli.flags import choice, display_flags, fit_flags, network_flags
+from polars_backbone._cli.flags import choice, display_flags, fit_flags, network_flags, text_flags
 from polars_backbone._cli.jobs import open_job
 from polars_backbone._options import Model
 
@@ -35,6 +35,7 @@ _HEADINGS = {
 )
 @network_flags
 @fit_flags
+@text_flags
 @display_flags
 def summarize(models: tuple[str, ...], as_json: bool, **flags: Any) -> None:
     """Compare how well each method and model describes INPUT, shortest description first.
@@ -42,9 +43,9 @@ def summarize(models: tuple[str, ...], as_json: bool, **flags: Any) -> None:
     \b
     Examples:
       polars-backbone summarize edges.parquet
-      polars-backbone summarize edges.parquet --undirected --model poisson --json
+      polars-backbone summarize edges.csv --undirected --model poisson --json
     """
-    with open_job(use="summary", models=models or None, **flags) as job:
+    with open_job(use="summary", models=models or None, **flags) as (job, _):
         summary = job.summarize()
     if as_json:
         click.echo(summary.write_json())

@@ -15,6 +15,7 @@ use std::sync::Arc;
 use arrow_array::{ArrayRef, RecordBatch, UInt32Array};
 use arrow_schema::SchemaRef;
 
+pub use self::discover::discover;
 use self::file::{InputFile, decode};
 use crate::error::{Error, Result};
 use crate::table::stretches;
@@ -46,7 +47,7 @@ pub struct Dataset {
 
 impl Dataset {
     pub fn open(inputs: &[PathBuf]) -> Result<Self> {
-        let found = discover::discover(inputs)?;
+        let found = discover(inputs)?;
         let files = found.iter().map(|found| InputFile::open(found.path.clone()));
         let mut files = files.collect::<Result<Vec<_>>>()?;
         let (schema, places) = schema::unify(&mut files)?;
@@ -96,6 +97,22 @@ impl Dataset {
     pub fn may_have_nulls(&self, column: usize) -> bool {
         let mut files = self.files.iter().zip(&self.places);
         files.any(|(file, places)| places.get(column).is_none_or(|&place| file.format.may_have_nulls(place)))
+    }
+
+    /// Some columns in full or, given `rows`, for that many rows at most: fewer if they are wide.
+    pub fn load(&self, columns: &[usize], rows: Option<usize>) -> Result<RecordBatch> {
+        const MOST_BYTES: usize = 1 << 24;
+        let rows = rows.map_or(self.len(), |rows| rows.min(MOST_BYTES / self.row_bytes.max(1)).max(1));
+        let (schema, mut batches) = (Arc::new(self.schema.project(columns)?), Vec::new());
+        for part in self.parts.iter().take_while(|part| part.rows.start < rows) {
+            let len = part.rows.len().min(rows - part.rows.start);
+            let start = Part { in_group: part.in_group.start..part.in_group.start + len, rows: 0..len, ..*part };
+            self.read(&start, columns, len, &mut |_, arrays| {
+                batches.push(RecordBatch::try_new(schema.clone(), arrays)?);
+                Ok(())
+            })?;
+        }
+        Ok(arrow_select::concat::concat_batches(&schema, &batches)?)
     }
 
     /// Calls `visit` with the rows and the `columns` of each batch of `part`.

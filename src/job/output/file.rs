@@ -7,10 +7,10 @@ use std::path::{Path, PathBuf};
 use tempfile::NamedTempFile;
 
 use crate::error::{Error, Result};
-use crate::job::input::Dataset;
 use crate::job::spill::spill_error;
 
 /// A path that is safe to write to.
+#[derive(Clone)]
 pub struct Destination {
     /// As the user gave it.
     name: PathBuf,
@@ -20,12 +20,12 @@ pub struct Destination {
 
 impl Destination {
     /// Finds what would go wrong now, and not after the work is done.
-    pub fn check(path: &Path, inputs: &Dataset) -> Result<Self> {
+    pub fn check<'a>(path: &Path, mut inputs: impl Iterator<Item = &'a Path>) -> Result<Self> {
         if let Ok(existing) = fs::metadata(path) {
             if !existing.is_file() {
                 return Err(Error::file(path, "is not a regular file; name a file as the output"));
             }
-            if let Some(input) = inputs.paths().find(|input| same_file::is_same_file(input, path).unwrap_or(false)) {
+            if let Some(input) = inputs.find(|input| same_file::is_same_file(input, path).unwrap_or(false)) {
                 let input = input.display();
                 return Err(Error::file(path, format!("is the same file as the input {input}; choose another output")));
             }
@@ -37,7 +37,7 @@ impl Destination {
     }
 
     /// A hidden file in the same folder, from which a rename is atomic.
-    pub fn create(&self) -> Result<Output<'_>> {
+    pub fn create(&self) -> Result<Output> {
         let mut builder = tempfile::Builder::new();
         builder.prefix(".polars-backbone-").suffix(".partial");
         // As for any new file, and not private as for a temporary one.
@@ -46,7 +46,7 @@ impl Destination {
         let file = builder
             .tempfile_in(self.target.parent().unwrap_or(Path::new(".")))
             .map_err(|error| self.error(error.kind()))?;
-        Ok(Output { file, destination: Some(self) })
+        Ok(Output { file, destination: Some(self.clone()) })
     }
 
     fn error(&self, error: impl Display) -> Error {
@@ -58,12 +58,12 @@ impl Destination {
 }
 
 /// A file being written. Dropping it deletes it.
-pub struct Output<'a> {
+pub struct Output {
     file: NamedTempFile,
-    destination: Option<&'a Destination>,
+    destination: Option<Destination>,
 }
 
-impl Output<'_> {
+impl Output {
     /// A Parquet file for the job's own use.
     pub fn temporary(folder: PathBuf) -> Result<Self> {
         let file = NamedTempFile::with_prefix_in("polars-backbone-", &folder)
@@ -80,12 +80,12 @@ impl Output<'_> {
     }
 
     pub(super) fn is_ipc(&self) -> bool {
-        let extension = self.destination.and_then(|destination| destination.name.extension());
+        let extension = self.destination.as_ref().and_then(|destination| destination.name.extension());
         extension.is_some_and(|found| ["arrow", "ipc", "feather"].iter().any(|ipc| found.eq_ignore_ascii_case(ipc)))
     }
 
     pub(super) fn error(&self, error: impl Display) -> Error {
-        match self.destination {
+        match &self.destination {
             Some(destination) => destination.error(error),
             None => spill_error(self.path().parent().unwrap_or(self.path()), error),
         }
@@ -93,7 +93,7 @@ impl Output<'_> {
 
     /// Makes the file durable and, if `last_check` passes, gives it its name.
     pub fn commit(self, last_check: impl FnOnce() -> Result<()>) -> Result<()> {
-        let Some(destination) = self.destination else { return Ok(()) };
+        let Some(destination) = &self.destination else { return Ok(()) };
         if let Ok(earlier) = fs::metadata(&destination.target) {
             self.handle().set_permissions(earlier.permissions()).map_err(|error| self.error(error))?;
         }

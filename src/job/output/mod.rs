@@ -81,7 +81,7 @@ const MOST_SLABS: usize = 1 << 13;
 struct Writer<'a> {
     store: &'a Store<'a>,
     plan: &'a Plan<'a>,
-    output: &'a Output<'a>,
+    output: &'a Output,
 }
 
 impl Writer<'_> {

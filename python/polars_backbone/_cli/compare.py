@@ -1,0 +1,82 @@
+"""`polars-backbone compare`."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from polars_backbone import _measures, plot
+from polars_backbone._cli.display import notice, print_table
+from polars_backbone._cli.flags import choice, display_flags, network_flags, text_flags
+from polars_backbone._cli.jobs import open_job
+from polars_backbone._cli.outputs import Output
+from polars_backbone._errors import need_extra
+from polars_backbone._options import Model
+from polars_backbone._tables import merge_edges
+
+_HEADINGS = {
+    "name": "method",
+    "backbone_edges": "kept",
+    "edge_share": "edges",
+    "weight_share": "weight",
+    "node_share": "nodes",
+    "reachability": "reach",
+    "hellinger": "Hellinger",
+    "global_compression_ratio": "global ratio",
+    "local_compression_ratio": "local ratio",
+}
+_PICTURES = (".png", ".svg", ".pdf")
+
+
+@click.command()
+@click.option("--plot", "picture", metavar="FILE", help="Also draw the table to a .png, .svg or .pdf file.")
+@click.option(
+    "--model", type=choice(Model), help="The MDL model.  [default: microcanonical, or exponential for fractions]"
+)
+@network_flags
+@click.option(
+    "--max-roots",
+    type=click.IntRange(1),
+    default=10_000,
+    show_default=True,
+    help="The most nodes from which salience is measured. Fewer is faster.",
+)
+@click.option("--seed", type=click.IntRange(0), default=0, show_default=True, help="For whatever is sampled.")
+@text_flags
+@display_flags
+def compare(picture: str | None, model: Model | None, max_roots: int, seed: int, as_json: bool, **flags: Any) -> None:
+    """Measure the two MDL backbones of INPUT beside four rivals.
+
+    The rivals are the disparity filter (with as many edges as the local backbone, and at 0.05),
+    the high-salience skeleton and the percolation backbone. The network must fit in memory.
+
+    \b
+    Examples:
+      polars-backbone compare edges.csv
+      polars-backbone compare edges.parquet --undirected --plot methods.png
+    """
+    if picture is not None:
+        if Path(picture).suffix.lower() not in _PICTURES:
+            raise ValueError(f"the picture {picture!r} must end in one of {', '.join(_PICTURES)}")
+        need_extra("matplotlib", "plot")
+    output = None if picture is None else Output(picture, flags["inputs"])
+    with open_job(use="summary", output=output, **flags) as (job, _):
+        how, columns = job.options["merge"], job.columns
+        names: dict[str, Any] = {"source": columns.source, "target": columns.target, "weight": columns.weight}
+        edges = job.load(list(names.values())[: 2 if how == "count" else 3])
+        options = {**names, "directed": job.options["directed"]}
+        edges = edges if how is None else merge_edges(edges, how, **options)
+        results = _measures.compare(
+            edges, direction=flags["direction"], model=model, max_roots=max_roots, seed=seed, **options
+        )
+    if output is not None:
+        with output.open() as file:
+            plot.comparison(results).savefig(file, format=Path(output.name).suffix[1:].lower(), dpi=150)
+    if as_json:
+        click.echo(results.write_json())
+        return
+    print_table(results.select(list(_HEADINGS)), _HEADINGS)
+    if results["reachability_sampled"].any() and not flags["quiet"]:
+        notice("Reachability was estimated from a sample of nodes.")

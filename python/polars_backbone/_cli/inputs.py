@@ -1,0 +1,60 @@
+"""Turns the command's inputs into files that the job can read."""
+
+from __future__ import annotations
+
+import os
+from dataclasses import dataclass
+from pathlib import Path
+
+from polars_backbone import _native
+from polars_backbone._job import OnProgress
+from polars_backbone._read.detect import is_columnar, open_reader
+from polars_backbone._read.form import Form, Roles
+from polars_backbone._read.roles import find_roles, no_weight
+from polars_backbone._read.stream import InputFile
+from polars_backbone._read.table import TextTable
+
+
+@dataclass(frozen=True)
+class Inputs:
+    #: Parquet or Arrow IPC: the user's own, or text that was converted.
+    columnar: list[str]
+    roles: Roles
+    notices: list[str]
+
+
+def find_files(inputs: tuple[str, ...]) -> list[str]:
+    return [file for given in inputs for file in ([given] if given == "-" else _native.find_files([given]))]
+
+
+def prepare(inputs: tuple[str, ...], form: Form, folder: Path, on_progress: OnProgress) -> Inputs:
+    """Converts text to Parquet in `folder`, block by block."""
+    paths = find_files(inputs)
+    first = InputFile(paths[0], str(folder))
+    if is_columnar(first):
+        columnar = list(inputs)
+        if not os.path.isfile(paths[0]):
+            columnar[0] = str(folder / "piped")
+            os.link(first.path, columnar[0])
+        names = _native.column_names(columnar)
+        return Inputs(columnar, _with_weight(first.name, names, find_roles(first.name, names, form), form), [])
+
+    files = [first, *(InputFile(path, str(folder)) for path in paths[1:])]
+    for file in filter(is_columnar, files):
+        raise file.error(f"is Parquet or Arrow, but {first.name} is not; give files of one kind")
+    readers = [open_reader(file, form) for file in files]
+    roles = _with_weight(first.name, next(readers[0].blocks()).rows.columns, readers[0].roles, form)
+    table = TextTable(readers, form.decimal, lambda rows: on_progress("checking", rows, 0))
+    converted, rows = folder / "converted", 0
+    converted.mkdir()
+    for number, batch in enumerate(table.batches()):
+        batch.write_parquet(converted / f"{number:09}.parquet", compression="lz4")
+        rows += len(batch)
+        on_progress("converting", rows, table.rows)
+    return Inputs([str(converted)], roles, [notice for reader in readers for notice in reader.notices])
+
+
+def _with_weight(file: str, names: list[str], roles: Roles, form: Form) -> Roles:
+    if roles.weight is None and form.weight is not False:
+        raise no_weight(file, names)
+    return roles

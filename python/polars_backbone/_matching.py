@@ -1,0 +1,55 @@
+"""Finds the edges of one table in another."""
+
+from __future__ import annotations
+
+import polars as pl
+import polars.selectors as cs
+
+from polars_backbone._errors import BackboneError
+from polars_backbone._frames import EdgeTable, Table, as_frame
+from polars_backbone._options import Columns
+
+ENDS = ["source", "target"]
+
+
+def plain_edges(edges: Table, columns: Columns, *, weighted: bool | None = True) -> pl.DataFrame:
+    """The rows that are edges, as `source`, `target` and `weight`, which is optional if `weighted` is None."""
+    frame = as_frame(edges)
+    weighted = columns.weight in frame.collect_schema() if weighted is None else weighted
+    names = {"source": columns.source, "target": columns.target} | ({"weight": columns.weight} if weighted else {})
+    rows = EdgeTable.of(frame, columns, weighted=weighted).only_edges(list(names.values()))
+    plain = pl.DataFrame({role: rows[name] for role, name in names.items()})
+    return plain.with_columns((cs.categorical() | cs.enum()).cast(pl.String))
+
+
+def pairs(edges: pl.DataFrame, *, directed: bool) -> pl.DataFrame:
+    """The same rows, in types that compare across tables, and with the smaller id first if undirected."""
+    edges = edges.with_columns(cs.integer().cast(pl.Int128), cs.float().cast(pl.Float64))
+    return edges if directed else edges.with_columns(source=pl.min_horizontal(ENDS), target=pl.max_horizontal(ENDS))
+
+
+def check_same_kind(first: pl.DataFrame, second: pl.DataFrame) -> None:
+    for end in ENDS:
+        if len(first) and len(second) and first[end].dtype != second[end].dtype:
+            raise BackboneError(
+                f"one table's {end} ids are {first[end].dtype} and the other's are {second[end].dtype}; "
+                "cast them to one type"
+            )
+
+
+def mask_of(name: str, backbone: pl.DataFrame, network: pl.DataFrame, *, directed: bool) -> pl.Series:
+    """Which rows of `network` are in `backbone`. Each row of a backbone stands for one parallel edge."""
+    kept, rows = pairs(backbone, directed=directed), pairs(network.select(backbone.columns), directed=directed)
+    check_same_kind(kept, rows)
+    key = kept.columns
+    kept = kept.cast(rows.schema, strict=False).group_by(key).len("wanted")
+    found = rows.with_row_index("row").join(kept, on=key)
+    if len(found) > found.n_unique(key):
+        found = found.filter(pl.col("row").rank("ordinal").over(key) <= pl.col("wanted"))
+    if len(found) < len(backbone):
+        counted = kept.join(found.group_by(key).len("found"), on=key, how="left")
+        stray = counted.filter(pl.col("found").fill_null(0) < pl.col("wanted")).select(key).row(0)
+        raise BackboneError(
+            f"the backbone {name!r} has the edge {stray}, which the network lacks; pass rows of the network, unchanged"
+        )
+    return pl.repeat(False, len(network), eager=True).scatter(found["row"], True)

@@ -1,0 +1,183 @@
+"""`evaluate`, `compare` and `jaccard`."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+import polars as pl
+
+from polars_backbone._frames import EdgeTable, Table
+from polars_backbone._matching import ENDS, check_same_kind, mask_of, pairs, plain_edges
+from polars_backbone._options import Columns, Direction, Model, boolean, mdl_options, text, whole, wrong_type
+from polars_backbone._rivals import disparity_filter, high_salience_skeleton, percolation_backbone
+from polars_backbone._tables import backbone
+
+_MEASURES = pl.Struct(
+    {
+        "backbone_edges": pl.Int64,
+        "edge_share": pl.Float64,
+        "weight_share": pl.Float64,
+        "node_share": pl.Float64,
+        "reachability": pl.Float64,
+        "reachability_sampled": pl.Boolean,
+        "hellinger": pl.Float64,
+        "global_compression_ratio": pl.Float64,
+        "local_compression_ratio": pl.Float64,
+    }
+)
+
+
+def fitting_model(network: pl.DataFrame, model: Model | None) -> Model:
+    """`model`, or else the paper's, unless the weights need the real one."""
+    if model is not None:
+        return model
+    weights = network["weight"].cast(pl.Float64)
+    is_whole = network["weight"].dtype.is_integer() or ((weights % 1 == 0) & (weights < 2.0**64)).all()
+    return "microcanonical" if is_whole else "exponential"
+
+
+def _measure(
+    network: pl.DataFrame, masks: Mapping[str, pl.Series], max_starts: int, seed: int, **options: Any
+) -> pl.DataFrame:
+    own = {"masks": len(masks), "max_starts": whole("max_starts", max_starts, 1), "seed": whole("seed", seed, 0)}
+    arguments = {"options": mdl_options(use="expression", **options), "own": own}
+    if options["direction"] == "both":
+        raise ValueError('direction "both" has no single strength or description length; use "out" or "in"')
+    flags = [mask.alias(str(place)) for place, mask in enumerate(masks.values())]
+    table = EdgeTable.of(network.with_columns(flags), Columns.of(*network.columns))
+    measures = table.compute("evaluate", arguments, *(pl.col(flag.name) for flag in flags))
+    return pl.DataFrame(
+        [pl.Series("name", list(masks), pl.String), *measures.str.json_decode(_MEASURES).struct.unnest()]
+    )
+
+
+def evaluate(
+    edges: Table,
+    backbones: Mapping[str, Table],
+    *,
+    source: str = "source",
+    target: str = "target",
+    weight: str = "weight",
+    directed: bool = True,
+    direction: Direction = "out",
+    model: Model | None = None,
+    max_starts: int = 10_000,
+    seed: int = 0,
+) -> pl.DataFrame:
+    """Measure how much of a network each of some backbones preserves.
+
+    Parameters
+    ----------
+    backbones
+        Rows of `edges`, by name. They are matched by their ends and, if they have one, their weight.
+    direction
+        Whether strengths and local description lengths follow out-edges or in-edges.
+    model
+        For the compression ratios. The default is `"microcanonical"`; with fractional weights it
+        is `"exponential"`, which gives none.
+    max_starts, seed
+        Reachability is exact unless more than `max_starts` strongly connected components lead
+        to others. Then it is estimated from that many nodes, and `reachability_sampled` is true.
+
+    Returns
+    -------
+    DataFrame
+        For each backbone: `name`, `backbone_edges`, `edge_share`, `weight_share`, `node_share`,
+        `reachability`, `reachability_sampled`, `hellinger`, `global_compression_ratio` and
+        `local_compression_ratio`. A measure that is undefined is null.
+    """
+    if not isinstance(backbones, Mapping):
+        raise wrong_type("backbones", type(backbones), "a mapping from names to tables")
+    columns, directed = Columns.of(source, target, weight), boolean("directed", directed)
+    network = plain_edges(edges, columns)
+    masks = {
+        text("a backbone's name", name): mask_of(
+            name, plain_edges(kept, columns, weighted=None), network, directed=directed
+        )
+        for name, kept in backbones.items()
+    }
+    return _measure(
+        network, masks, max_starts, seed, directed=directed, direction=direction, model=fitting_model(network, model)
+    )
+
+
+def six_backbones(
+    network: pl.DataFrame,
+    *,
+    directed: bool,
+    direction: Direction = "out",
+    model: Model = "microcanonical",
+    max_roots: int = 10_000,
+    seed: int = 0,
+) -> dict[str, pl.Series]:
+    """The masks of the paper's methods."""
+    shared: dict[str, Any] = {"directed": directed, "flag": "kept"}
+    local = backbone(network, "local", direction=direction, model=model, **shared)
+    flagged = {
+        "mdl_global": backbone(network, "global", model=model, **shared),
+        "mdl_local": local,
+        "disparity_matched": disparity_filter(network, n_edges=int(local["kept"].sum()), direction=direction, **shared),
+        "disparity_0.05": disparity_filter(network, direction=direction, **shared),
+        "high_salience": high_salience_skeleton(network, max_roots=max_roots, seed=seed, **shared),
+        "percolation": percolation_backbone(network, **shared),
+    }
+    return {name: table["kept"] for name, table in flagged.items()}
+
+
+def compare(
+    edges: Table,
+    *,
+    source: str = "source",
+    target: str = "target",
+    weight: str = "weight",
+    directed: bool = True,
+    direction: Direction = "out",
+    model: Model | None = None,
+    max_roots: int = 10_000,
+    max_starts: int = 10_000,
+    seed: int = 0,
+) -> pl.DataFrame:
+    """Run the paper's six methods, and `evaluate` them.
+
+    They are `mdl_global`, `mdl_local`, `disparity_matched` (as many edges as `mdl_local`),
+    `disparity_0.05`, `high_salience` and `percolation`. The salience takes the longest by far on
+    a large network: lower `max_roots` to shorten that.
+    """
+    network = plain_edges(edges, Columns.of(source, target, weight))
+    options: dict[str, Any] = {"directed": directed, "direction": direction, "model": fitting_model(network, model)}
+    mdl_options(use="summary", **options)
+    return _measure(
+        network, six_backbones(network, max_roots=max_roots, seed=seed, **options), max_starts, seed, **options
+    )
+
+
+def jaccard(
+    first: Table,
+    second: Table,
+    *,
+    source: str = "source",
+    target: str = "target",
+    weight: str = "weight",
+    directed: bool = True,
+) -> float:
+    """The pairs of nodes that both tables join, as a share of those that either joins.
+
+    Weights are optional, and only tell which rows are edges. Two empty tables give 1.
+
+    Examples
+    --------
+    >>> path = pl.DataFrame({"source": [1, 2, 3], "target": [2, 3, 4]})
+    >>> jaccard(path.head(2), path.tail(2)) == 1 / 3
+    True
+    """
+    columns, directed = Columns.of(source, target, weight), boolean("directed", directed)
+    ours, theirs = (
+        pairs(plain_edges(table, columns, weighted=None).select(ENDS), directed=directed).unique()
+        for table in (first, second)
+    )
+    if ours.is_empty() or theirs.is_empty():
+        return float(len(ours) == len(theirs))
+    check_same_kind(ours, theirs)
+    shared = len(ours.join(theirs, on=ENDS, how="semi"))
+    return shared / (len(ours) + len(theirs) - shared)

@@ -1,0 +1,47 @@
+"""Picks the reader for a file by what it holds, not by its name."""
+
+from __future__ import annotations
+
+import re
+
+from polars_backbone._read.delimited import Delimited, MatrixMarket
+from polars_backbone._read.excel import Workbook
+from polars_backbone._read.form import Form, Reader
+from polars_backbone._read.jsonl import JsonLines
+from polars_backbone._read.stream import InputFile, detect_encoding
+
+_GRAPH_FORMATS = {
+    "Pajek": (r"(%.*\s+)*\*(vertices|network|arcs|edges)\b", "read_pajek"),
+    "GEXF": (r"(?s:<.*)?<gexf\b", "read_gexf"),
+    "GraphML": (r"<\?xml|<graphml\b", "read_graphml"),
+    "GML": (r"((#|creator |version ).*\s+)*graph\s*\[", "read_gml"),
+}
+
+
+def is_columnar(file: InputFile) -> bool:
+    """Whether this is, or is meant to be, Parquet or Arrow IPC."""
+    return file.start.startswith((b"PAR1", b"ARROW1")) or file.name.lower().endswith((".parquet", ".arrow", ".feather"))
+
+
+def open_reader(file: InputFile, form: Form) -> Reader:
+    if file.start.startswith(b"PK\x03\x04"):
+        return Workbook(file, form)
+    if file.start.startswith(b"\xd0\xcf\x11\xe0"):
+        raise file.error("is an old or encrypted Excel workbook; save it as xlsx or CSV")
+    encoding = form.encoding or detect_encoding(file)
+    start = re.sub(r"\r\n?", "\n", file.start.decode(encoding, "ignore")).lstrip("\ufeff \t\n")
+    for name, (opening, function) in _GRAPH_FORMATS.items():
+        if re.match(opening, start, re.IGNORECASE):
+            raise file.error(f"is {name}, not an edge list; in Python, use from_networkx(networkx.{function}(path))")
+    if re.match(r"\[\s*[\[{]|\{\s*\n", start):
+        raise file.error("is one JSON document; write one object on each line, or use from_networkx")
+    reader: Reader
+    if start.lower().startswith("%%matrixmarket"):
+        reader = MatrixMarket(file, encoding, form, start.partition("\n")[0])
+    elif re.match(r'\{\s*"', start):
+        reader = JsonLines(file, encoding, form)
+    else:
+        reader = Delimited(file, encoding, form)
+    if encoding == "cp1252" and form.encoding is None:
+        reader.notices.append(f"{file.name} is not UTF-8, and was read as Windows-1252; --encoding changes that.")
+    return reader

@@ -1,0 +1,82 @@
+"""Excel workbooks."""
+
+from __future__ import annotations
+
+import itertools
+import warnings
+from collections.abc import Iterator
+from contextlib import closing
+from typing import Any
+
+import polars as pl
+
+from polars_backbone._errors import BackboneError, need_extra
+from polars_backbone._read.form import Block, Form
+from polars_backbone._read.layout import SAMPLE_ROWS, Layout, check_width
+from polars_backbone._read.stream import InputFile
+
+_BLOCK_ROWS = 1 << 14
+
+
+def _text(cell: object) -> str | None:
+    """A cell as the sheet shows it, with every digit."""
+    if isinstance(cell, bool):
+        return str(cell).upper()
+    if isinstance(cell, float) and cell.is_integer():
+        return str(int(cell))
+    return None if cell is None else str(cell).strip() or None
+
+
+class Workbook:
+    separator: str | None = None
+    is_untyped = True
+
+    def __init__(self, file: InputFile, form: Form) -> None:
+        self.file, self.name, self.sheet = file, file.name, form.sheet
+        sample = list(itertools.islice(self._rows(), SAMPLE_ROWS))
+        self.width = max((len(row) for _, row in sample), default=0)
+        check_width(file, 1, self.width)
+        self.layout = Layout.find(file, [line for line, _ in sample], [self._padded(row) for _, row in sample], form)
+        self.roles, self.nameless, self.notices = self.layout.roles, self.layout.nameless, self.layout.notices
+
+    def _padded(self, row: list[str | None]) -> list[str | None]:
+        return row + [None] * (self.width - len(row))
+
+    def _choose(self, sheets: list[Any]) -> Any:
+        filled = [sheet for sheet in sheets if any(map(any, sheet.iter_rows(max_row=SAMPLE_ROWS, values_only=True)))]
+        chosen = (
+            (filled or sheets[:1]) if self.sheet is None else [sheet for sheet in sheets if sheet.title == self.sheet]
+        )
+        if len(chosen) != 1:
+            raise self.file.error(f"has the sheets {[sheet.title for sheet in sheets]}; choose one with --sheet")
+        return chosen[0]
+
+    def _rows(self) -> Iterator[tuple[int, list[str | None]]]:
+        """The number and the cells of each row that is not empty, up to its last filled cell."""
+        openpyxl = need_extra("openpyxl", "excel")
+        try:
+            with self.file.open() as data:
+                with warnings.catch_warnings():
+                    # About styles and extensions, which are not read.
+                    warnings.simplefilter("ignore")
+                    book = openpyxl.load_workbook(data, read_only=True, data_only=True)
+                with closing(book):
+                    sheet = self._choose(book.worksheets)
+                    # Some programs record too small a size, which would hide rows.
+                    sheet.reset_dimensions()
+                    for line, cells in enumerate(sheet.iter_rows(values_only=True), 1):
+                        row = list(map(_text, cells))
+                        while row and row[-1] is None:
+                            row.pop()
+                        if row:
+                            yield line, row
+        except BackboneError:
+            raise
+        except Exception as error:  # openpyxl passes on whatever its ZIP and XML parsers raise.
+            raise self.file.error(f"is not a readable xlsx workbook ({error}); unpack it, or save it again") from error
+
+    def blocks(self) -> Iterator[Block]:
+        rows = self._rows()
+        while block := list(itertools.islice(rows, _BLOCK_ROWS)):
+            fields = pl.Series([self._padded(row) for _, row in block], dtype=pl.List(pl.String))
+            yield self.layout.block(pl.DataFrame({"line": [line for line, _ in block], "fields": fields}), quotes=False)

@@ -1,0 +1,105 @@
+"""What a user can say about a file, and what the readers hand back."""
+
+from __future__ import annotations
+
+import codecs
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Literal, Protocol
+
+import polars as pl
+
+from polars_backbone._options import boolean, text
+
+#: A column's name, or its position counted from 1.
+Choice = str | int | None
+WHITESPACE = "whitespace"
+_SEPARATOR_WORDS = {
+    "tab": "\t",
+    "\\t": "\t",
+    "comma": ",",
+    "semicolon": ";",
+    "pipe": "|",
+    "space": WHITESPACE,
+    " ": WHITESPACE,
+}
+
+
+@dataclass
+class Form:
+    """Each field is detected where it is None."""
+
+    source: Choice = None
+    target: Choice = None
+    #: False if no weights are wanted.
+    weight: Choice | Literal[False] = None
+    separator: str | None = None
+    header: bool | None = None
+    comments: bool | None = None
+    encoding: str | None = None
+    decimal: str | None = None
+    sheet: str | None = None
+    block_size: int = 1 << 23
+
+    def __post_init__(self) -> None:
+        for option in ("header", "comments"):
+            if getattr(self, option) is not None:
+                boolean(option, getattr(self, option))
+        if self.separator is not None:
+            self.separator = _SEPARATOR_WORDS.get(text("separator", self.separator), self.separator)
+            if self.separator != WHITESPACE and (len(self.separator) != 1 or self.separator in '"\r\n'):
+                raise ValueError(f'separator must be one character, "tab" or "whitespace", not {self.separator!r}')
+        if self.decimal not in (None, ".", ","):
+            raise ValueError(f'decimal must be "." or ",", not {self.decimal!r}')
+        if self.encoding is not None:
+            try:
+                "".encode(text("encoding", self.encoding))
+                self.encoding = codecs.lookup(self.encoding).name
+            except LookupError:
+                raise ValueError(
+                    f'encoding must be a name such as "utf-8" or "cp1250", not {self.encoding!r}'
+                ) from None
+
+    def names(self) -> list[str]:
+        """The column names that the user gave."""
+        choices = (self.source, self.target, self.weight)
+        return [choice for choice in choices if isinstance(choice, str) and not choice.isdecimal()]
+
+
+@dataclass(frozen=True)
+class Roles:
+    """The columns that hold the edges."""
+
+    source: str
+    target: str
+    weight: str | None
+
+    def names(self) -> list[str]:
+        return [self.source, self.target] + ([] if self.weight is None else [self.weight])
+
+
+@dataclass(frozen=True)
+class Block:
+    """Some rows, with the ids and weights as text, and the number of the line that each came from."""
+
+    rows: pl.DataFrame
+    lines: pl.Series
+
+
+class Reader(Protocol):
+    """One file, whose form is known."""
+
+    name: str
+    roles: Roles
+    #: What was detected, where the user would want to know.
+    notices: list[str]
+    #: The character between fields, which hints at how numbers are written.
+    separator: str | None
+    #: Whether every column is text only because the format has no types.
+    is_untyped: bool
+    #: Columns to drop if they turn out to be empty throughout.
+    nameless: set[str]
+
+    def blocks(self) -> Iterator[Block]:
+        """At least one block, from the start of the file each time."""
+        ...

@@ -1,0 +1,103 @@
+"""Finds the source, target and weight among a table's columns."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+
+from polars_backbone._errors import MissingColumnError
+from polars_backbone._options import wrong_type
+from polars_backbone._read.form import Choice, Form, Roles
+
+_USUAL = {
+    "source": ["from", "src", "origin", "fromnodeid", "fromnode", "fromid", "sourceid", "node1", "nodea"],
+    "target": ["to", "dst", "destination", "dest", "tonodeid", "tonode", "toid", "targetid", "node2", "nodeb"],
+    "weight": ["count", "value", "weights", "edgeweight", "edgew"],
+}
+
+
+def _plain(name: str) -> str:
+    return re.sub(r"[\W_]", "", name.casefold())
+
+
+def _matching(names: Sequence[str], wanted: str) -> list[str]:
+    """The columns called `wanted`: exactly, or else whatever their case and padding."""
+    if wanted in names:
+        return [wanted]
+    return [name for name in names if name.strip().casefold() == wanted.strip().casefold()]
+
+
+def _usual(names: Sequence[str], role: str) -> list[str]:
+    return _matching(names, role) or [name for name in names if _plain(name) in [role, *_USUAL[role]]]
+
+
+def is_header(fields: Sequence[str | None], form: Form) -> bool:
+    """Whether these are the names that the user gave, or else usual names for two of the roles."""
+    names = [field for field in fields if field is not None]
+    if form.names() and all(_matching(names, name) for name in form.names()):
+        return True
+    return sum(bool(_usual(names, role)) for role in _USUAL) >= 2
+
+
+def unique_names(wanted: Sequence[str]) -> list[str]:
+    """The names in order, with a number added to any that came before."""
+    names: dict[str, None] = {}
+    for name in wanted:
+        candidate, copy = name, 1
+        while candidate in names:
+            copy += 1
+            candidate = f"{name}_{copy}"
+        names[candidate] = None
+    return list(names)
+
+
+def _listed(names: Sequence[str]) -> str:
+    return ", ".join(repr(name[:60]) for name in names[:30]) + (", ..." if len(names) > 30 else "")
+
+
+def _chosen(file: str, names: Sequence[str], role: str, choice: Choice) -> str:
+    if isinstance(choice, bool) or not isinstance(choice, str | int):
+        raise wrong_type(role, choice, "a column name or a position")
+    if isinstance(choice, str) and len(found := _matching(names, choice)) == 1:
+        return found[0]
+    if str(choice).isdecimal() and 1 <= int(choice) <= len(names):
+        return names[int(choice) - 1]
+    raise MissingColumnError(
+        f"{file}: has no column {choice!r}; "
+        f"set --{role} to one of {_listed(names)}, or to a position from 1 to {len(names)}"
+    )
+
+
+def find_roles(file: str, names: Sequence[str], form: Form, in_order: Sequence[str] | None = None) -> Roles:
+    """Where the columns have no names of their own, the roles default to those `in_order`."""
+    choices = {"source": form.source, "target": form.target, "weight": form.weight}
+    if form.weight is False:
+        del choices["weight"]
+    found = {role: _chosen(file, names, role, choice) for role, choice in choices.items() if choice is not None}
+    if len(set(found.values())) < len(found):
+        raise ValueError(f"source, target and weight must be different columns, not {list(found.values())}")
+    for place, role in enumerate(choices):
+        if role in found:
+            continue
+        free = [name for name in names if name not in found.values()]
+        candidates = (
+            _usual(free, role) if in_order is None else [name for name in in_order[place : place + 1] if name in free]
+        )
+        if len(candidates) > 1:
+            raise MissingColumnError(
+                f"{file}: any of {_listed(candidates)} could be the {role}; choose one with --{role}"
+            )
+        if candidates:
+            found[role] = candidates[0]
+        elif role != "weight":
+            raise MissingColumnError(
+                f"{file}: no column looks like the {role}; set --{role} to one of {_listed(names)}, or to a position"
+            )
+    return Roles(found["source"], found["target"], found.get("weight"))
+
+
+def no_weight(file: str, names: Sequence[str]) -> MissingColumnError:
+    return MissingColumnError(
+        f"{file}: no column looks like the weight; set --weight to one of {_listed(names)}, "
+        "or use --merge count to count the rows of each pair"
+    )

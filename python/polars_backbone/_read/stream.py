@@ -1,0 +1,147 @@
+"""A file as blocks of lines, whatever its compression, encoding and line ends."""
+
+from __future__ import annotations
+
+import bz2
+import codecs
+import gzip
+import io
+import lzma
+import os
+import re
+import shutil
+import stat
+import sys
+import tempfile
+import weakref
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
+from typing import IO, cast
+
+import polars as pl
+
+from polars_backbone._errors import BackboneError
+
+if sys.version_info >= (3, 14):
+    from compression import zstd
+else:
+    from backports import zstd
+
+MAX_LINE = 1 << 20
+
+_COMPRESSIONS = {
+    rb"\x1f\x8b": gzip.open,
+    rb"\x28\xb5\x2f\xfd|[P-_]\*M\x18": zstd.open,
+    rb"BZh\d1AY": bz2.open,
+    rb"\xfd7zXZ": lzma.open,
+}
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8",
+}
+
+
+class InputFile:
+    """A file that can be read again and again. Standard input (`-`) and pipes are copied to one."""
+
+    def __init__(self, path: str, temp_dir: str | None = None) -> None:
+        self.name, self.path = "standard input" if path == "-" else path, path
+        with self._blamed():
+            if path == "-" or stat.S_ISFIFO(os.stat(path).st_mode):
+                handle, self.path = tempfile.mkstemp(prefix="polars-backbone-", dir=temp_dir)
+                weakref.finalize(self, os.unlink, self.path)
+                with (
+                    open(handle, "wb") as copy,
+                    nullcontext(sys.stdin.buffer) if path == "-" else open(path, "rb") as pipe,
+                ):
+                    shutil.copyfileobj(pipe, copy)
+            self.path = os.path.abspath(self.path)
+            self._stamp = self._current_stamp()
+        with self.open() as data:
+            self.start = data.read(4096)
+
+    def error(self, problem: str, line: int | None = None) -> BackboneError:
+        return BackboneError(f"{self.name}{'' if line is None else f', line {line}'}: {problem}")
+
+    def _current_stamp(self) -> tuple[int, ...]:
+        found = os.stat(self.path)
+        return found.st_ino, found.st_size, found.st_mtime_ns
+
+    @contextmanager
+    def _blamed(self) -> Iterator[None]:
+        try:
+            yield
+        except (OSError, EOFError, zlib.error, lzma.LZMAError, zstd.ZstdError) as error:
+            if isinstance(error, OSError) and error.errno is not None:
+                raise self.error(f"cannot be opened: {error.strerror}; check the path") from error
+            raise self.error(f"is cut short or damaged ({error}); download or copy it again") from error
+
+    @contextmanager
+    def open(self) -> Iterator[IO[bytes]]:
+        """The bytes, decompressed."""
+        with self._blamed(), open(self.path, "rb") as file:
+            start = file.peek(8)
+            unpack = next((unpack for magic, unpack in _COMPRESSIONS.items() if re.match(magic, start)), nullcontext)
+            with unpack(file) as data:  # type: ignore[operator]
+                yield cast("IO[bytes]", data)
+            if self._current_stamp() != self._stamp:
+                raise self.error("changed while it was being read; run again once it is complete")
+
+
+def detect_encoding(file: InputFile) -> str:
+    """What a byte-order mark or the zeros of UTF-16 show; else UTF-8, unless only Windows-1252 fits."""
+    for mark, encoding in _MARKS.items():
+        if file.start.startswith(mark):
+            return encoding
+    even, odd = file.start[::2].count(0), file.start[1::2].count(0)
+    if max(even, odd) > len(file.start) / 8 and min(even, odd) <= max(even, odd) / 8:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    with file.open() as data:
+        # The first letter beyond ASCII decides, however far down it is.
+        while (block := data.read(1 << 20)) and block.isascii():
+            if len(block) > MAX_LINE - 1 and b"\n" not in block and b"\r" not in block:
+                break
+        block += data.read(4)
+    first = re.search(rb"[\x80-\xff]{1,4}", block)
+    return "cp1252" if first and first[0].decode("utf-8", "replace")[0] == "\ufffd" else "utf-8"
+
+
+def too_long(file: InputFile, line: int) -> BackboneError:
+    return file.error(
+        f"is longer than the limit of {MAX_LINE:,} characters; an edge list has one edge on each line", line
+    )
+
+
+def line_blocks(file: InputFile, encoding: str, size: int) -> Iterator[pl.DataFrame]:
+    """Frames of the `line` number and the `text` of each line."""
+    number, unfinished, length = 1, "", min(size, 1 << 18)
+    with file.open() as data:
+        decoded = io.TextIOWrapper(data, encoding, newline=None)
+        while True:
+            try:
+                more = decoded.read(length)
+            except UnicodeError as error:
+                raise file.error(f"is not {encoding} text ({error}); name its encoding with --encoding") from error
+            # The first block is short, so that a sample is quick.
+            length = size
+            if "\0" in more:
+                raise file.error(
+                    "is not text, Parquet, Arrow or xlsx; if it is text, name its encoding with --encoding"
+                )
+            complete, newline, unfinished = (unfinished + more).rpartition("\n") if more else (unfinished, "\n", "")
+            if newline:
+                texts = pl.Series("text", [complete]).str.split("\n")[0].alias("text")
+                lines = texts.to_frame().with_row_index("line").with_columns(pl.col("line").cast(pl.Int64) + number)
+                number += len(lines)
+                for line, _ in lines.filter(pl.col("text").str.len_chars() > MAX_LINE).head(1).rows():
+                    raise too_long(file, line)
+                # A byte-order mark can follow wherever files were joined, and DOS ends a file with ^Z.
+                yield lines.with_columns(pl.col("text").str.strip_chars("\ufeff\x1a"))
+            if len(unfinished) > MAX_LINE:
+                raise too_long(file, number)
+            if not more:
+                return

@@ -1,0 +1,105 @@
+"""Settles how a file writes its weights, from all of them."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+import polars as pl
+
+from polars_backbone._errors import BackboneError
+from polars_backbone._read import numbers
+from polars_backbone._read.form import Block, Reader
+
+_WEIGHT = pl.col("weight")
+
+
+@dataclass
+class Integers:
+    """Whether some values are all integers so far, and their range."""
+
+    holds: bool = True
+    least: int = 0
+    greatest: int = 0
+
+    def see(self, integers: pl.Series, count: int) -> None:
+        """`integers` is null wherever one of `count` values is not an integer."""
+        self.holds &= integers.count() == count
+        if self.holds and count:
+            self.least, self.greatest = min(self.least, integers.min()), max(self.greatest, integers.max())  # type: ignore[assignment, type-var]
+
+    def dtype(self, otherwise: type[pl.DataType]) -> type[pl.DataType]:
+        if self.holds and self.least >= -(2**63) and self.greatest < 2**63:
+            return pl.Int64
+        return pl.UInt64 if self.holds and self.least >= 0 and self.greatest < 2**64 else otherwise
+
+
+@dataclass
+class _Reading:
+    """The weights under one decimal mark."""
+
+    decimal: str
+    whole: Integers = field(default_factory=Integers)
+    #: The line and text of the first weight that is no number under this mark.
+    misfit: tuple[int, str] | None = None
+
+
+class WeightSurvey:
+    def __init__(self, reader: Reader, name: str, decimal: str | None) -> None:
+        self.reader, self.name = reader, name
+        self.readings = [_Reading(mark) for mark in (decimal or ".,")]
+        #: The first weight that each mark appears in.
+        self.marked: dict[str, tuple[int, str]] = {}
+        self.is_plain = True
+
+    def see(self, block: Block) -> None:
+        weights = pl.DataFrame({"line": block.lines, "weight": block.rows[self.name]}).drop_nulls()
+        integers = weights["weight"].cast(pl.Int128, strict=False)
+        live = [reading for reading in self.readings if reading.misfit is None]
+        for reading in live:
+            reading.whole.see(integers, integers.count())
+        rest = weights.filter(integers.is_null())
+        self.is_plain &= rest.is_empty()
+        rest = rest.filter(~_WEIGHT.is_in(numbers.MISSING))
+        for mark in {".", ","} - set(self.marked):
+            for row in rest.filter(_WEIGHT.str.contains(mark, literal=True)).head(1).rows():
+                self.marked[mark] = row
+        for reading in live:
+            reading.misfit = next(
+                rest.filter(~_WEIGHT.str.contains(numbers.pattern(reading.decimal))).iter_rows(), None
+            )
+            if reading.misfit is None and reading.whole.holds:
+                reading.whole.see(
+                    rest.select(numbers.whole(numbers.plain(_WEIGHT, reading.decimal))).to_series(), len(rest)
+                )
+        misfits = [reading.misfit for reading in self.readings if reading.misfit is not None]
+        if len(misfits) == len(self.readings):
+            remedy = (
+                "write all weights with one decimal mark"
+                if numbers.is_number(max(misfits)[1])
+                else "correct it, or choose another column with --weight"
+            )
+            raise self._error(max(misfits), f"is not a number like the others; {remedy}")
+
+    def _error(self, found: tuple[int, str], problem: str) -> BackboneError:
+        line, text = found
+        return BackboneError(
+            f"{self.reader.name}, line {line}: the weight {text[:60]!r} in column {self.name!r} {problem}"
+        )
+
+    def reading(self) -> _Reading:
+        fitting = [reading for reading in self.readings if reading.misfit is None]
+        # Where the decimal mark is a comma, commas do not separate fields and semicolons usually do.
+        doubtful = {",": "", ";": ",."}.get(self.reader.separator or "", ",")
+        for mark in doubtful if len(fitting) > 1 else "":
+            if mark in self.marked:
+                raise self._error(
+                    self.marked[mark],
+                    f"could have decimals or thousands after {mark!r}; give the decimal mark with --decimal",
+                )
+        return fitting[0]
+
+    def parse(self, weights: pl.Expr, dtype: type[pl.DataType]) -> pl.Expr:
+        if self.is_plain:
+            return weights.cast(dtype)
+        plain = numbers.plain(weights, self.reading().decimal)
+        return (numbers.whole(plain) if dtype.is_integer() else plain).cast(dtype)

@@ -1,0 +1,18 @@
+//! Epidemics as bond percolation, by message passing.
+//!
+//! Each unit of weight is a contact that transmits with probability `p`, so an edge transmits with
+//! `φ = 1 − (1 − p)^w`. We use the hazard `t = −ln(1 − p)`, for which `φ = 1 − exp(−t w)`.
+//! Parallel edges therefore act as one with their total weight, and self-loops do nothing.
+
+mod contacts;
+mod cores;
+mod size;
+mod threshold;
+
+pub use size::sizes;
+pub use threshold::threshold;
+
+/// The default limit on iterations: many on a small network, which can mix slowly and costs little.
+fn iteration_limit(given: Option<usize>, arcs: usize) -> usize {
+    given.unwrap_or((2_000_000_000 / arcs.max(1)).clamp(2_000, 1_000_000))
+}

@@ -1,0 +1,87 @@
+//! How much of a network a backbone preserves, by the measures of the paper's Results.
+
+use arrow_buffer::BooleanBuffer;
+use serde::Serialize;
+
+use super::Graph;
+use super::lengths::Describer;
+use super::reachability::reachable_pairs;
+use crate::error::Result;
+use crate::mdl::{Domain, ExactSum, Model};
+use crate::options::{Direction, Options};
+use crate::table::{Edges, compression_ratio};
+
+/// A measure is `None` where it would divide by zero, or where the model gives no ratio.
+#[derive(Serialize)]
+pub struct Measures {
+    backbone_edges: usize,
+    edge_share: f64,
+    weight_share: f64,
+    node_share: f64,
+    reachability: Option<f64>,
+    reachability_sampled: bool,
+    hellinger: Option<f64>,
+    global_compression_ratio: Option<f64>,
+    local_compression_ratio: Option<f64>,
+}
+
+fn share(part: usize, whole: usize) -> f64 {
+    part as f64 / whole.max(1) as f64
+}
+
+fn total_weight(graph: &Graph) -> ExactSum {
+    ExactSum::of(graph.edges.iter().map(|edge| edge.weight))
+}
+
+fn nodes_in_use(graph: &Graph) -> usize {
+    let mut used = vec![false; graph.nodes];
+    for edge in &graph.edges {
+        (used[edge.source as usize], used[edge.target as usize]) = (true, true);
+    }
+    used.into_iter().filter(|&used| used).count()
+}
+
+/// The square root of each node's share of the strength.
+fn root_shares(graph: &Graph, direction: Direction) -> Vec<f64> {
+    let weights = graph.at_nodes(direction, |arc| arc.weight);
+    let total = ExactSum::of(weights.items.iter().copied());
+    weights.iter().map(|weights| ExactSum::of(weights.iter().copied()).share_of(&total).sqrt()).collect()
+}
+
+/// The measures of each of `masks`. `max_starts` and `seed` are for reachability.
+pub fn evaluate(
+    table: &Edges,
+    masks: &[BooleanBuffer],
+    model: Model,
+    options: &Options,
+    max_starts: usize,
+    seed: u64,
+) -> Result<Vec<Measures>> {
+    let (graph, workers) = (Graph::new(table)?, &table.workers);
+    let describer =
+        (model.domain() == Domain::Whole).then(|| Describer::new(table, &graph, &model, options)).transpose()?;
+    let empty = describer.as_ref().map(|describer| describer.lengths(&BooleanBuffer::new_unset(graph.rows)));
+    let baseline = empty.map_or(0.0, |[global, local]| global.max(local));
+    let (weight, roots) = (total_weight(&graph), root_shares(&graph, options.direction));
+    let pairs = reachable_pairs(&graph, max_starts, seed, workers)?;
+    workers.map(masks.len(), |(): &mut (), index| {
+        let backbone = graph.only(&masks[index]);
+        let kept_pairs = reachable_pairs(&backbone, max_starts, seed, workers)?;
+        let kept_roots = root_shares(&backbone, options.direction);
+        let squares: f64 = roots.iter().zip(kept_roots).map(|(p, q)| (p - q).powi(2)).sum();
+        let lengths = describer.as_ref().map(|describer| describer.lengths(&masks[index]));
+        let ratio = |method: usize| compression_ratio(model, lengths?[method], baseline);
+        Ok(Measures {
+            backbone_edges: backbone.edges.len(),
+            edge_share: share(backbone.edges.len(), graph.edges.len()),
+            weight_share: total_weight(&backbone).share_of(&weight),
+            node_share: share(nodes_in_use(&backbone), graph.nodes),
+            // Two estimates can put a part above its whole.
+            reachability: (pairs.count > 0.0).then(|| (kept_pairs.count / pairs.count).min(1.0)),
+            reachability_sampled: pairs.is_sampled || kept_pairs.is_sampled,
+            hellinger: (!backbone.edges.is_empty()).then(|| (squares / 2.0).sqrt()),
+            global_compression_ratio: ratio(0),
+            local_compression_ratio: ratio(1),
+        })
+    })
+}

@@ -1,0 +1,19 @@
+//! What needs a graph: rival backbones, measures, epidemics and generators.
+
+mod components;
+pub(crate) mod disparity;
+pub(crate) mod epidemic;
+mod graph;
+mod lengths;
+pub(crate) mod measures;
+pub(crate) mod percolation;
+mod reachability;
+pub(crate) mod salience;
+pub(crate) mod synthetic;
+
+pub(crate) use graph::Graph;
+
+/// A generator whose stream is fixed, so that a seed means the same on every machine.
+fn seeded(seed: u64) -> rand::rngs::Xoshiro256PlusPlus {
+    rand::SeedableRng::seed_from_u64(seed)
+}

@@ -1,0 +1,24 @@
+//! The percolation backbone: every edge at least as heavy as the lightest that joins two pieces.
+
+use arrow_buffer::BooleanBuffer;
+use petgraph::unionfind::UnionFind;
+use rayon::prelude::*;
+
+use super::Graph;
+use crate::error::Result;
+use crate::parallel::on_pool;
+use crate::table::{Edges, Reading, Table};
+
+/// Kruskal's algorithm. The last edge of a maximum spanning forest sets the threshold.
+pub fn backbone(table: &Edges) -> Result<BooleanBuffer> {
+    // Floats cannot tell the largest integers apart.
+    let keys = table.keys(if table.has_integer_weights() { Reading::Whole } else { Reading::Real })?;
+    let graph = Graph::new(table)?;
+    let mut edges: Vec<_> =
+        graph.edges.iter().map(|edge| (keys[edge.row as usize], edge.source, edge.target)).collect();
+    on_pool(|| edges.par_sort_unstable_by_key(|&(key, ..)| std::cmp::Reverse(key)));
+    let mut pieces = UnionFind::new(graph.nodes);
+    let threshold =
+        edges.into_iter().filter(|&(_, source, target)| pieces.union(source, target)).map(|(key, ..)| key).min();
+    Ok(BooleanBuffer::collect_bool(keys.len(), |row| threshold.is_some_and(|threshold| keys[row] >= threshold)))
+}

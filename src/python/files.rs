@@ -1,0 +1,63 @@
+//! What the command needs to know about files, by the same rules as the job.
+
+use std::ffi::OsString;
+use std::path::PathBuf;
+
+use arrow_array::RecordBatch;
+use arrow_ipc::writer::FileWriter;
+use pyo3::prelude::*;
+
+use crate::error::Result;
+use crate::job::{self, Dataset, Output, discover};
+
+#[pyfunction]
+pub fn find_files(inputs: Vec<PathBuf>) -> Result<Vec<OsString>> {
+    Ok(discover(&inputs)?.into_iter().map(|found| found.path.into()).collect())
+}
+
+#[pyfunction]
+pub fn column_names(inputs: Vec<PathBuf>) -> Result<Vec<String>> {
+    Ok(Dataset::open(&inputs)?.schema().fields().iter().map(|field| field.name().clone()).collect())
+}
+
+/// Some columns as an Arrow IPC file: in full, or only their first `rows`.
+#[pyfunction]
+pub fn load(inputs: Vec<PathBuf>, columns: Vec<String>, rows: Option<usize>) -> Result<Vec<u8>> {
+    let dataset = Dataset::open(&inputs)?;
+    let columns = columns.iter().map(|name| dataset.column(name, "the column")).collect::<Result<Vec<_>>>()?;
+    to_ipc(&dataset.load(&columns, rows)?)
+}
+
+pub fn to_ipc(batch: &RecordBatch) -> Result<Vec<u8>> {
+    let mut writer = FileWriter::try_new(Vec::new(), batch.schema_ref())?;
+    writer.write(batch)?;
+    Ok(writer.into_inner()?)
+}
+
+/// An output that Python writes itself, and that appears whole or not at all.
+#[pyclass]
+pub struct Destination {
+    destination: job::Destination,
+    file: Option<Output>,
+}
+
+#[pymethods]
+impl Destination {
+    #[new]
+    fn new(path: PathBuf, inputs: Vec<PathBuf>) -> Result<Self> {
+        Ok(Self { destination: job::Destination::check(&path, inputs.iter().map(PathBuf::as_path))?, file: None })
+    }
+
+    /// The temporary path to write to.
+    fn create(&mut self) -> Result<OsString> {
+        Ok(self.file.insert(self.destination.create()?).path().into())
+    }
+
+    fn commit(&mut self) -> Result<()> {
+        self.file.take().map_or(Ok(()), |file| file.commit(|| Ok(())))
+    }
+
+    fn discard(&mut self) {
+        self.file = None;
+    }
+}

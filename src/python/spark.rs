@@ -1,0 +1,132 @@
+//! The steps that Spark strings together. Probes and tallies travel as JSON.
+
+use std::sync::Arc;
+
+use arrow_array::{ArrayRef, Float64Array, LargeStringArray, StructArray, UInt32Array};
+use pyo3::prelude::*;
+use pyo3_polars::derive::polars_expr;
+use pyo3_polars::export::polars_core::prelude::*;
+use serde::Deserialize;
+use serde::de::DeserializeOwned;
+
+use super::expressions::Inputs;
+use super::options::RawOptions;
+use super::series::to_series;
+use crate::error::{Error, Result, to_json};
+use crate::mdl::{Counter, Domain, Model, Probe, Tally, Task, narrow, shortest_first};
+use crate::table::{self, GroupCut, Side};
+
+fn from_json<T: DeserializeOwned>(text: &str) -> Result<T> {
+    serde_json::from_str(text).map_err(|error| {
+        Error::Data(format!(
+            "a message between Spark workers is unreadable ({error}); install one version of polars-backbone on all"
+        ))
+    })
+}
+
+/// Runs `work` on the task that `options` describe. Its `models` share a domain.
+fn with_task<T>(options: &RawOptions, with_lengths: bool, work: impl FnOnce(Task) -> Result<T>) -> Result<T> {
+    let models = options.models()?.unwrap_or_else(|| vec![Model::default()]);
+    work(Task { domain: models[0].domain(), models: &models, rule: options.parse()?.rule(), with_lengths })
+}
+
+/// The names of the models for real weights, or of those for whole ones.
+#[pyfunction]
+pub fn model_names(real: bool) -> Vec<&'static str> {
+    Model::all().filter(|model| (model.domain() == Domain::Real) == real).map(Model::name).collect()
+}
+
+#[derive(Deserialize)]
+struct Bucket {
+    options: RawOptions,
+    keys: usize,
+    with_lengths: bool,
+}
+
+type RowOf = fn(&GroupCut) -> Option<u32>;
+const ROW_FIELDS: [(&str, RowOf); 5] = [
+    ("row", |cut| Some(cut.row)),
+    ("model", |cut| Some(cut.model)),
+    ("lightest", |cut| cut.lightest),
+    ("last", |cut| cut.last),
+    ("quota", |cut| cut.quota),
+];
+
+fn cuts_series(cuts: &[GroupCut]) -> PolarsResult<Series> {
+    let rows =
+        ROW_FIELDS.map(|(name, field)| (name, Arc::new(cuts.iter().map(field).collect::<UInt32Array>()) as ArrayRef));
+    let lengths = ("length", Arc::new(Float64Array::from_iter_values(cuts.iter().map(|cut| cut.length))) as ArrayRef);
+    to_series("cuts", &StructArray::try_from([&rows[..], &[lengths]].concat()).map_err(Error::from)?)
+}
+
+fn cuts_type(_: &[Field]) -> PolarsResult<Field> {
+    Ok(cuts_series(&[])?.field().into_owned())
+}
+
+/// The cut of each group in a bucket, under each model.
+#[polars_expr(output_type_func = cuts_type)]
+fn group_cuts(inputs: &[Series], kwargs: Bucket) -> PolarsResult<Series> {
+    let Inputs { edges, keys, .. } = Inputs::new(inputs, kwargs.keys)?;
+    cuts_series(&with_task(&kwargs.options, kwargs.with_lengths, |task| table::group_cuts(&edges, &keys, task))?)
+}
+
+#[derive(Deserialize)]
+struct Pass {
+    probe: String,
+    real: bool,
+}
+
+/// Counts a probe over some weights of one large group.
+#[polars_expr(output_type = String)]
+fn tally(inputs: &[Series], kwargs: Pass) -> PolarsResult<Series> {
+    let (edges, probe) = (Inputs::new(inputs, 0)?.edges, from_json(&kwargs.probe)?);
+    let (mut counter, domain) = (Counter::new(&probe), if kwargs.real { Domain::Real } else { Domain::Whole });
+    edges.read(0..edges.len(), domain.into(), Side::Forward, |_, keys| counter.add(keys))?;
+    to_series("", &LargeStringArray::from(vec![to_json(&counter.finish())]))
+}
+
+#[pyfunction]
+pub fn merge_tallies(probe: &str, tallies: Vec<String>) -> Result<String> {
+    let tallies = tallies.iter().map(|tally| from_json(tally)).collect::<Result<_>>()?;
+    Ok(to_json(&from_json::<Probe>(probe)?.merge(tallies)))
+}
+
+/// The least key kept, if any; how many of that key stay, or 0 for all; and the length.
+type LargeCut = (Option<u64>, u64, f64);
+
+/// Replays the search of a large group on the `tallies` so far. Gives the next probe to count
+/// or, when none is needed, each model's cut.
+#[pyfunction]
+pub fn next_step(
+    options: RawOptions,
+    with_lengths: bool,
+    tallies: Vec<String>,
+) -> Result<(Option<String>, Vec<LargeCut>)> {
+    let (mut tallies, mut wanted) = (tallies.iter(), None);
+    let fits = with_task(&options, with_lengths, |task| {
+        narrow(&task, &mut |probe| match tallies.next() {
+            Some(tally) => Ok(vec![from_json::<Tally>(tally)?]),
+            None => {
+                wanted = Some(to_json(probe));
+                Err(Error::Interrupted)
+            }
+        })
+    });
+    if wanted.is_some() {
+        return Ok((wanted, Vec::new()));
+    }
+    Ok((None, fits?.iter().map(|fit| (fit.cut.threshold(), fit.cut.ties, fit.lengths.best)).collect()))
+}
+
+/// The place of the winner among `(is_local, model, sum of its groups' lengths)`, for one network.
+#[pyfunction]
+pub fn shortest(entrants: Vec<(bool, String, f64)>, nodes: u64, arcs: u64, weight: u128) -> Result<Option<usize>> {
+    let lengths = entrants.iter().enumerate().map(|(place, (is_local, model, length))| {
+        let prior =
+            if *is_local { model.parse::<Model>()?.strength_prior(nodes, arcs, weight.max(arcs.into())) } else { 0.0 };
+        Ok((place, length + prior))
+    });
+    let mut lengths = lengths.collect::<Result<Vec<_>>>()?;
+    shortest_first(&mut lengths, |&(_, length)| length);
+    Ok(lengths.first().map(|&(place, _)| place))
+}

@@ -1,0 +1,60 @@
+//! Each group's cut in terms of its rows, for a caller that holds the edges elsewhere.
+
+use super::codes::Codes;
+use super::edges::Edges;
+use super::ids::Ids;
+use super::ties;
+use crate::error::Result;
+use crate::lists::Lists;
+use crate::mdl::{Solver, Task};
+
+pub struct GroupCut {
+    /// Any row of the group.
+    pub row: u32,
+    /// The model's place in the task.
+    pub model: u32,
+    pub length: f64,
+    /// A row with the lightest weight kept, if any is.
+    pub lightest: Option<u32>,
+    /// Where only some rows of that weight stay: the last of them.
+    pub last: Option<u32>,
+    /// Where only some rows of that weight and with the last one's ids stay: how many.
+    pub quota: Option<u32>,
+}
+
+/// The cuts of the groups of rows that agree in `by`, under each model of `task`.
+pub fn group_cuts(edges: &Edges, by: &[Ids], task: Task) -> Result<Vec<GroupCut>> {
+    let keys = edges.keys(task.domain.into())?;
+    let groups = Codes::of_key(by, &edges.workers)?.numbers(edges.len(), &edges.workers)?;
+    let count = groups.iter().max().map_or(0, |&group| group as usize + 1);
+    let arcs = (0..).zip(&keys).zip(groups.iter()).filter(|&((_, &key), _)| key != 0);
+    let groups = Lists::new(count, arcs.map(|((row, &key), &group): ((u32, _), _)| (group, (key, row))));
+
+    let (mut solver, mut cuts, mut keys) = (Solver::new(task), Vec::new(), Vec::new());
+    for arcs in groups.iter().filter(|arcs| !arcs.is_empty()) {
+        keys.clear();
+        keys.extend(arcs.iter().map(|&(key, _)| key));
+        for (model, fit) in (0..).zip(solver.fit(&mut keys)?) {
+            let kept = fit.cut.threshold().and_then(|threshold| arcs.iter().filter(|arc| arc.0 >= threshold).min());
+            let (mut last, mut quota) = (None, None);
+            if fit.cut.ties > 0 {
+                let mut tied: Vec<_> =
+                    arcs.iter().filter(|arc| arc.0 == fit.cut.floor).map(|arc| arc.1 as usize).collect();
+                let (before, &mut row, after) =
+                    tied.select_nth_unstable_by(fit.cut.ties as usize - 1, |&a, &b| ties::compare(edges, a, b));
+                let twins =
+                    |rows: &[usize]| rows.iter().filter(|&&other| ties::compare_ids(edges, row, other).is_eq()).count();
+                (last, quota) = (Some(row as u32), (twins(after) > 0).then(|| twins(before) as u32 + 1));
+            }
+            cuts.push(GroupCut {
+                row: arcs[0].1,
+                model,
+                length: fit.lengths.best,
+                lightest: kept.map(|arc| arc.1),
+                last,
+                quota,
+            });
+        }
+    }
+    Ok(cuts)
+}

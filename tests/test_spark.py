@@ -1,0 +1,153 @@
+"""Spark keeps exactly the rows that one machine keeps."""
+
+import os
+import re
+import shutil
+
+import cluster
+import polars as pl
+import pytest
+from polars.testing import assert_frame_equal
+from pyspark.sql import functions as F
+from samples import edges_of, random_edges, with_ids
+from test_backbone import SHAPES, tied_edges
+from test_selection import varied_networks
+
+import polars_backbone as pb
+from polars_backbone.spark import _cuts, _ties, backbone
+
+pytestmark = [
+    pytest.mark.spark,
+    pytest.mark.skipif(not (shutil.which("java") or "JAVA_HOME" in os.environ), reason="Spark needs Java"),
+]
+
+
+@pytest.fixture(scope="module")
+def spark(tmp_path_factory):
+    session = cluster.start(tmp_path_factory.mktemp("spark"))
+    yield session
+    session.stop()
+
+
+@pytest.fixture
+def load(spark, tmp_path):
+    def through_parquet(edges, partitions=2):
+        edges.write_parquet(tmp_path / "in.parquet")
+        return spark.read.parquet(str(tmp_path / "in.parquet")).repartition(partitions)
+
+    return through_parquet
+
+
+def numbered(edges):
+    return edges.drop("index", strict=False).select(pl.int_range(pl.len()).alias("index"), pl.all())
+
+
+@pytest.fixture
+def check(load):
+    def same_rows(edges, partitions=2, **options):
+        edges = numbered(edges)
+        expected = pb.backbone(edges, **options)
+        assert len(expected) > 0
+        assert_frame_equal(pl.DataFrame(backbone(load(edges, partitions), **options).toArrow()).sort("index"), expected)
+
+    return same_rows
+
+
+@pytest.mark.parametrize("shape", SHAPES, ids=str)
+def test_ties_and_parallel_edges(check, shape):
+    # So few nodes that the cut falls among rows with the same ends and weight.
+    check(with_ids(tied_edges(2, 3000, 9), pl.String), **shape, max_fraction=0.45)
+
+
+@pytest.mark.parametrize(
+    ("options", "partitions"),
+    [
+        ({"flag": "kept", "direction": "both", "model": "geometric", "if_empty": "keep"}, 1),
+        ({"by": "year", "directed": False, "model": "poisson", "prior_rate": 2, "ties": "keep"}, 7),
+        ({"method": "global", "by": "year", "max_fraction": 1.0, "flag": "kept"}, 3),
+        ({"method": "global", "model": "exponential"}, 5),
+        ({"method": "auto", "model": "auto", "directed": False}, 2),
+    ],
+    ids=str,
+)
+def test_options(spark, check, options, partitions):
+    edges = random_edges(1, 6000, 300, holes=True, real=options.get("model") == "exponential")
+    spark.conf.set("spark.sql.shuffle.partitions", partitions)
+    check(
+        edges.with_columns(year=pl.when(pl.int_range(6000) % 3 > 0).then(pl.int_range(6000) % 3)), partitions, **options
+    )
+    spark.conf.set("spark.sql.shuffle.partitions", 3)
+
+
+def test_auto_chooses_for_each_network(check):
+    check(varied_networks(), method="auto", model="auto", by="name")
+
+
+@pytest.mark.parametrize("real", [False, True])
+def test_hubs_too_large_for_one_task(check, monkeypatch, real):
+    monkeypatch.setattr(_cuts, "LARGE_GROUP", 2000)
+    monkeypatch.setattr(_ties, "SORTED_IDS", 900)
+    edges = random_edges(3, 30_000, 5000, real=True) if real else tied_edges(3, 30_000, 5000)
+    edges = edges.with_columns(source=pl.when(pl.col("source") < 3000).then(pl.col("source") % 2).otherwise("source"))
+    check(edges, max_fraction=0.44, model="exponential" if real else "microcanonical")
+
+
+def test_a_task_that_fails_once_is_retried(load, tmp_path):
+    edges = numbered(tied_edges(4, 3000, 9))
+    table, marks = load(edges, 3), str(tmp_path)
+
+    def flaky(batches):
+        from pyspark import TaskContext
+
+        task = TaskContext.get()
+        yield from batches
+        if task.attemptNumber() == 0 and task.partitionId() == 0:
+            open(os.path.join(marks, f"failed {task.stageId()}"), "w").close()
+            raise RuntimeError("this attempt fails on purpose")
+
+    found = backbone(table.mapInArrow(flaky, table.schema), directed=False, max_fraction=0.45).toArrow()
+    assert_frame_equal(pl.DataFrame(found).sort("index"), pb.backbone(edges, directed=False, max_fraction=0.45))
+    assert len(list(tmp_path.glob("failed *"))) >= 3
+
+
+def test_odd_names_and_every_type_come_through(load):
+    edges = numbered(random_edges(5, 500, 20))
+    extras = (
+        "map('k', index) AS m",
+        "named_struct('a', array(index)) AS s",
+        "timestamp_seconds(index) AS t",
+        "parse_json('1') AS v",
+    )
+    names = ["Index", "from.node", "to `node`", "the weight", "m", "s", "source", "v"]
+    table = (
+        load(edges).withColumn("weight", F.col("weight").cast("decimal(12, 2)")).selectExpr("*", *extras).toDF(*names)
+    )
+    for method in ("local", "global"):
+        found = backbone(table, method, source="from.node", target="to `node`", weight="the weight")
+        assert found.schema == table.schema
+        rows = sorted((row["Index"], row["m"]["k"]) for row in found.collect())
+        assert rows == [(index, index) for index in pb.backbone(edges, method)["index"]]
+
+
+def test_the_global_threshold_reaches_the_scan(spark, tmp_path, capsys):
+    edges = random_edges(6, 2000, 50)
+    edges.write_parquet(tmp_path / "in.parquet")
+    spark.conf.set("spark.sql.maxMetadataStringLength", 1000)
+    backbone(spark.read.parquet(str(tmp_path / "in.parquet")), "global").explain()
+    lightest = pb.backbone(edges, "global")["weight"].min()
+    assert re.search(rf"PushedFilters: .*GreaterThanOrEqual\(weight,{lightest}\)", capsys.readouterr().out)
+
+
+@pytest.mark.parametrize("weight", [-2.0, float("nan"), float("inf"), 2.5, "heavy"])
+def test_bad_weights_fail_as_on_one_machine(load, weight):
+    edges = pl.DataFrame({"source": [1, 1], "target": [2, 3], "w.1": [weight, weight if weight == "heavy" else 4.0]})
+    with pytest.raises(pl.exceptions.ComputeError) as alone:
+        pb.backbone(edges, weight="w.1")
+    with pytest.raises(pl.exceptions.ComputeError) as together:
+        backbone(load(edges), weight="w.1")
+    assert str(together.value).splitlines()[0] == str(alone.value).splitlines()[0]
+
+
+@pytest.mark.parametrize("method", ["local", "global", "auto"])
+def test_no_edges(load, method):
+    assert backbone(load(edges_of([(1, 2, 0)])), method, flag="kept").collect() == [(1, 2, 0, False)]
