@@ -44,7 +44,7 @@ def run_peers() -> None:
         "salience",
         simple_graph(20_000, 2000),
         pb.high_salience_skeleton,
-        lambda graph: peer.threshold_filter(peer.high_salience_skeleton(graph), 0.5),
+        lambda graph: peer.threshold_filter(peer.high_salience_skeleton(graph), 0.5 - 1e-9),
     )
 
 

@@ -76,7 +76,7 @@ def recovery(output: Path, trials: int) -> None:
                 }
                 axes.semilogx(line["noise"], line[measure], label=f"{method}, degree {degree}", **style)
             axes.set(title=f"{title}\n{planted} planting", xlabel="noise" if planted == "local" else "", ylim=(0, 1.02))
-    save(figure, output / "recovery.png")
+    save(figure, output / "recovery.png", legend_columns=2)
 
 
 def synthetic(output: Path, trials: int) -> None:

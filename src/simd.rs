@@ -18,3 +18,26 @@ pub(crate) fn vectorised<T>(work: impl FnOnce() -> T) -> T {
     }
     work()
 }
+
+/// Keys that a loop handles at a time: they stay in the fastest cache. A multiple of 64.
+pub(crate) const BLOCK: usize = 1 << 10;
+
+/// Starts to load the memory at `address`, which need not be valid.
+#[inline(always)]
+pub(crate) fn prefetch<T>(address: *const T) {
+    #[cfg(target_arch = "x86_64")]
+    {
+        use std::arch::x86_64::{_MM_HINT_T1, _mm_prefetch};
+        // SAFETY: every x86-64 processor has the instruction, and it faults on no address.
+        unsafe { _mm_prefetch::<_MM_HINT_T1>(address.cast()) };
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    let _ = address;
+}
+
+/// Starts to load the memory one block after `keys`. Where keys are read in place, that is the
+/// next block, which then arrives while this one is worked on. Elsewhere it does no harm.
+#[inline(always)]
+pub(crate) fn prefetch_next_block(keys: &[u64]) {
+    keys.chunks(8).for_each(|line| prefetch(line.as_ptr().wrapping_add(BLOCK)));
+}

@@ -143,9 +143,10 @@ def test_weights_of_any_dtype(dtype, model):
 
 
 @pytest.mark.parametrize("dtype", [pl.Int64, pl.String, pl.Categorical])
+@pytest.mark.parametrize("holes", [False, True])
 @pytest.mark.parametrize("order", ["shuffled", "sorted"])
-def test_many_groups_at_once_equal_each_group_alone(dtype, order):
-    edges = with_ids(random_edges(3, 200_000, 1500, holes=True, hub=True), dtype)
+def test_many_groups_at_once_equal_each_group_alone(dtype, order, holes):
+    edges = with_ids(random_edges(3, 200_000, 1500, holes=holes, hub=True), dtype)
     edges = edges.sort("source").drop_nulls("source") if order == "sorted" else edges
     expression = pb.mdl_backbone(tie_break=pl.col("target").cast(pl.String), max_fraction=0.1)
     assert_frame_equal(edges.select(expression.over("source")), edges.select(expression.alias("weight").over("source")))
@@ -157,3 +158,19 @@ def test_a_cut_deep_in_a_long_run_of_ties():
         kept = edges.with_row_index().filter(pb.mdl_backbone(tie_break=tie_break, max_fraction=0.48))
         heavy = edges.with_row_index().filter(weight=1000).sort(tie_break or "index", "index")
         assert_frame_equal(kept, heavy.head(288_000).sort("index"))
+
+
+@pytest.mark.parametrize(
+    "names",
+    [
+        [b"", b"a", b"ab", b"abcdefg", b"abcdefgh", b"abcdefgi"],
+        [b"id:", b"id:1", b"id:12345678", b"id:22345678", b"id:\01"],
+        [b"id:12345678", b"id:12345679", b"ie:12345678"],
+        [b"a", b"a\0", b"a\0\0", b""],
+        [b"abcdefghijkl", b"abcdXfghijkl", b"abcdefgXijkl", b"abcdefghijklm", b"abcdefghijk", b"b"],
+    ],
+)
+def test_ids_that_differ_by_little_stay_apart(names):
+    edges = random_edges(5, 70_000, len(names)).sort("source")
+    edges = edges.with_columns(pl.col("weight") * (SOURCE * 9 + 1), name=pl.Series(names).gather(edges["source"]))
+    assert_frame_equal(edges.select(pb.mdl_backbone(by="name")), edges.select(pb.mdl_backbone(by="source")))

@@ -81,6 +81,11 @@ pub trait Total: Copy + Default + Send + 'static {
     }
 
     fn plus(self, block: Block, scale: f64) -> Self;
+
+    /// `self − part`, in a domain where that loses nothing.
+    fn minus(self, _part: Self) -> Option<Self> {
+        None
+    }
 }
 
 impl Total for u128 {
@@ -89,6 +94,11 @@ impl Total for u128 {
     #[inline]
     fn plus(self, block: Block, _scale: f64) -> Self {
         self + block.key_sum
+    }
+
+    #[inline]
+    fn minus(self, part: Self) -> Option<Self> {
+        Some(self - part)
     }
 }
 

@@ -72,7 +72,7 @@ impl Cut {
 #[derive(Clone, Copy, Debug)]
 pub struct Fit {
     pub edges: u64,
-    /// The sum of the group's keys: its weight, if that is whole.
+    /// The sum of the group's keys: its weight, if that is whole. Known only along with lengths.
     pub key_sum: u128,
     /// The best `k`. The rules for ties and empty backbones change `cut`, not this.
     pub backbone_edges: u64,

@@ -54,7 +54,8 @@ pub fn stirling(x: f64) -> f64 {
 pub fn ln_choose(a: u128, b: u128) -> f64 {
     if a < TABLED as u128 {
         let (table, a, b) = (&**LN_FACTORIALS, a as usize, b as usize);
-        return table[a] - (table[b] + table[a - b]);
+        // The remainders change nothing, and spare the bounds checks.
+        return table[a] - (table[b % TABLED] + table[(a - b) % TABLED]);
     }
     ln_choose_large(a, b.min(a - b))
 }

@@ -17,6 +17,7 @@ mod formula;
 mod logs;
 mod models;
 mod narrowing;
+mod runs;
 mod search;
 mod solver;
 mod sum;

@@ -9,6 +9,7 @@
 //! are ruled out without ever being sorted.
 
 use std::f64::consts::LN_2;
+use std::hint::select_unpredictable;
 
 use super::block::{Block, Part, Run, Total};
 use super::cut::{Cut, Rule, tolerance};
@@ -35,35 +36,25 @@ pub trait Search: Send {
     fn savings(&mut self, runs: &[Block], sizes: &[u64]) -> Vec<f64>;
 }
 
-struct Candidate {
-    best: Best,
-    length: f64,
-    magnitude: f64,
-}
-
 pub struct Searcher<F: Formula> {
     rule: Rule,
-    /// `after[i]` totals the blocks that follow block `i`. Taking it from the group's total
-    /// instead would lose light real weights beside heavy ones.
-    after: Vec<Part<F::Weight>>,
-    candidates: Vec<Candidate>,
+    /// The weight of the last 0, 1, 2, … blocks. Subtracting from the group's total instead would
+    /// lose light real weights beside heavy ones.
+    suffixes: Vec<F::Weight>,
 }
 
 /// A group, ready to price its splits.
-struct Group<F> {
+struct Group<F: Formula> {
     formula: F,
-    edges: u64,
+    total: Part<F::Weight>,
     scale: f64,
 }
 
 impl<F: Formula> Group<F> {
-    /// The terms of `L` that depend on the split, and the size of what was added to get them.
+    /// The terms of `L` that depend on the split.
     #[inline(always)]
-    fn price(&self, heavy: Part<F::Weight>, light: Part<F::Weight>) -> (f64, f64) {
-        let choice = ln_choose(self.edges.into(), heavy.edges.into());
-        let (heavy, light) = (self.formula.part(heavy), self.formula.part(light));
-        let magnitude = self.edges as f64 + choice + heavy.abs() + light.abs();
-        (choice + (heavy + light), magnitude)
+    fn price(&self, heavy: Part<F::Weight>, light: Part<F::Weight>) -> f64 {
+        ln_choose(self.total.edges.into(), heavy.edges.into()) + (self.formula.part(heavy) + self.formula.part(light))
     }
 
     /// The two parts when the `count` heaviest edges of `block` join those `before` it.
@@ -85,92 +76,119 @@ impl<F: Formula> Group<F> {
         let corners =
             [1, bend.min(last), (bend + 1).min(last), last].map(|count| self.split(before, block, count, after));
         let drift = |side: usize| (F::convex_term(corners[0][side]) - F::convex_term(corners[3][side])).abs();
-        let prices = corners.iter().map(|&[heavy, light]| self.price(heavy, light).0);
+        let prices = corners.iter().map(|&[heavy, light]| self.price(heavy, light));
         prices.fold(f64::INFINITY, f64::min) - drift(0) - drift(1)
     }
 }
 
 impl<F: Formula> Searcher<F> {
     pub fn new(rule: Rule) -> Self {
-        Self { rule, after: Vec::new(), candidates: Vec::new() }
+        Self { rule, suffixes: Vec::new() }
     }
 
     fn group(&self, total: Part<F::Weight>, scale: f64) -> Group<F> {
-        Group { formula: F::new(total, scale, self.rule.prior_rate), edges: total.edges, scale }
+        Group { formula: F::new(total, scale, self.rule.prior_rate), total, scale }
     }
 
-    /// Fills `after`, and returns the group with its total.
+    /// Totals the group, and fills `suffixes` if its domain needs them.
     #[inline(always)]
-    fn prepare<B: Copy + Into<Block>>(&mut self, blocks: &[B]) -> (Group<F>, Part<F::Weight>) {
+    fn prepare<B: Copy + Into<Block>>(&mut self, blocks: &[B]) -> Group<F> {
         let scale = F::Weight::scale(blocks[0].into().max);
-        let mut total = Part::default();
-        self.after.resize(blocks.len(), total);
-        for (after, &block) in self.after.iter_mut().zip(blocks).rev() {
-            *after = total;
+        let mut total = Part::<F::Weight>::default();
+        self.suffixes.clear();
+        for &block in blocks.iter().rev() {
+            if total.weight.minus(total.weight).is_none() {
+                self.suffixes.push(total.weight);
+            }
             total = total.plus(block.into(), scale);
         }
-        (self.group(total, scale), total)
+        self.group(total, scale)
     }
 
-    /// Tries the splits that `blocks` show. Returns the first that is as short as any, and the
-    /// length above which no other could matter.
+    /// The total of the blocks after the one at `place`, which is `block` and follows `before`.
     #[inline(always)]
-    fn shortest<B: Copy + Into<Block>>(
-        &mut self,
+    fn after(&self, group: &Group<F>, place: usize, before: Part<F::Weight>, block: Block) -> Part<F::Weight> {
+        let through = before.plus(block, group.scale);
+        let weight =
+            group.total.weight.minus(through.weight).unwrap_or_else(|| self.suffixes[self.suffixes.len() - 1 - place]);
+        Part { edges: group.total.edges - through.edges, weight }
+    }
+
+    /// Calls `visit` with each split that `blocks` show, by ascending `k`: its parts and its cut.
+    #[inline(always)]
+    fn for_each_split<B: Copy + Into<Block>>(
+        &self,
         group: &Group<F>,
-        total: Part<F::Weight>,
         blocks: &[B],
-    ) -> (Best, f64) {
-        let cap = self.rule.cap(group.edges);
-        let candidates = &mut self.candidates;
-        candidates.clear();
-        let mut consider = |[heavy, light]: [Part<F::Weight>; 2], cut| {
-            let (length, magnitude) = group.price(heavy, light);
-            let best = (heavy.edges, cut);
-            candidates.push(Candidate { best, length, magnitude });
-        };
-        let mut before = Part::default();
-        consider([before, total], Cut::NONE);
-        for (&block, &after) in blocks.iter().zip(&self.after) {
+        mut visit: impl FnMut([Part<F::Weight>; 2], Cut),
+    ) {
+        let cap = self.rule.cap(group.total.edges);
+        let (mut before, first): (_, Block) = (Part::default(), blocks[0].into());
+        visit([before, group.total], Cut::NONE);
+        if first.is_run() && first.count.min(cap) > 1 {
+            visit(
+                group.split(before, first, 1, self.after(group, 0, before, first)),
+                Cut { floor: first.min, ties: 1 },
+            );
+        }
+        for (place, &block) in blocks.iter().enumerate() {
             let (block, room): (Block, _) = (block.into(), cap - before.edges);
-            let inside = |ties| Cut { floor: block.min, ties };
-            if before.edges == 0 && block.is_run() && block.count.min(room) > 1 {
-                consider(group.split(before, block, 1, after), inside(1));
-            }
+            let after = self.after(group, place, before, block);
             if block.count > room {
                 if block.is_run() && room > 0 {
-                    consider(group.split(before, block, room, after), inside(room));
+                    visit(group.split(before, block, room, after), Cut { floor: block.min, ties: room });
                 }
                 break;
             }
             before = before.plus(block, group.scale);
-            consider([before, after], Cut::down_to(block.min));
+            visit([before, after], Cut::down_to(block.min));
         }
-        let least = candidates.iter().fold(&candidates[0], |least, next| {
-            std::hint::select_unpredictable(next.length < least.length, next, least)
-        });
-        let enough = least.length + tolerance(least.magnitude, LN_2);
-        let first = candidates.iter().find(|next| next.length <= enough);
-        (first.unwrap_or(least).best, enough + (enough - least.length))
+    }
+
+    /// The first split that is as short as any, and the length above which no other could matter.
+    #[inline(always)]
+    fn shortest<B: Copy + Into<Block>>(&self, group: &Group<F>, blocks: &[B]) -> (Best, f64) {
+        let (mut best, mut least, mut least_before) = ((0, Cut::NONE), f64::INFINITY, f64::INFINITY);
+        self.for_each_split(
+            group,
+            blocks,
+            #[inline(always)]
+            |[heavy, light], cut| {
+                let length = group.price(heavy, light);
+                (best, least_before) =
+                    select_unpredictable(length < least, ((heavy.edges, cut), least), (best, least_before));
+                least = if length < least { length } else { least };
+            },
+        );
+        // Terms of opposite sign cancel by no more than a few nats for each edge.
+        let slack = tolerance(least.abs() + 2.0 * group.total.edges as f64, LN_2);
+        if least_before <= least + slack {
+            self.for_each_split(group, blocks, |[heavy, light], cut| {
+                if heavy.edges < best.0 && group.price(heavy, light) <= least + slack {
+                    best = (heavy.edges, cut);
+                }
+            });
+        }
+        (best, least + 2.0 * slack)
     }
 }
 
 impl<F: Formula> Search for Searcher<F> {
     fn among_runs(&mut self, runs: &[Run]) -> Best {
-        let (group, total) = self.prepare(runs);
-        self.shortest(&group, total, runs).0
+        let group = self.prepare(runs);
+        self.shortest(&group, runs).0
     }
 
     fn among_blocks(&mut self, blocks: &[Block], open: &mut [bool]) -> Best {
-        let (group, total) = self.prepare(blocks);
-        let (best, enough) = self.shortest(&group, total, blocks);
-        let cap = self.rule.cap(group.edges);
+        let group = self.prepare(blocks);
+        let (best, enough) = self.shortest(&group, blocks);
+        let cap = self.rule.cap(group.total.edges);
         let mut before = Part::default();
-        for ((&block, &after), open) in blocks.iter().zip(&self.after).zip(open) {
+        for (place, (&block, open)) in blocks.iter().zip(open).enumerate() {
             if before.edges >= cap {
                 break;
             }
-            *open |= !block.is_run() && group.bound(before, block, after) <= enough;
+            *open |= !block.is_run() && group.bound(before, block, self.after(&group, place, before, block)) <= enough;
             before = before.plus(block, group.scale);
         }
         best
@@ -181,8 +199,8 @@ impl<F: Formula> Search for Searcher<F> {
         let total = blocks.iter().fold(Part::default(), |sum, &block| sum.plus(block, scale));
         let group = self.group(total, scale);
         let [heavy, light] = parts(blocks, kept, scale);
-        let mut length = (group.edges as f64).ln_1p()
-            + ln_choose(group.edges.into(), kept.into())
+        let mut length = (group.total.edges as f64).ln_1p()
+            + ln_choose(group.total.edges.into(), kept.into())
             + group.formula.weights(heavy, light);
         if let Some(edge_cost) = F::EDGE_COST {
             let parts = parts(blocks, kept, scale);
@@ -194,13 +212,14 @@ impl<F: Formula> Search for Searcher<F> {
     }
 
     fn savings(&mut self, runs: &[Block], sizes: &[u64]) -> Vec<f64> {
-        let (group, total) = self.prepare(runs);
+        let group = self.prepare(runs);
         let (mut before, mut sizes, mut savings) = (Part::default(), sizes.iter().peekable(), Vec::new());
-        let empty = group.price(before, total).0;
-        for (&run, &after) in runs.iter().zip(&self.after) {
+        let empty = group.price(before, group.total);
+        for (place, &run) in runs.iter().enumerate() {
+            let after = self.after(&group, place, before, run);
             while let Some(size) = sizes.next_if(|&&size| size <= before.edges + run.count) {
                 let [heavy, light] = group.split(before, run, size - before.edges, after);
-                savings.push((empty - group.price(heavy, light).0) / LN_2);
+                savings.push((empty - group.price(heavy, light)) / LN_2);
             }
             before = before.plus(run, group.scale);
         }

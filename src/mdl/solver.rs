@@ -1,8 +1,9 @@
 //! Fits one group after another from keys in memory, reusing its scratch space.
 
-use super::block::{Block, Run};
+use super::block::Block;
 use super::cut::{Cut, Fit, Lengths, Task};
 use super::narrowing::narrow;
+use super::runs::Runs;
 use super::search::Search;
 use super::tally::Counter;
 use crate::error::Result;
@@ -10,7 +11,7 @@ use crate::error::Result;
 pub struct Solver<'a> {
     task: Task<'a>,
     searches: Vec<Box<dyn Search>>,
-    runs: Vec<Run>,
+    runs: Runs,
     blocks: Vec<Block>,
     fits: Vec<Fit>,
 }
@@ -23,13 +24,13 @@ impl<'a> Solver<'a> {
         Self {
             task,
             searches: task.models.iter().map(|model| model.search(task.rule)).collect(),
-            runs: Vec::new(),
+            runs: Runs::default(),
             blocks: Vec::new(),
             fits: Vec::new(),
         }
     }
 
-    /// One fit for each model of the task. `keys` are non-zero, and may be reordered.
+    /// One fit for each model of the task. `keys` are non-zero, and are left in no useful state.
     pub fn fit(&mut self, keys: &mut [u64]) -> Result<&[Fit]> {
         self.fits.clear();
         if self.searches.is_empty() {
@@ -46,11 +47,12 @@ impl<'a> Solver<'a> {
 
         let Task { rule, with_lengths, .. } = self.task;
         let edges = keys.len() as u64;
-        let key_sum = keys.iter().map(|&key| u128::from(key)).sum();
-        let runs = runs_of(keys, &mut self.runs);
+        let runs = self.runs.of(keys);
+        let mut key_sum = 0;
         if with_lengths {
             self.blocks.clear();
             self.blocks.extend(runs.iter().map(|&run| Block::from(run)));
+            key_sum = self.blocks.iter().map(|block| block.key_sum).sum();
         }
         for search in &mut self.searches {
             let (backbone_edges, cut) = match edges {
@@ -73,7 +75,7 @@ impl<'a> Solver<'a> {
         let count = kept.len() as u64;
         self.blocks.clear();
         for keys in [kept, dropped].into_iter().filter(|keys| !keys.is_empty()) {
-            self.blocks.extend(runs_of(keys, &mut self.runs).iter().map(|&run| Block::from(run)));
+            self.blocks.extend(self.runs.of(keys).iter().map(|&run| Block::from(run)));
         }
         if self.blocks.is_empty() { 0.0 } else { self.searches[0].length(&self.blocks, count) }
     }
@@ -86,21 +88,4 @@ impl<'a> Solver<'a> {
         }
         self.searches[0].savings(&self.blocks, sizes).into_iter().map(|saving| empty - saving).collect()
     }
-}
-
-/// The runs of equal keys, heaviest first. `keys` is not empty.
-fn runs_of<'a>(keys: &mut [u64], runs: &'a mut Vec<Run>) -> &'a [Run] {
-    keys.sort_unstable_by(|a, b| b.cmp(a));
-    if runs.len() < keys.len() {
-        runs.resize(keys.len(), Run::default());
-    }
-    // No branches: where a run ends is as good as random.
-    let (mut last, mut run) = (0, Run { key: keys[0], count: 0 });
-    for &key in keys.iter() {
-        let same = key == run.key;
-        last += usize::from(!same);
-        run = Run { key, count: run.count * u64::from(same) + 1 };
-        runs[last] = run;
-    }
-    &runs[..=last]
 }

@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::block::{Block, Domain, Part};
 use super::models::Model;
 use super::sum::{ExactSum, MANTISSA_BITS};
+use crate::simd::prefetch_next_block;
 
 /// The keys `min..=max`, counted in slots of `2^shift`.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
@@ -145,6 +146,7 @@ impl<'a> Counter<'a> {
     fn survey_whole(&mut self, keys: &[u64]) {
         let (eights, rest) = keys.as_chunks::<8>();
         for eight in eights {
+            prefetch_next_block(eight);
             if eight.iter().fold(0, |all, key| all | key) < SMALL as u64 {
                 for (lane, &key) in eight.iter().enumerate() {
                     self.small[lane % LANES][key as usize % SMALL] += 1;

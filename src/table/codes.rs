@@ -5,6 +5,7 @@ use std::ops::Range;
 
 use super::ids::Ids;
 use super::intern::{Interner, Name};
+use super::suffix;
 use crate::error::{Error, Result};
 use crate::parallel::Workers;
 
@@ -15,6 +16,11 @@ pub enum Codes<'a> {
     Native {
         ids: &'a Ids,
         bias: u64,
+    },
+    /// The ids are text that is short after a shared prefix, and are read in place.
+    Suffix {
+        ids: &'a Ids,
+        prefix: usize,
     },
     Numbers(Cow<'a, [u32]>),
 }
@@ -32,20 +38,20 @@ pub fn check_fits(rows: usize) -> Result<()> {
 impl<'a> Codes<'a> {
     /// Codes for columns that draw on one set of ids. Null ids get any code.
     pub fn shared(columns: &[&'a Ids], workers: &Workers) -> Result<Vec<Self>> {
-        match Ids::shared_coding(columns) {
-            Some(bias) => Ok(columns.iter().map(|ids| Self::Native { ids, bias }).collect()),
-            None => Self::interned(columns, workers),
+        if let Some(bias) = Ids::shared_coding(columns) {
+            return Ok(columns.iter().map(|ids| Self::Native { ids, bias }).collect());
         }
+        if let Some(prefix) = suffix::shared_prefix(columns, workers)? {
+            return Ok(columns.iter().map(|ids| Self::Suffix { ids, prefix }).collect());
+        }
+        Self::interned(columns, workers)
     }
 
     /// Codes for a key of several columns, in which null is a value like any other.
     pub fn of_key(columns: &'a [Ids], workers: &Workers) -> Result<Self> {
         let mut key = Self::Same;
         for ids in columns {
-            let next = match Ids::shared_coding(&[ids]) {
-                Some(bias) if !ids.has_nulls() => vec![Self::Native { ids, bias }],
-                _ => Self::interned(&[ids], workers)?,
-            };
+            let next = if ids.has_nulls() { Self::interned(&[ids], workers)? } else { Self::shared(&[ids], workers)? };
             key = key.paired_with(next, ids.len(), workers)?.remove(0);
         }
         Ok(key)
@@ -82,7 +88,7 @@ impl<'a> Codes<'a> {
         Ok(match self {
             Self::Same => vec![0; rows].into(),
             Self::Numbers(numbers) => numbers,
-            Self::Native { .. } => self.intern(&Interner::new(rows), rows, workers, |_| 0)?.into(),
+            _ => self.intern(&Interner::new(rows), rows, workers, |_| 0)?.into(),
         })
     }
 
@@ -115,6 +121,7 @@ impl<'a> Codes<'a> {
         match self {
             Self::Same => codes.fill(0),
             Self::Native { ids, bias } => ids.fill_words(rows, *bias, codes),
+            Self::Suffix { ids, prefix } => suffix::fill(ids, *prefix, rows, codes),
             Self::Numbers(numbers) => {
                 for (code, &number) in codes.iter_mut().zip(&numbers[rows]) {
                     *code = number.into();

@@ -40,11 +40,11 @@ pub fn group_cuts(edges: &Edges, by: &[Ids], task: Task) -> Result<Vec<GroupCut>
             if fit.cut.ties > 0 {
                 let mut tied: Vec<_> =
                     arcs.iter().filter(|arc| arc.0 == fit.cut.floor).map(|arc| arc.1 as usize).collect();
-                let (before, &mut row, after) =
-                    tied.select_nth_unstable_by(fit.cut.ties as usize - 1, |&a, &b| ties::compare(edges, a, b));
+                let count = ties::first(edges, &mut tied, fit.cut.ties, |&row| row).len();
+                let (row, (kept, dropped)) = (tied[count - 1], tied.split_at(count));
                 let twins =
                     |rows: &[usize]| rows.iter().filter(|&&other| ties::compare_ids(edges, row, other).is_eq()).count();
-                (last, quota) = (Some(row as u32), (twins(after) > 0).then(|| twins(before) as u32 + 1));
+                (last, quota) = (Some(row as u32), (twins(dropped) > 0).then(|| twins(kept) as u32));
             }
             cuts.push(GroupCut {
                 row: arcs[0].1,

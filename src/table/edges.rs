@@ -15,9 +15,7 @@ use super::weights::{Reading, Weights};
 use super::{Grouping, MORSEL, Needs, Rows, Table, grouped};
 use crate::error::{Error, Result};
 use crate::parallel::{Workers, lock};
-
-/// Rows read at a time: their keys stay in the fastest cache. A multiple of 64.
-const BLOCK: usize = 1 << 10;
+use crate::simd::BLOCK;
 
 /// The two arcs of an undirected row. A self-loop has no arc back.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -6,7 +6,7 @@ use super::edges::{Edges, Side};
 use super::outcome::{Outcome, Request};
 use super::partition::Partition;
 use super::single::solve_single;
-use super::{Grouping, MORSEL};
+use super::{Grouping, MORSEL, sorted};
 use crate::error::Result;
 use crate::mdl::Solver;
 
@@ -43,6 +43,11 @@ pub fn solve_by(edges: &Edges, codes: &[Codes], request: &Request, outcome: &Out
             bucket.arcs.extend(edges, 0..edges.len(), request.reading, side)?;
         }
         return bucket.solve();
+    }
+    if let [(codes, _)] = sides[..]
+        && let Some(starts) = sorted::stretches(edges, codes)?
+    {
+        return sorted::solve(edges, codes, &starts, request, outcome);
     }
     let partition = Partition::new(edges, request.reading, &sides)?;
     edges.workers.fold(partition.buckets, new_bucket, |bucket, index| {

@@ -12,6 +12,7 @@ use super::MORSEL;
 use super::ids::Cell;
 use crate::error::Result;
 use crate::parallel::{Workers, lock};
+use crate::simd::prefetch;
 
 /// An id, held in place if it has at most 12 bytes, so that comparing it follows no pointer.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -119,6 +120,15 @@ impl<'a> Interner<'a> {
         let next = || self.count.fetch_add(1, Ordering::Relaxed);
         for (shard, queue) in self.shards.iter().zip(queues) {
             let shard = &mut *lock(shard);
+            // A large table misses the cache on each look-up. Asking for all first lets the misses overlap.
+            for &(hash, _) in queue.iter() {
+                shard.short.iter_hash(hash).take(1).for_each(|entry| prefetch(entry));
+            }
+            if !shard.long.is_empty() {
+                let entries = || queue.iter().filter_map(|&(hash, _)| shard.long.iter_hash(hash).next());
+                entries().for_each(|entry| prefetch(entry));
+                entries().for_each(|entry| prefetch(entry.0.as_ptr()));
+            }
             for (hash, place) in queue.drain(..) {
                 numbers[place as usize] = match names[place as usize] {
                     Name::Short(words) => match shard.short.find(hash, |entry| entry.0 == words) {

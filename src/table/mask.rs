@@ -2,7 +2,7 @@
 
 use arrow_buffer::{BooleanBuffer, Buffer};
 
-use crate::simd::vectorised;
+use crate::simd::{prefetch_next_block, vectorised};
 
 pub struct Mask {
     words: Vec<u64>,
@@ -55,6 +55,7 @@ pub fn push_bits(keys: &[u64], words: &mut Vec<u64>, test: impl Fn(u64) -> bool)
         || {
             let (whole, rest) = keys.as_chunks::<64>();
             for keys in whole {
+                prefetch_next_block(keys);
                 words.push(word_of(keys, &test));
             }
             if !rest.is_empty() {

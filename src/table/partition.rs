@@ -85,7 +85,7 @@ pub struct Partition {
 
 impl Partition {
     pub fn new(edges: &Edges, reading: Reading, sides: &[(&Codes, Side)]) -> Result<Self> {
-        let buckets = (edges.len() * sides.len() / BUCKET_ARCS).clamp(2, MOST_BUCKETS);
+        let buckets = (edges.len() * sides.len() / BUCKET_ARCS).next_power_of_two().clamp(2, MOST_BUCKETS);
         let pieces = edges.len().div_ceil(MORSEL) * sides.len();
         let dealt = edges.workers.map(pieces, |(arcs, bucket_of): &mut (Arcs, Vec<u16>), piece| {
             let rows = morsel(piece / sides.len(), edges.len());
@@ -108,12 +108,18 @@ impl Partition {
 }
 
 /// A counting sort by bucket. Rows that are not arcs go to a last bucket, which is dropped.
-fn deal(arcs: &Arcs, first_row: u32, buckets: usize, bucket_of: &mut Vec<u16>) -> Dealt {
+///
+/// A code's low bits, offset by a hash of its high bits, pick its bucket. Within a bucket the high
+/// bits then tell codes apart, so only they are kept, and codes that were dense stay dense.
+fn deal(arcs: &mut Arcs, first_row: u32, buckets: usize, bucket_of: &mut Vec<u16>) -> Dealt {
     const GOLDEN_RATIO: u64 = 0x9E37_79B9_7F4A_7C15;
+    let bits = buckets.ilog2();
     bucket_of.clear();
-    bucket_of.extend(arcs.codes.iter().zip(&arcs.keys).map(|(code, &key)| {
-        let bucket = ((code.wrapping_mul(GOLDEN_RATIO) >> 32) * buckets as u64) >> 32;
-        (if key == 0 { buckets as u64 } else { bucket }) as u16
+    bucket_of.extend(arcs.codes.iter_mut().zip(&arcs.keys).map(|(code, &key)| {
+        let (low, high) = (*code, *code >> bits);
+        *code = high;
+        let bucket = low.wrapping_add(high.wrapping_mul(GOLDEN_RATIO) >> (64 - bits)) as usize & (buckets - 1);
+        (if key == 0 { buckets } else { bucket }) as u16
     }));
 
     let mut starts = vec![0_u32; buckets + 1];

@@ -35,6 +35,12 @@ pub fn compare(edges: &Edges, first: usize, second: usize) -> Ordering {
     compare_ids(edges, first, second).then_with(by_row)
 }
 
+/// The first `count` of `tied`, with the last of those at the end. `count` is at least 1.
+pub fn first<'a, T>(edges: &Edges, tied: &'a mut [T], count: u64, row: impl Fn(&T) -> usize) -> &'a [T] {
+    tied.select_nth_unstable_by(count as usize - 1, |a, b| compare(edges, row(a), row(b)));
+    &tied[..count as usize]
+}
+
 /// A place in the order, which outlives the rows that it came from.
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Place {

@@ -74,7 +74,7 @@ def description_length(
     axes.set_title(f"The {model} model, " + ("whole network" if node is None else f"node {node}"), **PLAIN)
     axes.set(xlabel=f"Heaviest {'edges' if directed else 'arcs'} kept, k", ylabel="Description length (bits)")
     axes.spines[["top", "right"]].set_visible(False)
-    axes.legend(frameon=False)
+    figure.legend(loc="outside lower center", ncols=2, frameon=False)
     return figure
 
 
