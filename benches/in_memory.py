@@ -64,10 +64,11 @@ def against_paninipy() -> None:
     report(f"both backbones, 200k rows / PANINIpy ({theirs / ours:,.0f}× faster)", ours, theirs, at_most=1 / 1500)
 
 
-def local_seconds(rows: int) -> float:
-    edges = edge_table(rows, rows // 20).drop("target")
-    check_local(edges, edges.select(LOCAL).to_series())
-    return race(lambda: edges.select(LOCAL), rounds=4)[0]
+def local_seconds(*sizes: int) -> list[float]:
+    tables = [edge_table(rows, rows // 20).drop("target") for rows in sizes]
+    for edges in tables:
+        check_local(edges, edges.select(LOCAL).to_series())
+    return race(*(lambda edges=edges: edges.select(LOCAL) for edges in tables))
 
 
 def run() -> None:
@@ -110,7 +111,7 @@ def run_shapes() -> None:
 
 def run_scaling() -> None:
     heading("Scaling")
-    one, two = (in_fresh_process(local_seconds, ROWS, POLARS_MAX_THREADS=threads) for threads in "12")
+    [one], [two] = (in_fresh_process(local_seconds, ROWS, POLARS_MAX_THREADS=threads) for threads in "12")
     report(f"local, 2 threads / 1 thread ({one / two:.2f}× faster)", two, one, at_most=1 / 1.7)
-    large = in_fresh_process(local_seconds, 10 * ROWS, POLARS_MAX_THREADS="2")
-    report("local, time per row at 200M / at 20M", large / 10 / ROWS * 1e9, two / ROWS * 1e9, at_most=1.3, unit="ns")
+    small, large = (seconds / ROWS * 1e9 for seconds in local_seconds(ROWS, 10 * ROWS))
+    report("local, time per row at 200M / at 20M", large / 10, small, at_most=1.3, unit="ns")

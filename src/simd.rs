@@ -35,6 +35,13 @@ pub(crate) fn prefetch<T>(address: *const T) {
     let _ = address;
 }
 
+#[inline(always)]
+pub(crate) fn prefetch_all<T>(items: &[T]) {
+    const CACHE_LINE: usize = 64;
+    let start = items.as_ptr().cast::<u8>();
+    (0..size_of_val(items) + CACHE_LINE).step_by(CACHE_LINE).for_each(|offset| prefetch(start.wrapping_add(offset)));
+}
+
 /// Starts to load the memory one block after `keys`. Where keys are read in place, that is the
 /// next block, which then arrives while this one is worked on. Elsewhere it does no harm.
 #[inline(always)]

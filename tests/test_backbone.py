@@ -45,9 +45,9 @@ def tied_edges(seed, rows, nodes):
 @pytest.mark.parametrize("dtype", [pl.Int16, pl.UInt64, pl.Float64, pl.String, pl.Binary, pl.Categorical, pl.Enum])
 def test_ties_go_by_ascending_id_of_any_dtype(shape, dtype):
     edges = with_ids(tied_edges(1, 120, 12), dtype)
-    kept = kept_rows(edges, **shape, max_fraction=0.45)
-    assert kept == literal.backbone(edges.rows(), **shape, max_fraction=0.45)
-    assert kept != kept_rows(edges, **shape, max_fraction=0.45, ties="keep")
+    kept = kept_rows(edges, **shape, max_fraction=0.4)
+    assert kept == literal.backbone(edges.rows(), **shape, max_fraction=0.4)
+    assert kept != kept_rows(edges, **shape, max_fraction=0.4, ties="keep")
 
 
 @pytest.mark.parametrize("shape", SHAPES, ids=str)

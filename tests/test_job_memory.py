@@ -28,7 +28,8 @@ def spill(tmp_path):
         report = pb.backbone_parquet(
             tmp_path / "in.parquet", tmp_path / "out.parquet", memory_limit=SMALL, temp_dir=tmp_path / "temp", **options
         )
-        assert report.spilled
+        # One cut for the whole table needs only the weights in memory, and reads the ids in passes.
+        assert report.spilled or options.get("method") == "global"
         assert not list((tmp_path / "temp").iterdir())
         return pl.read_parquet(tmp_path / "out.parquet")
 
@@ -129,3 +130,14 @@ def test_a_limit_too_small_names_the_least_that_works(tmp_path):
     with pytest.raises(pb.BackboneError, match="too small"):
         pb.backbone_parquet(*files, memory_limit=f"{least - 1}MiB")
     assert pb.backbone_parquet(*files, memory_limit=f"{least}MiB").backbone_edges > 0
+
+
+@pytest.mark.parametrize("model", MODELS)
+def test_a_global_cut_when_even_the_weights_do_not_fit(tmp_path, model):
+    edges = random_edges(8, 1_000_000, 9000, real=True).with_columns(pl.col("weight") * 1000)
+    edges = edges if model == "exponential" else edges.cast({"weight": pl.Int64})
+    edges.write_parquet(tmp_path / "in.parquet")
+    assert pb.backbone_parquet(
+        tmp_path / "in.parquet", tmp_path / "out.parquet", "global", model=model, memory_limit=SMALL
+    ).spilled
+    assert_frame_equal(pl.read_parquet(tmp_path / "out.parquet"), pb.backbone(edges, "global", model=model))

@@ -54,7 +54,7 @@ class Report:
     weight_share
         The share of the weight that was kept.
     spilled
-        Whether the id and weight columns were too large to load.
+        Whether the columns that decide were too large to load.
     """
 
     method: str

@@ -52,7 +52,7 @@ pub fn merge(job: &Job, dataset: &Dataset, how: Merge) -> Result<(Output, Census
     let census = Census::total(&weigh(&store, &[])?, 0);
     let merger = Merger::new(how, &streamed.edges(Needs::Ids, &[])?.0.weights);
     let mut firsts = Mask::none(dataset.len());
-    let merged = match store.in_memory() {
+    let merged = match store.in_memory(Needs::Ids) {
         Some(edges) => {
             job.monitor.begin("merging", 0);
             let keys = merger.merge(edges)?;

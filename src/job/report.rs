@@ -8,7 +8,7 @@ use super::Job;
 use super::store::Store;
 use crate::error::Result;
 use crate::options::Options;
-use crate::table::{Census, Choice, weigh};
+use crate::table::{Census, Choice, Needs, weigh};
 
 /// The key in the output's footer under which [`Report::footer`] is stored.
 pub const FOOTER_KEY: &str = "polars_backbone";
@@ -35,7 +35,7 @@ pub struct Report {
     pub backbone_edges: u64,
     /// The share of the weight that was kept.
     pub weight_share: f64,
-    /// Whether the id and weight columns were too large to load.
+    /// Whether the columns that decide were too large to load.
     pub spilled: bool,
 }
 
@@ -63,7 +63,7 @@ impl Report {
             edges: census.all.edges,
             backbone_edges: census.kept[0].edges,
             weight_share: census.weight_share(0),
-            spilled: store.in_memory().is_none(),
+            spilled: store.in_memory(Needs::Weights).is_none(),
         })
     }
 

@@ -19,6 +19,8 @@ use crate::table::{Edges, Grouping, Needs, Networks, Outcome, Request, Rows, Tab
 const BYTES_PER_NETWORK_AND_MASK: usize = 400;
 
 struct Loaded {
+    /// The passes that `edges` can serve.
+    needs: Needs,
     edges: Edges,
     /// The columns of `edges` by the first row of each batch, kept so as not to decode them twice.
     batches: BTreeMap<usize, Vec<ArrayRef>>,
@@ -47,8 +49,8 @@ impl<'a> Store<'a> {
         Ok(Self { streamed, loaded, first_rows, has_integer_weights })
     }
 
-    pub fn in_memory(&self) -> Option<&Edges> {
-        self.loaded.as_ref().map(|loaded| &loaded.edges)
+    pub fn in_memory(&self, needs: Needs) -> Option<&Edges> {
+        self.loaded.as_ref().filter(|loaded| loaded.needs >= needs).map(|loaded| &loaded.edges)
     }
 
     /// As [`Dataset::read`], but takes from memory the columns that are there.
@@ -60,7 +62,7 @@ impl<'a> Store<'a> {
     ) -> Result<()> {
         let Streamed { dataset, batch_rows, .. } = self.streamed;
         let Some(loaded) = &self.loaded else { return dataset.read(part, columns, batch_rows, visit) };
-        let held = self.streamed.columns(Needs::Ids);
+        let held = self.streamed.columns(loaded.needs);
         let missing: Vec<_> = columns.iter().copied().filter(|column| !held.contains(column)).collect();
         dataset.read(part, &missing, batch_rows, &mut |rows, arrays| {
             let mut decoded = arrays.into_iter();
@@ -111,7 +113,9 @@ fn load(streamed: &Streamed, masks: usize) -> Result<Option<(Loaded, Vec<usize>)
         Method::Global if job.by.is_empty() => 0,
         _ => 1 + usize::from(!options.directed),
     };
-    let (columns, room) = (streamed.columns(Needs::Ids), budget.for_edges());
+    // One cut for the whole table needs the ids only if it falls among equal weights.
+    let needs = if arcs_per_row == 0 { Needs::Weights } else { Needs::Ids };
+    let (columns, room) = (streamed.columns(needs), budget.for_edges());
     let used = dataset.len().saturating_mul(arcs_per_row * BYTES_TO_GROUP_AN_ARC);
     let width = |&column: &usize| dataset.schema().field(column).data_type().primitive_width().unwrap_or(4);
     let least = dataset.len().saturating_mul(columns.iter().map(width).sum());
@@ -128,7 +132,7 @@ fn load(streamed: &Streamed, masks: usize) -> Result<Option<(Loaded, Vec<usize>)
     });
     let Some(room) = room.checked_sub(used.into_inner()) else { return Ok(None) };
     let batches: BTreeMap<_, _> = batches?.into_iter().flatten().collect();
-    let (mut edges, by) = streamed.edges(Needs::Ids, &batches.values().map(Vec::as_slice).collect::<Vec<_>>())?;
+    let (mut edges, by) = streamed.edges(needs, &batches.values().map(Vec::as_slice).collect::<Vec<_>>())?;
     let mut first_rows = Vec::new();
     if !by.is_empty() {
         let networks;
@@ -136,7 +140,7 @@ fn load(streamed: &Streamed, masks: usize) -> Result<Option<(Loaded, Vec<usize>)
         edges.networks = Some(networks);
     }
     let fits = first_rows.len() * masks * BYTES_PER_NETWORK_AND_MASK <= room;
-    Ok(fits.then_some((Loaded { edges, batches }, first_rows)))
+    Ok(fits.then_some((Loaded { needs, edges, batches }, first_rows)))
 }
 
 impl Rows for Store<'_> {
@@ -146,7 +150,7 @@ impl Rows for Store<'_> {
         init: impl Fn() -> S + Sync,
         step: impl Fn(&mut S, &Edges, Range<usize>) -> Result<()> + Sync,
     ) -> Result<Vec<S>> {
-        match self.in_memory() {
+        match self.in_memory(needs) {
             Some(edges) => edges.fold(needs, init, step),
             None => self.streamed.during("weighing").fold(needs, init, step),
         }
@@ -159,7 +163,7 @@ impl Table for Store<'_> {
     }
 
     fn network_count(&self) -> usize {
-        self.in_memory().map_or_else(|| self.streamed.network_count(), Table::network_count)
+        self.in_memory(Needs::Weights).map_or_else(|| self.streamed.network_count(), Table::network_count)
     }
 
     fn has_integer_weights(&self) -> bool {
@@ -167,15 +171,13 @@ impl Table for Store<'_> {
     }
 
     fn solve(&self, grouping: Grouping, request: &Request, outcome: &Outcome) -> Result<()> {
-        match (self.in_memory(), grouping) {
-            (Some(edges), _) => {
-                self.streamed.job.monitor.begin("finding cuts", 0);
-                edges.solve(grouping, request, outcome)
+        self.streamed.job.monitor.begin("finding cuts", 0);
+        match self.in_memory(Needs::Ids) {
+            Some(edges) => edges.solve(grouping, request, outcome),
+            None if grouping == Grouping::Network && self.streamed.by.is_empty() => {
+                solve_single(self, 0, request, outcome)
             }
-            (None, Grouping::Network) if self.streamed.by.is_empty() => {
-                solve_single(&self.streamed.during("finding the cut"), 0, request, outcome)
-            }
-            (None, _) => spill::solve(&self.streamed, grouping, request, outcome),
+            None => spill::solve(&self.streamed, grouping, request, outcome),
         }
     }
 }

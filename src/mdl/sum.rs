@@ -75,6 +75,14 @@ impl ExactSum {
         }
     }
 
+    pub fn add_whole(&mut self, term: u128) {
+        // The exponent at which a mantissa counts ones.
+        const ONE: u32 = 1075;
+        for (bin, digit) in (ONE / BIN_WIDTH..).zip(0..u128::BITS / BIN_WIDTH) {
+            self.add_to_bin(bin, i128::from((term >> (digit * BIN_WIDTH)) as u32) << (ONE % BIN_WIDTH));
+        }
+    }
+
     pub fn merge(&mut self, other: &Self) {
         for &(bin, amount) in &other.bins {
             self.add_to_bin(bin, amount);

@@ -17,14 +17,13 @@ pub struct Amount {
 }
 
 impl Amount {
-    fn add(&mut self, key: u64) {
-        self.edges += u64::from(key != 0);
-        self.weight.add(f64::from_bits(key));
-    }
-
-    fn add_all(&mut self, keys: &[u64]) {
+    fn add(&mut self, keys: &[u64], reading: Reading) {
         self.edges += keys.iter().filter(|&&key| key != 0).count() as u64;
-        self.weight.add_bits(keys.iter().copied());
+        match (reading, keys) {
+            (Reading::Real, [key]) => self.weight.add(f64::from_bits(*key)),
+            (Reading::Real, _) => self.weight.add_bits(keys.iter().copied()),
+            _ => self.weight.add_whole(keys.iter().map(|&key| u128::from(key)).sum()),
+        }
     }
 
     fn merge(&mut self, other: &Self) {
@@ -66,36 +65,37 @@ impl Census {
     }
 
     /// Adds consecutive rows, the first of which is row `number` of the masks.
-    fn add_block(&mut self, keys: &[u64], number: usize, masks: &[&BooleanBuffer]) {
+    fn add_block(&mut self, keys: &[u64], reading: Reading, number: usize, masks: &[&BooleanBuffer]) {
         self.rows += keys.len() as u64;
-        self.all.add_all(keys);
+        self.all.add(keys, reading);
         let mut chosen = Vec::with_capacity(keys.len());
         for (kept, mask) in self.kept.iter_mut().zip(masks) {
             let words: Vec<_> = mask.slice(number, keys.len()).bit_chunks().iter_padded().collect();
             chosen.clear();
             for_each_bit(&words, |bit| chosen.push(keys[bit]));
-            kept.add_all(&chosen);
+            kept.add(&chosen, reading);
         }
     }
 
-    fn add_row(&mut self, key: u64, number: usize, masks: &[&BooleanBuffer]) {
+    fn add_row(&mut self, key: u64, reading: Reading, number: usize, masks: &[&BooleanBuffer]) {
         self.rows += 1;
-        self.all.add(key);
+        self.all.add(&[key], reading);
         for (kept, mask) in self.kept.iter_mut().zip(masks) {
-            kept.add(key * u64::from(mask.value(number)));
+            kept.add(&[key * u64::from(mask.value(number))], reading);
         }
     }
 }
 
 /// A census of each network.
 pub fn weigh(table: &impl Table, masks: &[&BooleanBuffer]) -> Result<Vec<Census>> {
+    let reading = if table.has_integer_weights() { Reading::Whole } else { Reading::Real };
     let blank = || vec![Census::empty(masks.len()); table.network_count()];
     let shares = table.fold(Needs::Weights, blank, |censuses, edges: &Edges, rows| {
-        edges.read(rows, Reading::Real, Side::Forward, |first, keys| match edges.networks {
-            None => censuses[0].add_block(keys, edges.number(first), masks),
+        edges.read(rows, reading, Side::Forward, |first, keys| match edges.networks {
+            None => censuses[0].add_block(keys, reading, edges.number(first), masks),
             Some(_) => {
                 for (row, &key) in (first..).zip(keys) {
-                    censuses[edges.network(row)].add_row(key, edges.number(row), masks);
+                    censuses[edges.network(row)].add_row(key, reading, edges.number(row), masks);
                 }
             }
         })

@@ -53,7 +53,7 @@ use crate::error::Result;
 pub(crate) const MORSEL: usize = 1 << 16;
 
 /// The columns that a pass reads. A file need not decode the others.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd)]
 pub(crate) enum Needs {
     /// The weights, and whatever shows which rows are edges, and of which network.
     Weights,

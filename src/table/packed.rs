@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::simd::vectorised;
+use crate::simd::{prefetch_all, vectorised};
 
 macro_rules! widths {
     ($($variant:ident($type:ty)),+) => {
@@ -64,6 +64,12 @@ impl Packed {
     #[inline]
     pub fn unpack(&self, places: Range<usize>, words: &mut Vec<u64>) {
         self.distances.unpack(self.base, places, words);
+    }
+
+    #[inline]
+    pub fn prefetch(&self, places: Range<usize>) {
+        let (width, bytes) = self.distances.as_bytes();
+        prefetch_all(&bytes[places.start * width..places.end * width]);
     }
 
     /// Appends a form that only this process reads back.

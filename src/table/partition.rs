@@ -12,6 +12,7 @@ use super::edges::{Edges, Side};
 use super::packed::Packed;
 use super::weights::Reading;
 use crate::error::Result;
+use crate::simd::{prefetch, prefetch_all};
 
 /// Arcs, with the code of each one's group.
 #[derive(Default)]
@@ -75,8 +76,8 @@ struct Dealt {
 
 /// About the most arcs that a bucket can have and still be solved within a core's own cache.
 const BUCKET_ARCS: usize = 1 << 15;
-/// With more buckets, a bucket's slice of a morsel would be too short to read quickly.
-const MOST_BUCKETS: usize = 1 << 9;
+/// With twice as many, 20M rows take a third longer: a bucket's slice of a morsel gets too short.
+const MOST_BUCKETS: usize = 1 << 11;
 
 pub struct Partition {
     dealt: Vec<Dealt>,
@@ -98,8 +99,16 @@ impl Partition {
 
     pub fn gather(&self, bucket: usize, arcs: &mut Arcs) {
         arcs.clear();
-        for dealt in &self.dealt {
-            let slice = dealt.starts[bucket] as usize..dealt.starts[bucket + 1] as usize;
+        let slice_of = |dealt: &Dealt| dealt.starts[bucket] as usize..dealt.starts[bucket + 1] as usize;
+        for (index, dealt) in self.dealt.iter().enumerate() {
+            // The slices are short and far apart, so the processor cannot guess the next.
+            if let Some([soon, .., later]) = self.dealt.get(index + 2..index + 6) {
+                prefetch(&later.starts[bucket]);
+                soon.codes.prefetch(slice_of(soon));
+                soon.keys.prefetch(slice_of(soon));
+                prefetch_all(&soon.places[slice_of(soon)]);
+            }
+            let slice = slice_of(dealt);
             dealt.codes.unpack(slice.clone(), &mut arcs.codes);
             dealt.keys.unpack(slice.clone(), &mut arcs.keys);
             arcs.rows.extend(dealt.places[slice].iter().map(|&place| dealt.first_row + u32::from(place)));

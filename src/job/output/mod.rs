@@ -69,7 +69,9 @@ pub fn write(store: &Store, plan: &Plan, output: &Output) -> Result<()> {
         writer
             .write(ipc::IpcSink::new(file, &plan.schema, note, dictionaries).map_err(|problem| output.error(problem))?)
     } else {
-        writer.write(parquet::ParquetSink::new(file, &plan.schema, note).map_err(|problem| output.error(problem))?)
+        let ends = [&store.streamed.job.source, &store.streamed.job.target].map(String::as_str);
+        writer
+            .write(parquet::ParquetSink::new(file, &plan.schema, note, ends).map_err(|problem| output.error(problem))?)
     }
 }
 

@@ -16,10 +16,6 @@ use super::sink::{Problem, Sink};
 use crate::job::report::FOOTER_KEY;
 use crate::parallel::{lock, unlock};
 
-/// A column with more distinct values than fit here, such as node ids, gains nothing from a
-/// dictionary. Giving up on it early saves much of the time to encode.
-const DICTIONARY_BYTES: usize = 1 << 18;
-
 pub struct ParquetSink<'a> {
     schema: SchemaRef,
     writer: Mutex<SerializedFileWriter<&'a File>>,
@@ -27,16 +23,19 @@ pub struct ParquetSink<'a> {
 }
 
 impl<'a> ParquetSink<'a> {
-    pub fn new(file: &'a File, schema: &SchemaRef, note: Option<&str>) -> Result<Self, Problem> {
+    pub fn new(file: &'a File, schema: &SchemaRef, note: Option<&str>, ends: [&str; 2]) -> Result<Self, Problem> {
         let kept = schema.metadata().iter().map(|(key, value)| (key.as_str(), value.as_str()));
         let footer = kept.chain(note.map(|note| (FOOTER_KEY, note)));
         let properties = WriterProperties::builder()
             .set_compression(Compression::ZSTD(ZstdLevel::default()))
-            .set_dictionary_page_size_limit(DICTIONARY_BYTES)
             .set_key_value_metadata(Some(
                 footer.map(|(key, value)| KeyValue::new(key.into(), value.to_owned())).collect(),
-            ))
-            .build();
+            ));
+        // Integer ids are too many for a dictionary to pay, and trying one takes as long as the rest.
+        let is_integer = |name: &&str| schema.field_with_name(name).is_ok_and(|field| field.data_type().is_integer());
+        let plain = ends.into_iter().filter(is_integer);
+        let properties =
+            plain.fold(properties, |all, name| all.set_column_dictionary_enabled(name.into(), false)).build();
         let (writer, factory) =
             ArrowWriter::try_new(file, schema.clone(), Some(properties))?.into_serialized_writer()?;
         Ok(Self { schema: schema.clone(), writer: Mutex::new(writer), factory })
