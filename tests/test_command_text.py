@@ -66,6 +66,22 @@ def test_repeated_pairs_and_missing_weights_point_to_merge(command):
     assert (done.stdout, "Warning" in done.stderr) == ("from,to,weight\na,b,40\n", False)
 
 
+def test_a_header_that_is_one_name_short_is_pointed_out(command):
+    Path("in.txt").write_text("source target weight\n1 a b 30\n2 a c 1\n")
+    assert "row numbers" in command("extract", "in.txt", "-o", "-").stderr
+
+
+def test_a_matrix_that_is_not_square_is_pointed_out(command):
+    Path("in.mtx").write_text("%%MatrixMarket matrix coordinate integer general\n2 3 2\n1 2 30\n1 3 1\n")
+    assert "not square" in command("extract", "in.mtx", "-o", "-").stderr
+
+
+def test_a_fault_in_standard_input_gives_no_traceback():
+    done = run("extract", "-", "-o", "-", input="a,b,1\nb,c,2\nc\n")
+    assert done.stderr.startswith("Error: standard input, line 3")
+    assert "Traceback" not in done.stderr
+
+
 AWKWARD = edges_of([('a,"b"\tc', "007", 0.1 + 0.2), ("line\nbreak", "é", 5e-324), ("NA", "", 1.7976931348623157e308)])
 
 

@@ -5,6 +5,7 @@ import gzip
 import json
 import random
 import sys
+import time
 
 import openpyxl
 import polars as pl
@@ -65,6 +66,15 @@ def scan(tmp_path):
         ("NA,NULL,1\nnan,TRUE,NA\n,b,\n", [("NA", "NULL", 1), ("nan", "TRUE", None), (None, "b", None)]),
         (f"{2**64 - 1},0,{2**63 - 1}\n1,2,5.0\n", [(2**64 - 1, 0, 2**63 - 1), (1, 2, 5)]),
         ("source,target,weight\n", []),
+        ("Flights from A to B\nsource target weight\na b 3\na c 40\nb c 5\n", EDGES),
+        ("From,2020,To,2021\nsource,target,weight\na,b,3\na,c,40\nb,c,5\n", EDGES),
+        ("source,target,weight,2020\na,b,3,1\na,c,40,1\nb,c,5,1\n", EDGES),
+        ("from,to,2\nto,be,3\n", [("from", "to", 2), ("to", "be", 3)]),
+        ("source,target,weight\na,b,3\nsource,target,weight\na,c,40\nb,c,5\n", EDGES),
+        ("%MatrixMarket matrix coordinate integer general\n3 3 3\n1 2 3\n1 3 40\n2 3 5\n", NUMBERED),
+        ("% ours\n%%MatrixMarket matrix coordinate integer general\n3 3 3\n1 2 3\n1 3 40\n2 3 5\n", NUMBERED),
+        pytest.param("# \n\n% \n\n" * 60 + "1 2 3\n1 3 40\n2 3 5\n", NUMBERED, id="padded comments"),
+        pytest.param("%  \n" * 60 + "1 2 3\n1 3 40\n2 3 5\n", NUMBERED, id="padded KONECT comments"),
     ],
 )
 def test_forms(scan, text, edges):
@@ -105,6 +115,12 @@ def test_the_last_line_can_change_types_and_the_encoding(scan):
         ("#a,b,1\nc,d,2\ne,f,3\n", "line 1.*--comments", {"comments": False}, ("#a", "b", 1)),
         ("#a,b,1\nc,d,2\ne,f,3\n", "line 1.*--comments", {"comments": True}, ("c", "d", 2)),
         ("sender,recipient\na,b\nb,a\n", "--header", {"header": True, "source": 1, "target": 2}, ("a", "b")),
+        ("a,b,-\nb,c,2\nc,d,3\n", "--header", {"header": False, "weight": False}, ("-", "a", "b")),
+        ("1,x\n1,2\n2,3\n", "--header", {"header": False}, ("1", "x")),
+        ("the,cat\nfrom,to\nto,the\n", "'from', 'to'.*--header", {"header": False}, ("the", "cat")),
+        ("u v 2024\n1 2 3\n2 3 4\n", "--header", {"header": True, "source": 1, "target": 2, "weight": 3}, (1, 2, 3)),
+        ("who,whom,\na,b,\nb,a,\n", "--header", {"header": True, "source": 1, "target": 2}, ("a", "b")),
+        (b"\xeb,b,1\n" + "é,è,1\n".encode(), "--encoding", {"encoding": "cp1252"}, ("ë", "b", 1)),
         ("a:b:1\nb:c:2\n", "--separator", {"separator": ":"}, ("a", "b", 1)),
         ("é,b,1\n".encode() + "ő,b,1\n".encode("cp1250"), "--encoding", {"encoding": "latin-1"}, ("Ã©", "b", 1)),
     ],
@@ -133,6 +149,10 @@ def test_an_ambiguous_file_names_the_flag_that_settles_it(scan, text, message, o
         ('*Vertices 2\n1 "a"\n2 "b"\n*Arcs\n1 2 3\n', "Pajek.*from_networkx"),
         ('<?xml version="1.0"?>\n<graphml>', "GraphML.*from_networkx"),
         ('Creator "x"\ngraph\n[\n', "GML.*from_networkx"),
+        ("1 2 {'weight': 3}\n", "from_networkx.*read_edgelist"),
+        ('# ours\n{"source":1,"target":2}\n', "line 1.*not a JSON object"),
+        ('{"source":1,"target":2,"weight":NaN}\n', "line 1: has NaN.*null"),
+        ("source,target\na,b\nsource,target\nb,c\n", "line 3: repeats the header"),
         ("x" * 3_000_000, "line 1: is longer than the limit"),
         ("a,b,1\n" * 100_000 + "x" * 3_000_000 + "\n", "line 100001: is longer than the limit"),
         ("1," * 20_000, "columns, above the limit"),
@@ -149,6 +169,23 @@ def test_refusals(scan, contents, message):
 def test_other_columns_come_along_and_names_are_never_patterns(scan):
     found = scan("*,^a.*$,weight,weight,year,km\nx,y,1,2,2020,1.50\n", source="*", target="^a.*$", weight=4)
     assert found.to_dicts() == [{"source": "x", "target": "y", "weight_2": 1, "weight": 2, "year": 2020, "km": "1.50"}]
+
+
+def test_a_header_can_name_a_column_by_its_year(scan):
+    assert scan("source,target,2020,2021\na,b,1,4\nb,c,2,5\n", weight="2021").row(0) == ("a", "b", 1, 4)
+
+
+@pytest.mark.parametrize("separator", [",", "\t"])
+def test_names_that_end_in_numbers_are_not_split(scan, separator):
+    pairs = [("Route 1", "Route 2"), ("Route 2", "Route 66")]
+    assert scan("\n".join(map(separator.join, pairs))).rows() == pairs
+
+
+def test_too_many_columns_are_refused_quickly(scan):
+    start = time.process_time()
+    with pytest.raises(pb.BackboneError, match="columns, above the limit"):
+        scan(("a," * 400_000 + "\n") * 2)
+    assert time.process_time() - start < 4
 
 
 def test_a_log_without_weights_can_be_counted(scan):
@@ -182,6 +219,7 @@ def test_xlsx(tmp_path, monkeypatch):
     book = openpyxl.Workbook()
     for row in [["Routes"], [], [None, "From", "To", "Count"], [None, "007", 7, 1 / 3], [None, True, " b ", 2]]:
         book.active.append(row)
+    book.create_sheet("Read me").append(["Notes are not edges."])
     book.save(tmp_path / "in.xlsx")
     assert pb.scan_edges(tmp_path / "in.xlsx").collect().rows() == [("007", "7", 1 / 3), ("TRUE", "b", 2.0)]
     book.create_sheet("more").append([1, 2, 3])

@@ -125,9 +125,12 @@ class MatrixMarket(Delimited):
     def _find_layout(self, lines: list[int], rows: list[Row], remark: Row | None) -> Layout:
         if not rows or len(rows[0]) != 3 or not all(str(field).isdecimal() for field in rows[0]):
             raise self.file.error("lacks the line that gives its rows, columns and entries; write it again")
-        self.entries = int(str(rows[0][2]))
+        height, width, self.entries = (int(str(field)) for field in rows[0])
         example = ["1", "1"] if "pattern" in self.kind else ["1", "1", "1"]
-        return replace(Layout.find(self.file, lines[:1], [example], self.form), last_skipped=lines[0])
+        layout = Layout.find(self.file, lines[:1], [example], self.form)
+        if height != width:
+            layout.notices.append(f"{self.name} is not square, but a row and a column of one number are one node here.")
+        return replace(layout, last_skipped=lines[0])
 
     def blocks(self) -> Iterator[Block]:
         entries = 0

@@ -11,10 +11,11 @@ from polars_backbone._read.jsonl import JsonLines
 from polars_backbone._read.stream import InputFile, detect_encoding
 
 _GRAPH_FORMATS = {
-    "Pajek": (r"(%.*\s+)*\*(vertices|network|arcs|edges)\b", "read_pajek"),
+    "Pajek": (r"\*(vertices|network|arcs|edges)\b", "read_pajek"),
     "GEXF": (r"(?s:<.*)?<gexf\b", "read_gexf"),
     "GraphML": (r"<\?xml|<graphml\b", "read_graphml"),
-    "GML": (r"((#|creator |version ).*\s+)*graph\s*\[", "read_gml"),
+    "GML": (r"((creator|version) .*\n\s*)*graph\s*\[", "read_gml"),
+    "NetworkX text with attributes": (r"\S+ \S+ \{'", "read_edgelist"),
 }
 
 
@@ -29,15 +30,18 @@ def open_reader(file: InputFile, form: Form) -> Reader:
     if file.start.startswith(b"\xd0\xcf\x11\xe0"):
         raise file.error("is an old or encrypted Excel workbook; save it as xlsx or CSV")
     encoding = form.encoding or detect_encoding(file)
-    start = re.sub(r"\r\n?", "\n", file.start.decode(encoding, "ignore")).lstrip("\ufeff \t\n")
+    start = re.sub(r"\r\n?", "\n", file.start.decode(encoding, "ignore")).lstrip("\ufeff")
+    # Without its banner, a matrix's size would pass for an edge. Some collections write it with one %.
+    banner = re.search(r"(?im)^[ \t]*%+matrixmarket.*", start)
+    start = re.sub(r"(?m)^[ \t]*[#%].*", "", start).lstrip()
     for name, (opening, function) in _GRAPH_FORMATS.items():
         if re.match(opening, start, re.IGNORECASE):
             raise file.error(f"is {name}, not an edge list; in Python, use from_networkx(networkx.{function}(path))")
     if re.match(r"\[\s*[\[{]|\{\s*\n", start):
         raise file.error("is one JSON document; write one object on each line, or use from_networkx")
     reader: Reader
-    if start.lower().startswith("%%matrixmarket"):
-        reader = MatrixMarket(file, encoding, form, start.partition("\n")[0])
+    if banner:
+        reader = MatrixMarket(file, encoding, form, banner[0])
     elif re.match(r'\{\s*"', start):
         reader = JsonLines(file, encoding, form)
     else:

@@ -27,6 +27,11 @@ def _text(cell: object) -> str | None:
     return None if cell is None else str(cell).strip() or None
 
 
+def _has_table(sheet: Any) -> bool:
+    """A sheet of notes has one cell in each row, so it cannot hold the edges."""
+    return any(len(row) - row.count(None) >= 2 for row in sheet.iter_rows(max_row=SAMPLE_ROWS, values_only=True))
+
+
 class Workbook:
     separator: str | None = None
     is_untyped = True
@@ -43,7 +48,10 @@ class Workbook:
         return row + [None] * (self.width - len(row))
 
     def _choose(self, sheets: list[Any]) -> Any:
-        filled = [sheet for sheet in sheets if any(map(any, sheet.iter_rows(max_row=SAMPLE_ROWS, values_only=True)))]
+        for sheet in sheets:
+            # Some programs record too small a size, which would hide cells.
+            sheet.reset_dimensions()
+        filled = list(filter(_has_table, sheets))
         chosen = (
             (filled or sheets[:1]) if self.sheet is None else [sheet for sheet in sheets if sheet.title == self.sheet]
         )
@@ -62,8 +70,6 @@ class Workbook:
                     book = openpyxl.load_workbook(data, read_only=True, data_only=True)
                 with closing(book):
                     sheet = self._choose(book.worksheets)
-                    # Some programs record too small a size, which would hide rows.
-                    sheet.reset_dimensions()
                     for line, cells in enumerate(sheet.iter_rows(values_only=True), 1):
                         row = list(map(_text, cells))
                         while row and row[-1] is None:

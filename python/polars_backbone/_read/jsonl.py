@@ -8,6 +8,7 @@ from collections.abc import Iterator
 
 import polars as pl
 
+from polars_backbone._errors import BackboneError
 from polars_backbone._read.form import Block, Form
 from polars_backbone._read.layout import SAMPLE_ROWS, check_width
 from polars_backbone._read.roles import find_roles
@@ -32,9 +33,15 @@ class JsonLines:
         return filter(len, (lines.filter(pl.col("text").str.contains(r"\S")) for lines in blocks))
 
     def _parse(self, line: int, text: str) -> dict[str, object]:
+        def refuse(constant: str) -> None:
+            # Python writes NaN and Infinity, but Polars cannot read them.
+            raise self.file.error(f"has {constant}, which JSON does not allow; write null instead", line)
+
         try:
-            if isinstance(found := json.loads(text), dict):
+            if isinstance(found := json.loads(text, parse_constant=refuse), dict):
                 return found
+        except BackboneError:
+            raise
         except (ValueError, RecursionError):
             pass
         raise self.file.error(f"{text[:60]!r} is not a JSON object; write one object on each line", line)

@@ -5,9 +5,11 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import islice
 
 import polars as pl
 
+from polars_backbone._errors import BackboneError
 from polars_backbone._read.fields import tidy
 from polars_backbone._read.form import Block, Form, Roles
 from polars_backbone._read.numbers import is_missing, is_number
@@ -38,6 +40,11 @@ def _filled(row: Row) -> int:
     return sum(field is not None for field in row)
 
 
+def _ids(rows: Sequence[Row]) -> set[str]:
+    """What stands in the first two filled fields, where the nodes usually are."""
+    return {field for row in rows for field in islice(filter(None, row), 2)}
+
+
 def _find_header(file: InputFile, rows: Sequence[Row], form: Form) -> tuple[int | None, int]:
     """The place of the header among `rows`, if there is one, and of the first edge."""
     width, numeric = usual_width(rows), number_columns(rows)
@@ -47,27 +54,50 @@ def _find_header(file: InputFile, rows: Sequence[Row], form: Form) -> tuple[int 
 
     def is_edge(row: Row) -> bool:
         fields = [row[column] for column in numeric if column < len(row)]
-        has_numbers = any(map(is_number, fields)) and (is_number(fields[-1]) or is_missing(fields[-1]))
-        return has_numbers or (len(row) == width and all(map(is_missing, fields)))
+        fits = any(map(is_number, fields)) and (is_number(fields[-1]) or is_missing(fields[-1]))
+        return fits or (len(row) == width and all(map(is_missing, fields)))
+
+    def has_numbers(place: int) -> bool:
+        return any(is_number(field) for column, field in enumerate(rows[place]) if column in numeric)
+
+    def recurs(place: int) -> bool:
+        """Whether the row starts with a node that later rows have too, as a header or title would not."""
+        return not _ids(rows[place : place + 1]).isdisjoint(_ids(rows[place + 1 :]))
+
+    def doubt(place: int) -> BackboneError:
+        return file.error(
+            f"has {list(rows[place][:8])}, which could be a header or an edge; add --header or --no-header"
+        )
 
     first = next((place for place in tabular if is_edge(rows[place])), tabular[-1])
     if form.header is False:
         return None, tabular[0]
-    # Only a line without numbers can be a header, and a title above one can look like an edge.
-    for place in tabular[:20]:
-        row = rows[place]
-        if is_header(row, form) and not any(is_number(row[column]) for column in numeric if column < len(row)):
-            return place, place + 1
+    # A title above a header can look like an edge. A header can have numbers, such as years, but only at the top.
+    named = [
+        place
+        for place in tabular[:20]
+        if is_header(rows[place], form) and (not has_numbers(place) or (place <= first and not recurs(place)))
+    ]
+    if named:
+        # A title such as "Flights from A to B" has the usual names too, but fits the columns less well.
+        header = min(named, key=lambda place: (has_numbers(place), abs(len(rows[place]) - width)))
+        # In a network of words, "from,to" can be one edge among others.
+        if form.header is None and not numeric and first < header and recurs(first):
+            raise doubt(header)
+        return header, header + 1
     above = [place for place in tabular if place < first and abs(len(rows[place]) - width) <= 1]
     if above:
+        # A first edge with a faulty weight must not vanish as a header.
+        if form.header is None and recurs(above[-1]):
+            raise doubt(above[-1])
         return above[-1], above[-1] + 1
     if form.header:
         return first, first + 1
-    below = {field for row in rows[first + 1 :] for field in row}
-    if not numeric and len(rows) > first + 1 and below.isdisjoint(rows[first]):
-        raise file.error(
-            f"starts with {list(rows[first])}, which could be a header or an edge; add --header or --no-header"
-        )
+    below = _ids(rows[first + 1 :])
+    # Such as "from_id to_id 2024" above nodes that are all numbered.
+    stands_out = all(map(str.isdecimal, below)) and not any(map(is_number, _ids([rows[first]])))
+    if below and _ids([rows[first]]) and not recurs(first) and (stands_out or not numeric):
+        raise doubt(first)
     return None, first
 
 
@@ -80,6 +110,7 @@ class Layout:
     #: The lines up to this one are titles or the header.
     last_skipped: int
     notices: list[str]
+    header: Row | None
 
     @classmethod
     def find(
@@ -102,6 +133,7 @@ class Layout:
                 )
             # R writes the number of each row, but no name for those numbers.
             given = [None, *given]
+            notices.append(f"The header of {file.name} is one name short, so its first column was read as row numbers.")
         if given is not None:
             width = len(given)
         if width == 0:
@@ -114,7 +146,7 @@ class Layout:
         else:
             names, roles = _by_position(file, names, body, form)
         skipped = lines[first - 1] if first else 0
-        return cls(file, names, roles, set(names) & set(numbered) - set(roles.names()), skipped, notices)
+        return cls(file, names, roles, set(names) & set(numbered) - set(roles.names()), skipped, notices, given)
 
     def block(self, lines: pl.DataFrame, *, quotes: bool) -> Block:
         """Makes columns of `fields`. Spare empty fields are fine, and so are missing ones after the roles."""
@@ -135,10 +167,18 @@ class Layout:
             )
         columns = (fields.list.get(place, null_on_oob=True).alias(str(place)) for place in range(width))
         rows = lines.select(columns).select(tidy(pl.col(str(place)), quotes=quotes) for place in range(width))
-        is_filled = rows.select(pl.any_horizontal(pl.all().is_not_null())).to_series()
-        rows = rows.filter(is_filled)
+        is_edge = rows.select(pl.any_horizontal(pl.all().is_not_null())).to_series()
+        if self.header is not None:
+            # Files that were joined end to end repeat their header.
+            same = (pl.nth(place).eq_missing(name) for place, name in enumerate(self.header))
+            is_repeat = rows.select(pl.all_horizontal(same)).to_series()
+            if width == 2 and is_repeat.any():
+                problem = "repeats the header; remove the line, or rename the columns if it is an edge"
+                raise self.file.error(problem, lines["line"].filter(is_repeat)[0])
+            is_edge &= ~is_repeat
+        rows = rows.filter(is_edge)
         rows.columns = self.names
-        return Block(rows, lines["line"].filter(is_filled))
+        return Block(rows, lines["line"].filter(is_edge))
 
 
 def _by_position(file: InputFile, names: list[str], body: Sequence[Row], form: Form) -> tuple[list[str], Roles]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 
 import polars as pl
@@ -25,14 +26,18 @@ def _merit(rows: Sequence[Row], form: Form) -> tuple[bool, bool, float, bool]:
     agreeing = sum(len(row) == width for row in body) / (len(body) + max(0, len(rows) - len(body) - 5))
     has_header = any(is_header(row, form) and len(row) - width in (-1, 0) for row in rows[:20])
     has_weights = 3 <= width <= MAX_COLUMNS and bool(number_columns(rows))
-    return has_header, has_weights and agreeing > 0.6, agreeing, has_weights
+    # Names such as "Route 66" would pass for an id and a weight if they were split at spaces.
+    has_names = all(re.match(r"[^\W\d].* ", field or "") for row in body[1:] or body for field in row[:2])
+    is_likely = has_weights or has_names
+    return has_header, is_likely and agreeing > 0.6, agreeing, is_likely
 
 
 def find_separator(lines: pl.DataFrame, form: Form) -> str:
     present = [
         mark for mark in _CANDIDATES if mark == WHITESPACE or lines["text"].str.contains(mark, literal=True).any()
     ]
-    rows = {separator: as_rows(lines, separator) for separator in present}
+    # Columns past the limit are not weighed, so that a file with too many is refused quickly.
+    rows = {separator: [row[: MAX_COLUMNS + 1] for row in as_rows(lines, separator)] for separator in present}
     best = max(rows, key=lambda separator: _merit(rows[separator], form))
     # KONECT puts a space between the ids and tabs between the rest.
     spaced = rows[WHITESPACE]

@@ -17,6 +17,7 @@ import weakref
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
+from pathlib import Path
 from typing import IO, cast
 
 import polars as pl
@@ -53,7 +54,8 @@ class InputFile:
         with self._blamed():
             if path == "-" or stat.S_ISFIFO(os.stat(path).st_mode):
                 handle, self.path = tempfile.mkstemp(prefix="polars-backbone-", dir=temp_dir)
-                weakref.finalize(self, os.unlink, self.path)
+                # After an error, the folder that holds the copy can go first.
+                weakref.finalize(self, Path(self.path).unlink, missing_ok=True)
                 with (
                     open(handle, "wb") as copy,
                     nullcontext(sys.stdin.buffer) if path == "-" else open(path, "rb") as pipe,
@@ -107,7 +109,11 @@ def detect_encoding(file: InputFile) -> str:
                 break
         block += data.read(4)
     first = re.search(rb"[\x80-\xff]{1,4}", block)
-    return "cp1252" if first and first[0].decode("utf-8", "replace")[0] == "\ufffd" else "utf-8"
+    if not first or first[0].decode("utf-8", "replace")[0] != "\ufffd":
+        return "utf-8"
+    # UTF-8 with a stray byte must be refused: as Windows-1252, its other letters would be garbled.
+    letters = re.sub(r"[\x00-\x7f]+", "", block.decode("utf-8", "replace"))
+    return "cp1252" if 2 * letters.count("\ufffd") > len(letters) else "utf-8"
 
 
 def too_long(file: InputFile, line: int) -> BackboneError:
