@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint bench install
+.PHONY: demo test lint release-check bench install
 
 demo: install
 	$(BIN)/python docs/examples/flights.py
@@ -17,6 +17,9 @@ lint: .venv/test.installed .venv/lint.installed
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
+
+release-check: $(BIN)/maturin
+	.ci/release-check
 
 bench: install .venv/bench.installed
 	$(BIN)/python benches/run.py $(SUITES)

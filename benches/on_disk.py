@@ -93,3 +93,27 @@ def run_billion() -> None:
     tenth, whole = limited(100_000_000, 2000), limited(1_000_000_000, 2000)
     for method in whole:
         report(f"{method}, time per row at 1,000M / at 100M", whole[method], tenth[method], at_most=1.5, unit="ns")
+
+
+def run_past_32_bits() -> None:
+    """4.3 billion rows of zero weight, which are cheap to store and to read, and then a real network."""
+    heading("More than 2^32 rows")
+    edges = edge_table(1_000_000, 50_000).cast(pl.Int32)
+    with tempfile.TemporaryDirectory() as name:
+        source, output = Path(name, "in"), Path(name, "out.parquet")
+        source.mkdir()
+        edges.write_parquet(source / "last.parquet")
+        zeros = pl.select(pl.repeat(0, 2**26, dtype=pl.Int32).alias(column) for column in edges.columns)
+        zeros.write_parquet(source / "0.parquet", row_group_size=2**20)
+        for copy in range(1, 64):
+            (source / f"{copy}.parquet").hardlink_to(source / "0.parquet")
+        for method in ("global", "local"):
+            seconds, peak = in_fresh_process(limited_job, str(source), str(output), method, "1000MB")
+            assert pl.read_parquet(output).equals(pb.backbone(edges, method))
+            report(
+                f"{method}, in {seconds:.0f} s: peak memory / 1000MB + 256 MiB",
+                peak / MIB,
+                1e9 / MIB + 256,
+                at_most=1,
+                unit="MiB",
+            )

@@ -23,10 +23,11 @@ SUITES = {
     "peers": graphs.run_peers,
     "graphs": graphs.run_large,
     "spark": on_spark.run,
+    "past-32-bits": on_disk.run_past_32_bits,
     "billion": on_disk.run_billion,
 }
 #: These take many minutes or much disk, and run only when named.
-ON_REQUEST = {"billion"}
+ON_REQUEST = {"billion", "past-32-bits"}
 
 
 def main(names: list[str]) -> None:

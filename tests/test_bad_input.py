@@ -114,3 +114,8 @@ def test_ends_that_cannot_be_matched():
 def test_something_that_is_no_table():
     with pytest.raises(TypeError, match="scan_edges"):
         pb.backbone("edges.csv")
+
+
+def test_python_objects_as_ids():
+    with pytest.raises(pb.BackboneError, match="'source' holds Python objects"):
+        pb.backbone(EDGES.with_columns(source=pl.Series([object()] * 3, dtype=pl.Object)))

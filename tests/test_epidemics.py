@@ -1,6 +1,7 @@
 """Epidemics against the explicit non-backtracking matrix, and against plain message passing."""
 
 import math
+import re
 
 import networkx as nx
 import numpy as np
@@ -101,3 +102,16 @@ def test_reality_mining(networks):
     ]
     found = [(len(table), f"{pb.epidemic_threshold(table):.5e}") for table in backbones]
     assert found == [(2539, "2.09948e-05"), (782, "2.11022e-05"), (916, "2.11850e-05"), (313, "2.36062e-05")]
+
+
+def test_the_size_exactly_at_the_threshold():
+    assert pb.epidemic_size(weighted(nx.complete_graph(4), 1), [0.5])["size"].item() == 0
+
+
+def test_a_threshold_hidden_by_rounding_is_refused_with_true_bounds():
+    heavy = [(0, 1, 10**6), (1, 2, 10**6), (2, 0, 10**6)]
+    with pytest.raises(pl.exceptions.ComputeError, match="lone cycle") as refusal:
+        pb.epidemic_threshold(edges_of([*heavy, (2, 3, 1), (3, 4, 1), (4, 5, 1), (5, 3, 1)]))
+    low, high = map(float, re.search(r"between (\S+) and ([^;]+);", str(refusal.value)).groups())
+    # The eigenvalue in 60-digit arithmetic gives this.
+    assert low < 4.930e-5 < high

@@ -226,3 +226,44 @@ def test_polars_own_128_bit_integers_are_refused_with_a_remedy(extract, tmp_path
     EDGES.cast({"index": pl.Int128}).write_parquet(tmp_path / "in.parquet")
     with pytest.raises(pb.BackboneError, match="cast them to Int64 or Decimal"):
         extract(tmp_path / "in.parquet")
+
+
+@pytest.mark.parametrize("sizes", [[100, 100, 100], [100, 1000]])
+def test_narrow_categories_that_differ_between_files(command, in_tmp_path, sizes):
+    import pandas as pd
+
+    frames = [
+        pd.DataFrame(
+            {
+                "source": [f"s{file}.{row // 4}" for row in range(4 * size)],
+                "target": [f"t{file}.{row % size}" for row in range(4 * size)],
+                "weight": [90, 1, 1, 1] * size,
+            }
+        )
+        for file, size in enumerate(sizes)
+    ]
+    for file, frame in enumerate(frames):
+        frame.astype({"source": "category", "target": "category"}).to_parquet(f"{file}.parquet")
+    edges = pl.DataFrame(pd.concat(frames))
+    for flags, expected in [
+        ([], pb.backbone(edges)),
+        (["--merge=sum", "--undirected"], pb.backbone(pb.merge_edges(edges, directed=False), directed=False)),
+    ]:
+        command("extract", "?.parquet", "-o", "out.parquet", *flags)
+        assert pl.read_parquet("out.parquet").rows() == expected.rows()
+    assert len(json.loads(command("summarize", "?.parquet", "--by", "source", "--json").stdout)) == 6 * sum(sizes)
+
+
+def test_categories_claim_no_order_that_parquet_has_lost(tmp_path):
+    levels = pa.DictionaryArray.from_arrays([2, 0, 1] * 1000, ["low", "middle", "high"], ordered=True)
+    pq.write_table(EDGES.to_arrow().append_column("level", levels), tmp_path / "in.parquet")
+    pb.backbone_parquet(tmp_path / "in.parquet", tmp_path / "out.parquet", flag="kept")
+    found = pq.read_table(tmp_path / "out.parquet")["level"]
+    assert (found.to_pylist(), found.type.ordered) == (levels.to_pylist(), False)
+
+
+def test_partitions_spelt_differently_stay_apart(extract, tmp_path):
+    for code in ("01", "1"):
+        (tmp_path / f"hive/zip={code}").mkdir(parents=True)
+        EDGES.write_parquet(tmp_path / f"hive/zip={code}/part.parquet")
+    assert extract(tmp_path / "hive", by="zip")["zip"].to_list() == ["01"] * len(KEPT) + ["1"] * len(KEPT)

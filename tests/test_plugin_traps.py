@@ -157,3 +157,11 @@ def test_names_are_never_patterns(names):
     assert pb.backbone(odd, **roles).rows() == [(1, 2, 90)]
     assert pb.summarize(odd, by=roles["source"], **roles).rows() == pb.summarize(plain, by="source").rows()
     assert pb.merge_edges(odd, directed=False, **roles).rows() == pb.merge_edges(plain, directed=False).rows()
+
+
+def test_extension_types_are_read_as_their_storage():
+    edges = EDGES.head(500)
+    wrapped = edges.with_columns(pl.all().ext.to(pl.Extension("example.number", pl.Int64)))
+    query = pb.mdl_backbone(by="source", tie_break="target")
+    assert_frame_equal(wrapped.select(query), edges.select(query))
+    assert pb.backbone(wrapped, flag="kept")["kept"].equals(pb.backbone(edges, flag="kept")["kept"])

@@ -11,6 +11,7 @@ from polars.testing import assert_frame_equal
 from pyspark.sql import functions as F
 from samples import edges_of, random_edges, with_ids
 from test_backbone import SHAPES, tied_edges
+from test_docs import ROOT, blocks
 from test_selection import varied_networks
 
 import polars_backbone as pb
@@ -151,3 +152,35 @@ def test_bad_weights_fail_as_on_one_machine(load, weight):
 @pytest.mark.parametrize("method", ["local", "global", "auto"])
 def test_no_edges(load, method):
     assert backbone(load(edges_of([(1, 2, 0)])), method, flag="kept").collect() == [(1, 2, 0, False)]
+
+
+def test_the_job_in_the_docs(spark, tmp_path, monkeypatch):
+    edges = numbered(random_edges(7, 500, 20))
+    edges.write_parquet(tmp_path / "in.parquet")
+    monkeypatch.setattr("sys.argv", ["job.py", str(tmp_path / "in.parquet"), str(tmp_path / "out")])
+    exec(blocks(ROOT / "docs/spark.md", "python")[0], {})
+    assert_frame_equal(pl.read_parquet(tmp_path / "out/*.parquet").sort("index"), pb.backbone(edges))
+
+
+def test_the_file_job_reads_what_spark_writes_and_spark_reads_it_back(spark, load, tmp_path):
+    edges = numbered(random_edges(8, 500, 20)).with_columns(year=pl.col("index") % 2)
+    spark.conf.set("spark.sql.parquet.outputTimestampType", "TIMESTAMP_MICROS")
+    table = load(edges).selectExpr("*", "map('k', array(index / 3)) AS nested", "timestamp_seconds(index) AS moment")
+    table.write.partitionBy("year").parquet(str(tmp_path / "in"))
+    pb.backbone_parquet(tmp_path / "in", tmp_path / "out.parquet", by="year", flag="kept")
+    found = spark.read.parquet(str(tmp_path / "out.parquet"))
+    assert found.select(table.columns).sort("index").collect() == table.sort("index").collect()
+    kept = pl.DataFrame(found.where("kept").select(edges.columns).toArrow())
+    assert_frame_equal(kept.drop("index"), pb.backbone(edges, by="year").drop("index"), check_row_order=False)
+
+
+@pytest.mark.parametrize(
+    "options", [{"by": "hour", "method": "auto"}, {"source": "hour", "target": "day", "method": "global"}]
+)
+def test_timestamps_as_keys(check, options):
+    hour = (pl.col("source") % 2 * 3_600_000_000 + 1_730_610_000_000_000).cast(pl.Datetime("us", "UTC"))
+    check(
+        tied_edges(9, 3000, 9).with_columns(hour=hour, day=hour + pl.duration(days="target")),
+        **options,
+        max_fraction=0.45,
+    )

@@ -8,7 +8,7 @@ from typing import Any, Concatenate, ParamSpec, Protocol, cast, overload
 
 import polars as pl
 
-from polars_backbone._errors import MissingColumnError
+from polars_backbone._errors import BackboneError, MissingColumnError
 from polars_backbone._options import Columns, text
 from polars_backbone._plugin import call, column
 
@@ -81,6 +81,9 @@ class EdgeTable:
         frame = as_frame(table)
         schema = frame.collect_schema()
         check_present(schema.names(), columns, weighted=weighted)
+        for name in [columns.source, columns.target, columns.weight, *columns.by]:
+            if schema.get(name) == pl.Object:
+                raise BackboneError(f"column {name!r} holds Python objects; convert them to text or numbers")
         return cls(frame, schema, columns, weighted)
 
     def call(self, function: str, arguments: dict[str, Any], *extra: pl.Expr, **flags: bool) -> pl.Expr:

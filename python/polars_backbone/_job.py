@@ -186,6 +186,6 @@ def backbone_parquet(
         None if temp_dir is None else as_path("temp_dir", temp_dir),
     )
     path = as_path("output", output)
-    if path.lower().endswith(TEXT_SUFFIXES):
+    if path.lower().removesuffix(".gz").removesuffix(".zst").endswith(TEXT_SUFFIXES):
         raise ValueError(f"output must be a Parquet or Arrow IPC file, not {path!r}; the command writes text too")
     return job.extract(path, None if flag is None else text("flag", flag))

@@ -25,7 +25,13 @@ def plain_edges(edges: Table, columns: Columns, *, weighted: bool | None = True)
 def pairs(edges: pl.DataFrame, *, directed: bool) -> pl.DataFrame:
     """The same rows, in types that compare across tables, and with the smaller id first if undirected."""
     edges = edges.with_columns(cs.integer().cast(pl.Int128), cs.float().cast(pl.Float64))
-    return edges if directed else edges.with_columns(source=pl.min_horizontal(ENDS), target=pl.max_horizontal(ENDS))
+    if not directed and len(edges) and edges["source"].dtype != edges["target"].dtype:
+        raise BackboneError("the source and target ids are of different kinds; cast them to one type")
+    return (
+        edges
+        if directed or edges.is_empty()
+        else edges.with_columns(source=pl.min_horizontal(ENDS), target=pl.max_horizontal(ENDS))
+    )
 
 
 def check_same_kind(first: pl.DataFrame, second: pl.DataFrame) -> None:
@@ -52,4 +58,4 @@ def mask_of(name: str, backbone: pl.DataFrame, network: pl.DataFrame, *, directe
         raise BackboneError(
             f"the backbone {name!r} has the edge {stray}, which the network lacks; pass rows of the network, unchanged"
         )
-    return pl.repeat(False, len(network), eager=True).scatter(found["row"], True)
+    return pl.repeat(False, len(network), eager=True).scatter(found["row"].sort(), True)

@@ -71,6 +71,7 @@ def evaluate(
     ----------
     backbones
         Rows of `edges`, by name. They are matched by their ends and, if they have one, their weight.
+        Every row counts, so filter a table that has a `flag` column first.
     direction
         Whether strengths and local description lengths follow out-edges or in-edges.
     model

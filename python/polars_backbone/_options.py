@@ -51,9 +51,10 @@ def whole(option: str, value: object, least: int) -> int:
 
 
 def boolean(option: str, value: object) -> bool:
-    if not isinstance(value, bool):
+    # NumPy's Boolean has this name too, but is no subclass.
+    if type(value).__name__ not in ("bool", "bool_"):
         raise wrong_type(option, value, "True or False")
-    return value
+    return bool(value)
 
 
 def names(option: str, value: object) -> list[str]:

@@ -1,12 +1,12 @@
 //! Merges the rows of each pair into a temporary file, which the rest of the job reads.
 
 use std::ops::Range;
-use std::sync::Arc;
 
 use arrow_array::ArrayRef;
-use arrow_schema::{Field, Schema};
+use arrow_schema::Field;
 
 use super::Job;
+use super::categories::safe_arrays;
 use super::input::Dataset;
 use super::output::{self, Output, Plan};
 use super::spill::{self, Layout, Near, Share, Shared, SpillFile};
@@ -63,13 +63,14 @@ pub fn merge(job: &Job, dataset: &Dataset, how: Merge) -> Result<(Output, Census
     };
 
     let columns: Vec<_> = streamed.by.iter().copied().chain(streamed.ends).collect();
-    let fields = columns.iter().map(|&column| dataset.schema().field(column).clone());
+    let keys = dataset.joinable_schema(&columns);
     let weight = Field::new(&job.weight, merger.data_type.clone(), true);
     let plan = Plan {
-        schema: Arc::new(Schema::new(fields.chain([weight]).collect::<Vec<_>>())),
+        schema: output::with_fields(&keys, [weight]),
         columns,
         rows: Some(&firsts.finish()),
-        arrange: &|rows, mut arrays| {
+        arrange: &|rows, arrays| {
+            let mut arrays = safe_arrays(arrays, keys.fields())?;
             if let [.., source, target] = &mut arrays[..] {
                 put_in_order(source, target, job.options.directed)?;
             }

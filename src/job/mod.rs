@@ -5,6 +5,7 @@
 //! If not, it reads them again for each pass, and spills to disk to bring groups together.
 
 mod budget;
+mod categories;
 mod input;
 mod merge;
 mod monitor;

@@ -8,6 +8,7 @@ use arrow_array::{Array, ArrayRef, RecordBatch, UInt32Array};
 
 use super::Job;
 use super::budget::{BYTES_TO_GROUP_AN_ARC, Budget};
+use super::categories::safe_arrays;
 use super::input::{Dataset, Part};
 use super::spill;
 use super::streamed::Streamed;
@@ -84,13 +85,14 @@ impl<'a> Store<'a> {
             let place = |row| self.first_rows.partition_point(|&first| first < row);
             &self.first_rows[place(rows.start)..place(rows.end)]
         };
-        let (schema, mut batches) = (std::sync::Arc::new(dataset.schema().project(by)?), Vec::new());
+        let (schema, mut batches) = (dataset.joinable_schema(by), Vec::new());
         for part in dataset.parts.iter().filter(|part| !firsts_in(&part.rows).is_empty()) {
             self.read(part, by, &mut |rows, arrays| {
                 self.streamed.budget.workers.check()?;
                 let places: UInt32Array = firsts_in(&rows).iter().map(|row| (row - rows.start) as u32).collect();
                 if !places.is_empty() {
-                    let arrays = arrow_select::take::take_arrays(&arrays, &places, None)?;
+                    let arrays =
+                        safe_arrays(arrow_select::take::take_arrays(&arrays, &places, None)?, schema.fields())?;
                     batches.push(RecordBatch::try_new(
                         schema.clone(),
                         arrays.into_iter().map(super::output::compact).collect(),

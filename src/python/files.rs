@@ -24,7 +24,8 @@ pub fn column_names(inputs: Vec<PathBuf>) -> Result<Vec<String>> {
 #[pyfunction]
 pub fn load(inputs: Vec<PathBuf>, columns: Vec<String>, rows: Option<usize>) -> Result<Vec<u8>> {
     let dataset = Dataset::open(&inputs)?;
-    let columns = columns.iter().map(|name| dataset.column(name, "the column")).collect::<Result<Vec<_>>>()?;
+    // The source, target and weight have been found already.
+    let columns = columns.iter().map(|name| dataset.column(name, "by")).collect::<Result<Vec<_>>>()?;
     to_ipc(&dataset.load(&columns, rows)?)
 }
 

@@ -27,6 +27,7 @@ fn export(array: Box<dyn PolarsArray>) -> Result<ArrayRef, Error> {
 }
 
 pub fn to_column(series: &Series) -> PolarsResult<Column> {
+    let series = series.to_storage();
     let chunks = match series.dtype() {
         // Arrow has no 128-bit integers, but its decimals hold the same values.
         DataType::Int128 => {

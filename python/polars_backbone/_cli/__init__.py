@@ -28,7 +28,7 @@ class _Commands(click.Group):
             ctx.exit(130)
         except BrokenPipeError:
             raise
-        except (pl.exceptions.PolarsError, OSError, ImportError) as error:
+        except (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError, ImportError) as error:
             message = str(error).removeprefix("the plugin failed with message: ").partition("\n\n")[0]
             raise click.ClickException(printable(message)) from error
         except ValueError as error:

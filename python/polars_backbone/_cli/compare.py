@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import signal
 from pathlib import Path
 from typing import Any
 
@@ -63,14 +64,20 @@ def compare(picture: str | None, model: Model | None, max_roots: int, seed: int,
         need_extra("matplotlib", "plot")
     output = None if picture is None else Output(picture, flags["inputs"])
     with open_job(use="summary", output=output, **flags) as (job, _):
-        how, columns = job.options["merge"], job.columns
+        merge, columns = job.options["merge"], job.columns
         names: dict[str, Any] = {"source": columns.source, "target": columns.target, "weight": columns.weight}
-        edges = job.load(list(names.values())[: 2 if how == "count" else 3])
+        edges = job.load(list(names.values())[: 2 if merge == "count" else 3])
+    # Native code cannot heed Python's handlers, and there is nothing left to tidy up.
+    handlers = {how: signal.signal(how, signal.SIG_DFL) for how in (signal.SIGINT, signal.SIGTERM)}
+    try:
         options = {**names, "directed": job.options["directed"]}
-        edges = edges if how is None else merge_edges(edges, how, **options)
+        edges = edges if merge is None else merge_edges(edges, merge, **options)
         results = _measures.compare(
             edges, direction=flags["direction"], model=model, max_roots=max_roots, seed=seed, **options
         )
+    finally:
+        for how, handler in handlers.items():
+            signal.signal(how, handler)
     if output is not None:
         with output.open() as file:
             plot.comparison(results).savefig(file, format=Path(output.name).suffix[1:].lower(), dpi=150)

@@ -88,9 +88,9 @@ def extract(output: str, flag: str | None, guard_formulas: bool, as_json: bool, 
 
 
 def _describe(report: Report) -> list[str]:
-    ignored = f", of which {report.ignored_rows:,} are not edges" if report.ignored_rows else ""
+    ignored = f" ({report.ignored_rows:,} ignored for a zero or null)" if report.ignored_rows else ""
     lines = [
-        f"Read {report.rows:,} rows{ignored}.",
+        f"Read {report.rows:,} row{'' if report.rows == 1 else 's'}{ignored}.",
         f"Kept {report.backbone_edges:,} of {report.edges:,} edges and {report.weight_share:.1%} of the weight "
         f"(method {report.method}, model {report.model}).",
     ]

@@ -59,6 +59,12 @@ class Output:
             destination.discard()
 
 
+def _holds_bytes(dtype: object) -> bool:
+    if isinstance(dtype, pl.Struct):
+        return any(_holds_bytes(field.dtype) for field in dtype.fields)
+    return _holds_bytes(dtype.inner) if isinstance(dtype, pl.List | pl.Array) else dtype == pl.Binary
+
+
 def _is_formula(cells: pl.Expr) -> pl.Expr:
     return cells.str.contains(_FORMULA) & ~cells.str.contains(_NUMBER)
 
@@ -72,7 +78,7 @@ def write_text(backbone: Path, output: Output, *, guard: bool) -> int:
     suffix, rows = text_format(output.name), pl.scan_parquet(backbone, glob=False, hive_partitioning=False)
     is_json, schema = suffix in (".jsonl", ".ndjson"), rows.collect_schema()
     for name, dtype in schema.items():
-        if dtype == pl.Binary or (not is_json and (dtype.is_nested() or dtype == pl.Duration)):
+        if _holds_bytes(dtype) or (not is_json and (dtype.is_nested() or dtype == pl.Duration)):
             raise BackboneError(
                 f"{output.name}: cannot hold the column {name!r} of type {dtype}; write Parquet instead"
             )

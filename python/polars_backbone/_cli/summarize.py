@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 import click
+import polars.selectors as cs
 
 from polars_backbone._cli.display import print_table
 from polars_backbone._cli.flags import choice, display_flags, fit_flags, network_flags, text_flags
@@ -48,6 +49,6 @@ def summarize(models: tuple[str, ...], as_json: bool, **flags: Any) -> None:
     with open_job(use="summary", models=models or None, **flags) as (job, _):
         summary = job.summarize()
     if as_json:
-        click.echo(summary.write_json())
+        click.echo(summary.with_columns(cs.binary().bin.encode("hex")).write_json())
     else:
         print_table(summary, _HEADINGS)

@@ -10,7 +10,8 @@ import polars as pl
 
 from polars_backbone._read.fields import MARKED, PLAIN_COMMENT, TEXT, as_rows, has_quotes, join_quoted, split, tidy
 from polars_backbone._read.form import WHITESPACE, Block, Form
-from polars_backbone._read.layout import SAMPLE_ROWS, Layout, Row, check_width, number_columns
+from polars_backbone._read.header import Row, number_columns
+from polars_backbone._read.layout import SAMPLE_ROWS, Layout, check_width
 from polars_backbone._read.numbers import is_number, pattern
 from polars_backbone._read.roles import is_header
 from polars_backbone._read.separator import find_separator

@@ -9,7 +9,8 @@ import polars as pl
 
 from polars_backbone._read.fields import as_rows
 from polars_backbone._read.form import WHITESPACE, Form
-from polars_backbone._read.layout import MAX_COLUMNS, Row, number_columns, usual_width
+from polars_backbone._read.header import Row, number_columns, usual_width
+from polars_backbone._read.layout import MAX_COLUMNS
 from polars_backbone._read.numbers import is_number
 from polars_backbone._read.roles import is_header
 

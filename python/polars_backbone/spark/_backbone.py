@@ -3,8 +3,6 @@
 from __future__ import annotations
 
 import operator
-import weakref
-from contextlib import suppress
 from functools import reduce
 from typing import Any
 
@@ -66,26 +64,12 @@ def backbone(
     if not isinstance(edges, DataFrame):
         raise wrong_type("edges", type(edges), "a PySpark DataFrame")
     check_flag(edges.columns, flag)
-    network = Network.of(edges, Columns.of(source, target, weight, by), directed=directed, model=model)
-    cached: list[DataFrame] = []
-    try:
-        result = _apply(network, _find_cuts(network, options, cached), flagged=flag is not None)
-    except BaseException:
-        _release(cached)
-        raise
-    result = result.toDF(*edges.columns, *([] if flag is None else [flag]))
-    weakref.finalize(result, _release, cached).atexit = False
-    return result
+    network = Network.of(edges, Columns.of(source, target, weight, by), directed=directed, method=method, model=model)
+    result = _apply(network, _find_cuts(network, options), flagged=flag is not None)
+    return result.toDF(*edges.columns, *([] if flag is None else [flag]))
 
 
-def _release(cached: list[DataFrame]) -> None:
-    for table in cached:
-        # The session may have been stopped, which frees the cache too.
-        with suppress(Exception):
-            table.unpersist()
-
-
-def _find_cuts(network: Network, options: dict[str, Any], cached: list[DataFrame]) -> list[Cuts]:
+def _find_cuts(network: Network, options: dict[str, Any]) -> list[Cuts]:
     model, is_automatic = options["model"], "auto" in (options["method"], options["model"])
     if model != "auto":
         shares = {model in _native.model_names(True): network}
@@ -104,7 +88,6 @@ def _find_cuts(network: Network, options: dict[str, Any], cached: list[DataFrame
         for method in ["global", "local"] if options["method"] == "auto" else [options["method"]]:
             for ends in sides if method == "local" else sides[:1]:
                 entrants.append(Cuts.find(share, method, ends, task, real=real))
-                cached.append(entrants[-1].table)
         found += winners(share, entrants, models) if is_automatic else entrants
     return found
 

@@ -9,7 +9,6 @@ import pyarrow as pa
 from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
 from pyspark.sql import types as T
-from pyspark.sql.pandas.types import to_arrow_schema
 
 from polars_backbone._plugin import call
 
@@ -24,14 +23,21 @@ def cut_fields(arcs: DataFrame) -> list[T.StructField]:
         T.StructField("length", T.DoubleType()),
         # The lightest weight kept; the ids of the last such edge kept; how many with those ids stay.
         T.StructField("threshold", arcs.schema["value"].dataType),
-        T.StructField("last", arcs.schema["tie_key"].dataType.toNullable()),  # type: ignore[attr-defined]
+        T.StructField("last", arcs.schema["tie_key"].dataType),
         T.StructField("quota", T.LongType()),
     ]
 
 
+def _in_utc(dtype: pa.DataType) -> pa.DataType:
+    """Spark sends timestamps in the session's zone, but wants them back in UTC."""
+    if pa.types.is_struct(dtype):
+        return pa.struct(field.with_type(_in_utc(field.type)) for field in dtype)
+    return pa.timestamp(dtype.unit, "UTC") if pa.types.is_timestamp(dtype) and dtype.tz else dtype
+
+
 def bucket_cuts(arcs: DataFrame, groups: list[str], task: dict[str, Any], rows: int) -> DataFrame:
     schema = T.StructType([*(T.StructField(name, arcs.schema[name].dataType) for name in groups), *cut_fields(arcs)])
-    arrow_schema, models = to_arrow_schema(schema), task["options"]["models"]
+    models = task["options"]["models"]
 
     def solve(bucket: pa.Table) -> pa.Table:
         frame = pl.DataFrame(bucket)
@@ -48,8 +54,8 @@ def bucket_cuts(arcs: DataFrame, groups: list[str], task: dict[str, Any], rows: 
         found = {name: cuts[name].to_arrow() for name in cuts.columns}
         columns = [bucket[name].take(found["row"]) for name in groups]
         columns += [pa.array(models).take(found["model"]), found["length"], bucket["value"].take(found["lightest"])]
-        columns += [bucket["tie_key"].take(found["last"]), found["quota"]]
-        return pa.table(columns, names=arrow_schema.names).cast(arrow_schema)
+        columns += [bucket["tie_key"].take(found["last"]), found["quota"].cast(pa.int64())]
+        return pa.table([column.cast(_in_utc(column.type)) for column in columns], names=schema.names)
 
     partitions = int(arcs.sparkSession.conf.get("spark.sql.shuffle.partitions") or 200)
     bucket = F.pmod(F.xxhash64(*groups), F.lit(max(partitions, rows // BUCKET_ROWS))).cast("int").alias("bucket")

@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
 from dataclasses import replace
+from typing import Any
 
+import pyarrow as pa
 from pyspark.sql import functions as F
-from pyspark.sql import types as T
 
 from polars_backbone import _native
 from polars_backbone.spark._cuts import Cuts
-from polars_backbone.spark._network import Network, joined, same_names
+from polars_backbone.spark._network import Network, joined, on_driver, same_names
 
 
 def winners(network: Network, entrants: list[Cuts], models: list[str]) -> list[Cuts]:
@@ -30,18 +30,21 @@ def winners(network: Network, entrants: list[Cuts], models: list[str]) -> list[C
     for facts in (sizes, network.count_nodes()):
         entries = joined(entries, facts, same_names(by))
 
-    won = defaultdict(list)
-    for row in entries.where(F.size("entries") > 0).collect():
-        # In the order in which one machine breaks a tie.
-        ranked = sorted(row["entries"], key=lambda entry: (entry.method == "local", models.index(entry.model)))
-        found = [(entry.method == "local", entry.model, entry.length) for entry in ranked]
-        winner = ranked[_native.shortest(found, row["nodes"], row["arcs"], int(row["total"] or 0))]
-        won[winner.method].append((*row[: len(by)], winner.model))
+    def choose(networks: pa.Table) -> pa.Table:
+        won = [_winner(row, models) for row in networks.drop_columns(by).to_pylist()]
+        chosen = {name: pa.array([entry[name] for entry in won], pa.string()) for name in ("method", "model")}
+        return pa.table({**{name: networks[name] for name in by}, **chosen})
 
-    schema = T.StructType([T.StructField(name, lengths.schema[name].dataType) for name in [*by, "model"]])
-    chosen = {method: F.broadcast(lengths.sparkSession.createDataFrame(rows, schema)) for method, rows in won.items()}
+    chosen = F.broadcast(on_driver(entries.where(F.size("entries") > 0), choose))
+    keys = same_names([*by, "model"])
     return [
-        replace(cuts, table=joined(cuts.table, chosen[cuts.method], same_names(schema.names), "semi"))
+        replace(cuts, table=joined(cuts.table, chosen, keys | {"method": F.lit(cuts.method)}, "semi"))
         for cuts in entrants
-        if cuts.method in chosen
     ]
+
+
+def _winner(network: dict[str, Any], models: list[str]) -> Any:
+    # In the order in which one machine breaks a tie.
+    ranked = sorted(network["entries"], key=lambda entry: (entry["method"] == "local", models.index(entry["model"])))
+    lengths = [(entry["method"] == "local", entry["model"], entry["length"]) for entry in ranked]
+    return ranked[_native.shortest(lengths, network["nodes"], network["arcs"], int(network["total"] or 0))]

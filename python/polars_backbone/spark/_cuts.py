@@ -8,7 +8,6 @@ from typing import Any
 
 from pyspark.sql import Column, DataFrame
 from pyspark.sql import functions as F
-from pyspark.sql import types as T
 
 from polars_backbone.spark._buckets import BUCKET_ROWS, bucket_cuts
 from polars_backbone.spark._large import large_cuts
@@ -42,15 +41,10 @@ class Cuts:
         # Either path gives the same cut, so a sample is enough to choose between them.
         share = min(1.0, 100 / LARGE_GROUP)
         sampled = arcs.select(*groups).sample(fraction=share, seed=0).groupBy(*groups).count()
-        keys = sampled.where(F.col("count") > LARGE_GROUP * share).drop("count").collect()
+        keys = sampled.where(F.col("count") > LARGE_GROUP * share).drop("count").toArrow()
         rows = network.rows * len(ends)
-        if keys:
-            fields = [*arcs.select(*groups).schema.toNullable(), T.StructField("number", T.LongType())]
-            large = F.broadcast(
-                arcs.sparkSession.createDataFrame(
-                    [(*key, number) for number, key in enumerate(keys)], T.StructType(fields)
-                )
-            )
+        if len(keys):
+            large = F.broadcast(arcs.sparkSession.createDataFrame(keys.append_column("number", [range(len(keys))])))
             counted = large_cuts(joined(arcs, large, same_names(groups)), len(keys), task, real=real)
             cuts = bucket_cuts(joined(arcs, large, same_names(groups), "anti"), groups, task, rows)
             cuts = cuts.unionByName(joined(counted, large, same_names(["number"])).drop("number"))
@@ -70,11 +64,16 @@ class Cuts:
             if self.method == "global" and not network.directed
             else F.lit(1)
         )
+        threshold = None
         if self.method == "global" and not network.by:
-            # As literals, the threshold reaches the scan.
-            found = cuts.select(names).collect()
-            literals = [[_literal(cut[name], cuts.schema[name].dataType) for name in names] for cut in found]
-            return rows, [Verdict.of(value, tie_key, arcs, *cut) for cut in literals]
+            found = cuts.select("threshold", F.col("last").isNotNull()).collect()
+            if not found:
+                return rows, []
+            # As a literal, the threshold reaches the scan.
+            threshold = F.lit(found[0][0]).cast(cuts.schema["threshold"].dataType)
+            if not found[0][1]:
+                return rows, [Verdict(value >= threshold, F.lit(None))]
+            cuts = F.broadcast(cuts)
 
         verdicts = []
         for side, end in enumerate(self.ends if self.method == "local" else [None]):
@@ -86,17 +85,14 @@ class Cuts:
                 keys,
                 "left",
             )
-            verdicts.append(Verdict.of(value, tie_key, arcs, *map(F.col, labelled)))
+            joined_threshold, last, quota = map(F.col, labelled)
+            verdicts.append(
+                Verdict.of(value, tie_key, arcs, joined_threshold if threshold is None else threshold, last, quota)
+            )
         return rows, verdicts
 
     def splits_parallel_edges(self) -> bool:
         return not self.table.where(F.col("quota").isNotNull()).isEmpty()
-
-
-def _literal(value: Any, dtype: T.DataType) -> Column:
-    if value is not None and isinstance(dtype, T.StructType):
-        return F.struct(*(_literal(value[field.name], field.dataType).alias(field.name) for field in dtype))
-    return F.lit(value).cast(dtype)
 
 
 @dataclass(frozen=True)

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import operator
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import reduce
 from typing import Any
 
 import polars as pl
+import pyarrow as pa
 from pyspark.sql import Column, DataFrame
 from pyspark.sql import functions as F
 from pyspark.sql import types as T
@@ -35,6 +37,11 @@ def joined(left: DataFrame, right: DataFrame, keys: dict[str, Column], how: str 
     )
 
 
+def on_driver(small: DataFrame, change: Callable[[pa.Table], pa.Table] = lambda table: table) -> DataFrame:
+    """A small table, computed once and for all. Arrow keeps every value exactly; Python's datetimes would not."""
+    return small.sparkSession.createDataFrame(change(small.toArrow()))
+
+
 def same_names(names: list[str]) -> dict[str, Column]:
     return {name: F.col(name) for name in names}
 
@@ -50,7 +57,7 @@ class Network:
     has_huge_weights: bool
 
     @classmethod
-    def of(cls, edges: DataFrame, columns: Columns, *, directed: bool, model: str) -> Network:
+    def of(cls, edges: DataFrame, columns: Columns, *, directed: bool, method: str, model: str) -> Network:
         """Refuses bad data by giving the telling rows to the one-machine function."""
         check_present(edges.columns, columns)
         roles = {columns.source: "source", columns.target: "target", columns.weight: "weight"}
@@ -59,8 +66,8 @@ class Network:
 
         def check(rows: DataFrame) -> None:
             frame = pl.DataFrame(rows.toDF(*roles).toArrow())
-            options: dict[str, Any] = {**{role: name for name, role in roles.items()}, "model": model}
-            _tables.backbone(frame, "global", directed=directed, **options)
+            options: dict[str, Any] = {**{role: name for name, role in roles.items()}, "method": method, "model": model}
+            _tables.backbone(frame, directed=directed, **options)
 
         if not isinstance(table.schema["weight"].dataType, T.NumericType | T.NullType):
             check(table.select("source", "target", "weight").where(F.col("weight").isNotNull()).limit(1))

@@ -5,15 +5,10 @@ from __future__ import annotations
 from pyspark.sql import DataFrame, Window
 from pyspark.sql import functions as F
 
-from polars_backbone.spark._network import joined, same_names
+from polars_backbone.spark._network import joined, on_driver, same_names
 
 #: One task sorts at most this many distinct ids of one group.
 SORTED_IDS = 1_000_000
-
-
-def on_driver(small: DataFrame) -> DataFrame:
-    """A table of one row for each large group, computed once and for all."""
-    return small.sparkSession.createDataFrame(small.toArrow(), small.schema.toNullable())
 
 
 def last_kept(tied: DataFrame, ranks: DataFrame, keys: list[str]) -> DataFrame:

@@ -53,6 +53,8 @@ impl InputFile {
                 Ok(Box::new(parquet::Parquet::open(&file)?))
             } else if magic.starts_with(ipc::MAGIC) {
                 Ok(Box::new(ipc::Ipc::open(&file)?))
+            } else if magic.starts_with(&[0xff; 4]) {
+                Err("it is an Arrow IPC stream, and only the file format can be read twice".into())
             } else {
                 Err("it starts like neither a Parquet nor an Arrow IPC file".into())
             }

@@ -1,5 +1,6 @@
 //! Columns that are written in folder names, as in `year=2024/`.
 
+use std::collections::HashMap;
 use std::sync::Arc;
 
 use arrow_array::types::Date32Type;
@@ -53,7 +54,12 @@ fn typed(texts: &[Option<&str>]) -> ArrayRef {
         let values = texts.iter().map(|text| text.map_or(Some(None), |text| parse(text).map(Some)));
         Some(Arc::new(values.collect::<Option<A>>()?))
     }
-    all::<i64, Int64Array>(texts, |text| text.parse().ok())
+    // Reading `01` and `1` as numbers would make one network of two.
+    let mut spellings = HashMap::new();
+    let integer = |text: &&str| Some((text.parse::<i64>().ok()?, text.to_string()));
+    let mut integers = texts.iter().flatten().filter_map(integer);
+    let is_unambiguous = integers.all(|(value, text)| *spellings.entry(value).or_insert_with(|| text.clone()) == text);
+    all::<i64, Int64Array>(texts, |text| text.parse().ok().filter(|_| is_unambiguous))
         .or_else(|| all::<bool, BooleanArray>(texts, |text| text.parse().ok()))
         .or_else(|| all::<_, Date32Array>(texts, |text| text.parse().ok().map(Date32Type::from_naive_date)))
         .or_else(|| all::<f64, Float64Array>(texts, |text| text.parse().ok().filter(|_| text.contains('.'))))

@@ -13,10 +13,11 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use arrow_array::{ArrayRef, RecordBatch, UInt32Array};
-use arrow_schema::SchemaRef;
+use arrow_schema::{Schema, SchemaRef};
 
 pub use self::discover::discover;
 use self::file::{InputFile, decode};
+use super::categories::{safe_arrays, safe_field};
 use crate::error::{Error, Result};
 use crate::table::stretches;
 
@@ -94,6 +95,11 @@ impl Dataset {
         })
     }
 
+    /// The schema of `columns`, in types that let rows from any parts share an array.
+    pub fn joinable_schema(&self, columns: &[usize]) -> SchemaRef {
+        Arc::new(Schema::new(columns.iter().map(|&column| safe_field(self.schema.field(column))).collect::<Vec<_>>()))
+    }
+
     pub fn may_have_nulls(&self, column: usize) -> bool {
         let mut files = self.files.iter().zip(&self.places);
         files.any(|(file, places)| places.get(column).is_none_or(|&place| file.format.may_have_nulls(place)))
@@ -103,12 +109,12 @@ impl Dataset {
     pub fn load(&self, columns: &[usize], rows: Option<usize>) -> Result<RecordBatch> {
         const MOST_BYTES: usize = 1 << 24;
         let rows = rows.map_or(self.len(), |rows| rows.min(MOST_BYTES / self.row_bytes.max(1)).max(1));
-        let (schema, mut batches) = (Arc::new(self.schema.project(columns)?), Vec::new());
+        let (schema, mut batches) = (self.joinable_schema(columns), Vec::new());
         for part in self.parts.iter().take_while(|part| part.rows.start < rows) {
             let len = part.rows.len().min(rows - part.rows.start);
             let start = Part { in_group: part.in_group.start..part.in_group.start + len, rows: 0..len, ..*part };
             self.read(&start, columns, len, &mut |_, arrays| {
-                batches.push(RecordBatch::try_new(schema.clone(), arrays)?);
+                batches.push(RecordBatch::try_new(schema.clone(), safe_arrays(arrays, schema.fields())?)?);
                 Ok(())
             })?;
         }

@@ -31,6 +31,16 @@ fn same_values(ours: &DataType, theirs: &DataType) -> bool {
 pub fn unify(files: &mut [InputFile]) -> Result<(Schema, Vec<Vec<usize>>)> {
     let (first, first_path) = (files[0].format.schema().clone(), files[0].path.clone());
     let mut fields: Vec<_> = first.fields().iter().map(|field| Field::clone(field)).collect();
+    // pandas picks the narrowest codes that suit each file. All must fit those of the table.
+    for theirs in files.iter().flat_map(|file| file.format.schema().fields()) {
+        let DataType::Dictionary(their_codes, _) = theirs.data_type() else { continue };
+        if let Some(ours) = fields.iter_mut().find(|ours| ours.name() == theirs.name())
+            && let DataType::Dictionary(codes, values) = ours.data_type()
+            && codes.primitive_width() < their_codes.primitive_width()
+        {
+            ours.set_data_type(DataType::Dictionary(their_codes.clone(), values.clone()));
+        }
+    }
     let mut places = Vec::new();
     for file in files {
         let schema = file.format.schema().clone();
@@ -42,7 +52,7 @@ pub fn unify(files: &mut [InputFile]) -> Result<(Schema, Vec<Vec<usize>>)> {
                 format!("does not match {first}: {difference}; give the files the same columns and types"),
             )
         };
-        if schema.fields() == first.fields() {
+        if schema.fields().iter().map(AsRef::as_ref).eq(&fields) {
             places.push((0..fields.len()).collect());
             continue;
         }

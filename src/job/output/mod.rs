@@ -19,6 +19,7 @@ use arrow_select::filter::FilterBuilder;
 use self::dictionary::{Dictionary, DictionaryBuilder};
 pub use self::file::{Destination, Output};
 use self::sink::{Sink, Turns};
+use super::categories::may_overflow;
 use super::input::Part;
 use super::report::FOOTER_KEY;
 use super::store::Store;
@@ -90,7 +91,9 @@ impl Writer<'_> {
     fn write(&self, sink: impl Sink) -> Result<()> {
         let streamed = &self.store.streamed;
         let (dataset, budget) = (streamed.dataset, &streamed.budget);
-        let slab_rows = SLAB_ROWS.max(dataset.len() / MOST_SLABS);
+        // A row group has one dictionary for each column, so narrow codes must not span parts.
+        let keep_apart = self.plan.schema.fields().iter().any(|field| may_overflow(field));
+        let slab_rows = if keep_apart { 1 } else { SLAB_ROWS.max(dataset.len() / MOST_SLABS) };
         let slabs: Vec<_> =
             dataset.parts.chunk_by(|a, b| a.rows.start / slab_rows == b.rows.start / slab_rows).collect();
         let failed = |problem| self.output.error(problem);

@@ -1,10 +1,11 @@
 //! Writes Parquet, one row group for each batch of pending rows.
 
 use std::fs::File;
-use std::sync::Mutex;
+use std::io::{self, Read, Seek, SeekFrom, Write};
+use std::sync::{Arc, Mutex};
 
 use arrow_array::ArrayRef;
-use arrow_schema::SchemaRef;
+use arrow_schema::{Schema, SchemaRef};
 use parquet::arrow::ArrowWriter;
 use parquet::arrow::arrow_writer::{ArrowColumnWriter, ArrowRowGroupWriterFactory, compute_leaves};
 use parquet::basic::{Compression, ZstdLevel};
@@ -13,10 +14,12 @@ use parquet::file::properties::WriterProperties;
 use parquet::file::writer::SerializedFileWriter;
 
 use super::sink::{Problem, Sink};
+use crate::job::categories::unordered;
 use crate::job::report::FOOTER_KEY;
 use crate::parallel::{lock, unlock};
 
 pub struct ParquetSink<'a> {
+    file: &'a File,
     schema: SchemaRef,
     writer: Mutex<SerializedFileWriter<&'a File>>,
     factory: ArrowRowGroupWriterFactory,
@@ -24,6 +27,8 @@ pub struct ParquetSink<'a> {
 
 impl<'a> ParquetSink<'a> {
     pub fn new(file: &'a File, schema: &SchemaRef, note: Option<&str>, ends: [&str; 2]) -> Result<Self, Problem> {
+        let fields: Vec<_> = schema.fields().iter().map(|field| unordered(field)).collect();
+        let schema = Arc::new(Schema::new_with_metadata(fields, schema.metadata().clone()));
         let kept = schema.metadata().iter().map(|(key, value)| (key.as_str(), value.as_str()));
         let footer = kept.chain(note.map(|note| (FOOTER_KEY, note)));
         let properties = WriterProperties::builder()
@@ -38,7 +43,7 @@ impl<'a> ParquetSink<'a> {
             plain.fold(properties, |all, name| all.set_column_dictionary_enabled(name.into(), false)).build();
         let (writer, factory) =
             ArrowWriter::try_new(file, schema.clone(), Some(properties))?.into_serialized_writer()?;
-        Ok(Self { schema: schema.clone(), writer: Mutex::new(writer), factory })
+        Ok(Self { file, schema, writer: Mutex::new(writer), factory })
     }
 }
 
@@ -73,7 +78,27 @@ impl Sink for ParquetSink<'_> {
     }
 
     fn finish(self) -> Result<(), Problem> {
-        unlock(self.writer).close()?;
-        Ok(())
+        let leaves = unlock(self.writer).close()?.file_metadata().schema_descr().num_columns();
+        Ok(declare_classic_orders(self.file, leaves)?)
     }
+}
+
+/// Relabels float columns from the IEEE 754 total order to the order of their type.
+///
+/// The `parquet` crate has no setting for this, and Polars 1.40 and earlier refuse a whole file
+/// that names the newer order. Statistics that hold for the one hold for the other. The orders
+/// are the footer's last field: three bytes for each leaf, in Thrift's compact encoding.
+fn declare_classic_orders(mut file: &File, leaves: usize) -> io::Result<()> {
+    const CLASSIC: [u8; 3] = [0x1c, 0, 0];
+    const TOTAL: [u8; 3] = [0x2c, 0, 0];
+    /// The footer's stop byte, its length, and the magic number.
+    const TRAILER: usize = 9;
+    let mut orders = vec![[0; 3]; leaves];
+    let start = file.seek(SeekFrom::End(-((3 * leaves + TRAILER) as i64)))?;
+    file.read_exact(orders.as_flattened_mut())?;
+    if orders.iter().all(|order| [CLASSIC, TOTAL].contains(order)) {
+        file.seek(SeekFrom::Start(start))?;
+        file.write_all(&CLASSIC.repeat(leaves))?;
+    }
+    Ok(())
 }

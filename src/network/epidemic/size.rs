@@ -4,17 +4,22 @@
 //! `u(i→j) = 1 − φ + φ Π u(j→k)` over the neighbours `k ≠ i`. Node `i` is in the cluster with
 //! probability `1 − Π u(i→j)`. We keep `−ln u`, which turns the products into sums.
 
+use std::cell::LazyCell;
+
 use rayon::prelude::*;
 
 use super::contacts::{Contacts, STRIDE, distinct_arcs};
 use super::cores::leads_to_a_core;
-use super::iteration_limit;
+use super::{iteration_limit, threshold};
 use crate::error::{Error, Result};
 use crate::network::Graph;
 use crate::parallel::on_pool;
 
 /// How far the mean message may still be from its limit.
 const TOLERANCE: f64 = 1e-9;
+/// Near the threshold the messages fall ever more slowly. After this many iterations it is quicker
+/// to ask whether `p` is at or below it, where they end at 0.
+const PATIENCE: usize = 500;
 /// A change this small is rounding.
 const NOISE: f64 = 1e-14;
 
@@ -27,16 +32,21 @@ pub fn sizes(graph: &Graph, chances: &[f64], max_iterations: Option<usize>) -> R
         arcs.retain(|arc| matters[arc.target as usize]);
         let mut contacts = Contacts::new(graph.nodes, &arcs);
         let limit = iteration_limit(max_iterations, arcs.len());
-        chances.iter().map(|&p| size(&mut contacts, p, limit)).collect()
+        let critical = LazyCell::new(|| threshold(graph, max_iterations));
+        let is_subcritical = |p: f64| critical.as_ref().is_ok_and(|critical| p <= critical * (1.0 + 1e-6));
+        chances.iter().map(|&p| size(&mut contacts, p, limit, &is_subcritical)).collect()
     })
 }
 
 /// Starts from "every neighbour is in the cluster", from where the messages only ever fall.
-fn size(contacts: &mut Contacts, p: f64, limit: usize) -> Result<f64> {
+fn size(contacts: &mut Contacts, p: f64, limit: usize, is_subcritical: &dyn Fn(f64) -> bool) -> Result<f64> {
     let transmits = contacts.transmissibilities(-(-p).ln_1p());
     let mut messages = vec![f64::INFINITY; transmits.len()];
     let (mut last_mean, mut last_fall) = (f64::INFINITY, f64::NAN);
-    for _ in 0..limit {
+    for iteration in 0..limit {
+        if iteration == PATIENCE && is_subcritical(p) {
+            return Ok(0.0);
+        }
         contacts.add_up(&messages);
         let totals = messages.par_chunks_mut(STRIDE).enumerate().map(|(piece, messages)| {
             let links = (piece * STRIDE..).zip(messages).map(|(arc, message)| {

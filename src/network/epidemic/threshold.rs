@@ -15,6 +15,8 @@ use crate::parallel::on_pool;
 
 /// The bracket's final width, as a logarithm. Its middle is then right to half of this.
 const WIDTH: f64 = 2e-7;
+/// The rounding error in the logarithm of a radius.
+const NOISE: f64 = 4e-15;
 /// Past this hazard, `p` rounds to 1.
 const CERTAIN: f64 = 40.0;
 /// Entries this far below the largest cannot move the radius, and may never settle.
@@ -68,20 +70,16 @@ impl Search {
         let (mut high, mut trial, mut last) = (ceiling, self.low, None);
         while high - self.low > WIDTH {
             let Some((least, greatest)) = self.radius(trial) else {
-                return Err(Error::Data(format!(
-                    "the epidemic threshold did not converge in {} iterations; it lies between {:e} and {:e}; raise max_iterations",
-                    self.limit,
-                    chance(self.low.exp()),
-                    chance(high.exp())
-                )));
+                let problem = format!("did not converge in {} iterations", self.limit);
+                return Err(self.failure(&problem, high, "raise max_iterations"));
             };
             // φ is concave, so the radius grows no faster than the hazard: that moves the end further.
-            if greatest < 0.0 {
+            if greatest < -NOISE {
                 self.low = trial - greatest;
-            } else if least > 0.0 {
+            } else if least > NOISE {
                 high = trial - least;
             } else {
-                return Ok(trial);
+                return self.confirm(trial, high);
             }
             let radius = least.max(greatest - 1.0).midpoint(greatest);
             let slope = last.map_or(1.0, |(then, was): (f64, f64)| (radius - was) / (trial - then));
@@ -91,6 +89,22 @@ impl Search {
             trial = if (self.low..high).contains(&estimate) { estimate } else { self.low.midpoint(high) };
         }
         Ok(if high == ceiling { ceiling } else { self.low.midpoint(high) })
+    }
+
+    /// At `trial` the radius is 1 to within rounding. That is the threshold only if the radius
+    /// differs close by: around a cycle of all but certain edges it stays that near 1 for long.
+    fn confirm(mut self, trial: f64, high: f64) -> Result<f64> {
+        let is_below = self.radius(trial - 4.0 * WIDTH).is_some_and(|(_, greatest)| greatest < -NOISE);
+        if is_below && self.radius(trial + 4.0 * WIDTH).is_some_and(|(least, _)| least > NOISE) {
+            return Ok(trial);
+        }
+        let problem = "is set by a lone cycle of far heavier edges, and did not converge within rounding";
+        Err(self.failure(problem, high, "cap the heaviest weights"))
+    }
+
+    fn failure(&self, problem: &str, high: f64, remedy: &str) -> Error {
+        let (low, high) = (chance(self.low.exp()), chance(high.exp()));
+        Error::Data(format!("the epidemic threshold {problem}; it lies between {low:e} and {high:e}; {remedy}"))
     }
 
     /// Bounds on the radius that lie on one side of 1, unless it is 1 to within rounding.
@@ -121,8 +135,8 @@ impl Search {
             (scale, shift) = (1.0 / (1.5 * growth * found.largest), 0.5 * growth);
             let (least, greatest) = (found.least.ln(), found.greatest.ln());
             // Tight bounds make for a good next trial, but are not worth a long wait.
-            let margin = least.max(-greatest);
-            if greatest - least < 1e-14 || (margin > 0.0 && (greatest - least < 0.1 * margin || step >= 30)) {
+            let margin = least.max(-greatest) - NOISE;
+            if greatest - least < NOISE || (margin > 0.0 && (greatest - least < 0.1 * margin || step >= 30)) {
                 self.rescale(found.largest);
                 return Some((least, greatest));
             }
