@@ -178,7 +178,10 @@ def test_an_input_that_changes_between_passes(large, folder, limit):
 
 
 @pytest.mark.parametrize("stop_in", ["spilling", "grouping", "writing"])
-def test_ctrl_c_in_python_ends_the_job_in_that_phase(large, folder, stop_in):
+def test_ctrl_c_in_python_ends_the_job_in_that_phase(large, folder, stop_in, request):
+    # A process that a shell starts in the background ignores Ctrl-C.
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, inherited))
     before, phases = contents(folder), []
 
     def interrupt(phase, done, total):

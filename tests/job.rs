@@ -1,0 +1,43 @@
+//! The job as a Rust program uses it, without Python.
+
+use std::fs::File;
+use std::path::Path;
+use std::sync::Arc;
+
+use arrow_array::{ArrayRef, Int64Array, RecordBatch};
+use parquet::arrow::ArrowWriter;
+use parquet::arrow::arrow_reader::ParquetRecordBatchReader;
+use polars_backbone::{Error, Job};
+
+fn edges(rows: &[[i64; 3]]) -> RecordBatch {
+    let column = |place: usize| Arc::new(Int64Array::from_iter_values(rows.iter().map(|row| row[place]))) as ArrayRef;
+    RecordBatch::try_from_iter([("source", column(0)), ("target", column(1)), ("weight", column(2))]).unwrap()
+}
+
+fn job_in(folder: &Path) -> Job {
+    let batch = edges(&[[1, 2, 1], [1, 3, 90], [1, 4, 2], [1, 5, 1], [2, 1, 7]]);
+    let mut writer = ArrowWriter::try_new(File::create(folder.join("in")).unwrap(), batch.schema(), None).unwrap();
+    writer.write(&batch).unwrap();
+    writer.close().unwrap();
+    Job::new([folder.join("in")])
+}
+
+#[test]
+fn writes_the_backbone() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut job = job_in(folder.path());
+    job.options.model = Some("geometric".parse().unwrap());
+    let report = job.extract(folder.path().join("out")).unwrap();
+    assert_eq!((report.edges, report.backbone_edges, report.model.as_str()), (5, 1, "geometric"));
+    let mut batches = ParquetRecordBatchReader::try_new(File::open(folder.path().join("out")).unwrap(), 10).unwrap();
+    assert_eq!(batches.next().unwrap().unwrap().columns(), edges(&[[1, 3, 90]]).columns());
+}
+
+#[test]
+fn a_cancelled_job_writes_nothing() {
+    let folder = tempfile::tempdir().unwrap();
+    let job = job_in(folder.path());
+    job.monitor.cancel();
+    assert!(matches!(job.extract(folder.path().join("out")), Err(Error::Interrupted)));
+    assert_eq!(folder.path().read_dir().unwrap().count(), 1);
+}
