@@ -44,11 +44,11 @@ def write_files(folder: Path, rows: int) -> None:
         edge_table(FILE_ROWS, rows // 20, seed=seed, hub=True).write_parquet(folder / f"{seed:03}.parquet")
 
 
-def limited_job(source: str, output: str, method: str, limit: str) -> tuple[float, int]:
-    """Seconds, and the peak resident memory of the whole process."""
+def limited_job(source: str, output: str, method: str, limit: str) -> tuple[float, int, bool]:
+    """Seconds, the peak resident memory of the whole process, and whether the job had to spill."""
     start = time.perf_counter()
-    assert pb.backbone_parquet(source, output, method, memory_limit=limit).spilled
-    return time.perf_counter() - start, resident("VmHWM")
+    spilled = pb.backbone_parquet(source, output, method, memory_limit=limit).spilled
+    return time.perf_counter() - start, resident("VmHWM"), spilled
 
 
 def check_output(source: Path, output: Path, method: str) -> None:
@@ -73,7 +73,9 @@ def limited(rows: int, limit_mb: int, *, compare_in_memory: bool = False) -> dic
         source, output = Path(name, "in"), Path(name, "out.parquet")
         write_files(source, rows)
         for method in ("global", "local"):
-            seconds, peak = in_fresh_process(limited_job, str(source), str(output), method, f"{limit_mb}MB")
+            seconds, peak, spilled = in_fresh_process(limited_job, str(source), str(output), method, f"{limit_mb}MB")
+            # The weights alone, which are all that a global cut loads, may fit.
+            assert spilled or (method == "global" and 8 * rows < limit_mb * 1e6)
             check_output(source, output, method)
             if compare_in_memory:
                 assert pl.read_parquet(output).equals(pb.backbone(pl.read_parquet(source), method))
@@ -108,7 +110,8 @@ def run_past_32_bits() -> None:
         for copy in range(1, 64):
             (source / f"{copy}.parquet").hardlink_to(source / "0.parquet")
         for method in ("global", "local"):
-            seconds, peak = in_fresh_process(limited_job, str(source), str(output), method, "1000MB")
+            seconds, peak, spilled = in_fresh_process(limited_job, str(source), str(output), method, "1000MB")
+            assert spilled
             assert pl.read_parquet(output).equals(pb.backbone(edges, method))
             report(
                 f"{method}, in {seconds:.0f} s: peak memory / 1000MB + 256 MiB",
