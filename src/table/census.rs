@@ -2,9 +2,9 @@
 
 use arrow_buffer::BooleanBuffer;
 
-use super::edges::{Edges, Side};
-use super::mask::for_each_bit;
-use super::weights::Reading;
+use super::columns::mask::for_each_bit;
+use super::columns::weights::Reading;
+use super::rows::edges::{Edges, Side};
 use super::{Needs, Table};
 use crate::error::Result;
 use crate::mdl::ExactSum;

@@ -3,8 +3,8 @@
 use arrow_buffer::BooleanBuffer;
 
 use super::census::has_fractions;
-use super::outcome::{Outcome, Request, Totals};
-use super::weights::Reading;
+use super::columns::weights::Reading;
+use super::groups::outcome::{Outcome, Request, Totals};
 use super::{Grouping, Table};
 use crate::error::Result;
 use crate::mdl::{Domain, Lengths, Model, Task, shortest_first};

@@ -5,9 +5,9 @@ use std::sync::Arc;
 use arrow_array::{ArrayRef, Float64Array, Int64Array, UInt64Array};
 use arrow_schema::DataType;
 
-use super::codes::{Codes, Networks};
-use super::edges::Edges;
-use super::weights::{Reading, Weights};
+use super::columns::codes::{Codes, Networks};
+use super::columns::weights::{Reading, Weights};
+use super::rows::edges::Edges;
 use crate::error::{Error, Result};
 use crate::lists::Lists;
 use crate::mdl::ExactSum;

@@ -3,49 +3,35 @@
 //! Count the weights, find the cut, filter the rows. The steps are written against [`Table`], so
 //! the same code serves columns in memory and files that are too large to load.
 
-mod bucket;
 mod census;
-mod chunked;
-mod codes;
-mod column;
+mod columns;
 mod contest;
-mod cuts;
-mod edges;
-mod fitter;
-mod grouped;
-mod ids;
-mod intern;
-mod mask;
+mod groups;
 mod merge;
-mod outcome;
-mod packed;
-mod partition;
+mod rows;
 mod select;
-mod single;
-mod sorted;
-mod suffix;
 mod summary;
-mod ties;
-mod weights;
+mod thresholds;
+mod weights_only;
 
 use std::ops::Range;
 
-pub(crate) use census::{Census, weigh};
-pub(crate) use chunked::{Column, stretches};
-pub(crate) use codes::{Codes, Networks};
-pub(crate) use column::{fit_column, length_curve, mask_by};
-pub(crate) use cuts::{GroupCut, group_cuts};
-pub(crate) use edges::{Edges, Ends, RowNumbers, Side};
-pub(crate) use ids::Ids;
-pub(crate) use mask::Mask;
-pub(crate) use merge::{MergedWeights, Merger};
-pub(crate) use outcome::{Outcome, Request};
-pub(crate) use packed::Packed;
-pub(crate) use select::{Choice, select};
-pub(crate) use single::solve_single;
-pub(crate) use summary::{Summary, compression_ratio, summarize};
-pub(crate) use ties::compare as compare_ties;
-pub(crate) use weights::{Reading, Weights};
+pub(crate) use self::census::{Census, weigh};
+pub(crate) use self::columns::chunked::{Column, stretches};
+pub(crate) use self::columns::codes::{Codes, Networks};
+pub(crate) use self::columns::ids::Ids;
+pub(crate) use self::columns::mask::Mask;
+pub(crate) use self::columns::packed::Packed;
+pub(crate) use self::columns::weights::{Reading, Weights};
+pub(crate) use self::groups::outcome::{Outcome, Request};
+pub(crate) use self::groups::single::solve_single;
+pub(crate) use self::groups::ties::compare as compare_ties;
+pub(crate) use self::merge::{MergedWeights, Merger};
+pub(crate) use self::rows::edges::{Edges, Ends, RowNumbers, Side};
+pub(crate) use self::select::{Choice, select};
+pub(crate) use self::summary::{Summary, compression_ratio, summarize};
+pub(crate) use self::thresholds::{GroupCut, group_cuts};
+pub(crate) use self::weights_only::{fit_column, length_curve, mask_by};
 
 use crate::error::Result;
 

@@ -4,8 +4,8 @@ use std::sync::Mutex;
 
 use arrow_buffer::BooleanBuffer;
 
+use super::columns::mask::Mask;
 use super::contest::{Contest, run};
-use super::mask::Mask;
 use super::{Needs, Table};
 use crate::error::Result;
 use crate::mdl::{Model, Task};

@@ -80,5 +80,5 @@ pub fn stretches(rows: Range<usize>, size: usize) -> impl Iterator<Item = Range<
 
 /// The rows of morsel `index`, in a table of `len` rows.
 pub fn morsel(index: usize, len: usize) -> Range<usize> {
-    index * super::MORSEL..len.min((index + 1) * super::MORSEL)
+    index * crate::table::MORSEL..len.min((index + 1) * crate::table::MORSEL)
 }

@@ -8,13 +8,13 @@ use std::hash::BuildHasher;
 
 use foldhash::quality::FixedState;
 
-use super::edges::Edges;
-use super::ids::Cell;
-use super::mask::{for_each_bit, push_bits};
-use super::weights::Reading;
-use super::{Needs, Rows};
 use crate::error::{Error, Result};
 use crate::mdl::Cut;
+use crate::table::columns::ids::Cell;
+use crate::table::columns::mask::{for_each_bit, push_bits};
+use crate::table::columns::weights::Reading;
+use crate::table::rows::edges::Edges;
+use crate::table::{Needs, Rows};
 
 /// The ids that place `row` among its equals.
 #[inline]

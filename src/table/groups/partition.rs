@@ -5,14 +5,14 @@
 
 use std::ops::Range;
 
-use super::MORSEL;
-use super::chunked::morsel;
-use super::codes::Codes;
-use super::edges::{Edges, Side};
-use super::packed::Packed;
-use super::weights::Reading;
 use crate::error::Result;
 use crate::simd::{prefetch, prefetch_all};
+use crate::table::MORSEL;
+use crate::table::columns::chunked::morsel;
+use crate::table::columns::codes::Codes;
+use crate::table::columns::packed::Packed;
+use crate::table::columns::weights::Reading;
+use crate::table::rows::edges::{Edges, Side};
 
 /// Arcs, with the code of each one's group.
 #[derive(Default)]

@@ -1,14 +1,15 @@
 //! The backbones of many groups at once, for edges in memory.
 
 use super::bucket::Bucket;
-use super::codes::{Codes, check_fits};
-use super::edges::{Edges, Side};
 use super::outcome::{Outcome, Request};
 use super::partition::Partition;
 use super::single::solve_single;
-use super::{Grouping, MORSEL, sorted};
+use super::sorted;
 use crate::error::Result;
 use crate::mdl::Solver;
+use crate::table::columns::codes::{Codes, check_fits};
+use crate::table::rows::edges::{Edges, Side};
+use crate::table::{Grouping, MORSEL};
 
 pub fn solve(edges: &Edges, grouping: Grouping, request: &Request, outcome: &Outcome) -> Result<()> {
     let columns = match grouping {

@@ -3,15 +3,15 @@
 use std::ops::Range;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use super::codes::Codes;
-use super::edges::{Edges, Side};
-use super::fitter::Fitter;
-use super::mask::{for_each_bit, push_bits};
+use super::consecutive::Fitter;
 use super::outcome::{Outcome, Request};
 use super::ties;
 use crate::error::Result;
 use crate::mdl::Cut;
 use crate::simd::vectorised;
+use crate::table::columns::codes::Codes;
+use crate::table::columns::mask::{for_each_bit, push_bits};
+use crate::table::rows::edges::{Edges, Side};
 
 /// Rows that fit in a core's own cache, with their scratch space.
 const STRETCH: usize = 1 << 13;

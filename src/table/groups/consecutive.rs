@@ -2,10 +2,10 @@
 
 use hashbrown::HashMap;
 
-use super::edges::Edges;
 use super::outcome::{Outcome, Request, Totals};
 use crate::error::Result;
 use crate::mdl::{Cut, Solver};
+use crate::table::rows::edges::Edges;
 
 pub struct Fitter<'a> {
     edges: &'a Edges,

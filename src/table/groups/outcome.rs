@@ -4,10 +4,10 @@ use std::sync::Mutex;
 
 use arrow_buffer::BooleanBuffer;
 
-use super::mask::Mask;
-use super::weights::Reading;
 use crate::mdl::{ExactSum, Fit, Lengths, Task};
 use crate::parallel::{lock, unlock};
+use crate::table::columns::mask::Mask;
+use crate::table::columns::weights::Reading;
 
 #[derive(Clone, Copy)]
 pub struct Request<'a> {

@@ -2,14 +2,14 @@
 
 use hashbrown::HashMap;
 
-use super::edges::Edges;
-use super::fitter::Fitter;
+use super::consecutive::Fitter;
 use super::outcome::{Outcome, Request};
-use super::packed::Packed;
 use super::partition::Arcs;
 use super::ties;
 use crate::error::Result;
 use crate::parallel::lock;
+use crate::table::columns::packed::Packed;
+use crate::table::rows::edges::Edges;
 
 /// One thread's solver, with scratch space that serves bucket after bucket.
 pub struct Bucket<'a> {

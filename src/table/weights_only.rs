@@ -2,12 +2,12 @@
 
 use arrow_buffer::BooleanBuffer;
 
-use super::codes::Codes;
-use super::edges::{Edges, Side};
-use super::grouped::solve_by;
-use super::ids::Ids;
-use super::outcome::Outcome;
-use super::single::fit_single;
+use super::columns::codes::Codes;
+use super::columns::ids::Ids;
+use super::groups::outcome::Outcome;
+use super::groups::single::fit_single;
+use super::groups::strategy::solve_by;
+use super::rows::edges::{Edges, Side};
 use crate::error::Result;
 use crate::mdl::{Fit, Model, Rule, Solver, Task};
 

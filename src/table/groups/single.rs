@@ -2,14 +2,14 @@
 
 use std::sync::Mutex;
 
-use super::edges::Side;
-use super::mask::{Mask, for_each_bit, push_bits};
 use super::outcome::{Outcome, Request, Totals};
 use super::ties::last_kept;
-use super::weights::Reading;
-use super::{Needs, Rows};
 use crate::error::Result;
 use crate::mdl::{Counter, Cut, Fit, narrow};
+use crate::table::columns::mask::{Mask, for_each_bit, push_bits};
+use crate::table::columns::weights::Reading;
+use crate::table::rows::edges::Side;
+use crate::table::{Needs, Rows};
 
 /// One fit for each model of the request.
 pub fn fit_single(rows: &impl Rows, request: &Request) -> Result<Vec<Fit>> {

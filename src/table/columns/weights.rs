@@ -273,7 +273,7 @@ fn bad_weight(column: &str, weight: f64, shown: &str) -> Error {
 
 fn not_numeric(column: &Column, data_type: &DataType) -> Error {
     let kind = if data_type.is_string() {
-        let text = super::Ids::new(column).ok().and_then(|ids| ids.first_text());
+        let text = super::ids::Ids::new(column).ok().and_then(|ids| ids.first_text());
         text.map_or("text".into(), |text| format!("text, such as {text:?}"))
     } else {
         format!("values of type {data_type}")

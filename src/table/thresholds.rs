@@ -1,9 +1,9 @@
 //! Each group's cut in terms of its rows, for a caller that holds the edges elsewhere.
 
-use super::codes::Codes;
-use super::edges::Edges;
-use super::ids::Ids;
-use super::ties;
+use super::columns::codes::Codes;
+use super::columns::ids::Ids;
+use super::groups::ties;
+use super::rows::edges::Edges;
 use crate::error::Result;
 use crate::lists::Lists;
 use crate::mdl::{Solver, Task};

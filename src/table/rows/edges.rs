@@ -6,16 +6,17 @@ use std::sync::Mutex;
 use arrow_array::BooleanArray;
 use arrow_buffer::BooleanBuffer;
 
-use super::chunked::{morsel, stretches};
-use super::codes::{Codes, Networks};
-use super::ids::{Cell, Ids, Kind};
-use super::mask::{Mask, for_each_bit};
-use super::outcome::{Outcome, Request};
-use super::weights::{Reading, Weights};
-use super::{Grouping, MORSEL, Needs, Rows, Table, grouped};
 use crate::error::{Error, Result};
 use crate::parallel::{Workers, lock};
 use crate::simd::BLOCK;
+use crate::table::columns::chunked::{morsel, stretches};
+use crate::table::columns::codes::{Codes, Networks};
+use crate::table::columns::ids::{Cell, Ids, Kind};
+use crate::table::columns::mask::{Mask, for_each_bit};
+use crate::table::columns::weights::{Reading, Weights};
+use crate::table::groups::outcome::{Outcome, Request};
+use crate::table::groups::strategy;
+use crate::table::{Grouping, MORSEL, Needs, Rows, Table};
 
 /// The two arcs of an undirected row. A self-loop has no arc back.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -225,6 +226,6 @@ impl Table for Edges {
     }
 
     fn solve(&self, grouping: Grouping, request: &Request, outcome: &Outcome) -> Result<()> {
-        grouped::solve(self, grouping, request, outcome)
+        strategy::solve(self, grouping, request, outcome)
     }
 }

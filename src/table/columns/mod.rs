@@ -1,0 +1,10 @@
+//! Arrow arrays as plain words: weights as keys, ids as codes, and rows as bits.
+
+pub mod chunked;
+pub mod codes;
+pub mod ids;
+mod intern;
+pub mod mask;
+pub mod packed;
+mod suffix;
+pub mod weights;

@@ -1,0 +1,10 @@
+//! Brings the arcs of each group together, and fits it. [`strategy`] chooses how.
+
+mod bucket;
+mod consecutive;
+pub mod outcome;
+mod partition;
+pub mod single;
+mod sorted;
+pub mod strategy;
+pub mod ties;

@@ -1,0 +1,3 @@
+//! Which rows are edges, as which arcs, and of which network.
+
+pub mod edges;
