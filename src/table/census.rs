@@ -4,8 +4,9 @@ use arrow_buffer::BooleanBuffer;
 
 use super::columns::mask::for_each_bit;
 use super::columns::weights::Reading;
+use super::groups::table::Table;
 use super::rows::edges::{Edges, Side};
-use super::{Needs, Table};
+use super::rows::passes::Needs;
 use crate::error::Result;
 use crate::mdl::ExactSum;
 

@@ -5,9 +5,10 @@ use std::sync::Arc;
 use arrow_array::{ArrayRef, Float64Array, Int64Array, UInt64Array};
 use arrow_schema::DataType;
 
-use super::columns::codes::{Codes, Networks};
+use super::columns::codes::Codes;
 use super::columns::weights::{Reading, Weights};
 use super::rows::edges::Edges;
+use super::rows::networks::Networks;
 use crate::error::{Error, Result};
 use crate::lists::Lists;
 use crate::mdl::ExactSum;

@@ -6,7 +6,8 @@ use arrow_buffer::BooleanBuffer;
 
 use super::columns::mask::Mask;
 use super::contest::{Contest, run};
-use super::{Needs, Table};
+use super::groups::table::Table;
+use super::rows::passes::Needs;
 use crate::error::Result;
 use crate::mdl::{Model, Task};
 use crate::options::{Method, Options};

@@ -2,9 +2,9 @@
 
 use serde::Serialize;
 
-use super::Table;
 use super::census::weigh;
 use super::contest::Contest;
+use super::groups::table::Table;
 use crate::error::Result;
 use crate::mdl::{Domain, Lengths, Model};
 use crate::options::{Method, Options};

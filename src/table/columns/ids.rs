@@ -10,7 +10,8 @@ use arrow_buffer::{NullBuffer, ScalarBuffer};
 use arrow_row::{RowConverter, SortField};
 use arrow_schema::DataType;
 
-use super::chunked::{Chunked, Column};
+use super::chunked::Chunked;
+use super::column::Column;
 use crate::error::{Error, Result};
 
 /// One id. Nulls sort first, and text sorts by its bytes.

@@ -8,11 +8,11 @@ use std::sync::atomic::{AtomicU32, Ordering};
 use foldhash::fast::RandomState;
 use hashbrown::HashTable;
 
+use super::chunked::MORSEL;
 use super::ids::Cell;
 use crate::error::Result;
 use crate::parallel::{Workers, lock};
 use crate::simd::prefetch;
-use crate::table::MORSEL;
 
 /// An id, held in place if it has at most 12 bytes, so that comparing it follows no pointer.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]

@@ -2,6 +2,7 @@
 
 pub mod chunked;
 pub mod codes;
+pub mod column;
 pub mod ids;
 mod intern;
 pub mod mask;

@@ -4,11 +4,10 @@
 use std::ops::Range;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use super::chunked::morsel;
+use super::chunked::{MORSEL, morsel};
 use super::ids::{Cell, Ids, Kind};
 use crate::error::Result;
 use crate::parallel::Workers;
-use crate::table::MORSEL;
 
 const WORD: usize = size_of::<u64>();
 

@@ -8,7 +8,8 @@ use arrow_array::{Array, ArrayRef, ArrowPrimitiveType};
 use arrow_buffer::i256;
 use arrow_schema::DataType;
 
-use super::chunked::{Chunked, Column};
+use super::chunked::Chunked;
+use super::column::Column;
 use crate::error::{Error, Result};
 use crate::mdl::Domain;
 use crate::simd::vectorised;

@@ -7,4 +7,5 @@ mod partition;
 pub mod single;
 mod sorted;
 pub mod strategy;
+pub mod table;
 pub mod ties;

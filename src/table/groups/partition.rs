@@ -7,8 +7,7 @@ use std::ops::Range;
 
 use crate::error::Result;
 use crate::simd::{prefetch, prefetch_all};
-use crate::table::MORSEL;
-use crate::table::columns::chunked::morsel;
+use crate::table::columns::chunked::{MORSEL, morsel};
 use crate::table::columns::codes::Codes;
 use crate::table::columns::packed::Packed;
 use crate::table::columns::weights::Reading;

@@ -9,7 +9,7 @@ use crate::mdl::{Counter, Cut, Fit, narrow};
 use crate::table::columns::mask::{Mask, for_each_bit, push_bits};
 use crate::table::columns::weights::Reading;
 use crate::table::rows::edges::Side;
-use crate::table::{Needs, Rows};
+use crate::table::rows::passes::{Needs, Rows};
 
 /// One fit for each model of the request.
 pub fn fit_single(rows: &impl Rows, request: &Request) -> Result<Vec<Fit>> {

@@ -1,4 +1,4 @@
-//! The backbones of many groups at once, for edges in memory.
+//! Chooses how to bring the groups together, for edges in memory.
 
 use super::bucket::Bucket;
 use super::outcome::{Outcome, Request};
@@ -7,11 +7,21 @@ use super::single::solve_single;
 use super::sorted;
 use crate::error::Result;
 use crate::mdl::Solver;
+use crate::table::columns::chunked::MORSEL;
 use crate::table::columns::codes::{Codes, check_fits};
 use crate::table::rows::edges::{Edges, Side};
-use crate::table::{Grouping, MORSEL};
 
-pub fn solve(edges: &Edges, grouping: Grouping, request: &Request, outcome: &Outcome) -> Result<()> {
+/// What makes a group within a network.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Grouping {
+    Network,
+    Source,
+    Target,
+    /// Each row joins the groups of both its ends.
+    BothEnds,
+}
+
+pub fn fit_groups(edges: &Edges, grouping: Grouping, request: &Request, outcome: &Outcome) -> Result<()> {
     let columns = match grouping {
         Grouping::Network => return solve_by(edges, &[edges.network_codes()], request, outcome),
         Grouping::Source => vec![&edges.require_ends()?.source],

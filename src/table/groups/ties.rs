@@ -14,7 +14,7 @@ use crate::table::columns::ids::Cell;
 use crate::table::columns::mask::{for_each_bit, push_bits};
 use crate::table::columns::weights::Reading;
 use crate::table::rows::edges::Edges;
-use crate::table::{Needs, Rows};
+use crate::table::rows::passes::{Needs, Rows};
 
 /// The ids that place `row` among its equals.
 #[inline]
