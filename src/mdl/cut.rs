@@ -1,6 +1,7 @@
 //! What is asked of a group, and what comes back.
 
-use super::{Domain, Model};
+use super::models::Model;
+use super::numbers::block::Domain;
 
 /// The options that bear on a single group.
 #[derive(Clone, Copy, Debug)]

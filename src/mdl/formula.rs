@@ -1,6 +1,6 @@
 //! What a weight model must supply.
 
-use super::block::{Part, Total};
+use super::numbers::block::{Part, Total};
 
 /// The cost of one whole weight, given the part that holds it.
 pub type EdgeCost = fn(u64, Part<u128>) -> f64;

@@ -11,24 +11,20 @@
 //!
 //! Every weight is handled as a `u64` *key* that sorts as the weight does: see [`Domain`].
 
-mod block;
 mod cut;
+mod fitter;
 mod formula;
-mod logs;
 mod models;
-mod narrowing;
-mod runs;
+mod numbers;
 mod search;
-mod solver;
-mod sum;
-mod tally;
+mod shortcuts;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use block::Domain;
 pub(crate) use cut::{Cut, Fit, Lengths, Rule, Task, shortest_first};
+pub(crate) use fitter::Solver;
 pub use models::Model;
-pub(crate) use narrowing::narrow;
-pub(crate) use solver::Solver;
-pub(crate) use sum::ExactSum;
-pub(crate) use tally::{Counter, Probe, Tally};
+pub(crate) use numbers::block::Domain;
+pub(crate) use numbers::sum::ExactSum;
+pub(crate) use shortcuts::narrowing::narrow;
+pub(crate) use shortcuts::tally::{Counter, Probe, Tally};

@@ -11,11 +11,11 @@
 use std::f64::consts::LN_2;
 use std::hint::select_unpredictable;
 
-use super::block::{Block, Part, Run, Total};
 use super::cut::{Cut, Rule, tolerance};
 use super::formula::Formula;
-use super::logs::ln_choose;
-use super::sum::Compensated;
+use super::numbers::block::{Block, Part, Run, Total};
+use super::numbers::logs::ln_choose;
+use super::numbers::sum::Compensated;
 
 /// The best `k`, and the cut that keeps exactly that many.
 pub type Best = (u64, Cut);

@@ -6,10 +6,10 @@
 //!
 //! The search measures weights in units of their mean, so it cannot depend on the user's unit.
 
-use crate::mdl::block::Part;
-use crate::mdl::formula::Formula;
-use crate::mdl::logs::{ln_ratio, stirling};
-use crate::mdl::sum::Compensated;
+use crate::mdl::numbers::block::{Part};
+use crate::mdl::formula::{Formula};
+use crate::mdl::numbers::logs::{ln_ratio, stirling};
+use crate::mdl::numbers::sum::{Compensated};
 
 pub struct Exponential {
     edges: f64,

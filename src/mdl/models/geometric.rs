@@ -4,9 +4,9 @@
 //! fixed = 0        part(m, w) = log(w + 1) + log C(w, m)
 //! ```
 
-use crate::mdl::block::Part;
-use crate::mdl::formula::Formula;
-use crate::mdl::logs::{float, ln_choose};
+use crate::mdl::numbers::block::{Part};
+use crate::mdl::formula::{Formula};
+use crate::mdl::numbers::logs::{float, ln_choose};
 
 pub struct Geometric;
 

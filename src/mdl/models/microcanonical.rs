@@ -4,9 +4,9 @@
 //! fixed = log(W − n + 1)        part(m, w) = log C(w − 1, m − 1)
 //! ```
 
-use crate::mdl::block::Part;
-use crate::mdl::formula::Formula;
-use crate::mdl::logs::{float, ln_choose};
+use crate::mdl::numbers::block::{Part};
+use crate::mdl::formula::{Formula};
+use crate::mdl::numbers::logs::{float, ln_choose};
 
 pub struct Microcanonical {
     /// `W − n`: the weight that is left once every edge has 1.

@@ -4,9 +4,9 @@ use std::f64::consts::LN_2;
 use std::fmt;
 use std::str::FromStr;
 
-use super::block::{Domain, Part, Total};
 use super::cut::Rule;
 use super::formula::{EdgeCost, Formula};
+use super::numbers::block::{Domain, Part, Total};
 use super::search::{Search, Searcher};
 use crate::error::{Error, Result};
 use crate::options::not_one_of;

@@ -8,9 +8,9 @@
 //! deviances, which are small when the result is: about the group's mean for the search, and
 //! about each part's own mean for the length.
 
-use crate::mdl::block::Part;
+use crate::mdl::numbers::block::{Part};
 use crate::mdl::formula::{EdgeCost, Formula};
-use crate::mdl::logs::{deviance, float, ln_ratio, stirling};
+use crate::mdl::numbers::logs::{deviance, float, ln_ratio, stirling};
 
 pub struct Poisson {
     rate: f64,

@@ -5,12 +5,12 @@
 
 use std::f64::consts::LN_2;
 
-use super::block::Block;
-use super::cut::{Cut, Fit, Lengths, Task};
-use super::models::Model;
-use super::search::{Best, Search, parts};
 use super::tally::{Probe, Tally, Window};
 use crate::error::Result;
+use crate::mdl::cut::{Cut, Fit, Lengths, Task};
+use crate::mdl::models::Model;
+use crate::mdl::numbers::block::Block;
+use crate::mdl::search::{Best, Search, parts};
 
 /// About the most blocks that one zoom brings back.
 const ZOOM_SLOTS: u64 = 1 << 17;

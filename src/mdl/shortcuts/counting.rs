@@ -1,6 +1,6 @@
 //! Reduces a small group to its runs of equal keys.
 
-use super::block::Run;
+use crate::mdl::numbers::block::Run;
 
 /// Keys below this are counted, not sorted: one word then shows which of them occur. In most
 /// networks with whole weights that is nearly all the edges.

@@ -4,9 +4,9 @@
 use hashbrown::HashMap;
 use serde::{Deserialize, Serialize};
 
-use super::block::{Block, Domain, Part};
-use super::models::Model;
-use super::sum::{ExactSum, MANTISSA_BITS};
+use crate::mdl::models::Model;
+use crate::mdl::numbers::block::{Block, Domain, Part};
+use crate::mdl::numbers::sum::{ExactSum, MANTISSA_BITS};
 use crate::simd::prefetch_next_block;
 
 /// The keys `min..=max`, counted in slots of `2^shift`.

@@ -1,11 +1,11 @@
 //! Fits one group after another from keys in memory, reusing its scratch space.
 
-use super::block::Block;
 use super::cut::{Cut, Fit, Lengths, Task};
-use super::narrowing::narrow;
-use super::runs::Runs;
+use super::numbers::block::Block;
 use super::search::Search;
-use super::tally::Counter;
+use super::shortcuts::counting::Runs;
+use super::shortcuts::narrowing::narrow;
+use super::shortcuts::tally::Counter;
 use crate::error::Result;
 
 pub struct Solver<'a> {
