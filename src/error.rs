@@ -35,6 +35,11 @@ impl Error {
         Self::Data("the input changed while it was being read; run again".into())
     }
 
+    pub(crate) fn not_one_of(option: &str, value: &str, allowed: &[&str]) -> Self {
+        let allowed: Vec<_> = allowed.iter().map(|name| format!("{name:?}")).collect();
+        Self::Option(format!("{option} must be one of {}, not {value:?}", allowed.join(", ")))
+    }
+
     pub(crate) fn file(path: &Path, problem: impl Display) -> Self {
         Self::File { path: path.to_owned(), problem: problem.to_string() }
     }

@@ -8,11 +8,6 @@ use serde::{Serialize, Serializer};
 use crate::error::{Error, Result};
 use crate::mdl::{Model, Rule};
 
-pub(crate) fn not_one_of(option: &str, value: &str, allowed: &[&str]) -> Error {
-    let allowed: Vec<_> = allowed.iter().map(|name| format!("{name:?}")).collect();
-    Error::Option(format!("{option} must be one of {}, not {value:?}", allowed.join(", ")))
-}
-
 /// An option that is one of a few words.
 macro_rules! choice {
     ($(#[$doc:meta])* $type:ident, $option:literal { $($(#[$about:meta])* $variant:ident = $word:literal,)+ }) => {
@@ -26,7 +21,7 @@ macro_rules! choice {
             fn from_str(word: &str) -> Result<Self> {
                 match word {
                     $($word => Ok(Self::$variant),)+
-                    _ => Err(not_one_of($option, word, &[$($word),+])),
+                    _ => Err(Error::not_one_of($option, word, &[$($word),+])),
                 }
             }
         }

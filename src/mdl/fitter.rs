@@ -1,11 +1,12 @@
 //! Fits one group after another from keys in memory, reusing its scratch space.
 
-use super::cut::{Cut, Fit, Lengths, Task};
+use super::cut::Cut;
 use super::numbers::block::Block;
 use super::search::Search;
 use super::shortcuts::counting::Runs;
 use super::shortcuts::narrowing::narrow;
 use super::shortcuts::tally::Counter;
+use super::task::{GroupFit, Lengths, Task};
 use crate::error::Result;
 
 pub struct Solver<'a> {
@@ -13,7 +14,7 @@ pub struct Solver<'a> {
     searches: Vec<Box<dyn Search>>,
     runs: Runs,
     blocks: Vec<Block>,
-    fits: Vec<Fit>,
+    fits: Vec<GroupFit>,
 }
 
 impl<'a> Solver<'a> {
@@ -31,7 +32,7 @@ impl<'a> Solver<'a> {
     }
 
     /// One fit for each model of the task. `keys` are non-zero, and are left in no useful state.
-    pub fn fit(&mut self, keys: &mut [u64]) -> Result<&[Fit]> {
+    pub fn fit(&mut self, keys: &mut [u64]) -> Result<&[GroupFit]> {
         self.fits.clear();
         if self.searches.is_empty() {
             return Ok(&self.fits);
@@ -65,11 +66,13 @@ impl<'a> Solver<'a> {
                 lengths.empty = search.length(&self.blocks, 0);
             }
             let cut = rule.apply(cut);
-            self.fits.push(Fit { edges, key_sum, backbone_edges, cut, lengths });
+            self.fits.push(GroupFit { edges, key_sum, backbone_edges, cut, lengths });
         }
         Ok(&self.fits)
     }
+}
 
+impl Solver<'_> {
     /// The first model's length in bits, when the backbone is `kept` whatever their weights.
     pub fn length(&mut self, kept: &mut [u64], dropped: &mut [u64]) -> f64 {
         let count = kept.len() as u64;

@@ -1,4 +1,4 @@
-//! Weights in, a cut out. Knows no Arrow, Polars or Python.
+//! Weights in, a cut out, by the method of Kirkley (arXiv:2409.06417). Knows no Arrow, Polars or Python.
 //!
 //! A group has `n` edges of total weight `W`. Keeping its `k` heaviest, of total weight `B`, costs
 //!
@@ -6,25 +6,41 @@
 //! L(k) = log(n + 1) + log C(n, k) + fixed + part(k, B) + part(n − k, W − B)
 //! ```
 //!
-//! and the backbone is the `k` with the least `L` (Kirkley, arXiv:2409.06417). A model supplies
-//! `fixed` and `part`. Lengths are in nats inside this module, and in bits when they leave it.
+//! and the backbone is the `k` with the least `L`. The paper writes `E`, `E⁽ᵇ⁾` and `W⁽ᵇ⁾` for `n`,
+//! `k` and `B`. Read in this order:
 //!
-//! Every weight is handled as a `u64` *key* that sorts as the weight does: see [`Domain`].
+//! | file | holds |
+//! | --- | --- |
+//! | [`algorithm`] | the paper's Algorithm 1 |
+//! | [`group`], [`lengths`] | `L`: the terms that decide, and the whole |
+//! | [`formula`], [`models`] | `fixed` and `part`, one file for each model |
+//! | [`shortcuts`] | what spares us most of Algorithm 1's work, and why the answer is the same |
+//! | [`search`], [`fitter`] | those put together: for one model, and for all that a [`Task`] asks |
+//!
+//! Lengths are in nats inside this module, and in bits when they leave it. Every weight is handled
+//! as a `u64` *key* that sorts as the weight does: see [`Domain`].
 
+mod algorithm;
 mod cut;
 mod fitter;
 mod formula;
+mod group;
+mod lengths;
 mod models;
 mod numbers;
 mod search;
 mod shortcuts;
+mod task;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use cut::{Cut, Fit, Lengths, Rule, Task, shortest_first};
-pub(crate) use fitter::Solver;
-pub use models::Model;
-pub(crate) use numbers::block::Domain;
-pub(crate) use numbers::sum::ExactSum;
-pub(crate) use shortcuts::narrowing::narrow;
-pub(crate) use shortcuts::tally::{Counter, Probe, Tally};
+pub(crate) use self::algorithm::shortest_first;
+pub(crate) use self::cut::{Cut, Rule};
+pub(crate) use self::fitter::Solver;
+pub use self::models::Model;
+pub(crate) use self::numbers::block::Domain;
+pub(crate) use self::numbers::sum::ExactSum;
+pub(crate) use self::shortcuts::narrowing::narrow;
+pub(crate) use self::shortcuts::tally::Counter;
+pub(crate) use self::shortcuts::tally::{Probe, Tally};
+pub(crate) use self::task::{GroupFit, Lengths, Task};

@@ -32,7 +32,7 @@ fn every_length(model: Model, rule: Rule, keys: &[u64]) -> Vec<f64> {
     (0..=rule.cap(keys.len() as u64)).map(|k| search.length(&edges, k)).collect()
 }
 
-fn in_shares(task: &Task, keys: &[u64], share: usize) -> Fit {
+fn in_shares(task: &Task, keys: &[u64], share: usize) -> GroupFit {
     let fits = narrow(task, &mut |probe| {
         let count = |keys| {
             let mut counter = Counter::new(probe);

@@ -9,7 +9,7 @@ use super::groups::single::fit_single;
 use super::groups::strategy::solve_by;
 use super::rows::edges::{Edges, Side};
 use crate::error::Result;
-use crate::mdl::{Fit, Model, Rule, Solver, Task};
+use crate::mdl::{GroupFit, Model, Rule, Solver, Task};
 
 /// The backbone of each group of rows that agree in `keys`.
 pub fn mask_by(edges: &Edges, keys: &[Ids], task: Task) -> Result<BooleanBuffer> {
@@ -19,7 +19,7 @@ pub fn mask_by(edges: &Edges, keys: &[Ids], task: Task) -> Result<BooleanBuffer>
 }
 
 /// The fit of all the rows as one group, and a row that has the lightest weight kept.
-pub fn fit_column(edges: &Edges, model: &Model, rule: Rule) -> Result<(Fit, Option<usize>)> {
+pub fn fit_column(edges: &Edges, model: &Model, rule: Rule) -> Result<(GroupFit, Option<usize>)> {
     let task = Task { with_lengths: true, ..Task::cut(model, rule) };
     let (rows, reading) = (0..edges.len(), task.domain.into());
     let fit = if edges.len() > Solver::MOST_SORTED {

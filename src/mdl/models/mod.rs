@@ -7,9 +7,8 @@ use std::str::FromStr;
 use super::cut::Rule;
 use super::formula::{EdgeCost, Formula};
 use super::numbers::block::{Domain, Part, Total};
-use super::search::{Search, Searcher};
+use super::search::{Search, search};
 use crate::error::{Error, Result};
-use crate::options::not_one_of;
 
 macro_rules! models {
     ($($file:ident::$formula:ident),+ $(,)?) => {
@@ -37,7 +36,7 @@ impl Entry {
             domain: F::Weight::DOMAIN,
             edge_cost: F::EDGE_COST,
             strength_prior: F::strength_prior,
-            search: |rule| Box::new(Searcher::<F>::new(rule)),
+            search: search::<F>,
         }
     }
 }
@@ -81,7 +80,7 @@ impl FromStr for Model {
     fn from_str(name: &str) -> Result<Self> {
         Self::all().find(|model| model.name() == name).ok_or_else(|| {
             let names: Vec<_> = Self::all().map(Self::name).collect();
-            not_one_of("model", name, &names)
+            Error::not_one_of("model", name, &names)
         })
     }
 }

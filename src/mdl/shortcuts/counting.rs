@@ -1,4 +1,6 @@
 //! Reduces a small group to its runs of equal keys.
+//!
+//! `L` depends on how many edges have each weight, never on which, so counts serve as well as a sort.
 
 use crate::mdl::numbers::block::Run;
 

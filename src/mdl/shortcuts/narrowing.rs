@@ -1,27 +1,31 @@
 //! Fits a group of any size in a few passes and little memory, without sorting it.
 //!
 //! The first pass counts the keys in narrow blocks. Each later pass zooms in on the blocks that
-//! could still hide the shortest description, until none is left.
+//! could still hide the shortest description, until none is left. Every `k` has then been either
+//! tried or ruled out by a bound, so the answer is that of the sorted group.
 
 use std::f64::consts::LN_2;
 
 use super::tally::{Probe, Tally, Window};
 use crate::error::Result;
-use crate::mdl::cut::{Cut, Fit, Lengths, Task};
+use crate::mdl::algorithm::Best;
+use crate::mdl::cut::Cut;
+use crate::mdl::lengths::parts;
 use crate::mdl::models::Model;
 use crate::mdl::numbers::block::Block;
-use crate::mdl::search::{Best, Search, parts};
+use crate::mdl::search::Search;
+use crate::mdl::task::{GroupFit, Lengths, Task};
 
 /// About the most blocks that one zoom brings back.
 const ZOOM_SLOTS: u64 = 1 << 17;
 
 /// Fits each model of `task`. `pass` counts a probe over all the group's keys, in any shares.
-pub fn narrow(task: &Task, pass: &mut dyn FnMut(&Probe) -> Result<Vec<Tally>>) -> Result<Vec<Fit>> {
+pub fn narrow(task: &Task, pass: &mut dyn FnMut(&Probe) -> Result<Vec<Tally>>) -> Result<Vec<GroupFit>> {
     let mut count = |probe: Probe| Ok(probe.merge(pass(&probe)?));
     let mut blocks = count(Probe::Survey(task.domain))?.blocks;
     let edges = blocks.iter().map(|block| block.count).sum();
     let key_sum = blocks.iter().map(|block| block.key_sum).sum();
-    let fit = |(backbone_edges, cut): Best, lengths| Fit {
+    let fit = |(backbone_edges, cut): Best, lengths| GroupFit {
         edges,
         key_sum,
         backbone_edges,

@@ -4,7 +4,7 @@ use std::sync::Mutex;
 
 use arrow_buffer::BooleanBuffer;
 
-use crate::mdl::{ExactSum, Fit, Lengths, Task};
+use crate::mdl::{ExactSum, GroupFit, Lengths, Task};
 use crate::parallel::{lock, unlock};
 use crate::table::columns::mask::Mask;
 use crate::table::columns::weights::Reading;
@@ -32,7 +32,7 @@ pub struct Totals {
 }
 
 impl Totals {
-    pub fn add_group(&mut self, fits: &[Fit]) {
+    pub fn add_group(&mut self, fits: &[GroupFit]) {
         self.groups += 1;
         if let Some(fit) = fits.first() {
             self.arcs += fit.edges;

@@ -5,14 +5,14 @@ use std::sync::Mutex;
 use super::outcome::{Outcome, Request, Totals};
 use super::ties::last_kept;
 use crate::error::Result;
-use crate::mdl::{Counter, Cut, Fit, narrow};
+use crate::mdl::{Counter, Cut, GroupFit, narrow};
 use crate::table::columns::mask::{Mask, for_each_bit, push_bits};
 use crate::table::columns::weights::Reading;
 use crate::table::rows::edges::Side;
 use crate::table::rows::passes::{Needs, Rows};
 
 /// One fit for each model of the request.
-pub fn fit_single(rows: &impl Rows, request: &Request) -> Result<Vec<Fit>> {
+pub fn fit_single(rows: &impl Rows, request: &Request) -> Result<Vec<GroupFit>> {
     narrow(&request.task, &mut |probe| {
         let counters = rows.fold(
             Needs::Weights,

@@ -1,0 +1,41 @@
+//! What is asked of a group, and what comes back.
+
+use super::cut::{Cut, Rule};
+use super::models::Model;
+use super::numbers::block::Domain;
+
+/// Models to fit to each group. They share a domain, and so the work of sorting and counting.
+#[derive(Clone, Copy, Debug)]
+pub struct Task<'a> {
+    pub domain: Domain,
+    pub models: &'a [Model],
+    pub rule: Rule,
+    pub with_lengths: bool,
+}
+
+impl<'a> Task<'a> {
+    /// Only the cut, under one model.
+    pub fn cut(model: &'a Model, rule: Rule) -> Self {
+        Self { domain: model.domain(), models: std::slice::from_ref(model), rule, with_lengths: false }
+    }
+}
+
+/// A group's best split under one model.
+#[derive(Clone, Copy, Debug)]
+pub struct GroupFit {
+    pub edges: u64,
+    /// The sum of the group's keys: its weight, if that is whole. Known only along with lengths.
+    pub key_sum: u128,
+    /// The best `k`. The rules for ties and empty backbones change `cut`, not this.
+    pub backbone_edges: u64,
+    pub cut: Cut,
+    /// Zero unless the task asked for lengths.
+    pub lengths: Lengths,
+}
+
+/// Description lengths in bits.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Lengths {
+    pub best: f64,
+    pub empty: f64,
+}
