@@ -14,7 +14,7 @@ use super::spill;
 use super::streamed::Streamed;
 use crate::error::{Error, Result};
 use crate::options::Method;
-use crate::table::{Edges, Grouping, Needs, Networks, Outcome, Request, Rows, Table, solve_single};
+use crate::table::{Edges, Grouping, Needs, Networks, Outcome, Request, Rows, Table, fit_single};
 
 /// What each mask costs for each network: its lengths, counts and weights, on each thread.
 const BYTES_PER_NETWORK_AND_MASK: usize = 400;
@@ -172,14 +172,14 @@ impl Table for Store<'_> {
         self.has_integer_weights
     }
 
-    fn solve(&self, grouping: Grouping, request: &Request, outcome: &Outcome) -> Result<()> {
+    fn fit_groups(&self, grouping: Grouping, request: &Request, outcome: &Outcome) -> Result<()> {
         self.streamed.job.monitor.begin("finding cuts", 0);
         match self.in_memory(Needs::Ids) {
-            Some(edges) => edges.solve(grouping, request, outcome),
+            Some(edges) => edges.fit_groups(grouping, request, outcome),
             None if grouping == Grouping::Network && self.streamed.by.is_empty() => {
-                solve_single(self, 0, request, outcome)
+                fit_single(self, 0, request, outcome)
             }
-            None => spill::solve(&self.streamed, grouping, request, outcome),
+            None => spill::fit_groups(&self.streamed, grouping, request, outcome),
         }
     }
 }

@@ -9,7 +9,7 @@ use super::shortcuts::tally::Counter;
 use super::task::{GroupFit, Lengths, Task};
 use crate::error::Result;
 
-pub struct Solver<'a> {
+pub struct Fitter<'a> {
     task: Task<'a>,
     searches: Vec<Box<dyn Search>>,
     runs: Runs,
@@ -17,7 +17,7 @@ pub struct Solver<'a> {
     fits: Vec<GroupFit>,
 }
 
-impl<'a> Solver<'a> {
+impl<'a> Fitter<'a> {
     /// Larger groups are counted instead: from here on that is faster than a sort.
     pub const MOST_SORTED: usize = 1 << 13;
 
@@ -72,7 +72,7 @@ impl<'a> Solver<'a> {
     }
 }
 
-impl Solver<'_> {
+impl Fitter<'_> {
     /// The first model's length in bits, when the backbone is `kept` whatever their weights.
     pub fn length(&mut self, kept: &mut [u64], dropped: &mut [u64]) -> f64 {
         let count = kept.len() as u64;

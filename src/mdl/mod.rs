@@ -36,7 +36,7 @@ mod tests;
 
 pub(crate) use self::algorithm::shortest_first;
 pub(crate) use self::cut::{Cut, Rule};
-pub(crate) use self::fitter::Solver;
+pub(crate) use self::fitter::Fitter;
 pub use self::models::Model;
 pub(crate) use self::numbers::block::Domain;
 pub(crate) use self::numbers::sum::ExactSum;

@@ -56,7 +56,7 @@ fn sorting_and_narrowing_both_find_the_literal_minimum() {
             let lengths = every_length(model, rule, &keys);
             let least = lengths.iter().copied().fold(f64::INFINITY, f64::min);
             let narrowed = in_shares(&task, &keys, 50);
-            let sorted = Solver::new(task).fit(&mut keys).unwrap()[0];
+            let sorted = Fitter::new(task).fit(&mut keys).unwrap()[0];
             assert_eq!(narrowed.backbone_edges, sorted.backbone_edges, "{model:?} {keys:?}");
             for found in [lengths[sorted.backbone_edges as usize], sorted.lengths.best, narrowed.lengths.best] {
                 assert!((found - least).abs() <= 2e-9 + 1e-12 * least, "{model:?} {keys:?}");
@@ -71,9 +71,9 @@ fn narrowing_rules_out_no_block_that_holds_the_minimum() {
     for case in 0..12 {
         for model in Model::all() {
             let task = Task::cut(&model, rule([0.5, 1.0, 0.01][case % 3]));
-            let mut keys = random_keys(&mut random, Solver::MOST_SORTED, task.domain);
+            let mut keys = random_keys(&mut random, Fitter::MOST_SORTED, task.domain);
             let narrowed = in_shares(&task, &keys, 3000);
-            let sorted = Solver::new(task).fit(&mut keys).unwrap()[0];
+            let sorted = Fitter::new(task).fit(&mut keys).unwrap()[0];
             assert_eq!(narrowed.cut, sorted.cut, "{model:?}, case {case}");
         }
     }

@@ -5,7 +5,7 @@ use arrow_buffer::BooleanBuffer;
 use super::Graph;
 use crate::error::Result;
 use crate::lists::Lists;
-use crate::mdl::{ExactSum, Model, Solver, Task};
+use crate::mdl::{ExactSum, Fitter, Model, Task};
 use crate::options::Options;
 use crate::table::Edges;
 
@@ -28,14 +28,14 @@ impl<'a> Describer<'a> {
 
     /// The global and the local length in bits, when `mask` is the backbone.
     pub fn lengths(&self, mask: &BooleanBuffer) -> [f64; 2] {
-        let (mut solver, mut parts) = (Solver::new(self.task), <[Vec<u64>; 2]>::default());
+        let (mut fitter, mut parts) = (Fitter::new(self.task), <[Vec<u64>; 2]>::default());
         let mut length = |rows: &[u32]| {
             parts.iter_mut().for_each(Vec::clear);
             for &row in rows {
                 parts[usize::from(!mask.value(row as usize))].push(self.keys[row as usize]);
             }
             let [kept, dropped] = &mut parts;
-            solver.length(kept, dropped)
+            fitter.length(kept, dropped)
         };
         let global = length(&self.groups.items);
         [global, self.strength_prior + ExactSum::of(self.groups.iter().map(length)).value()]

@@ -14,7 +14,7 @@ use super::options::RawOptions;
 use super::series::to_series;
 use crate::error::{Error, Result, to_json};
 use crate::mdl::{Counter, Domain, Model, Probe, Tally, Task, narrow, shortest_first};
-use crate::table::{self, GroupCut, Side};
+use crate::table::{self, Side, Threshold};
 
 fn from_json<T: DeserializeOwned>(text: &str) -> Result<T> {
     serde_json::from_str(text).map_err(|error| {
@@ -43,7 +43,7 @@ struct Bucket {
     with_lengths: bool,
 }
 
-type RowOf = fn(&GroupCut) -> Option<u32>;
+type RowOf = fn(&Threshold) -> Option<u32>;
 const ROW_FIELDS: [(&str, RowOf); 5] = [
     ("row", |cut| Some(cut.row)),
     ("model", |cut| Some(cut.model)),
@@ -52,7 +52,7 @@ const ROW_FIELDS: [(&str, RowOf); 5] = [
     ("quota", |cut| cut.quota),
 ];
 
-fn cuts_series(cuts: &[GroupCut]) -> PolarsResult<Series> {
+fn cuts_series(cuts: &[Threshold]) -> PolarsResult<Series> {
     let rows =
         ROW_FIELDS.map(|(name, field)| (name, Arc::new(cuts.iter().map(field).collect::<UInt32Array>()) as ArrayRef));
     let lengths = ("length", Arc::new(Float64Array::from_iter_values(cuts.iter().map(|cut| cut.length))) as ArrayRef);
@@ -65,9 +65,9 @@ fn cuts_type(_: &[Field]) -> PolarsResult<Field> {
 
 /// The cut of each group in a bucket, under each model.
 #[polars_expr(output_type_func = cuts_type)]
-fn group_cuts(inputs: &[Series], kwargs: Bucket) -> PolarsResult<Series> {
+fn group_thresholds(inputs: &[Series], kwargs: Bucket) -> PolarsResult<Series> {
     let Inputs { edges, keys, .. } = Inputs::new(inputs, kwargs.keys)?;
-    cuts_series(&with_task(&kwargs.options, kwargs.with_lengths, |task| table::group_cuts(&edges, &keys, task))?)
+    cuts_series(&with_task(&kwargs.options, kwargs.with_lengths, |task| table::group_thresholds(&edges, &keys, task))?)
 }
 
 #[derive(Deserialize)]

@@ -27,7 +27,7 @@ pub fn run(
     };
     let outcome = Outcome::new(&request.task, table.row_count(), table.network_count());
     for &grouping in groupings {
-        table.solve(grouping, request, &outcome)?;
+        table.fit_groups(grouping, request, &outcome)?;
     }
     Ok(outcome.finish())
 }

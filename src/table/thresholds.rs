@@ -6,9 +6,9 @@ use super::groups::ties;
 use super::rows::edges::Edges;
 use crate::error::Result;
 use crate::lists::Lists;
-use crate::mdl::{Solver, Task};
+use crate::mdl::{Fitter, Task};
 
-pub struct GroupCut {
+pub struct Threshold {
     /// Any row of the group.
     pub row: u32,
     /// The model's place in the task.
@@ -23,18 +23,18 @@ pub struct GroupCut {
 }
 
 /// The cuts of the groups of rows that agree in `by`, under each model of `task`.
-pub fn group_cuts(edges: &Edges, by: &[Ids], task: Task) -> Result<Vec<GroupCut>> {
+pub fn group_thresholds(edges: &Edges, by: &[Ids], task: Task) -> Result<Vec<Threshold>> {
     let keys = edges.keys(task.domain.into())?;
     let groups = Codes::of_key(by, &edges.workers)?.numbers(edges.len(), &edges.workers)?;
     let count = groups.iter().max().map_or(0, |&group| group as usize + 1);
     let arcs = (0..).zip(&keys).zip(groups.iter()).filter(|&((_, &key), _)| key != 0);
     let groups = Lists::new(count, arcs.map(|((row, &key), &group): ((u32, _), _)| (group, (key, row))));
 
-    let (mut solver, mut cuts, mut keys) = (Solver::new(task), Vec::new(), Vec::new());
+    let (mut fitter, mut cuts, mut keys) = (Fitter::new(task), Vec::new(), Vec::new());
     for arcs in groups.iter().filter(|arcs| !arcs.is_empty()) {
         keys.clear();
         keys.extend(arcs.iter().map(|&(key, _)| key));
-        for (model, fit) in (0..).zip(solver.fit(&mut keys)?) {
+        for (model, fit) in (0..).zip(fitter.fit(&mut keys)?) {
             let kept = fit.cut.threshold().and_then(|threshold| arcs.iter().filter(|arc| arc.0 >= threshold).min());
             let (mut last, mut quota) = (None, None);
             if fit.cut.ties > 0 {
@@ -46,7 +46,7 @@ pub fn group_cuts(edges: &Edges, by: &[Ids], task: Task) -> Result<Vec<GroupCut>
                     |rows: &[usize]| rows.iter().filter(|&&other| ties::compare_ids(edges, row, other).is_eq()).count();
                 (last, quota) = (Some(row as u32), (twins(dropped) > 0).then(|| twins(kept) as u32));
             }
-            cuts.push(GroupCut {
+            cuts.push(Threshold {
                 row: arcs[0].1,
                 model,
                 length: fit.lengths.best,

@@ -47,7 +47,7 @@ def bucket_cuts(arcs: DataFrame, groups: list[str], task: dict[str, Any], rows: 
             *(pl.col("tie_key").struct.field(end) for end in ("first", "second")),
         ]
         cuts = (
-            frame.select(call("group_cuts", inputs, {**task, "keys": len(groups)}, changes_length=True))
+            frame.select(call("group_thresholds", inputs, {**task, "keys": len(groups)}, changes_length=True))
             .to_series()
             .struct.unnest()
         )

@@ -17,7 +17,7 @@ pub use self::file::{SpillFile, spill_error};
 use super::budget::BYTES_TO_GROUP_AN_ARC;
 use super::streamed::Streamed;
 use crate::error::Result;
-use crate::table::{Edges, Grouping, Needs, Outcome, Reading, Request, Rows, Side, Table, solve_single};
+use crate::table::{Edges, Grouping, Needs, Outcome, Reading, Request, Rows, Side, Table, fit_single};
 
 /// An arc's key, row number, network and two ids, once loaded.
 const BYTES_PER_LOADED_ARC: usize = 44;
@@ -128,8 +128,8 @@ impl Spill<'_> {
     }
 }
 
-/// As [`Table::solve`], for edges that do not fit in memory.
-pub fn solve(streamed: &Streamed, grouping: Grouping, request: &Request, outcome: &Outcome) -> Result<()> {
+/// As [`Table::fit_groups`], for edges that do not fit in memory.
+pub fn fit_groups(streamed: &Streamed, grouping: Grouping, request: &Request, outcome: &Outcome) -> Result<()> {
     use Side::{Back, Forward};
     let arcs: &[_] = match grouping {
         Grouping::Network if !streamed.job.options.directed => &[(Forward, Near::Smaller), (Back, Near::Smaller)],
@@ -145,7 +145,7 @@ pub fn solve(streamed: &Streamed, grouping: Grouping, request: &Request, outcome
         _ => (Shared::NearEnd, Grouping::Source),
     };
     for_each_share(streamed, Layout { arcs, shared, reading: request.reading }, &mut |share| match share {
-        Share::InMemory(edges) => edges.solve(grouping, request, outcome),
-        Share::OnDisk(bin, network) => solve_single(bin, network, request, outcome),
+        Share::InMemory(edges) => edges.fit_groups(grouping, request, outcome),
+        Share::OnDisk(bin, network) => fit_single(bin, network, request, outcome),
     })
 }

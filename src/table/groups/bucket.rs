@@ -1,8 +1,8 @@
-//! Solves the groups in one bucket of arcs.
+//! Fits the groups in one bucket of arcs.
 
 use hashbrown::HashMap;
 
-use super::consecutive::Fitter;
+use super::consecutive::Consecutive;
 use super::outcome::{Outcome, Request};
 use super::partition::Arcs;
 use super::ties;
@@ -11,12 +11,12 @@ use crate::parallel::lock;
 use crate::table::columns::packed::Packed;
 use crate::table::rows::edges::Edges;
 
-/// One thread's solver, with scratch space that serves bucket after bucket.
+/// One thread's scratch space, which serves bucket after bucket.
 pub struct Bucket<'a> {
     pub arcs: Arcs,
     edges: &'a Edges,
     outcome: &'a Outcome,
-    fitter: Fitter<'a>,
+    consecutive: Consecutive<'a>,
     group_of_code: HashMap<u64, u32>,
     group_of_arc: Vec<u32>,
     /// For each group: one of its rows, and where its keys end in `grouped_keys`.
@@ -33,7 +33,7 @@ impl<'a> Bucket<'a> {
             arcs: Arcs::default(),
             edges,
             outcome,
-            fitter: Fitter::new(edges, request, outcome),
+            consecutive: Consecutive::new(edges, request, outcome),
             group_of_code: HashMap::new(),
             group_of_arc: Vec::new(),
             groups: Vec::new(),
@@ -44,10 +44,10 @@ impl<'a> Bucket<'a> {
     }
 
     /// Fits the groups in `self.arcs`, and records the results.
-    pub fn solve(&mut self) -> Result<()> {
+    pub fn fit(&mut self) -> Result<()> {
         self.group();
-        self.fitter.fit(&mut self.grouped_keys, &self.groups)?;
-        for model in 0..self.fitter.cuts.len() {
+        self.consecutive.fit(&mut self.grouped_keys, &self.groups)?;
+        for model in 0..self.consecutive.cuts.len() {
             self.edges.workers.check()?;
             self.mark(model);
         }
@@ -94,7 +94,7 @@ impl<'a> Bucket<'a> {
 
     fn mark(&mut self, model: usize) {
         let Self { arcs, edges, kept, tied, .. } = self;
-        let cuts = &self.fitter.cuts[model];
+        let cuts = &self.consecutive.cuts[model];
         kept.resize(arcs.rows.len(), 0);
         tied.clear();
         let mut count = 0;

@@ -4,26 +4,26 @@ use hashbrown::HashMap;
 
 use super::outcome::{Outcome, Request, Totals};
 use crate::error::Result;
-use crate::mdl::{Cut, Solver};
+use crate::mdl::{Cut, Fitter};
 use crate::table::rows::edges::Edges;
 
-pub struct Fitter<'a> {
+pub struct Consecutive<'a> {
     edges: &'a Edges,
     outcome: &'a Outcome,
     with_lengths: bool,
-    solver: Solver<'a>,
+    fitter: Fitter<'a>,
     /// For each model, the cut of each group.
     pub cuts: Vec<Vec<Cut>>,
 }
 
-impl<'a> Fitter<'a> {
+impl<'a> Consecutive<'a> {
     pub fn new(edges: &'a Edges, request: &Request<'a>, outcome: &'a Outcome) -> Self {
         let task = request.task;
         Self {
             edges,
             outcome,
             with_lengths: task.with_lengths,
-            solver: Solver::new(task),
+            fitter: Fitter::new(task),
             cuts: vec![Vec::new(); task.models.len()],
         }
     }
@@ -38,7 +38,7 @@ impl<'a> Fitter<'a> {
                 self.cuts.iter_mut().for_each(|cuts| cuts.push(Cut::NONE));
                 continue;
             }
-            let fits = self.solver.fit(&mut keys[start..end])?;
+            let fits = self.fitter.fit(&mut keys[start..end])?;
             start = end;
             for (cuts, fit) in self.cuts.iter_mut().zip(fits) {
                 cuts.push(fit.cut);

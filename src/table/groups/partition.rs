@@ -73,7 +73,7 @@ struct Dealt {
     keys: Packed,
 }
 
-/// About the most arcs that a bucket can have and still be solved within a core's own cache.
+/// About the most arcs that a bucket can have and still be fitted within a core's own cache.
 const BUCKET_ARCS: usize = 1 << 15;
 /// With twice as many, 20M rows take a third longer: a bucket's slice of a morsel gets too short.
 const MOST_BUCKETS: usize = 1 << 11;

@@ -12,7 +12,7 @@ use crate::table::rows::edges::Side;
 use crate::table::rows::passes::{Needs, Rows};
 
 /// One fit for each model of the request.
-pub fn fit_single(rows: &impl Rows, request: &Request) -> Result<Vec<GroupFit>> {
+pub fn single_fits(rows: &impl Rows, request: &Request) -> Result<Vec<GroupFit>> {
     narrow(&request.task, &mut |probe| {
         let counters = rows.fold(
             Needs::Weights,
@@ -27,8 +27,8 @@ pub fn fit_single(rows: &impl Rows, request: &Request) -> Result<Vec<GroupFit>> 
 }
 
 /// Fits the group, which belongs to `network`, and records the result in `outcome`.
-pub fn solve_single(rows: &impl Rows, network: usize, request: &Request, outcome: &Outcome) -> Result<()> {
-    let fits = fit_single(rows, request)?;
+pub fn fit_single(rows: &impl Rows, network: usize, request: &Request, outcome: &Outcome) -> Result<()> {
+    let fits = single_fits(rows, request)?;
     let mut totals = Totals::default();
     totals.add_group(&fits);
     outcome.add(network, &totals);

@@ -1,9 +1,9 @@
-//! A shortcut for rows that are sorted by group: they are solved where they stand.
+//! A shortcut for rows that are sorted by group: they are fitted where they stand.
 
 use std::ops::Range;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use super::consecutive::Fitter;
+use super::consecutive::Consecutive;
 use super::outcome::{Outcome, Request};
 use super::ties;
 use crate::error::Result;
@@ -39,20 +39,20 @@ pub fn stretches(edges: &Edges, codes: &Codes) -> Result<Option<Vec<usize>>> {
     Ok(is_sorted.into_inner().then(|| starts.collect()))
 }
 
-pub fn solve(edges: &Edges, codes: &Codes, starts: &[usize], request: &Request, outcome: &Outcome) -> Result<()> {
-    let init = || (Fitter::new(edges, request, outcome), Stretch::default());
-    let solved = edges.workers.fold(starts.len() - 1, init, |(fitter, stretch), index| {
+pub fn fit_groups(edges: &Edges, codes: &Codes, starts: &[usize], request: &Request, outcome: &Outcome) -> Result<()> {
+    let init = || (Consecutive::new(edges, request, outcome), Stretch::default());
+    let fitted = edges.workers.fold(starts.len() - 1, init, |(consecutive, stretch), index| {
         let rows = starts[index]..starts[index + 1];
         stretch.keys.resize(rows.len(), 0);
         edges.fill(rows.clone(), request.reading, Side::Forward, &mut stretch.keys)?;
         stretch.find_groups(codes, rows.clone());
-        fitter.fit(&mut stretch.scratch, &stretch.groups)?;
-        for (cuts, mask) in fitter.cuts.iter().zip(&outcome.masks) {
+        consecutive.fit(&mut stretch.scratch, &stretch.groups)?;
+        for (cuts, mask) in consecutive.cuts.iter().zip(&outcome.masks) {
             edges.mark(rows.start, stretch.kept(edges, rows.start, cuts), mask);
         }
         Ok(())
     });
-    solved.map(drop)
+    fitted.map(drop)
 }
 
 #[derive(Default)]
@@ -61,7 +61,7 @@ struct Stretch {
     keys: Vec<u64>,
     /// Where each group's rows end.
     ends: Vec<usize>,
-    /// For [`Fitter::fit`], which finds the arcs' keys in `scratch`.
+    /// For [`Consecutive::fit`], which finds the arcs' keys in `scratch`.
     groups: Vec<(u32, usize)>,
     scratch: Vec<u64>,
     words: Vec<u64>,

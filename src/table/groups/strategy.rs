@@ -3,10 +3,10 @@
 use super::bucket::Bucket;
 use super::outcome::{Outcome, Request};
 use super::partition::Partition;
-use super::single::solve_single;
+use super::single::fit_single;
 use super::sorted;
 use crate::error::Result;
-use crate::mdl::Solver;
+use crate::mdl::Fitter;
 use crate::table::columns::chunked::MORSEL;
 use crate::table::columns::codes::{Codes, check_fits};
 use crate::table::rows::edges::{Edges, Side};
@@ -23,7 +23,7 @@ pub enum Grouping {
 
 pub fn fit_groups(edges: &Edges, grouping: Grouping, request: &Request, outcome: &Outcome) -> Result<()> {
     let columns = match grouping {
-        Grouping::Network => return solve_by(edges, &[edges.network_codes()], request, outcome),
+        Grouping::Network => return fit_by(edges, &[edges.network_codes()], request, outcome),
         Grouping::Source => vec![&edges.require_ends()?.source],
         Grouping::Target => vec![&edges.require_ends()?.target],
         Grouping::BothEnds => {
@@ -34,14 +34,14 @@ pub fn fit_groups(edges: &Edges, grouping: Grouping, request: &Request, outcome:
     };
     let nodes = Codes::shared(&columns, &edges.workers)?;
     let groups = edges.network_codes().paired_with(nodes, edges.len(), &edges.workers)?;
-    solve_by(edges, &groups, request, outcome)
+    fit_by(edges, &groups, request, outcome)
 }
 
-/// Solves the groups that `codes` mark out: one list for all arcs, or one for each side.
-pub fn solve_by(edges: &Edges, codes: &[Codes], request: &Request, outcome: &Outcome) -> Result<()> {
+/// Fits the groups that `codes` mark out: one list for all arcs, or one for each side.
+pub fn fit_by(edges: &Edges, codes: &[Codes], request: &Request, outcome: &Outcome) -> Result<()> {
     let sides: Vec<_> = match codes {
-        [Codes::Same] if edges.len() > Solver::MOST_SORTED => {
-            return solve_single(edges, 0, request, outcome);
+        [Codes::Same] if edges.len() > Fitter::MOST_SORTED => {
+            return fit_single(edges, 0, request, outcome);
         }
         [all] => edges.sides().iter().map(|&side| (all, side)).collect(),
         each => each.iter().zip([Side::Forward, Side::Back]).collect(),
@@ -53,17 +53,17 @@ pub fn solve_by(edges: &Edges, codes: &[Codes], request: &Request, outcome: &Out
         for side in sides {
             bucket.arcs.extend(edges, 0..edges.len(), request.reading, side)?;
         }
-        return bucket.solve();
+        return bucket.fit();
     }
     if let [(codes, _)] = sides[..]
         && let Some(starts) = sorted::stretches(edges, codes)?
     {
-        return sorted::solve(edges, codes, &starts, request, outcome);
+        return sorted::fit_groups(edges, codes, &starts, request, outcome);
     }
     let partition = Partition::new(edges, request.reading, &sides)?;
     edges.workers.fold(partition.buckets, new_bucket, |bucket, index| {
         partition.gather(index, &mut bucket.arcs);
-        bucket.solve()
+        bucket.fit()
     })?;
     Ok(())
 }

@@ -16,7 +16,7 @@ pub trait Table: Rows {
     fn has_integer_weights(&self) -> bool;
 
     /// Fits every group, and records the results in `outcome`.
-    fn solve(&self, grouping: Grouping, request: &Request, outcome: &Outcome) -> Result<()>;
+    fn fit_groups(&self, grouping: Grouping, request: &Request, outcome: &Outcome) -> Result<()>;
 }
 
 impl Table for Edges {
@@ -32,7 +32,7 @@ impl Table for Edges {
         self.weights.data_type().is_integer()
     }
 
-    fn solve(&self, grouping: Grouping, request: &Request, outcome: &Outcome) -> Result<()> {
+    fn fit_groups(&self, grouping: Grouping, request: &Request, outcome: &Outcome) -> Result<()> {
         fit_groups(self, grouping, request, outcome)
     }
 }
