@@ -5,12 +5,13 @@ use std::ops::Range;
 use arrow_array::ArrayRef;
 use arrow_schema::Field;
 
-use super::Job;
-use super::categories::safe_arrays;
+use super::edges::spill;
+use super::edges::spill::{Layout, Near, Share, Shared, SpillFile};
+use super::edges::store::Store;
 use super::input::Dataset;
-use super::output::{self, Output, Plan};
-use super::spill::{self, Layout, Near, Share, Shared, SpillFile};
-use super::store::Store;
+use super::input::categories::safe_arrays;
+use super::output::{Output, Plan};
+use super::{Job, output};
 use crate::error::Result;
 use crate::options::Merge;
 use crate::table::{Census, Column, Ends, Ids, MORSEL, Mask, MergedWeights, Merger, Needs, Rows, Side, weigh};

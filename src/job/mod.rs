@@ -5,15 +5,12 @@
 //! If not, it reads them again for each pass, and spills to disk to bring groups together.
 
 mod budget;
-mod categories;
+mod edges;
 mod input;
 mod merge;
 mod monitor;
 mod output;
 mod report;
-mod spill;
-mod store;
-mod streamed;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -21,16 +18,17 @@ use std::sync::Arc;
 use arrow_array::{BooleanArray, RecordBatch};
 use arrow_schema::{DataType, Field};
 
+use self::edges::store::Store;
 pub(crate) use self::input::{Dataset, discover};
 pub use self::monitor::Monitor;
 use self::output::Plan;
 pub(crate) use self::output::{Destination, Output};
 pub use self::report::Report;
-use self::store::Store;
 use crate::error::{Error, Result};
 use crate::mdl::Model;
 use crate::options::{Merge, Options};
-use crate::table::{self, Summary};
+use crate::table;
+use crate::table::Summary;
 
 /// Finds the backbone of the edges in some files. Make one with [`Job::new`], and set its fields.
 #[derive(Clone, Debug)]

@@ -5,7 +5,7 @@ use serde::Serialize;
 use serde_json::json;
 
 use super::Job;
-use super::store::Store;
+use super::edges::store::Store;
 use crate::error::Result;
 use crate::options::Options;
 use crate::table::{Census, Choice, Needs, weigh};

@@ -1,5 +1,6 @@
 //! Many files as one table, in parts that can be read at the same time.
 
+pub mod categories;
 mod discover;
 mod file;
 mod format;
@@ -15,9 +16,9 @@ use std::sync::Arc;
 use arrow_array::{ArrayRef, RecordBatch, UInt32Array};
 use arrow_schema::{Schema, SchemaRef};
 
+use self::categories::{safe_arrays, safe_field};
 pub use self::discover::discover;
 use self::file::{InputFile, decode};
-use super::categories::{safe_arrays, safe_field};
 use crate::error::{Error, Result};
 use crate::table::stretches;
 

@@ -19,10 +19,10 @@ use arrow_select::filter::FilterBuilder;
 use self::dictionary::{Dictionary, DictionaryBuilder};
 pub use self::file::{Destination, Output};
 use self::sink::{Sink, Turns};
-use super::categories::may_overflow;
+use super::edges::store::Store;
 use super::input::Part;
+use super::input::categories::may_overflow;
 use super::report::FOOTER_KEY;
-use super::store::Store;
 use crate::error::Result;
 
 /// Makes the output's columns from those read, for some rows.

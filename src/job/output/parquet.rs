@@ -14,7 +14,7 @@ use parquet::file::properties::WriterProperties;
 use parquet::file::writer::SerializedFileWriter;
 
 use super::sink::{Problem, Sink};
-use crate::job::categories::unordered;
+use crate::job::input::categories::unordered;
 use crate::job::report::FOOTER_KEY;
 use crate::parallel::{lock, unlock};
 

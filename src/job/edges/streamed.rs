@@ -6,10 +6,10 @@ use std::sync::Arc;
 use arrow_array::{ArrayRef, UInt8Array};
 use hashbrown::HashMap;
 
-use super::Job;
-use super::budget::Budget;
-use super::input::Dataset;
 use crate::error::{Error, Result};
+use crate::job::Job;
+use crate::job::budget::Budget;
+use crate::job::input::Dataset;
 use crate::options::Merge;
 use crate::table::{Column, Edges, Ends, Ids, Needs, Networks, RowNumbers, Rows, Weights};
 

@@ -14,9 +14,9 @@ use self::arcs::Chunk;
 use self::deal::{Dealer, Loner, Size};
 pub use self::deal::{Layout, Near, Shared};
 pub use self::file::{SpillFile, spill_error};
-use super::budget::BYTES_TO_GROUP_AN_ARC;
 use super::streamed::Streamed;
 use crate::error::Result;
+use crate::job::budget::BYTES_TO_GROUP_AN_ARC;
 use crate::table::{Edges, Grouping, Needs, Outcome, Reading, Request, Rows, Side, Table, fit_single};
 
 /// An arc's key, row number, network and two ids, once loaded.

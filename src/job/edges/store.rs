@@ -6,13 +6,13 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use arrow_array::{Array, ArrayRef, RecordBatch, UInt32Array};
 
-use super::Job;
-use super::budget::{BYTES_TO_GROUP_AN_ARC, Budget};
-use super::categories::safe_arrays;
-use super::input::{Dataset, Part};
 use super::spill;
 use super::streamed::Streamed;
 use crate::error::{Error, Result};
+use crate::job::Job;
+use crate::job::budget::{BYTES_TO_GROUP_AN_ARC, Budget};
+use crate::job::input::categories::safe_arrays;
+use crate::job::input::{Dataset, Part};
 use crate::options::Method;
 use crate::table::{Edges, Grouping, Needs, Networks, Outcome, Request, Rows, Table, fit_single};
 
@@ -95,7 +95,7 @@ impl<'a> Store<'a> {
                         safe_arrays(arrow_select::take::take_arrays(&arrays, &places, None)?, schema.fields())?;
                     batches.push(RecordBatch::try_new(
                         schema.clone(),
-                        arrays.into_iter().map(super::output::compact).collect(),
+                        arrays.into_iter().map(crate::job::output::compact).collect(),
                     )?);
                 }
                 Ok(())
