@@ -5,13 +5,16 @@ use std::ops::Range;
 use arrow_array::ArrayRef;
 use arrow_schema::Field;
 
-use super::edges::spill;
-use super::edges::spill::{Layout, Near, Share, Shared, SpillFile};
+use super::edges::spill::deal::{Layout, Near, Shared};
+use super::edges::spill::file::SpillFile;
+use super::edges::spill::shares::{Share, for_each_share};
 use super::edges::store::Store;
-use super::input::Dataset;
 use super::input::categories::safe_arrays;
-use super::output::{Output, Plan};
-use super::{Job, output};
+use super::input::dataset::Dataset;
+use super::input::schema::with_fields;
+use super::output::file::Output;
+use super::output::write::{Plan, write};
+use super::settings::Job;
 use crate::error::Result;
 use crate::options::Merge;
 use crate::table::{Census, Column, Ends, Ids, MORSEL, Mask, MergedWeights, Merger, Needs, Rows, Side, weigh};
@@ -67,7 +70,7 @@ pub fn merge(job: &Job, dataset: &Dataset, how: Merge) -> Result<(Output, Census
     let keys = dataset.joinable_schema(&columns);
     let weight = Field::new(&job.weight, merger.data_type.clone(), true);
     let plan = Plan {
-        schema: output::with_fields(&keys, [weight]),
+        schema: with_fields(&keys, [weight]),
         columns,
         rows: Some(&firsts.finish()),
         arrange: &|rows, arrays| {
@@ -81,7 +84,7 @@ pub fn merge(job: &Job, dataset: &Dataset, how: Merge) -> Result<(Output, Census
         note: None,
     };
     let file = Output::temporary(job.temp_dir())?;
-    output::write(&store, &plan, &file)?;
+    write(&store, &plan, &file)?;
     Ok((file, census))
 }
 
@@ -105,7 +108,7 @@ fn merge_on_disk(store: &Store, merger: &Merger, firsts: &mut Mask) -> Result<Sp
         &[(Side::Forward, Near::Smaller)]
     };
     let layout = Layout { arcs, shared: Shared::BothEnds, reading: merger.reading() };
-    spill::for_each_share(streamed, layout, &mut |share| {
+    for_each_share(streamed, layout, &mut |share| {
         let mut pairs: Vec<[u64; 2]> = match share {
             Share::InMemory(edges) => {
                 let keys = merger.merge(edges)?.into_iter().enumerate();

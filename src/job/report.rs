@@ -4,14 +4,12 @@ use arrow_buffer::BooleanBuffer;
 use serde::Serialize;
 use serde_json::json;
 
-use super::Job;
 use super::edges::store::Store;
+use super::settings::Job;
 use crate::error::Result;
 use crate::options::Options;
 use crate::table::{Census, Choice, Needs, weigh};
 
-/// The key in the output's footer under which [`Report::footer`] is stored.
-pub const FOOTER_KEY: &str = "polars_backbone";
 /// Raised only when a reader of the old layout would misread the new one.
 const FOOTER_VERSION: u32 = 1;
 

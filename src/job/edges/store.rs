@@ -6,13 +6,13 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use arrow_array::{Array, ArrayRef, RecordBatch, UInt32Array};
 
-use super::spill;
+use super::spill::shares;
 use super::streamed::Streamed;
 use crate::error::{Error, Result};
-use crate::job::Job;
 use crate::job::budget::{BYTES_TO_GROUP_AN_ARC, Budget};
-use crate::job::input::categories::safe_arrays;
-use crate::job::input::{Dataset, Part};
+use crate::job::input::categories::{compact, safe_arrays};
+use crate::job::input::dataset::{Dataset, Part};
+use crate::job::settings::Job;
 use crate::options::Method;
 use crate::table::{Edges, Grouping, Needs, Networks, Outcome, Request, Rows, Table, fit_single};
 
@@ -93,10 +93,7 @@ impl<'a> Store<'a> {
                 if !places.is_empty() {
                     let arrays =
                         safe_arrays(arrow_select::take::take_arrays(&arrays, &places, None)?, schema.fields())?;
-                    batches.push(RecordBatch::try_new(
-                        schema.clone(),
-                        arrays.into_iter().map(crate::job::output::compact).collect(),
-                    )?);
+                    batches.push(RecordBatch::try_new(schema.clone(), arrays.into_iter().map(compact).collect())?);
                 }
                 Ok(())
             })?;
@@ -179,7 +176,7 @@ impl Table for Store<'_> {
             None if grouping == Grouping::Network && self.streamed.by.is_empty() => {
                 fit_single(self, 0, request, outcome)
             }
-            None => spill::fit_groups(&self.streamed, grouping, request, outcome),
+            None => shares::fit_groups(&self.streamed, grouping, request, outcome),
         }
     }
 }

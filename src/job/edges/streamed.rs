@@ -7,9 +7,9 @@ use arrow_array::{ArrayRef, UInt8Array};
 use hashbrown::HashMap;
 
 use crate::error::{Error, Result};
-use crate::job::Job;
 use crate::job::budget::Budget;
-use crate::job::input::Dataset;
+use crate::job::input::dataset::Dataset;
+use crate::job::settings::Job;
 use crate::options::Merge;
 use crate::table::{Column, Edges, Ends, Ids, Needs, Networks, RowNumbers, Rows, Weights};
 

@@ -1,5 +1,7 @@
 //! Dictionary columns need care wherever rows from several dictionaries come together.
 
+use std::sync::Arc;
+
 use arrow_array::ArrayRef;
 use arrow_array::cast::AsArray;
 use arrow_schema::{DataType, Field};
@@ -42,4 +44,13 @@ pub fn safe_arrays<'a>(
 /// The Parquet writer numbers values as they appear, so it must not claim that their order means anything.
 pub fn unordered(field: &Field) -> Field {
     if is_from_polars(field) { field.clone() } else { field.clone().with_dict_is_ordered(false) }
+}
+
+/// Lets go of the text of rows that were filtered out, which views still hold on to.
+pub fn compact(array: ArrayRef) -> ArrayRef {
+    match array.data_type() {
+        DataType::Utf8View => Arc::new(array.as_string_view().gc()),
+        DataType::BinaryView => Arc::new(array.as_binary_view().gc()),
+        _ => array,
+    }
 }

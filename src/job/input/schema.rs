@@ -2,10 +2,13 @@
 
 use std::sync::Arc;
 
-use arrow_schema::{DataType, Field, Schema};
+use arrow_schema::{DataType, Field, Schema, SchemaRef};
 
 use super::file::InputFile;
 use crate::error::{Error, Result};
+
+/// The key under which a job describes its run in a footer. It is true of that file alone.
+pub const FOOTER_KEY: &str = "polars_backbone";
 
 /// Whether two types differ at most in how a writer chose to lay out the same values.
 fn same_values(ours: &DataType, theirs: &DataType) -> bool {
@@ -82,4 +85,17 @@ pub fn unify(files: &mut [InputFile]) -> Result<(Schema, Vec<Vec<usize>>)> {
         }
     }
     Ok((Schema::new_with_metadata(fields, first.metadata().clone()), places))
+}
+
+/// `schema` with more fields, and without the metadata that would then mislead.
+pub fn with_fields(schema: &SchemaRef, added: impl IntoIterator<Item = Field>) -> SchemaRef {
+    /// Spark believes this over the Parquet schema, and would not see the new fields.
+    const SPARK_SCHEMA: &str = "org.apache.spark.sql.parquet.row.metadata";
+    let fields: Vec<_> = schema.fields().iter().cloned().chain(added.into_iter().map(Arc::new)).collect();
+    let mut metadata = schema.metadata().clone();
+    metadata.remove(FOOTER_KEY);
+    if fields.len() > schema.fields().len() {
+        metadata.remove(SPARK_SCHEMA);
+    }
+    Arc::new(Schema::new_with_metadata(fields, metadata))
 }

@@ -8,8 +8,8 @@ use arrow_array::{Array, ArrayRef, DictionaryArray, PrimitiveArray, UInt64Array,
 use arrow_buffer::ArrowNativeType;
 use hashbrown::HashMap;
 
-use super::compact;
 use crate::error::{Error, Result};
+use crate::job::input::categories::compact;
 use crate::table::{Column, Ids};
 
 #[derive(Default)]

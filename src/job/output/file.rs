@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use tempfile::NamedTempFile;
 
 use crate::error::{Error, Result};
-use crate::job::edges::spill::spill_error;
+use crate::job::edges::spill::file::spill_error;
 
 /// A path that is safe to write to.
 #[derive(Clone)]

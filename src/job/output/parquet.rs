@@ -15,7 +15,7 @@ use parquet::file::writer::SerializedFileWriter;
 
 use super::sink::{Problem, Sink};
 use crate::job::input::categories::unordered;
-use crate::job::report::FOOTER_KEY;
+use crate::job::input::schema::FOOTER_KEY;
 use crate::parallel::{lock, unlock};
 
 pub struct ParquetSink<'a> {

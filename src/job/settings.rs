@@ -1,0 +1,58 @@
+//! What a job is to do.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use super::monitor::Monitor;
+use crate::options::{Merge, Options};
+
+/// Finds the backbone of the edges in some files. Make one with [`Job::new`], and set its fields.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Job {
+    /// Parquet or Arrow IPC files, folders of them, or glob patterns.
+    pub inputs: Vec<PathBuf>,
+    /// The column of source ids.
+    pub source: String,
+    /// The column of target ids.
+    pub target: String,
+    /// The column of weights.
+    pub weight: String,
+    /// Columns that split the table into separate networks.
+    pub by: Vec<String>,
+    /// If set, every row is written, with a Boolean column of this name that marks the backbone.
+    pub flag: Option<String>,
+    /// If set, the rows of each pair become one edge first, and other columns are dropped.
+    pub merge: Option<Merge>,
+    /// How to choose the backbone.
+    pub options: Options,
+    /// In bytes. The default is half of the memory available, within any container's limit.
+    pub memory_limit: Option<u64>,
+    /// Where to spill. The default is the system's temporary folder.
+    pub temp_dir: Option<PathBuf>,
+    /// Lets another thread follow the job, or stop it.
+    pub monitor: Arc<Monitor>,
+}
+
+impl Job {
+    /// The default options, on columns named `source`, `target` and `weight`.
+    pub fn new(inputs: impl IntoIterator<Item = impl Into<PathBuf>>) -> Self {
+        Self {
+            inputs: inputs.into_iter().map(Into::into).collect(),
+            source: "source".into(),
+            target: "target".into(),
+            weight: "weight".into(),
+            by: Vec::new(),
+            flag: None,
+            merge: None,
+            options: Options::default(),
+            memory_limit: None,
+            temp_dir: None,
+            monitor: Arc::default(),
+        }
+    }
+
+    pub(super) fn temp_dir(&self) -> PathBuf {
+        self.temp_dir.clone().unwrap_or_else(std::env::temp_dir)
+    }
+}
