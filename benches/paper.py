@@ -12,7 +12,7 @@ import polars as pl
 from matplotlib.figure import Figure
 
 import polars_backbone as pb
-from polars_backbone._measures import six_backbones
+from polars_backbone._graph.measures import six_backbones
 
 MEASURES = ["edge_share", "weight_share", "node_share", "reachability", "hellinger"]
 

@@ -16,7 +16,7 @@ import polars_backbone as pb
 from polars_backbone._read.detect import open_reader
 from polars_backbone._read.form import Form
 from polars_backbone._read.stream import InputFile, zstd
-from polars_backbone._read.table import TextTable
+from polars_backbone._read.text.table import TextTable
 
 EDGES = [("a", "b", 3), ("a", "c", 40), ("b", "c", 5)]
 NUMBERED = [(1, 2, 3), (1, 3, 40), (2, 3, 5)]

@@ -1,15 +1,15 @@
 """Reduce a weighted network to its most important edges, with nothing to tune."""
 
 from polars_backbone import plot, synthetic
-from polars_backbone._epidemics import epidemic_size, epidemic_threshold
 from polars_backbone._errors import BackboneError
 from polars_backbone._expressions import disparity_pvalue, mdl_backbone, mdl_fit
+from polars_backbone._graph.epidemics import epidemic_size, epidemic_threshold
+from polars_backbone._graph.measures import compare, evaluate, jaccard
+from polars_backbone._graph.networkx import from_networkx, to_networkx
+from polars_backbone._graph.rivals import disparity_filter, high_salience_skeleton, percolation_backbone
 from polars_backbone._job import Report, backbone_parquet
-from polars_backbone._measures import compare, evaluate, jaccard
 from polars_backbone._native import __version__
-from polars_backbone._networkx import from_networkx, to_networkx
 from polars_backbone._read.scan import scan_edges
-from polars_backbone._rivals import disparity_filter, high_salience_skeleton, percolation_backbone
 from polars_backbone._tables import backbone, merge_edges, summarize
 
 __all__ = [

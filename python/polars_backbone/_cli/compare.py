@@ -8,12 +8,13 @@ from typing import Any
 
 import click
 
-from polars_backbone import _measures, plot
+from polars_backbone import plot
 from polars_backbone._cli.display import notice, print_table
 from polars_backbone._cli.flags import choice, display_flags, network_flags, text_flags
 from polars_backbone._cli.jobs import open_job
 from polars_backbone._cli.outputs import Output
 from polars_backbone._errors import need_extra
+from polars_backbone._graph import measures
 from polars_backbone._options import Model
 from polars_backbone._tables import merge_edges
 
@@ -72,7 +73,7 @@ def compare(picture: str | None, model: Model | None, max_roots: int, seed: int,
     try:
         options = {**names, "directed": job.options["directed"]}
         edges = edges if merge is None else merge_edges(edges, merge, **options)
-        results = _measures.compare(
+        results = measures.compare(
             edges, direction=flags["direction"], model=model, max_roots=max_roots, seed=seed, **options
         )
     finally:

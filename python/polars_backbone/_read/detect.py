@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import re
 
-from polars_backbone._read.delimited import Delimited, MatrixMarket
-from polars_backbone._read.excel import Workbook
 from polars_backbone._read.form import Form, Reader
-from polars_backbone._read.jsonl import JsonLines
 from polars_backbone._read.stream import InputFile, detect_encoding
+from polars_backbone._read.text.delimited import Delimited, MatrixMarket
+from polars_backbone._read.text.excel import Workbook
+from polars_backbone._read.text.jsonl import JsonLines
 
 _GRAPH_FORMATS = {
     "Pajek": (r"\*(vertices|network|arcs|edges)\b", "read_pajek"),

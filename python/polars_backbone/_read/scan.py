@@ -12,7 +12,7 @@ from polars_backbone._read.detect import is_columnar, open_reader
 from polars_backbone._read.form import Choice, Form
 from polars_backbone._read.roles import find_roles, unique_names
 from polars_backbone._read.stream import InputFile
-from polars_backbone._read.table import TextTable
+from polars_backbone._read.text.table import TextTable
 
 
 def scan_edges(

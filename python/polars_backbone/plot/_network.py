@@ -10,8 +10,8 @@ import polars as pl
 from polars_backbone import _tables
 from polars_backbone._errors import BackboneError, need_extra
 from polars_backbone._frames import Table
-from polars_backbone._matching import ENDS, mask_of, plain_edges
-from polars_backbone._measures import fitting_model
+from polars_backbone._graph.matching import ENDS, mask_of, plain_edges
+from polars_backbone._graph.measures import fitting_model
 from polars_backbone._options import Columns, whole
 from polars_backbone.plot._style import ACCENT, INK, MUTED, PLAIN, new_figure
 

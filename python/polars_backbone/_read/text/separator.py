@@ -7,12 +7,12 @@ from collections.abc import Sequence
 
 import polars as pl
 
-from polars_backbone._read.fields import as_rows
 from polars_backbone._read.form import WHITESPACE, Form
-from polars_backbone._read.header import Row, number_columns, usual_width
-from polars_backbone._read.layout import MAX_COLUMNS
-from polars_backbone._read.numbers import is_number
 from polars_backbone._read.roles import is_header
+from polars_backbone._read.text.fields import as_rows
+from polars_backbone._read.text.header import Row, number_columns, usual_width
+from polars_backbone._read.text.layout import MAX_COLUMNS
+from polars_backbone._read.text.numbers import is_number
 
 #: The earlier wins a tie: the later are likelier to be part of a name or a number.
 _CANDIDATES = ["\t", ";", "|", ",", WHITESPACE]

@@ -8,9 +8,9 @@ from typing import Any
 import polars as pl
 
 from polars_backbone._frames import EdgeTable, Table
-from polars_backbone._matching import ENDS, check_same_kind, mask_of, pairs, plain_edges
+from polars_backbone._graph.matching import ENDS, check_same_kind, mask_of, pairs, plain_edges
+from polars_backbone._graph.rivals import disparity_filter, high_salience_skeleton, percolation_backbone
 from polars_backbone._options import Columns, Direction, Model, boolean, mdl_options, text, whole, wrong_type
-from polars_backbone._rivals import disparity_filter, high_salience_skeleton, percolation_backbone
 from polars_backbone._tables import backbone
 
 _MEASURES = pl.Struct(

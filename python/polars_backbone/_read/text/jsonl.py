@@ -10,9 +10,9 @@ import polars as pl
 
 from polars_backbone._errors import BackboneError
 from polars_backbone._read.form import Block, Form
-from polars_backbone._read.layout import SAMPLE_ROWS, check_width
 from polars_backbone._read.roles import find_roles
 from polars_backbone._read.stream import InputFile, line_blocks
+from polars_backbone._read.text.layout import SAMPLE_ROWS, check_width
 
 
 class JsonLines:

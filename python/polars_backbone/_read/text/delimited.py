@@ -8,14 +8,14 @@ from dataclasses import replace
 
 import polars as pl
 
-from polars_backbone._read.fields import MARKED, PLAIN_COMMENT, TEXT, as_rows, has_quotes, join_quoted, split, tidy
 from polars_backbone._read.form import WHITESPACE, Block, Form
-from polars_backbone._read.header import Row, number_columns
-from polars_backbone._read.layout import SAMPLE_ROWS, Layout, check_width
-from polars_backbone._read.numbers import is_number, pattern
 from polars_backbone._read.roles import is_header
-from polars_backbone._read.separator import find_separator
 from polars_backbone._read.stream import InputFile, line_blocks
+from polars_backbone._read.text.fields import MARKED, PLAIN_COMMENT, TEXT, as_rows, has_quotes, join_quoted, split, tidy
+from polars_backbone._read.text.header import Row, number_columns
+from polars_backbone._read.text.layout import SAMPLE_ROWS, Layout, check_width
+from polars_backbone._read.text.numbers import is_number, pattern
+from polars_backbone._read.text.separator import find_separator
 
 _IS_FILLED = TEXT.str.contains(r"\S")
 _IS_MARKED = TEXT.str.contains(MARKED)

@@ -8,9 +8,9 @@ from itertools import islice
 
 from polars_backbone._errors import BackboneError
 from polars_backbone._read.form import Form
-from polars_backbone._read.numbers import is_missing, is_number
 from polars_backbone._read.roles import is_header
 from polars_backbone._read.stream import InputFile
+from polars_backbone._read.text.numbers import is_missing, is_number
 
 Row = Sequence[str | None]
 

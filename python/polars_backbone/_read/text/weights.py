@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 import polars as pl
 
 from polars_backbone._errors import BackboneError
-from polars_backbone._read import numbers
 from polars_backbone._read.form import Block, Reader
+from polars_backbone._read.text import numbers
 
 _WEIGHT = pl.col("weight")
 

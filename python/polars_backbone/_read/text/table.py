@@ -11,7 +11,7 @@ from polars.io.plugins import register_io_source
 from polars_backbone._errors import BackboneError
 from polars_backbone._plugin import column
 from polars_backbone._read.form import Block, Reader
-from polars_backbone._read.weights import Integers, WeightSurvey
+from polars_backbone._read.text.weights import Integers, WeightSurvey
 
 
 class TextTable:

@@ -12,8 +12,8 @@ import polars as pl
 
 from polars_backbone._errors import BackboneError, need_extra
 from polars_backbone._read.form import Block, Form
-from polars_backbone._read.layout import SAMPLE_ROWS, Layout, check_width
 from polars_backbone._read.stream import InputFile
+from polars_backbone._read.text.layout import SAMPLE_ROWS, Layout, check_width
 
 _BLOCK_ROWS = 1 << 14
 

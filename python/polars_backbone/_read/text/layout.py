@@ -7,11 +7,11 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from polars_backbone._read.fields import tidy
 from polars_backbone._read.form import Block, Form, Roles
-from polars_backbone._read.header import Row, find_header, number_columns, usual_width
 from polars_backbone._read.roles import find_roles, unique_names
 from polars_backbone._read.stream import InputFile
+from polars_backbone._read.text.fields import tidy
+from polars_backbone._read.text.header import Row, find_header, number_columns, usual_width
 
 MAX_COLUMNS = 10_000
 SAMPLE_ROWS = 500

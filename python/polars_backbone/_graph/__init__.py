@@ -1,0 +1,1 @@
+"""What needs a whole graph: rival backbones, measures, epidemics and NetworkX."""
