@@ -30,7 +30,7 @@ def shuffled_bytes(log: Path) -> dict[str, int]:
 
 
 def run() -> None:
-    sys.path.append(str(Path(__file__).parents[1] / "tests"))
+    sys.path.append(str(Path(__file__).parents[1] / "tests/support"))
     import cluster
     from pyspark.sql import DataFrame, Window
     from pyspark.sql import functions as F

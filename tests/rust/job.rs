@@ -1,4 +1,4 @@
-//! The job as a Rust program uses it, without Python.
+//! The job on files.
 
 use std::fs::File;
 use std::path::Path;

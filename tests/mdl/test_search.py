@@ -7,14 +7,10 @@ import numpy as np
 import polars as pl
 import pytest
 from literal import MODELS
-from samples import lomax_weights
+from samples import fit, lomax_weights
 from scipy.special import gammaln
 
 import polars_backbone as pb
-
-
-def fit(weights, **options):
-    return pl.DataFrame({"weight": weights}).select(pb.mdl_fit(**options)).item()
 
 
 def small_groups(seed, count, largest):

@@ -9,8 +9,7 @@ import pyarrow.parquet as pq
 import pytest
 from literal import MODELS
 from polars.testing import assert_frame_equal
-from samples import random_edges, with_ids
-from test_backbone import SHAPES, tied_edges
+from samples import SHAPES, random_edges, tied_edges, with_ids
 
 import polars_backbone as pb
 

@@ -6,7 +6,17 @@ import sys
 import numpy as np
 import polars as pl
 
+import polars_backbone as pb
+
 COMMAND = [sys.executable, "-m", "polars_backbone"]
+SHAPES = [
+    {"method": "global"},
+    {"method": "global", "directed": False},
+    {"method": "local"},
+    {"method": "local", "direction": "in"},
+    {"method": "local", "direction": "both"},
+    {"method": "local", "directed": False},
+]
 
 
 def lomax_weights(random, rows):
@@ -31,6 +41,26 @@ def random_edges(seed, rows, nodes, *, real=False, holes=False, hub=False):
     return edges.with_columns(pl.when(~seldom()).then(name).alias(name) for name in edges.columns)
 
 
+def tied_edges(seed, rows, nodes):
+    """Two weights only, and a little over 45% are heavy, so that such a cap falls among equals."""
+    return random_edges(seed, rows, nodes).with_columns(weight=pl.when(pl.col("weight") > 3).then(500).otherwise(1))
+
+
+def varied_networks():
+    """Networks that favour different methods and models, with their rows interleaved."""
+    random = np.random.default_rng(3)
+    ends = random_edges(3, 2000, 20).drop("weight")
+    boost = np.where(random.random(2000) < 0.2, 30, 1)
+    weights = {
+        "poisson": random.poisson(20 * boost),
+        "scaled by node": random.geometric(0.2 / boost) * 3 ** (ends["source"].to_numpy() % 9),
+        "geometric": random.geometric(0.2 / boost),
+        None: random.exponential(boost),
+    }
+    networks = [ends.with_columns(weight=w.astype(float), name=pl.lit(name, pl.String)) for name, w in weights.items()]
+    return pl.concat(networks).sample(fraction=1, shuffle=True, seed=1).with_row_index()
+
+
 def edges_of(rows):
     return pl.DataFrame(rows, schema=["source", "target", "weight"], orient="row")
 
@@ -50,6 +80,10 @@ def with_ids(edges, dtype):
     if dtype == pl.Enum:
         dtype = pl.Enum(pl.concat([named["source"], named["target"]]).drop_nulls().unique().sort(descending=True))
     return named.with_columns(ends.cast(dtype))
+
+
+def fit(weights, **options):
+    return pl.DataFrame({"weight": weights}).select(pb.mdl_fit(**options)).item()
 
 
 def run(*arguments, **options):

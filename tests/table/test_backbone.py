@@ -8,18 +8,9 @@ import polars as pl
 import pytest
 from literal import MODELS
 from polars.testing import assert_frame_equal
-from samples import edges_of, random_edges, with_ids
+from samples import SHAPES, edges_of, random_edges, tied_edges, with_ids
 
 import polars_backbone as pb
-
-SHAPES = [
-    {"method": "global"},
-    {"method": "global", "directed": False},
-    {"method": "local"},
-    {"method": "local", "direction": "in"},
-    {"method": "local", "direction": "both"},
-    {"method": "local", "directed": False},
-]
 
 
 def kept_rows(edges, **options):
@@ -34,11 +25,6 @@ def test_equals_the_literal_method(shape, model):
         edges = random_edges(seed, 60, 4 + seed, holes=True)
         options = {**shape, "model": model, "ties": ties, "if_empty": if_empty, "max_fraction": max_fraction}
         assert kept_rows(edges, **options) == literal.backbone(edges.rows(), **options), options
-
-
-def tied_edges(seed, rows, nodes):
-    """Two weights only, and a little over 45% are heavy, so that such a cap falls among equals."""
-    return random_edges(seed, rows, nodes).with_columns(weight=pl.when(pl.col("weight") > 3).then(500).otherwise(1))
 
 
 @pytest.mark.parametrize("shape", SHAPES, ids=str)

@@ -11,17 +11,13 @@ import sys
 from pathlib import Path
 
 import pytest
+from pages import ROOT, blocks
 
 import polars_backbone as pb
 import polars_backbone.spark
 from polars_backbone._cli import main
 
-ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-
-
-def blocks(page, language):
-    return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(encoding="utf-8"), re.DOTALL | re.MULTILINE)
 
 
 # Blocks marked `shell` install or benchmark, so they do not run here. The Spark page's runs in test_spark.py.

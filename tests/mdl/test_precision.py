@@ -8,8 +8,7 @@ import polars as pl
 import pytest
 from literal import MODELS, WHOLE_MODELS
 from mpmath import mp
-from samples import random_edges
-from test_search import fit
+from samples import fit, random_edges
 
 import polars_backbone as pb
 

@@ -3,13 +3,12 @@
 import json
 
 import literal
-import numpy as np
 import polars as pl
 import pytest
 from literal import MODELS, WHOLE_MODELS
 from mpmath import mp
 from polars.testing import assert_frame_equal
-from samples import random_edges
+from samples import random_edges, varied_networks
 
 import polars_backbone as pb
 
@@ -62,21 +61,6 @@ def test_default_models_are_those_that_can_be_compared():
     assert sorted(whole["model"]) == sorted(WHOLE_MODELS * 2)
     assert whole["description_length"].is_sorted()
     assert pb.summarize(random_edges(2, 200, 10, real=True))["model"].to_list() == ["exponential"] * 2
-
-
-def varied_networks():
-    """Networks that favour different methods and models, with their rows interleaved."""
-    random = np.random.default_rng(3)
-    ends = random_edges(3, 2000, 20).drop("weight")
-    boost = np.where(random.random(2000) < 0.2, 30, 1)
-    weights = {
-        "poisson": random.poisson(20 * boost),
-        "scaled by node": random.geometric(0.2 / boost) * 3 ** (ends["source"].to_numpy() % 9),
-        "geometric": random.geometric(0.2 / boost),
-        None: random.exponential(boost),
-    }
-    networks = [ends.with_columns(weight=w.astype(float), name=pl.lit(name, pl.String)) for name, w in weights.items()]
-    return pl.concat(networks).sample(fraction=1, shuffle=True, seed=1).with_row_index()
 
 
 @pytest.mark.parametrize("directed", [True, False])

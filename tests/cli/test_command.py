@@ -5,10 +5,10 @@ import json
 import os
 import subprocess
 import sys
-from pathlib import Path
 
 import polars as pl
 import pytest
+from pages import ROOT
 from polars.testing import assert_frame_equal
 from samples import COMMAND, edges_of, random_edges, run, run_python
 
@@ -18,7 +18,7 @@ pytestmark = pytest.mark.usefixtures("in_tmp_path")
 
 
 def test_the_demo():
-    script = Path(__file__).parents[1] / "docs/examples/flights.py"
+    script = ROOT / "docs/examples/flights.py"
     assert "Kept 369 of 5,366 routes" in run_python(f"import runpy; runpy.run_path({str(script)!r})")
 
 

@@ -7,12 +7,10 @@ import shutil
 import cluster
 import polars as pl
 import pytest
+from pages import ROOT, blocks
 from polars.testing import assert_frame_equal
 from pyspark.sql import functions as F
-from samples import edges_of, random_edges, with_ids
-from test_backbone import SHAPES, tied_edges
-from test_docs import ROOT, blocks
-from test_selection import varied_networks
+from samples import SHAPES, edges_of, random_edges, tied_edges, varied_networks, with_ids
 
 import polars_backbone as pb
 from polars_backbone.spark import _cuts, _ties, backbone
