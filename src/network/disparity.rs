@@ -7,10 +7,9 @@
 use arrow_buffer::BooleanBuffer;
 
 use crate::error::Result;
-use crate::lists::Lists;
 use crate::mdl::ExactSum;
 use crate::options::Direction;
-use crate::table::{Codes, Edges, Ids, Mask, Reading, compare_ties};
+use crate::table::{Codes, Edges, Ids, Mask, Reading, compare_ties, list_by_group};
 
 /// Groups in one piece of work.
 const STRIDE: usize = 1 << 10;
@@ -37,9 +36,9 @@ fn group_log_pvalues(arcs: &[(u32, f64)], out: &mut Vec<f64>) {
 }
 
 /// Lowers each row's entry in `least` to its `ln p` in each group that holds it.
-fn lower(least: &mut [f64], table: &Edges, groups: impl Iterator<Item = (u32, (u32, f64))> + Clone) -> Result<()> {
-    let count = groups.clone().map(|(group, _)| group as usize + 1).max().unwrap_or(0);
-    let groups = Lists::new(count, groups);
+fn lower(least: &mut [f64], table: &Edges, keys: &[u64], groups: &[u32], back: Option<&[u32]>) -> Result<()> {
+    let groups = list_by_group(keys, groups, back, |row, key| (row, f64::from_bits(key)));
+    let count = groups.len();
     let found = table.workers.map(count.div_ceil(STRIDE), |(): &mut (), piece| {
         let mut found = Vec::new();
         (piece * STRIDE..count.min((piece + 1) * STRIDE))
@@ -52,17 +51,11 @@ fn lower(least: &mut [f64], table: &Edges, groups: impl Iterator<Item = (u32, (u
     Ok(())
 }
 
-/// The `(group, (row, weight))` of each row that is an edge.
-fn arcs<'a>(keys: &'a [u64], groups: &'a [u32]) -> impl Iterator<Item = (u32, (u32, f64))> + Clone {
-    let rows = (0..).zip(keys).zip(groups).filter(|&((_, &key), _)| key != 0);
-    rows.map(|((row, &key), &group)| (group, (row, f64::from_bits(key))))
-}
-
 /// `p` for each row, within the rows that agree in `by`. A row that is no edge has 1.
 pub fn pvalues(table: &Edges, by: &[Ids]) -> Result<Vec<f64>> {
     let groups = Codes::of_key(by, &table.workers)?.numbers(table.len(), &table.workers)?;
     let mut least = vec![0.0; table.len()];
-    lower(&mut least, table, arcs(&table.keys(Reading::Real)?, &groups))?;
+    lower(&mut least, table, &table.keys(Reading::Real)?, &groups, None)?;
     Ok(least.into_iter().map(f64::exp).collect())
 }
 
@@ -77,10 +70,9 @@ pub fn filter(table: &Edges, direction: Direction, alpha: f64, count: Option<usi
     let nodes = Codes::joint_numbers(Codes::shared(&columns, &table.workers)?, rows, &table.workers)?;
     let mut least = vec![0.0; rows];
     if ends.directed {
-        nodes.iter().try_for_each(|nodes| lower(&mut least, table, arcs(&keys, nodes)))?;
+        nodes.iter().try_for_each(|nodes| lower(&mut least, table, &keys, nodes, None))?;
     } else {
-        let back = arcs(&keys, &nodes[1]).filter(|&(target, (row, _))| target != nodes[0][row as usize]);
-        lower(&mut least, table, arcs(&keys, &nodes[0]).chain(back))?;
+        lower(&mut least, table, &keys, &nodes[0], Some(&nodes[1]))?;
     }
 
     let Some(count) = count else { return Ok(BooleanBuffer::collect_bool(rows, |row| least[row].exp() < alpha)) };

@@ -7,10 +7,10 @@ use arrow_schema::DataType;
 
 use super::columns::codes::Codes;
 use super::columns::weights::{Reading, Weights};
+use super::groups::listing::list_by_group;
 use super::rows::edges::Edges;
 use super::rows::networks::Networks;
 use crate::error::{Error, Result};
-use crate::lists::Lists;
 use crate::mdl::ExactSum;
 use crate::options::Merge;
 
@@ -83,9 +83,7 @@ impl Merger {
     pub fn merge(&self, edges: &Edges) -> Result<Vec<u64>> {
         let mut keys = edges.keys(self.reading())?;
         let pairs = pairs(edges)?;
-
-        let edge_rows = (0..).zip(&pairs.of_row).filter(|&(row, _)| keys[row as usize] != 0);
-        for rows in Lists::new(pairs.count, edge_rows.map(|(row, &pair): (u32, _)| (pair, row))).iter() {
+        for rows in list_by_group(&keys, &pairs.of_row, None, |row, _| row).iter() {
             edges.workers.check()?;
             let Some(&first) = rows.iter().min_by_key(|&&row| edges.number(row as usize)) else { continue };
             let mut merged = MergedWeights::default();

@@ -22,6 +22,7 @@ pub(crate) use self::columns::ids::Ids;
 pub(crate) use self::columns::mask::Mask;
 pub(crate) use self::columns::packed::Packed;
 pub(crate) use self::columns::weights::{Reading, Weights};
+pub(crate) use self::groups::listing::list_by_group;
 pub(crate) use self::groups::outcome::{Outcome, Request};
 pub(crate) use self::groups::single::fit_single;
 pub(crate) use self::groups::strategy::Grouping;

@@ -2,10 +2,10 @@
 
 use super::columns::codes::Codes;
 use super::columns::ids::Ids;
+use super::groups::listing::list_by_group;
 use super::groups::ties;
 use super::rows::edges::Edges;
 use crate::error::Result;
-use crate::lists::Lists;
 use crate::mdl::{Fitter, Task};
 
 pub struct Threshold {
@@ -26,9 +26,7 @@ pub struct Threshold {
 pub fn group_thresholds(edges: &Edges, by: &[Ids], task: Task) -> Result<Vec<Threshold>> {
     let keys = edges.keys(task.domain.into())?;
     let groups = Codes::of_key(by, &edges.workers)?.numbers(edges.len(), &edges.workers)?;
-    let count = groups.iter().max().map_or(0, |&group| group as usize + 1);
-    let arcs = (0..).zip(&keys).zip(groups.iter()).filter(|&((_, &key), _)| key != 0);
-    let groups = Lists::new(count, arcs.map(|((row, &key), &group): ((u32, _), _)| (group, (key, row))));
+    let groups = list_by_group(&keys, &groups, None, |row, key| (key, row));
 
     let (mut fitter, mut cuts, mut keys) = (Fitter::new(task), Vec::new(), Vec::new());
     for arcs in groups.iter().filter(|arcs| !arcs.is_empty()) {

@@ -2,6 +2,7 @@
 
 mod bucket;
 mod consecutive;
+pub mod listing;
 pub mod outcome;
 mod partition;
 pub mod single;
