@@ -10,7 +10,7 @@ import polars as pl
 
 from polars_backbone._errors import BackboneError, MissingColumnError
 from polars_backbone._options import Columns, text
-from polars_backbone._plugin import call, column
+from polars_backbone._plugin import call, collect, column
 
 
 class ArrowTable(Protocol):
@@ -113,9 +113,12 @@ class EdgeTable:
 
     def compute(self, function: str, arguments: dict[str, Any], *extra: pl.Expr) -> pl.Series:
         """The result of an expression that has a length of its own."""
-        return (
-            self.frame.lazy().select(self.call(function, arguments, *extra, changes_length=True)).collect().to_series()
-        )
+        result = self.frame.lazy().select(self.call(function, arguments, *extra, changes_length=True))
+        return collect(result).to_series()
+
+    def needs_real_model(self) -> list[bool]:
+        """For each network, whether it has a weight that no whole-number model accepts."""
+        return self.compute("needs_real_model", {}).to_list()
 
     def like_input(self, result: pl.LazyFrame) -> Frame:
         return result if isinstance(self.frame, pl.LazyFrame) else result.collect()

@@ -116,3 +116,6 @@ class Columns:
         for name in self.by:
             if name in (self.source, self.target, self.weight):
                 raise ValueError(f"to merge edges, by must not include {name!r}, which is part of each edge")
+
+
+PLAIN_COLUMNS = Columns.of("source", "target", "weight")

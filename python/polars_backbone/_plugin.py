@@ -11,6 +11,10 @@ import polars.selectors as cs
 from polars.plugins import register_plugin_function
 
 from polars_backbone import _native
+from polars_backbone._errors import BackboneError
+
+#: What Polars puts before the message of an expression that fails.
+FAILED = "the plugin failed with message: "
 
 
 def column(name: str) -> pl.Expr:
@@ -30,3 +34,13 @@ def call(function: str, inputs: Sequence[pl.Expr], arguments: dict[str, Any], **
         use_abs_path=True,
         **flags,
     )
+
+
+def collect(query: pl.LazyFrame) -> pl.DataFrame:
+    """Runs a query, and raises what our expressions refuse as our own error."""
+    try:
+        return query.collect()
+    except pl.exceptions.ComputeError as error:
+        if not str(error).startswith(FAILED):
+            raise
+        raise BackboneError(str(error).removeprefix(FAILED).partition("\n\n")[0]) from None

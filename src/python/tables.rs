@@ -96,6 +96,18 @@ fn is_edge(inputs: &[Series], kwargs: LayoutOnly) -> PolarsResult<Series> {
     to_series(inputs[0].name(), &BooleanArray::from(BooleanBuffer::collect_bool(keys.len(), |row| keys[row] != 0)))
 }
 
+/// The rows of an undirected table whose ends change places to put the smaller id first.
+#[polars_expr(output_type = Boolean)]
+fn out_of_order(inputs: &[Series], kwargs: LayoutOnly) -> PolarsResult<Series> {
+    to_series("", &kwargs.layout.edges(inputs, false)?.require_ends()?.out_of_order())
+}
+
+/// For each network, in order of appearance.
+#[polars_expr(output_type = Boolean)]
+fn needs_real_model(inputs: &[Series], kwargs: LayoutOnly) -> PolarsResult<Series> {
+    to_series("", &BooleanArray::from(table::has_fractions(&kwargs.layout.edges(inputs, true)?)?))
+}
+
 /// One JSON list of summaries for each network, in order of appearance.
 #[polars_expr(output_type = String)]
 fn summarize(inputs: &[Series], kwargs: Arguments) -> PolarsResult<Series> {

@@ -14,7 +14,7 @@ mod summary;
 mod thresholds;
 mod weights_only;
 
-pub(crate) use self::census::{Census, weigh};
+pub(crate) use self::census::{Census, has_fractions, weigh};
 pub(crate) use self::columns::chunked::{MORSEL, stretches};
 pub(crate) use self::columns::codes::Codes;
 pub(crate) use self::columns::column::Column;

@@ -7,7 +7,7 @@ import polars.selectors as cs
 
 from polars_backbone._errors import BackboneError
 from polars_backbone._frames import EdgeTable, Table, as_frame
-from polars_backbone._options import Columns
+from polars_backbone._options import PLAIN_COLUMNS, Columns
 
 ENDS = ["source", "target"]
 
@@ -24,13 +24,12 @@ def plain_edges(edges: Table, columns: Columns, *, weighted: bool | None = True)
 
 def pairs(edges: pl.DataFrame, *, directed: bool) -> pl.DataFrame:
     """The same rows, in types that compare across tables, and with the smaller id first if undirected."""
-    edges = edges.with_columns(cs.integer().cast(pl.Int128), cs.float().cast(pl.Float64))
-    if not directed and len(edges) and edges["source"].dtype != edges["target"].dtype:
-        raise BackboneError("the source and target ids are of different kinds; cast them to one type")
-    return (
-        edges
-        if directed or edges.is_empty()
-        else edges.with_columns(source=pl.min_horizontal(ENDS), target=pl.max_horizontal(ENDS))
+    widened = edges.with_columns(cs.integer().cast(pl.Int128), cs.float().cast(pl.Float64))
+    if directed or edges.is_empty():
+        return widened
+    swap = pl.when(EdgeTable.of(edges, PLAIN_COLUMNS, weighted=False).compute("out_of_order", {}))
+    return widened.with_columns(
+        source=swap.then("target").otherwise("source"), target=swap.then("source").otherwise("target")
     )
 
 

@@ -10,7 +10,17 @@ import polars as pl
 from polars_backbone._frames import EdgeTable, Table
 from polars_backbone._graph.matching import ENDS, check_same_kind, mask_of, pairs, plain_edges
 from polars_backbone._graph.rivals import disparity_filter, high_salience_skeleton, percolation_backbone
-from polars_backbone._options import Columns, Direction, Model, boolean, mdl_options, text, whole, wrong_type
+from polars_backbone._options import (
+    PLAIN_COLUMNS,
+    Columns,
+    Direction,
+    Model,
+    boolean,
+    mdl_options,
+    text,
+    whole,
+    wrong_type,
+)
 from polars_backbone._tables import backbone
 
 _MEASURES = pl.Struct(
@@ -32,9 +42,7 @@ def fitting_model(network: pl.DataFrame, model: Model | None) -> Model:
     """`model`, or else the paper's, unless the weights need the real one."""
     if model is not None:
         return model
-    weights = network["weight"].cast(pl.Float64)
-    is_whole = network["weight"].dtype.is_integer() or ((weights % 1 == 0) & (weights < 2.0**64)).all()
-    return "microcanonical" if is_whole else "exponential"
+    return "exponential" if any(EdgeTable.of(network, PLAIN_COLUMNS).needs_real_model()) else "microcanonical"
 
 
 def _measure(
@@ -45,7 +53,7 @@ def _measure(
     if options["direction"] == "both":
         raise ValueError('direction "both" has no single strength or description length; use "out" or "in"')
     flags = [mask.alias(str(place)) for place, mask in enumerate(masks.values())]
-    table = EdgeTable.of(network.with_columns(flags), Columns.of(*network.columns))
+    table = EdgeTable.of(network.with_columns(flags), PLAIN_COLUMNS)
     measures = table.compute("evaluate", arguments, *(pl.col(flag.name) for flag in flags))
     return pl.DataFrame(
         [pl.Series("name", list(masks), pl.String), *measures.str.json_decode(_MEASURES).struct.unnest()]

@@ -74,7 +74,7 @@ def _find_cuts(network: Network, options: dict[str, Any]) -> list[Cuts]:
     if model != "auto":
         shares = {model in _native.model_names(True): network}
     elif network.has_fractions and network.by:
-        shares = {real: network.only_where_fractions(real) for real in (False, True)}
+        shares = network.split_by_fractions()
     else:
         shares = {network.has_fractions: network}
 

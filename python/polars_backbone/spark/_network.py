@@ -15,8 +15,8 @@ from pyspark.sql import functions as F
 from pyspark.sql import types as T
 
 from polars_backbone import _tables
-from polars_backbone._frames import check_present
-from polars_backbone._options import Columns
+from polars_backbone._frames import EdgeTable, check_present
+from polars_backbone._options import PLAIN_COLUMNS, Columns
 
 
 def is_edge() -> Column:
@@ -24,8 +24,16 @@ def is_edge() -> Column:
     return ends & F.col("weight").isNotNull() & (F.col("weight") > 0)
 
 
-def _needs_real_model() -> Column:
-    return (F.pmod("weight", F.lit(1)) != 0) | (F.col("weight") >= 2.0**64)
+def _telling_weights(weight: Column) -> list[Column]:
+    """Aggregates to the weights by which the core can judge them all. NaN sorts above infinity."""
+    return [F.min(weight), F.max(weight), F.max_by(weight, F.pmod(weight, F.lit(1)))]
+
+
+def _need_real_model(telling: pa.Table) -> list[bool]:
+    """For each row of `_telling_weights`, the core's verdict."""
+    weights = pl.DataFrame(telling.rename_columns(["least", "greatest", "fraction"])).with_row_index("network")
+    edges = weights.unpivot(index="network", value_name="weight").with_columns(source="network", target="network")
+    return EdgeTable.of(edges, replace(PLAIN_COLUMNS, by=["network"])).needs_real_model()
 
 
 def joined(left: DataFrame, right: DataFrame, keys: dict[str, Column], how: str = "inner") -> DataFrame:
@@ -71,19 +79,25 @@ class Network:
 
         if not isinstance(table.schema["weight"].dataType, T.NumericType | T.NullType):
             check(table.select("source", "target", "weight").where(F.col("weight").isNotNull()).limit(1))
-        # NaN sorts above infinity, so the extremes show every kind of bad weight but a fraction.
-        suspects = [F.min("weight"), F.max("weight"), F.min(F.when(_needs_real_model(), F.col("weight")))]
-        rows, has_fractions, *weights = table.agg(
-            F.count("*"), F.bool_or(is_edge() & _needs_real_model()), *suspects
-        ).collect()[0]
+        telling = [*_telling_weights(F.col("weight")), *_telling_weights(F.when(is_edge(), F.col("weight")))]
+        facts = table.agg(F.count("*"), *telling).toDF(*map(str, range(7))).toArrow()
+        rows, *weights = (column[0].as_py() for column in facts.columns[:4])
         schema = T.StructType([T.StructField(role, table.schema[role].dataType) for role in roles.values()])
         check(table.sparkSession.createDataFrame([(None, None, weight) for weight in weights], schema))
-        return cls(table, by, directed, rows, bool(has_fractions), (weights[1] or 0) > 2**53)
+        return cls(table, by, directed, rows, any(_need_real_model(facts.select([4, 5, 6]))), (weights[1] or 0) > 2**53)
 
-    def only_where_fractions(self, wanted: bool) -> Network:
-        """The networks that have fractional weights, or those that have none."""
-        fractional = self.table.where(is_edge() & _needs_real_model()).select(*self.by).distinct()
-        return replace(self, table=joined(self.table, fractional, same_names(self.by), "semi" if wanted else "anti"))
+    def split_by_fractions(self) -> dict[bool, Network]:
+        """The networks that have fractional weights, under True, and those that have none."""
+
+        def fractional(networks: pa.Table) -> pa.Table:
+            return networks.select(self.by).filter(_need_real_model(networks.drop_columns(self.by)))
+
+        telling = self.table.where(is_edge()).groupBy(*self.by).agg(*_telling_weights(F.col("weight")))
+        found, keys = on_driver(telling, fractional), same_names(self.by)
+        return {
+            real: replace(self, table=joined(self.table, found, keys, "semi" if real else "anti"))
+            for real in (False, True)
+        }
 
     def value(self, *, real: bool) -> Column:
         """The weight as the model sees it. It is cast only if that makes different weights equal."""
