@@ -117,9 +117,8 @@ class Job:
 
     def summarize(self) -> pl.DataFrame:
         check_summary_names(self.columns.by)
-        keys, summaries = _native.summarize(self._for_core(None), self.on_progress)
-        networks = [] if keys is None else pl.read_ipc(io.BytesIO(keys)).get_columns()
-        return unpack_summaries(pl.LazyFrame([*networks, pl.Series("method", summaries, pl.String)])).collect()
+        networks = pl.read_ipc(io.BytesIO(_native.summarize(self._for_core(None), self.on_progress)))
+        return unpack_summaries(networks.lazy()).collect()
 
 
 def backbone_parquet(

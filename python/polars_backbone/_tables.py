@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 import polars as pl
 
+from polars_backbone import _native
 from polars_backbone._frames import EdgeTable, Frame, Table, keeps_laziness
 from polars_backbone._options import (
     Columns,
@@ -21,21 +22,6 @@ from polars_backbone._options import (
     text,
 )
 from polars_backbone._plugin import column
-
-_SUMMARY = pl.Struct(
-    {
-        "method": pl.String,
-        "model": pl.String,
-        "nodes": pl.Int64,
-        "edges": pl.Int64,
-        "ignored_rows": pl.Int64,
-        "backbone_edges": pl.Int64,
-        "weight_share": pl.Float64,
-        "description_length": pl.Float64,
-        "empty_description_length": pl.Float64,
-        "compression_ratio": pl.Float64,
-    }
-)
 
 
 @keeps_laziness
@@ -161,14 +147,13 @@ def summarize(
 
 def check_summary_names(by: list[str]) -> None:
     for name in by:
-        if name in _SUMMARY.to_schema():
+        if name in _native.SUMMARY_COLUMNS:
             raise ValueError(f"the summary has a column {name!r} of its own; rename that by column")
 
 
 def unpack_summaries(networks: pl.LazyFrame) -> pl.LazyFrame:
-    """Spreads out the JSON list of summaries that each network has in the column `method`."""
-    decoded = networks.with_columns(pl.col("method").str.json_decode(pl.List(_SUMMARY)))
-    return decoded.explode("method").unnest("method")
+    """Spreads out the list of summaries that each network has in the column `method`."""
+    return networks.explode("method").unnest("method")
 
 
 @keeps_laziness

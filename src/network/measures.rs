@@ -1,7 +1,6 @@
 //! How much of a network a backbone preserves, by the measures of the paper's Results.
 
 use arrow_buffer::BooleanBuffer;
-use serde::Serialize;
 
 use super::Graph;
 use super::lengths::Describer;
@@ -12,17 +11,16 @@ use crate::options::{Direction, Options};
 use crate::table::{Edges, compression_ratio};
 
 /// A measure is `None` where it would divide by zero, or where the model gives no ratio.
-#[derive(Serialize)]
 pub struct Measures {
-    backbone_edges: usize,
-    edge_share: f64,
-    weight_share: f64,
-    node_share: f64,
-    reachability: Option<f64>,
-    reachability_sampled: bool,
-    hellinger: Option<f64>,
-    global_compression_ratio: Option<f64>,
-    local_compression_ratio: Option<f64>,
+    pub backbone_edges: usize,
+    pub edge_share: f64,
+    pub weight_share: f64,
+    pub node_share: f64,
+    pub reachability: Option<f64>,
+    pub reachability_sampled: bool,
+    pub hellinger: Option<f64>,
+    pub global_compression_ratio: Option<f64>,
+    pub local_compression_ratio: Option<f64>,
 }
 
 fn share(part: usize, whole: usize) -> f64 {

@@ -5,10 +5,13 @@ use std::sync::Arc;
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::Duration;
 
+use arrow_array::{Array, RecordBatch};
+use arrow_schema::{Field, Schema};
 use pyo3::prelude::*;
 
 use super::files::to_ipc;
 use super::options::RawOptions;
+use super::records::summary_lists;
 use crate::error::{Error, Result, to_json};
 use crate::job::Job;
 
@@ -87,16 +90,17 @@ pub fn extract(py: Python<'_>, job: RawJob, output: PathBuf, on_progress: Option
     watch(py, job.parse()?, on_progress, move |job| Ok(to_json(&job.extract(output)?)))
 }
 
-/// The `by` columns of each network as an Arrow IPC file, and a JSON list of summaries for each.
+/// An Arrow IPC file with a row for each network: its `by` columns, and its summaries under `method`.
 #[pyfunction]
-pub fn summarize(
-    py: Python<'_>,
-    job: RawJob,
-    on_progress: Option<Py<PyAny>>,
-) -> PyResult<(Option<Vec<u8>>, Vec<String>)> {
+pub fn summarize(py: Python<'_>, job: RawJob, on_progress: Option<Py<PyAny>>) -> PyResult<Vec<u8>> {
     let models = job.options.models()?;
     watch(py, job.parse()?, on_progress, move |job| {
         let (networks, summaries) = job.summarize(models.as_deref())?;
-        Ok((networks.as_ref().map(to_ipc).transpose()?, summaries.iter().map(to_json).collect()))
+        let (mut fields, mut columns) =
+            networks.map_or_else(Default::default, |keys| (keys.schema().fields().to_vec(), keys.columns().to_vec()));
+        let lists = summary_lists(&summaries)?;
+        fields.push(Field::new("method", lists.data_type().clone(), true).into());
+        columns.push(Arc::new(lists));
+        to_ipc(&RecordBatch::try_new(Schema::new(fields).into(), columns)?)
     })
 }

@@ -5,6 +5,7 @@ mod files;
 mod job;
 mod network;
 mod options;
+mod records;
 mod series;
 mod spark;
 mod tables;
@@ -54,6 +55,7 @@ mod _native {
         // Decoders can panic on a damaged file. That is caught and reported as an error, so the
         // default hook would only print noise. The hook is private to this library.
         std::panic::set_hook(Box::new(|_| ()));
+        module.add("SUMMARY_COLUMNS", super::records::summaries([])?.column_names())?;
         module.add("__version__", env!("CARGO_PKG_VERSION"))
     }
 }

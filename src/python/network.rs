@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use arrow_array::cast::AsArray;
-use arrow_array::{ArrayRef, BooleanArray, Float64Array, Int64Array, LargeStringArray, RecordBatch};
+use arrow_array::{ArrayRef, BooleanArray, Float64Array, Int64Array, RecordBatch};
 use arrow_buffer::BooleanBuffer;
 use pyo3::prelude::*;
 use pyo3_polars::derive::polars_expr;
@@ -13,9 +13,10 @@ use serde::Deserialize;
 use super::expressions::Inputs;
 use super::files::to_ipc;
 use super::options::RawOptions;
+use super::records;
 use super::series::{to_column, to_series};
 use super::tables::Layout;
-use crate::error::{Error, to_json};
+use crate::error::Error;
 use crate::network::synthetic::{self, Shape};
 use crate::network::{Graph, disparity, epidemic, measures, percolation, salience};
 use crate::table::Edges;
@@ -90,8 +91,12 @@ struct Evaluation {
     seed: u64,
 }
 
-/// The measures of each mask, as JSON.
-#[polars_expr(output_type = String)]
+fn measures_type(_: &[Field]) -> PolarsResult<Field> {
+    Ok(to_series("", &records::measures(&[])?)?.field().into_owned())
+}
+
+/// The measures of each mask.
+#[polars_expr(output_type_func = measures_type)]
 fn evaluate(inputs: &[Series], kwargs: Arguments<Evaluation>) -> PolarsResult<Series> {
     let Evaluation { masks, max_starts, seed } = kwargs.own;
     let (table, masks) = inputs.split_at(inputs.len() - masks);
@@ -99,7 +104,7 @@ fn evaluate(inputs: &[Series], kwargs: Arguments<Evaluation>) -> PolarsResult<Se
     let masks = masks.iter().map(mask).collect::<PolarsResult<Vec<_>>>()?;
     let (model, options) = (kwargs.options.model()?, kwargs.options.parse()?);
     let measures = measures::evaluate(&kwargs.edges(table)?, &masks, model, &options, max_starts, seed)?;
-    to_series("", &LargeStringArray::from_iter_values(measures.iter().map(to_json)))
+    to_series("", &records::measures(&measures)?)
 }
 
 #[derive(Deserialize)]

@@ -4,13 +4,14 @@ use std::sync::Arc;
 
 use arrow_array::cast::AsArray;
 use arrow_array::types::UInt32Type;
-use arrow_array::{ArrayRef, BooleanArray, LargeStringArray, UInt32Array, make_array};
+use arrow_array::{ArrayRef, BooleanArray, UInt32Array, make_array};
 use arrow_buffer::{BooleanBuffer, NullBuffer};
 use pyo3_polars::derive::polars_expr;
 use pyo3_polars::export::polars_core::prelude::*;
 use serde::Deserialize;
 
 use super::options::RawOptions;
+use super::records::summary_lists;
 use super::series::{to_column, to_series};
 use crate::error::{Error, Result};
 use crate::options::Merge;
@@ -108,14 +109,17 @@ fn needs_real_model(inputs: &[Series], kwargs: LayoutOnly) -> PolarsResult<Serie
     to_series("", &BooleanArray::from(table::has_fractions(&kwargs.layout.edges(inputs, true)?)?))
 }
 
-/// One JSON list of summaries for each network, in order of appearance.
-#[polars_expr(output_type = String)]
+fn summaries_type(inputs: &[Field]) -> PolarsResult<Field> {
+    Ok(to_series(&inputs[0].name, &summary_lists(&[])?)?.field().into_owned())
+}
+
+/// A list of summaries for each network, in order of appearance.
+#[polars_expr(output_type_func = summaries_type)]
 fn summarize(inputs: &[Series], kwargs: Arguments) -> PolarsResult<Series> {
     let (options, models) = (kwargs.options.parse()?, kwargs.options.models()?);
     let edges = kwargs.layout.edges(inputs, options.directed)?;
     let summaries = table::summarize(&edges, &options, models.as_deref())?;
-    let texts = summaries.iter().map(crate::error::to_json);
-    to_series(inputs[0].name(), &LargeStringArray::from_iter_values(texts))
+    to_series(inputs[0].name(), &summary_lists(&summaries)?)
 }
 
 fn merged_type(inputs: &[Field]) -> PolarsResult<Field> {

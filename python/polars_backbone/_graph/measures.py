@@ -23,20 +23,6 @@ from polars_backbone._options import (
 )
 from polars_backbone._tables import backbone
 
-_MEASURES = pl.Struct(
-    {
-        "backbone_edges": pl.Int64,
-        "edge_share": pl.Float64,
-        "weight_share": pl.Float64,
-        "node_share": pl.Float64,
-        "reachability": pl.Float64,
-        "reachability_sampled": pl.Boolean,
-        "hellinger": pl.Float64,
-        "global_compression_ratio": pl.Float64,
-        "local_compression_ratio": pl.Float64,
-    }
-)
-
 
 def fitting_model(network: pl.DataFrame, model: Model | None) -> Model:
     """`model`, or else the paper's, unless the weights need the real one."""
@@ -55,9 +41,7 @@ def _measure(
     flags = [mask.alias(str(place)) for place, mask in enumerate(masks.values())]
     table = EdgeTable.of(network.with_columns(flags), PLAIN_COLUMNS)
     measures = table.compute("evaluate", arguments, *(pl.col(flag.name) for flag in flags))
-    return pl.DataFrame(
-        [pl.Series("name", list(masks), pl.String), *measures.str.json_decode(_MEASURES).struct.unnest()]
-    )
+    return pl.DataFrame([pl.Series("name", list(masks), pl.String), *measures.struct.unnest()])
 
 
 def evaluate(
