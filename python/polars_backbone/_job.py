@@ -30,6 +30,7 @@ from polars_backbone._options import (
 from polars_backbone._tables import check_summary_names, unpack_summaries
 
 FilePath = str | os.PathLike[str]
+COLUMNAR_SUFFIXES = (".parquet", ".pq", *_native.IPC_SUFFIXES)
 TEXT_SUFFIXES = (".csv", ".tsv", ".jsonl", ".ndjson")
 #: Called with the phase, the rows done in it, and its rows in all (0 if unknown).
 OnProgress = Callable[[str, int, int], None]
@@ -97,7 +98,7 @@ def as_paths(option: str, paths: FilePath | Sequence[FilePath]) -> list[str]:
 class Job:
     """Everything about a job on Parquet or Arrow IPC files but its output."""
 
-    inputs: list[str]
+    inputs: _native.Dataset
     columns: Columns
     options: dict[str, Any]
     memory_limit: int | None = None
@@ -105,15 +106,13 @@ class Job:
     on_progress: OnProgress | None = None
 
     def _for_core(self, flag: str | None) -> dict[str, Any]:
-        if self.options["merge"] is not None:
-            self.columns.check_mergeable()
         return {**vars(self), **vars(self.columns), "flag": flag}
 
     def extract(self, output: str, flag: str | None) -> Report:
         return Report(**json.loads(_native.extract(self._for_core(flag), output, self.on_progress)))
 
     def load(self, names: list[str], rows: int | None = None) -> pl.DataFrame:
-        return pl.read_ipc(io.BytesIO(_native.load(self.inputs, names, rows)))
+        return pl.read_ipc(io.BytesIO(self.inputs.load(names, rows)))
 
     def summarize(self) -> pl.DataFrame:
         check_summary_names(self.columns.by)
@@ -177,14 +176,13 @@ def backbone_parquet(
         prior_rate=prior_rate,
         merge=merge,
     )
-    job = Job(
-        as_paths("input", input),
-        Columns.of(source, target, weight, by),
-        options,
-        None if memory_limit is None else parse_size(memory_limit),
-        None if temp_dir is None else as_path("temp_dir", temp_dir),
-    )
+    paths, columns = as_paths("input", input), Columns.of(source, target, weight, by)
+    limit = None if memory_limit is None else parse_size(memory_limit)
+    folder = None if temp_dir is None else as_path("temp_dir", temp_dir)
     path = as_path("output", output)
     if path.lower().removesuffix(".gz").removesuffix(".zst").endswith(TEXT_SUFFIXES):
         raise ValueError(f"output must be a Parquet or Arrow IPC file, not {path!r}; the command writes text too")
-    return job.extract(path, None if flag is None else text("flag", flag))
+    flag = None if flag is None else text("flag", flag)
+    if merge is not None:
+        columns.check_mergeable()
+    return Job(_native.Dataset(paths), columns, options, limit, folder).extract(path, flag)

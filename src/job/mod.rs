@@ -20,5 +20,5 @@ pub use self::settings::Job;
 pub(crate) use self::{
     input::dataset::Dataset,
     input::discover::discover,
-    output::file::{Destination, Output},
+    output::file::{Destination, IPC_SUFFIXES, Output},
 };

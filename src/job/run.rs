@@ -28,9 +28,13 @@ impl Job {
     /// Whatever stood at `output` is then untouched.
     pub fn extract(&self, output: impl AsRef<Path>) -> Result<Report> {
         self.options.check()?;
-        let inputs = Dataset::open(&self.inputs)?;
-        let destination = Destination::check(output.as_ref(), inputs.paths())?;
-        let (file, report) = self.on_edges(&inputs, |job, dataset, merged| {
+        self.extract_from(&Dataset::open(&self.inputs)?, output.as_ref())
+    }
+
+    /// As [`Self::extract`], with the options checked and the inputs open already.
+    pub(crate) fn extract_from(&self, inputs: &Dataset, output: &Path) -> Result<Report> {
+        let destination = Destination::check(output, inputs.paths())?;
+        let (file, report) = self.on_edges(inputs, |job, dataset, merged| {
             let flag = job.flag_field(dataset)?;
             let store = Store::open(job, dataset, job.options.masks())?;
             let (mask, choices) = table::select(&store, &job.options)?;
@@ -61,11 +65,12 @@ impl Job {
     /// The `by` columns of each network, if there are any, and the network's summaries.
     pub(crate) fn summarize(
         &self,
+        inputs: &Dataset,
         models: Option<&[crate::Model]>,
     ) -> Result<(Option<arrow_array::RecordBatch>, Vec<Vec<table::Summary>>)> {
         self.options.check()?;
         self.options.check_has_length()?;
-        self.on_edges(&Dataset::open(&self.inputs)?, |job, dataset, _| {
+        self.on_edges(inputs, |job, dataset, _| {
             let store = Store::open(job, dataset, 2 * models.map_or(crate::Model::all().count(), <[_]>::len))?;
             let summaries = table::summarize(&store, &job.options, models)?;
             Ok((store.network_keys()?, summaries))

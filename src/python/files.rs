@@ -2,31 +2,42 @@
 
 use std::ffi::OsString;
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use arrow_array::RecordBatch;
 use arrow_ipc::writer::FileWriter;
 use pyo3::prelude::*;
 
+use super::watch::watch_from_python;
 use crate::error::Result;
-use crate::job::{self, Dataset, Output, discover};
+use crate::job::{self, Output, discover};
 
 #[pyfunction]
 pub fn find_files(inputs: Vec<PathBuf>) -> Result<Vec<OsString>> {
     Ok(discover(&inputs)?.into_iter().map(|found| found.path.into()).collect())
 }
 
-#[pyfunction]
-pub fn column_names(inputs: Vec<PathBuf>) -> Result<Vec<String>> {
-    Ok(Dataset::open(&inputs)?.schema().fields().iter().map(|field| field.name().clone()).collect())
-}
+/// Parquet or Arrow IPC files, whose footers have been read.
+#[pyclass(frozen)]
+pub struct Dataset(pub Arc<job::Dataset>);
 
-/// Some columns as an Arrow IPC file: in full, or only their first `rows`.
-#[pyfunction]
-pub fn load(inputs: Vec<PathBuf>, columns: Vec<String>, rows: Option<usize>) -> Result<Vec<u8>> {
-    let dataset = Dataset::open(&inputs)?;
-    // The source, target and weight have been found already.
-    let columns = columns.iter().map(|name| dataset.column(name, "by")).collect::<Result<Vec<_>>>()?;
-    to_ipc(&dataset.load(&columns, rows)?)
+#[pymethods]
+impl Dataset {
+    #[new]
+    fn new(py: Python<'_>, inputs: Vec<PathBuf>) -> PyResult<Self> {
+        watch_from_python(py, || (), || Ok(()), move || Ok(Self(job::Dataset::open(&inputs)?.into())))
+    }
+
+    fn column_names(&self) -> Vec<String> {
+        self.0.schema().fields().iter().map(|field| field.name().clone()).collect()
+    }
+
+    /// Some columns as an Arrow IPC file: in full, or only their first `rows`.
+    fn load(&self, columns: Vec<String>, rows: Option<usize>) -> Result<Vec<u8>> {
+        // The source, target and weight have been found already.
+        let columns = columns.iter().map(|name| self.0.column(name, "by")).collect::<Result<Vec<_>>>()?;
+        to_ipc(&self.0.load(&columns, rows)?)
+    }
 }
 
 pub fn to_ipc(batch: &RecordBatch) -> Result<Vec<u8>> {

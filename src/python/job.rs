@@ -2,23 +2,22 @@
 
 use std::path::PathBuf;
 use std::sync::Arc;
-use std::sync::mpsc::{self, RecvTimeoutError};
-use std::time::Duration;
 
 use arrow_array::{Array, RecordBatch};
 use arrow_schema::{Field, Schema};
 use pyo3::prelude::*;
 
-use super::files::to_ipc;
+use super::files::{Dataset, to_ipc};
 use super::options::RawOptions;
 use super::records::summary_lists;
-use crate::error::{Error, Result, to_json};
+use super::watch::watch_from_python;
+use crate::error::{Result, to_json};
 use crate::job::Job;
 
 #[derive(FromPyObject)]
 #[pyo3(from_item_all)]
 pub struct RawJob {
-    inputs: Vec<PathBuf>,
+    inputs: Py<Dataset>,
     source: String,
     target: String,
     weight: String,
@@ -34,7 +33,7 @@ impl RawJob {
         Ok(Job {
             options: self.options.parse()?,
             merge: self.options.merge()?,
-            inputs: self.inputs,
+            inputs: Vec::new(),
             source: self.source,
             target: self.target,
             weight: self.weight,
@@ -47,55 +46,36 @@ impl RawJob {
     }
 }
 
-/// How often the calling thread looks for Ctrl-C and reports progress.
-const POLL: Duration = Duration::from_millis(50);
-/// How long an interrupted job gets to tidy up before the caller goes on without it.
-const GRACE: Duration = Duration::from_millis(700);
-
-/// Runs `work` on a thread of its own: only this one can handle Python's signals.
-fn watch<T: Send + 'static>(
+/// Runs `work` on the job and its inputs, and passes its progress on.
+fn run<T: Send + 'static>(
     py: Python<'_>,
-    job: Job,
+    job: RawJob,
     on_progress: Option<Py<PyAny>>,
-    work: impl FnOnce(&Job) -> Result<T> + Send + 'static,
+    work: impl FnOnce(&Job, &crate::job::Dataset) -> Result<T> + Send + 'static,
 ) -> PyResult<T> {
+    let (inputs, job) = (job.inputs.get().0.clone(), job.parse()?);
     let monitor = job.monitor.clone();
-    let (sender, receiver) = mpsc::channel();
-    std::thread::Builder::new().spawn(move || sender.send(work(&job)))?;
-    py.detach(move || {
-        loop {
-            match receiver.recv_timeout(POLL) {
-                Ok(result) => return Ok(result?),
-                Err(RecvTimeoutError::Disconnected) => {
-                    return Err(Error::Data("the job failed unexpectedly; please report this as a bug".into()).into());
-                }
-                Err(RecvTimeoutError::Timeout) => {}
-            }
-            let going_on = Python::attach(|py| {
-                py.check_signals()?;
-                on_progress.as_ref().map(|show| show.call1(py, monitor.progress())).transpose().map(drop)
-            });
-            if let Err(error) = going_on {
-                monitor.cancel();
-                drop(receiver.recv_timeout(GRACE));
-                return Err(error);
-            }
-        }
-    })
+    let show = |show: &Py<PyAny>| Python::attach(|py| show.call1(py, monitor.progress()).map(drop));
+    watch_from_python(
+        py,
+        || monitor.cancel(),
+        || on_progress.as_ref().map_or(Ok(()), show),
+        move || work(&job, &inputs),
+    )
 }
 
 /// Writes the backbone to `output`, and returns the report as JSON.
 #[pyfunction]
 pub fn extract(py: Python<'_>, job: RawJob, output: PathBuf, on_progress: Option<Py<PyAny>>) -> PyResult<String> {
-    watch(py, job.parse()?, on_progress, move |job| Ok(to_json(&job.extract(output)?)))
+    run(py, job, on_progress, move |job, inputs| Ok(to_json(&job.extract_from(inputs, &output)?)))
 }
 
 /// An Arrow IPC file with a row for each network: its `by` columns, and its summaries under `method`.
 #[pyfunction]
 pub fn summarize(py: Python<'_>, job: RawJob, on_progress: Option<Py<PyAny>>) -> PyResult<Vec<u8>> {
     let models = job.options.models()?;
-    watch(py, job.parse()?, on_progress, move |job| {
-        let (networks, summaries) = job.summarize(models.as_deref())?;
+    run(py, job, on_progress, move |job, inputs| {
+        let (networks, summaries) = job.summarize(inputs, models.as_deref())?;
         let (mut fields, mut columns) =
             networks.map_or_else(Default::default, |keys| (keys.schema().fields().to_vec(), keys.columns().to_vec()));
         let lists = summary_lists(&summaries)?;

@@ -9,6 +9,7 @@ mod records;
 mod series;
 mod spark;
 mod tables;
+mod watch;
 
 use pyo3::exceptions::{PyKeyboardInterrupt, PyValueError};
 use pyo3::prelude::*;
@@ -39,7 +40,7 @@ mod _native {
     use pyo3::prelude::*;
 
     #[pymodule_export]
-    use super::files::{Destination, column_names, find_files, load};
+    use super::files::{Dataset, Destination, find_files};
     #[pymodule_export]
     use super::job::{extract, summarize};
     #[pymodule_export]
@@ -55,6 +56,7 @@ mod _native {
         // Decoders can panic on a damaged file. That is caught and reported as an error, so the
         // default hook would only print noise. The hook is private to this library.
         std::panic::set_hook(Box::new(|_| ()));
+        module.add("IPC_SUFFIXES", crate::job::IPC_SUFFIXES)?;
         module.add("SUMMARY_COLUMNS", super::records::summaries([])?.column_names())?;
         module.add("__version__", env!("CARGO_PKG_VERSION"))
     }

@@ -13,6 +13,7 @@ import pytest
 from samples import COMMAND, random_edges, run
 
 import polars_backbone as pb
+from polars_backbone import _native
 from polars_backbone._job import Job
 from polars_backbone._options import Columns, mdl_options
 
@@ -156,7 +157,7 @@ def test_an_output_keeps_its_link_and_its_permissions(folder):
 
 def watched_job(inputs, on_progress, limit=40_000_000):
     return Job(
-        [str(path) for path in inputs],
+        _native.Dataset([str(path) for path in inputs]),
         Columns.of("source", "target", "weight"),
         mdl_options(),
         limit,

@@ -63,7 +63,7 @@ def compare(picture: str | None, model: Model | None, max_roots: int, seed: int,
         if Path(picture).suffix.lower() not in _PICTURES:
             raise ValueError(f"the picture {picture!r} must end in one of {', '.join(_PICTURES)}")
         need_extra("matplotlib", "plot")
-    output = None if picture is None else Output(picture, flags["inputs"])
+    output = None if picture is None else Output(picture)
     with open_job(use="summary", output=output, **flags) as (job, _):
         merge, columns = job.options["merge"], job.columns
         names: dict[str, Any] = {"source": columns.source, "target": columns.target, "weight": columns.weight}

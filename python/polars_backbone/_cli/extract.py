@@ -73,7 +73,7 @@ def extract(output: str, flag: str | None, guard_formulas: bool, as_json: bool, 
       polars-backbone extract trade/ -o top.parquet --by year --method auto --memory-limit 2GB
     """
     is_text, formulas = text_format(output) is not None, 0
-    destination = Output(output, flags["inputs"])
+    destination = Output(output)
     with open_job(output=destination, **flags) as (job, folder):
         report = job.extract(str(folder / "backbone.parquet") if is_text else output, flag)
         if is_text:

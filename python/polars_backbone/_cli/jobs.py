@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from polars_backbone._cli.display import notice, progress_bar
-from polars_backbone._cli.inputs import prepare
+from polars_backbone._cli.inputs import find_files, prepare
 from polars_backbone._cli.outputs import Output
 from polars_backbone._errors import BackboneError
 from polars_backbone._job import Job, parse_size
@@ -46,13 +46,17 @@ def open_job(
     if options["merge"] == "count":
         form.weight = False
 
+    paths = find_files(inputs)
     if output is not None:
-        output.check()
+        output.check(paths)
     with _folder(temp_dir) as name, progress_bar(quiet=quiet) as on_progress:
-        found = prepare(inputs, form, Path(name), on_progress)
+        found = prepare(inputs, paths, form, Path(name), on_progress)
         source, target = found.roles.source, found.roles.target
         weight = found.roles.weight or unique_names([source, target, *by, counted])[-1]
-        job = Job(found.columnar, Columns.of(source, target, weight, by), options, limit, temp_dir, on_progress)
+        columns = Columns.of(source, target, weight, by)
+        if options["merge"] is not None:
+            columns.check_mergeable()
+        job = Job(found.columnar, columns, options, limit, temp_dir, on_progress)
         if not quiet:
             chosen = f"source {source!r}, target {target!r}" + (f", weight {weight!r}" if found.roles.weight else "")
             for line in [*found.notices, f"Columns: {chosen}.", *_about_repeats(job)]:

@@ -11,12 +11,10 @@ from typing import IO
 import polars as pl
 
 from polars_backbone import _native
-from polars_backbone._cli.inputs import find_files
 from polars_backbone._errors import BackboneError
-from polars_backbone._job import TEXT_SUFFIXES
+from polars_backbone._job import COLUMNAR_SUFFIXES, TEXT_SUFFIXES
 from polars_backbone._plugin import column
 
-_COLUMNAR_SUFFIXES = (".parquet", ".pq", ".arrow", ".ipc", ".feather")
 #: A spreadsheet runs a cell that starts so, unless it is just a number.
 _FORMULA = r"^[=+\-@\t\r]"
 _NUMBER = r"^[+\-][0-9]*\.?[0-9]+([eE][+\-]?[0-9]+)?$"
@@ -26,9 +24,9 @@ _BATCH_ROWS = 1 << 18
 def text_format(output: str) -> str | None:
     """The suffix of a text output, or None for Parquet and Arrow."""
     suffix = ".csv" if output == "-" else Path(output).suffix.lower()
-    if suffix not in TEXT_SUFFIXES + _COLUMNAR_SUFFIXES:
+    if suffix not in TEXT_SUFFIXES + COLUMNAR_SUFFIXES:
         raise ValueError(
-            f"the output {output!r} must end in one of {', '.join(_COLUMNAR_SUFFIXES + TEXT_SUFFIXES)}, or be -"
+            f"the output {output!r} must end in one of {', '.join(COLUMNAR_SUFFIXES + TEXT_SUFFIXES)}, or be -"
         )
     return suffix if suffix in TEXT_SUFFIXES else None
 
@@ -36,16 +34,17 @@ def text_format(output: str) -> str | None:
 class Output:
     """A file that appears whole or not at all, or standard output for `-`."""
 
-    def __init__(self, name: str, inputs: tuple[str, ...]) -> None:
-        self.name, self.inputs = name, inputs
+    def __init__(self, name: str) -> None:
+        self.name = name
+        self._destination: _native.Destination | None = None
 
-    def check(self) -> _native.Destination | None:
-        """Refuses a file that cannot be written, or that is one of the inputs."""
-        return None if self.name == "-" else _native.Destination(self.name, find_files(self.inputs))
+    def check(self, inputs: list[str]) -> None:
+        """Refuses a file that cannot be written, or that is one of the inputs. Call this before `open`."""
+        self._destination = None if self.name == "-" else _native.Destination(self.name, inputs)
 
     @contextmanager
     def open(self) -> Iterator[IO[bytes]]:
-        if (destination := self.check()) is None:
+        if (destination := self._destination) is None:
             yield sys.stdout.buffer
             sys.stdout.buffer.flush()
             return

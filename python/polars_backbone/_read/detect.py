@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 
+from polars_backbone._job import COLUMNAR_SUFFIXES
 from polars_backbone._read.form import Form, Reader
 from polars_backbone._read.stream import InputFile, detect_encoding
 from polars_backbone._read.text.delimited import Delimited, MatrixMarket
@@ -21,7 +22,7 @@ _GRAPH_FORMATS = {
 
 def is_columnar(file: InputFile) -> bool:
     """Whether this is, or is meant to be, Parquet or Arrow IPC."""
-    return file.start.startswith((b"PAR1", b"ARROW1")) or file.name.lower().endswith((".parquet", ".arrow", ".feather"))
+    return file.start.startswith((b"PAR1", b"ARROW1")) or file.name.lower().endswith(COLUMNAR_SUFFIXES)
 
 
 def open_reader(file: InputFile, form: Form) -> Reader:

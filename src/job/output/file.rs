@@ -9,6 +9,9 @@ use tempfile::NamedTempFile;
 use crate::error::{Error, Result};
 use crate::job::edges::spill::file::spill_error;
 
+/// An output whose name ends in one of these is Arrow IPC, and any other is Parquet.
+pub const IPC_SUFFIXES: [&str; 3] = [".arrow", ".ipc", ".feather"];
+
 /// A path that is safe to write to.
 #[derive(Clone)]
 pub struct Destination {
@@ -81,7 +84,7 @@ impl Output {
 
     pub(super) fn is_ipc(&self) -> bool {
         let extension = self.destination.as_ref().and_then(|destination| destination.name.extension());
-        extension.is_some_and(|found| ["arrow", "ipc", "feather"].iter().any(|ipc| found.eq_ignore_ascii_case(ipc)))
+        extension.is_some_and(|found| IPC_SUFFIXES.iter().any(|ipc| found.eq_ignore_ascii_case(&ipc[1..])))
     }
 
     pub(super) fn error(&self, error: impl Display) -> Error {
