@@ -10,7 +10,7 @@ import polars as pl
 
 from polars_backbone._errors import BackboneError, MissingColumnError
 from polars_backbone._options import Columns, text
-from polars_backbone._plugin import call, collect, column
+from polars_backbone._plugin import call, column, own_errors
 
 
 class ArrowTable(Protocol):
@@ -104,7 +104,8 @@ class EdgeTable:
     def keep(self, mask: pl.Expr, flag: str | None) -> Frame:
         """The rows of `mask` or, given a `flag`, every row with the mask under that name."""
         check_flag(self.schema.names(), flag)
-        return self.frame.filter(mask) if flag is None else self.frame.with_columns(mask.alias(flag))
+        with own_errors():
+            return self.frame.filter(mask) if flag is None else self.frame.with_columns(mask.alias(flag))
 
     def only_edges(self, names: list[str] | None = None) -> pl.DataFrame:
         """Some or all columns of the rows that are edges. Bad weights are refused."""
@@ -114,7 +115,8 @@ class EdgeTable:
     def compute(self, function: str, arguments: dict[str, Any], *extra: pl.Expr) -> pl.Series:
         """The result of an expression that has a length of its own."""
         result = self.frame.lazy().select(self.call(function, arguments, *extra, changes_length=True))
-        return collect(result).to_series()
+        with own_errors():
+            return result.collect().to_series()
 
     def needs_real_model(self) -> list[bool]:
         """For each network, whether it has a weight that no whole-number model accepts."""

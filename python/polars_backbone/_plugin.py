@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 import polars as pl
@@ -36,10 +37,14 @@ def call(function: str, inputs: Sequence[pl.Expr], arguments: dict[str, Any], **
     )
 
 
-def collect(query: pl.LazyFrame) -> pl.DataFrame:
-    """Runs a query, and raises what our expressions refuse as our own error."""
+@contextmanager
+def own_errors() -> Iterator[None]:
+    """Raises what our expressions refuse as our own error.
+
+    After Ctrl-C, this is also where Python gets to replace their failure with `KeyboardInterrupt`.
+    """
     try:
-        return query.collect()
+        yield
     except pl.exceptions.ComputeError as error:
         if not str(error).startswith(FAILED):
             raise

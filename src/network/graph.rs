@@ -6,7 +6,7 @@ use rayon::prelude::*;
 use crate::error::Result;
 use crate::lists::Lists;
 use crate::options::Direction;
-use crate::parallel::on_pool;
+use crate::parallel::{Workers, on_pool};
 use crate::table::{Codes, Edges, Mask, Reading};
 
 #[derive(Clone, Copy, Default)]
@@ -29,6 +29,8 @@ pub struct Graph {
     pub edges: Vec<Edge>,
     pub directed: bool,
     pub rows: usize,
+    /// Long loops ask these whether to stop.
+    pub workers: Workers,
 }
 
 impl Graph {
@@ -49,6 +51,7 @@ impl Graph {
             }
         }
         on_pool(|| nodes.par_sort_unstable());
+        table.workers.check()?;
         for (number, &(_, code)) in (0..).zip(&nodes) {
             rank[code as usize] = number;
         }
@@ -58,13 +61,19 @@ impl Graph {
             row: row as u32,
             weight: f64::from_bits(keys[row]),
         });
-        Ok(Self { nodes: nodes.len(), edges: edges.collect(), directed: ends.directed, rows })
+        Ok(Self {
+            nodes: nodes.len(),
+            edges: edges.collect(),
+            directed: ends.directed,
+            rows,
+            workers: table.workers.clone(),
+        })
     }
 
     /// The same nodes, with only the edges whose rows are in `mask`.
     pub fn only(&self, mask: &BooleanBuffer) -> Self {
         let edges = self.edges.iter().copied().filter(|edge| mask.value(edge.row as usize));
-        Self { edges: edges.collect(), ..*self }
+        Self { edges: edges.collect(), workers: self.workers.clone(), ..*self }
     }
 
     /// Each edge and, if it is undirected and no self-loop, its reverse.

@@ -55,16 +55,16 @@ pub fn evaluate(
     max_starts: usize,
     seed: u64,
 ) -> Result<Vec<Measures>> {
-    let (graph, workers) = (Graph::new(table)?, &table.workers);
+    let graph = Graph::new(table)?;
     let describer =
         (model.domain() == Domain::Whole).then(|| Describer::new(table, &graph, &model, options)).transpose()?;
     let empty = describer.as_ref().map(|describer| describer.lengths(&BooleanBuffer::new_unset(graph.rows)));
     let baseline = empty.map_or(0.0, |[global, local]| global.max(local));
     let (weight, roots) = (total_weight(&graph), root_shares(&graph, options.direction));
-    let pairs = reachable_pairs(&graph, max_starts, seed, workers)?;
-    workers.map(masks.len(), |(): &mut (), index| {
+    let pairs = reachable_pairs(&graph, max_starts, seed)?;
+    graph.workers.map(masks.len(), |(): &mut (), index| {
         let backbone = graph.only(&masks[index]);
-        let kept_pairs = reachable_pairs(&backbone, max_starts, seed, workers)?;
+        let kept_pairs = reachable_pairs(&backbone, max_starts, seed)?;
         let kept_roots = root_shares(&backbone, options.direction);
         let squares: f64 = roots.iter().zip(kept_roots).map(|(p, q)| (p - q).powi(2)).sum();
         let lengths = describer.as_ref().map(|describer| describer.lengths(&masks[index]));

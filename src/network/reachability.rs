@@ -8,7 +8,6 @@ use super::{Graph, seeded};
 use crate::error::Result;
 use crate::lists::Lists;
 use crate::options::Direction;
-use crate::parallel::Workers;
 
 pub struct Pairs {
     pub count: f64,
@@ -17,7 +16,7 @@ pub struct Pairs {
 
 /// Exact, unless more than `max_starts` components lead to others. Then that many of their
 /// nodes are sampled as starts.
-pub fn reachable_pairs(graph: &Graph, max_starts: usize, seed: u64, workers: &Workers) -> Result<Pairs> {
+pub fn reachable_pairs(graph: &Graph, max_starts: usize, seed: u64) -> Result<Pairs> {
     let (component, count) = strong_components(&graph.at_nodes(Direction::Out, |arc| arc.target));
     let mut sizes = vec![0_u64; count];
     component.iter().for_each(|&component| sizes[component as usize] += 1);
@@ -39,7 +38,7 @@ pub fn reachable_pairs(graph: &Graph, max_starts: usize, seed: u64, workers: &Wo
     }
 
     let batches: Vec<_> = starts.chunks(64).collect();
-    let between = workers.map(batches.len(), |reached_by: &mut Vec<u64>, batch| {
+    let between = graph.workers.map(batches.len(), |reached_by: &mut Vec<u64>, batch| {
         let starts = batches[batch];
         reached_by.resize(count, 0);
         // `nodes_in[b][byte]`: the nodes that the starts in byte `b` of a word stand for.

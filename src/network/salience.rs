@@ -12,7 +12,6 @@ use super::{Graph, seeded};
 use crate::error::Result;
 use crate::lists::Lists;
 use crate::options::Direction;
-use crate::parallel::Workers;
 
 /// Paths whose lengths differ by less than this share are equally short: 1/3 + 1/6 equals 1/2.
 const TOLERANCE: f64 = 1e-12;
@@ -66,7 +65,7 @@ impl Explorer {
     }
 }
 
-pub fn skeleton(graph: &Graph, cutoff: f64, max_roots: usize, seed: u64, workers: &Workers) -> Result<BooleanBuffer> {
+pub fn skeleton(graph: &Graph, cutoff: f64, max_roots: usize, seed: u64) -> Result<BooleanBuffer> {
     // In units of the shortest edge, and capped so that no path's length overflows.
     let heaviest = graph.edges.iter().map(|edge| edge.weight).fold(0.0, f64::max);
     let steps = graph.at_nodes(Direction::Out, |arc| Step {
@@ -82,7 +81,7 @@ pub fn skeleton(graph: &Graph, cutoff: f64, max_roots: usize, seed: u64, workers
         hopefuls: Vec::new(),
         votes: vec![0; graph.rows],
     };
-    let explorers = workers.fold(roots.len(), explorer, |explorer, root| {
+    let explorers = graph.workers.fold(roots.len(), explorer, |explorer, root| {
         explorer.explore(&steps, roots[root] as u32);
         Ok(())
     })?;

@@ -7,7 +7,9 @@ mod network;
 mod options;
 mod records;
 mod series;
+mod signals;
 mod spark;
+mod synthetic;
 mod tables;
 mod watch;
 
@@ -44,9 +46,9 @@ mod _native {
     #[pymodule_export]
     use super::job::{extract, summarize};
     #[pymodule_export]
-    use super::network::{dirichlet, planted};
-    #[pymodule_export]
     use super::options::check_options;
+    #[pymodule_export]
+    use super::synthetic::{dirichlet, planted};
 
     #[pymodule_export]
     use super::spark::{merge_tallies, model_names, next_step, shortest};

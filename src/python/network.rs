@@ -1,24 +1,25 @@
-//! The expressions and functions behind the rival backbones, measures, epidemics and generators.
+//! The expressions behind the rival backbones, measures and epidemics.
 
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use arrow_array::cast::AsArray;
-use arrow_array::{ArrayRef, BooleanArray, Float64Array, Int64Array, RecordBatch};
+use arrow_array::{BooleanArray, Float64Array};
 use arrow_buffer::BooleanBuffer;
-use pyo3::prelude::*;
 use pyo3_polars::derive::polars_expr;
 use pyo3_polars::export::polars_core::prelude::*;
 use serde::Deserialize;
 
 use super::expressions::Inputs;
-use super::files::to_ipc;
 use super::options::RawOptions;
 use super::records;
 use super::series::{to_column, to_series};
+use super::signals::Held;
 use super::tables::Layout;
-use crate::error::Error;
-use crate::network::synthetic::{self, Shape};
+use super::watch::watch;
+use crate::error::{Error, Result};
 use crate::network::{Graph, disparity, epidemic, measures, percolation, salience};
+use crate::options::Options;
 use crate::table::Edges;
 
 /// What every expression on a network takes, with its `own` arguments.
@@ -26,12 +27,24 @@ use crate::table::Edges;
 struct Arguments<T> {
     options: RawOptions,
     layout: Layout,
+    /// The signals that stop the work.
+    interrupts: Vec<i32>,
     own: T,
 }
 
-impl<T> Arguments<T> {
-    fn edges(&self, inputs: &[Series]) -> PolarsResult<Edges> {
-        self.layout.edges(inputs, self.options.parse()?.directed)
+impl<T: Send + 'static> Arguments<T> {
+    /// Runs `work` on the edges in `inputs`, until it is done or interrupted.
+    fn run<R: Send + 'static>(
+        self,
+        inputs: &[Series],
+        work: impl FnOnce(&Edges, &Options, T) -> Result<R> + Send + 'static,
+    ) -> PolarsResult<R> {
+        let (options, stop) = (self.options.parse()?, Arc::new(AtomicBool::new(false)));
+        let mut edges = self.layout.edges(inputs, options.directed)?;
+        edges.workers = edges.workers.stopped_by(stop.clone());
+        let interrupts = Held::if_handled(&self.interrupts);
+        let go_on = || if interrupts.has_arrived() { Err(Error::Interrupted) } else { Ok(()) };
+        Ok(watch(|| stop.store(true, Ordering::Relaxed), go_on, move || work(&edges, &options, self.own))?)
     }
 }
 
@@ -58,8 +71,10 @@ struct Disparity {
 
 #[polars_expr(output_type = Boolean)]
 fn disparity_filter(inputs: &[Series], kwargs: Arguments<Disparity>) -> PolarsResult<Series> {
-    let Disparity { alpha, n_edges } = kwargs.own;
-    mask_series(disparity::filter(&kwargs.edges(inputs)?, kwargs.options.parse()?.direction, alpha, n_edges)?)
+    mask_series(
+        kwargs
+            .run(inputs, |edges, options, own| disparity::filter(edges, options.direction, own.alpha, own.n_edges))?,
+    )
 }
 
 #[derive(Deserialize)]
@@ -71,8 +86,11 @@ struct Salience {
 
 #[polars_expr(output_type = Boolean)]
 fn high_salience_skeleton(inputs: &[Series], kwargs: Arguments<Salience>) -> PolarsResult<Series> {
-    let (edges, Salience { cutoff, max_roots, seed }) = (kwargs.edges(inputs)?, kwargs.own);
-    mask_series(salience::skeleton(&Graph::new(&edges)?, cutoff, max_roots, seed, &edges.workers)?)
+    mask_series(
+        kwargs.run(inputs, |edges, _, own| {
+            salience::skeleton(&Graph::new(edges)?, own.cutoff, own.max_roots, own.seed)
+        })?,
+    )
 }
 
 #[derive(Deserialize)]
@@ -80,7 +98,7 @@ struct Nothing {}
 
 #[polars_expr(output_type = Boolean)]
 fn percolation_backbone(inputs: &[Series], kwargs: Arguments<Nothing>) -> PolarsResult<Series> {
-    mask_series(percolation::backbone(&kwargs.edges(inputs)?)?)
+    mask_series(kwargs.run(inputs, |edges, _, _| percolation::backbone(edges))?)
 }
 
 #[derive(Deserialize)]
@@ -98,12 +116,13 @@ fn measures_type(_: &[Field]) -> PolarsResult<Field> {
 /// The measures of each mask.
 #[polars_expr(output_type_func = measures_type)]
 fn evaluate(inputs: &[Series], kwargs: Arguments<Evaluation>) -> PolarsResult<Series> {
-    let Evaluation { masks, max_starts, seed } = kwargs.own;
-    let (table, masks) = inputs.split_at(inputs.len() - masks);
+    let (table, masks) = inputs.split_at(inputs.len() - kwargs.own.masks);
     let mask = |mask: &Series| Ok(to_column(&mask.rechunk())?.chunks[0].as_boolean().values().clone());
     let masks = masks.iter().map(mask).collect::<PolarsResult<Vec<_>>>()?;
-    let (model, options) = (kwargs.options.model()?, kwargs.options.parse()?);
-    let measures = measures::evaluate(&kwargs.edges(table)?, &masks, model, &options, max_starts, seed)?;
+    let model = kwargs.options.model()?;
+    let measures = kwargs.run(table, move |edges, options, own| {
+        measures::evaluate(edges, &masks, model, options, own.max_starts, own.seed)
+    })?;
     to_series("", &records::measures(&measures)?)
 }
 
@@ -116,57 +135,14 @@ struct Epidemic {
 
 #[polars_expr(output_type = Float64)]
 fn epidemic_size(inputs: &[Series], kwargs: Arguments<Epidemic>) -> PolarsResult<Series> {
-    let graph = Graph::new(&kwargs.edges(inputs)?)?;
-    let population = kwargs.own.population.unwrap_or(graph.nodes);
-    polars_ensure!(population >= graph.nodes, ComputeError:
-        "population is {population}, but the network has {} nodes; give at least that many", graph.nodes);
-    let sizes = epidemic::sizes(&graph, &kwargs.own.chances, kwargs.own.max_iterations)?;
-    to_series("", &Float64Array::from_iter_values(sizes.iter().map(|size| size / population.max(1) as f64)))
+    let shares = kwargs.run(inputs, |edges, _, own| {
+        epidemic::shares(&Graph::new(edges)?, &own.chances, own.population, own.max_iterations)
+    })?;
+    to_series("", &Float64Array::from(shares))
 }
 
 #[polars_expr(output_type = Float64)]
 fn epidemic_threshold(inputs: &[Series], kwargs: Arguments<Epidemic>) -> PolarsResult<Series> {
-    let threshold = epidemic::threshold(&Graph::new(&kwargs.edges(inputs)?)?, kwargs.own.max_iterations)?;
+    let threshold = kwargs.run(inputs, |edges, _, own| epidemic::threshold(&Graph::new(edges)?, own.max_iterations))?;
     to_series("", &Float64Array::from(vec![threshold]))
-}
-
-/// A generated network, as an Arrow IPC file.
-fn edge_file(shape: Shape, targets: Vec<i64>, weights: Vec<i64>, planted: Option<Vec<bool>>) -> Result<Vec<u8>, Error> {
-    let sources = (0..targets.len()).map(|edge| (edge / shape.degree) as i64).collect();
-    let columns = [("source", sources), ("target", targets), ("weight", weights)];
-    let columns = columns.map(|(name, values)| (name, Arc::new(Int64Array::from(values)) as ArrayRef));
-    let planted = planted.map(|flags| ("planted", Arc::new(BooleanArray::from(flags)) as ArrayRef));
-    to_ipc(&RecordBatch::try_from_iter(columns.into_iter().chain(planted))?)
-}
-
-#[pyfunction]
-pub fn planted(
-    py: Python<'_>,
-    nodes: usize,
-    degree: usize,
-    seed: u64,
-    noise: f64,
-    local: bool,
-) -> Result<Vec<u8>, Error> {
-    let shape = Shape { nodes, degree, seed };
-    py.detach(|| {
-        let (targets, weights, flags) = synthetic::planted(shape, noise, local)?;
-        edge_file(shape, targets, weights, Some(flags))
-    })
-}
-
-#[pyfunction]
-pub fn dirichlet(
-    py: Python<'_>,
-    nodes: usize,
-    degree: usize,
-    seed: u64,
-    mean_strength: f64,
-    concentrations: [f64; 2],
-) -> Result<Vec<u8>, Error> {
-    let shape = Shape { nodes, degree, seed };
-    py.detach(|| {
-        let (targets, weights) = synthetic::dirichlet(shape, mean_strength, concentrations)?;
-        edge_file(shape, targets, weights, None)
-    })
 }

@@ -5,7 +5,7 @@ use serde::Deserialize;
 
 use crate::error::{Error, Result};
 use crate::mdl::Model;
-use crate::options::Options;
+use crate::options::{Merge, Options};
 
 /// A dictionary of options. Polars pickles it for an expression, and PyO3 passes it as it is.
 #[derive(Deserialize, FromPyObject)]
@@ -52,7 +52,7 @@ impl RawOptions {
         }
     }
 
-    pub fn merge(&self) -> Result<Option<crate::Merge>> {
+    pub fn merge(&self) -> Result<Option<Merge>> {
         self.merge.as_deref().map(str::parse).transpose()
     }
 }

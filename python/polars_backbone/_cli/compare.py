@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import signal
 from pathlib import Path
 from typing import Any
 
@@ -68,17 +67,11 @@ def compare(picture: str | None, model: Model | None, max_roots: int, seed: int,
         merge, columns = job.options["merge"], job.columns
         names: dict[str, Any] = {"source": columns.source, "target": columns.target, "weight": columns.weight}
         edges = job.load(list(names.values())[: 2 if merge == "count" else 3])
-    # Native code cannot heed Python's handlers, and there is nothing left to tidy up.
-    handlers = {how: signal.signal(how, signal.SIG_DFL) for how in (signal.SIGINT, signal.SIGTERM)}
-    try:
-        options = {**names, "directed": job.options["directed"]}
-        edges = edges if merge is None else merge_edges(edges, merge, **options)
-        results = measures.compare(
-            edges, direction=flags["direction"], model=model, max_roots=max_roots, seed=seed, **options
-        )
-    finally:
-        for how, handler in handlers.items():
-            signal.signal(how, handler)
+    options = {**names, "directed": job.options["directed"]}
+    edges = edges if merge is None else merge_edges(edges, merge, **options)
+    results = measures.compare(
+        edges, direction=flags["direction"], model=model, max_roots=max_roots, seed=seed, **options
+    )
     if output is not None:
         with output.open() as file:
             plot.comparison(results).savefig(file, format=Path(output.name).suffix[1:].lower(), dpi=150)

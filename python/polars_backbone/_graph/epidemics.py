@@ -8,6 +8,7 @@ from typing import Any
 import polars as pl
 
 from polars_backbone._frames import EdgeTable, Table
+from polars_backbone._graph.arguments import graph_arguments
 from polars_backbone._options import Columns, mdl_options, number, whole, wrong_type
 
 
@@ -15,7 +16,7 @@ def _run(
     function: str, edges: Table, columns: Columns, directed: bool, chances: list[float], **counts: Any
 ) -> pl.Series:
     own = {name: None if count is None else whole(name, count, 1) for name, count in counts.items()}
-    arguments = {"options": mdl_options(directed=directed), "own": {"chances": chances, **own}}
+    arguments = graph_arguments(mdl_options(directed=directed), chances=chances, **own)
     return EdgeTable.of(edges, columns).compute(function, arguments)
 
 

@@ -8,6 +8,7 @@ from typing import Any
 import polars as pl
 
 from polars_backbone._frames import EdgeTable, Table
+from polars_backbone._graph.arguments import graph_arguments
 from polars_backbone._graph.matching import ENDS, check_same_kind, mask_of, pairs, plain_edges
 from polars_backbone._graph.rivals import disparity_filter, high_salience_skeleton, percolation_backbone
 from polars_backbone._options import (
@@ -35,7 +36,7 @@ def _measure(
     network: pl.DataFrame, masks: Mapping[str, pl.Series], max_starts: int, seed: int, **options: Any
 ) -> pl.DataFrame:
     own = {"masks": len(masks), "max_starts": whole("max_starts", max_starts, 1), "seed": whole("seed", seed, 0)}
-    arguments = {"options": mdl_options(use="expression", **options), "own": own}
+    arguments = graph_arguments(mdl_options(use="expression", **options), **own)
     if options["direction"] == "both":
         raise ValueError('direction "both" has no single strength or description length; use "out" or "in"')
     flags = [mask.alias(str(place)) for place, mask in enumerate(masks.values())]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from polars_backbone._frames import EdgeTable, Frame, Table, keeps_laziness
+from polars_backbone._graph.arguments import graph_arguments
 from polars_backbone._options import Columns, Direction, mdl_options, whole, within
 
 
@@ -31,7 +32,7 @@ def disparity_filter(
         The other parameters and the result are those of `backbone`.
     """
     own = {"alpha": within("alpha", alpha, 0, 1), "n_edges": None if n_edges is None else whole("n_edges", n_edges, 0)}
-    arguments = {"options": mdl_options(directed=directed, direction=direction), "own": own}
+    arguments = graph_arguments(mdl_options(directed=directed, direction=direction), **own)
     table = EdgeTable.of(edges, Columns.of(source, target, weight))
     return table.keep(table.call("disparity_filter", arguments), flag)
 
@@ -66,7 +67,7 @@ def high_salience_skeleton(
         "max_roots": whole("max_roots", max_roots, 1),
         "seed": whole("seed", seed, 0),
     }
-    arguments = {"options": mdl_options(directed=directed), "own": own}
+    arguments = graph_arguments(mdl_options(directed=directed), **own)
     table = EdgeTable.of(edges, Columns.of(source, target, weight))
     return table.keep(table.call("high_salience_skeleton", arguments), flag)
 
@@ -85,6 +86,6 @@ def percolation_backbone(
 
     The parameters and the result are those of `backbone`.
     """
-    arguments = {"options": mdl_options(directed=directed), "own": {}}
+    arguments = graph_arguments(mdl_options(directed=directed))
     table = EdgeTable.of(edges, Columns.of(source, target, weight))
     return table.keep(table.call("percolation_backbone", arguments), flag)

@@ -10,6 +10,11 @@ use crate::network::graph::Edge;
 /// Arcs in one piece of parallel work.
 pub const STRIDE: usize = 1 << 14;
 
+/// The default limit on iterations: many on a small network, which can mix slowly and costs little.
+pub fn iteration_limit(given: Option<usize>, arcs: usize) -> usize {
+    given.unwrap_or((2_000_000_000 / arcs.max(1)).clamp(2_000, 1_000_000))
+}
+
 /// One arc for each ordered pair of different nodes in contact, sorted by source and target.
 pub fn distinct_arcs(graph: &Graph) -> Vec<Edge> {
     let mut arcs: Vec<_> = graph.arcs().filter(|arc| arc.source != arc.target).collect();

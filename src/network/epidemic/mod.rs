@@ -9,10 +9,5 @@ mod cores;
 mod size;
 mod threshold;
 
-pub use size::sizes;
+pub use size::shares;
 pub use threshold::threshold;
-
-/// The default limit on iterations: many on a small network, which can mix slowly and costs little.
-fn iteration_limit(given: Option<usize>, arcs: usize) -> usize {
-    given.unwrap_or((2_000_000_000 / arcs.max(1)).clamp(2_000, 1_000_000))
-}

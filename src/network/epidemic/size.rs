@@ -8,12 +8,12 @@ use std::cell::LazyCell;
 
 use rayon::prelude::*;
 
-use super::contacts::{Contacts, STRIDE, distinct_arcs};
+use super::contacts::{Contacts, STRIDE, distinct_arcs, iteration_limit};
 use super::cores::leads_to_a_core;
-use super::{iteration_limit, threshold};
+use super::threshold::threshold;
 use crate::error::{Error, Result};
 use crate::network::Graph;
-use crate::parallel::on_pool;
+use crate::parallel::{Workers, on_pool};
 
 /// How far the mean message may still be from its limit.
 const TOLERANCE: f64 = 1e-9;
@@ -23,8 +23,20 @@ const PATIENCE: usize = 500;
 /// A change this small is rounding.
 const NOISE: f64 = 1e-14;
 
-/// The expected number of nodes in the cluster, for each of `chances`.
-pub fn sizes(graph: &Graph, chances: &[f64], max_iterations: Option<usize>) -> Result<Vec<f64>> {
+/// The expected share of `population`, or else of the nodes, in the cluster, for each of `chances`.
+pub fn shares(
+    graph: &Graph,
+    chances: &[f64],
+    population: Option<usize>,
+    max_iterations: Option<usize>,
+) -> Result<Vec<f64>> {
+    let population = population.unwrap_or(graph.nodes);
+    if population < graph.nodes {
+        return Err(Error::Data(format!(
+            "population is {population}, but the network has {} nodes; give at least that many",
+            graph.nodes
+        )));
+    }
     on_pool(|| {
         let mut arcs = distinct_arcs(graph);
         // The other messages are 0 in the limit, but around a heavy cycle they take for ever to fall.
@@ -34,16 +46,26 @@ pub fn sizes(graph: &Graph, chances: &[f64], max_iterations: Option<usize>) -> R
         let limit = iteration_limit(max_iterations, arcs.len());
         let critical = LazyCell::new(|| threshold(graph, max_iterations));
         let is_subcritical = |p: f64| critical.as_ref().is_ok_and(|critical| p <= critical * (1.0 + 1e-6));
-        chances.iter().map(|&p| size(&mut contacts, p, limit, &is_subcritical)).collect()
+        chances
+            .iter()
+            .map(|&p| Ok(size(&mut contacts, p, limit, &is_subcritical, &graph.workers)? / population.max(1) as f64))
+            .collect()
     })
 }
 
 /// Starts from "every neighbour is in the cluster", from where the messages only ever fall.
-fn size(contacts: &mut Contacts, p: f64, limit: usize, is_subcritical: &dyn Fn(f64) -> bool) -> Result<f64> {
+fn size(
+    contacts: &mut Contacts,
+    p: f64,
+    limit: usize,
+    is_subcritical: &dyn Fn(f64) -> bool,
+    workers: &Workers,
+) -> Result<f64> {
     let transmits = contacts.transmissibilities(-(-p).ln_1p());
     let mut messages = vec![f64::INFINITY; transmits.len()];
     let (mut last_mean, mut last_fall) = (f64::INFINITY, f64::NAN);
     for iteration in 0..limit {
+        workers.check()?;
         if iteration == PATIENCE && is_subcritical(p) {
             return Ok(0.0);
         }

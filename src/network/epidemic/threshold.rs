@@ -6,12 +6,11 @@
 
 use rayon::prelude::*;
 
-use super::contacts::{Contacts, STRIDE, distinct_arcs};
+use super::contacts::{Contacts, STRIDE, distinct_arcs, iteration_limit};
 use super::cores::cores;
-use super::iteration_limit;
 use crate::error::{Error, Result};
 use crate::network::Graph;
-use crate::parallel::on_pool;
+use crate::parallel::{Workers, on_pool};
 
 /// The bracket's final width, as a logarithm. Its middle is then right to half of this.
 const WIDTH: f64 = 2e-7;
@@ -30,29 +29,32 @@ fn chance(hazard: f64) -> f64 {
 pub fn threshold(graph: &Graph, max_iterations: Option<usize>) -> Result<f64> {
     on_pool(|| {
         let cores = cores(graph.nodes, &distinct_arcs(graph), graph.directed);
-        let mut searches: Vec<_> = cores
+        let mut brackets: Vec<_> = cores
             .into_iter()
-            .map(|core| Search::new(Contacts::new(core.nodes.len(), &core.arcs), max_iterations))
+            .map(|core| {
+                Bracket::new(Contacts::new(core.nodes.len(), &core.arcs), max_iterations, graph.workers.clone())
+            })
             .collect();
         // The likeliest first: its threshold then rules most others out at once.
-        searches.sort_by(|a, b| a.low.total_cmp(&b.low));
-        let least = searches.into_iter().try_fold(CERTAIN.ln(), |least, search| search.run(least))?;
+        brackets.sort_by(|a, b| a.low.total_cmp(&b.low));
+        let least = brackets.into_iter().try_fold(CERTAIN.ln(), |least, bracket| bracket.close(least))?;
         Ok(chance(least.exp()))
     })
 }
 
 /// The search within one core. Hazards and radii are held as logarithms.
-struct Search {
+struct Bracket {
     contacts: Contacts,
     vector: Vec<f64>,
     /// The threshold is not below this.
     low: f64,
     limit: usize,
     iterations: usize,
+    workers: Workers,
 }
 
-impl Search {
-    fn new(contacts: Contacts, max_iterations: Option<usize>) -> Self {
+impl Bracket {
+    fn new(contacts: Contacts, max_iterations: Option<usize>, workers: Workers) -> Self {
         // φ ≤ t·w, so the radius is at most t times the greatest strength.
         let strength = contacts.weights.iter().map(|weights| weights.iter().sum()).fold(0.0, f64::max);
         let arcs = contacts.weights.items.len();
@@ -62,14 +64,15 @@ impl Search {
             limit: iteration_limit(max_iterations, arcs),
             iterations: 0,
             contacts,
+            workers,
         }
     }
 
     /// This core's threshold, or `high` if that is lower. A secant search within the bracket.
-    fn run(mut self, ceiling: f64) -> Result<f64> {
+    fn close(mut self, ceiling: f64) -> Result<f64> {
         let (mut high, mut trial, mut last) = (ceiling, self.low, None);
         while high - self.low > WIDTH {
-            let Some((least, greatest)) = self.radius(trial) else {
+            let Some((least, greatest)) = self.radius(trial)? else {
                 let problem = format!("did not converge in {} iterations", self.limit);
                 return Err(self.failure(&problem, high, "raise max_iterations"));
             };
@@ -94,8 +97,8 @@ impl Search {
     /// At `trial` the radius is 1 to within rounding. That is the threshold only if the radius
     /// differs close by: around a cycle of all but certain edges it stays that near 1 for long.
     fn confirm(mut self, trial: f64, high: f64) -> Result<f64> {
-        let is_below = self.radius(trial - 4.0 * WIDTH).is_some_and(|(_, greatest)| greatest < -NOISE);
-        if is_below && self.radius(trial + 4.0 * WIDTH).is_some_and(|(least, _)| least > NOISE) {
+        let is_below = self.radius(trial - 4.0 * WIDTH)?.is_some_and(|(_, greatest)| greatest < -NOISE);
+        if is_below && self.radius(trial + 4.0 * WIDTH)?.is_some_and(|(least, _)| least > NOISE) {
             return Ok(trial);
         }
         let problem = "is set by a lone cycle of far heavier edges, and did not converge within rounding";
@@ -108,10 +111,11 @@ impl Search {
     }
 
     /// Bounds on the radius that lie on one side of 1, unless it is 1 to within rounding.
-    fn radius(&mut self, hazard: f64) -> Option<(f64, f64)> {
+    fn radius(&mut self, hazard: f64) -> Result<Option<(f64, f64)>> {
         let transmits = self.contacts.transmissibilities(hazard.exp());
         let (mut scale, mut shift) = (1.0, 0.0);
         for step in 0.. {
+            self.workers.check()?;
             self.iterations += 1;
             if self.iterations > self.limit {
                 break;
@@ -138,10 +142,10 @@ impl Search {
             let margin = least.max(-greatest) - NOISE;
             if greatest - least < NOISE || (margin > 0.0 && (greatest - least < 0.1 * margin || step >= 30)) {
                 self.rescale(found.largest);
-                return Some((least, greatest));
+                return Ok(Some((least, greatest)));
             }
         }
-        None
+        Ok(None)
     }
 
     fn rescale(&mut self, largest: f64) {

@@ -1,0 +1,114 @@
+//! Holds signals back while native work winds down, and then lets them take their usual course.
+//!
+//! Python runs its handlers only on its main thread, which waits inside Polars while an expression
+//! runs. So the expression must notice the signal by itself.
+
+use std::ffi::c_int;
+use std::sync::Mutex;
+use std::sync::atomic::{AtomicU32, Ordering};
+
+use crate::parallel::lock;
+
+/// A bit for each signal that has arrived and is being held.
+static ARRIVED: AtomicU32 = AtomicU32::new(0);
+/// An entry for each signal of each [`Held`]. It has the action that ours replaced.
+static HOLDS: Mutex<Vec<(c_int, system::Action)>> = Mutex::new(Vec::new());
+
+extern "C" fn note(signal: c_int) {
+    ARRIVED.fetch_or(1 << signal, Ordering::Relaxed);
+}
+
+/// While this lives, its signals are only noted. Those that arrived are raised again when it goes.
+pub struct Held(Vec<c_int>);
+
+impl Held {
+    /// Those of `signals` that a handler would catch.
+    pub fn if_handled(signals: &[c_int]) -> Self {
+        let mut holds = lock(&HOLDS);
+        let held = signals.iter().filter(|signal| (1..32).contains(*signal)).filter_map(|&signal| {
+            let earlier = holds.iter().find(|hold| hold.0 == signal).map(|hold| hold.1);
+            holds.push((signal, earlier.or_else(|| system::replace(signal, note))?));
+            Some(signal)
+        });
+        Self(held.collect())
+    }
+
+    pub fn has_arrived(&self) -> bool {
+        self.0.iter().any(|signal| ARRIVED.load(Ordering::Relaxed) & (1 << signal) != 0)
+    }
+}
+
+impl Drop for Held {
+    fn drop(&mut self) {
+        let mut holds = lock(&HOLDS);
+        for &signal in &self.0 {
+            let Some(place) = holds.iter().position(|hold| hold.0 == signal) else { continue };
+            let (_, action) = holds.swap_remove(place);
+            if holds.iter().all(|hold| hold.0 != signal) {
+                system::restore(signal, note, &action);
+                if ARRIVED.fetch_and(!(1 << signal), Ordering::Relaxed) & (1 << signal) != 0 {
+                    system::raise(signal);
+                }
+            }
+        }
+    }
+}
+
+#[cfg(unix)]
+mod system {
+    use std::ffi::c_int;
+    use std::ptr::{null, null_mut};
+
+    pub type Action = libc::sigaction;
+
+    fn current(signal: c_int) -> Action {
+        // SAFETY: zeros are a valid `sigaction`, and the call only writes to it.
+        unsafe {
+            let mut action = std::mem::zeroed();
+            libc::sigaction(signal, null(), &mut action);
+            action
+        }
+    }
+
+    /// Installs `handler` in place of another, and returns that.
+    pub fn replace(signal: c_int, handler: extern "C" fn(c_int)) -> Option<Action> {
+        let earlier = current(signal);
+        if [libc::SIG_DFL, libc::SIG_IGN].contains(&earlier.sa_sigaction) {
+            return None;
+        }
+        let mut ours = earlier;
+        (ours.sa_sigaction, ours.sa_flags) = (handler as usize, libc::SA_RESTART | libc::SA_ONSTACK);
+        // SAFETY: our one handler only sets an atomic, which is safe at any moment.
+        unsafe { libc::sigaction(signal, &ours, null_mut()) };
+        Some(earlier)
+    }
+
+    /// Puts `earlier` back, unless the program has installed a handler of its own since.
+    pub fn restore(signal: c_int, handler: extern "C" fn(c_int), earlier: &Action) {
+        if current(signal).sa_sigaction == handler as usize {
+            // SAFETY: the system gave us this action for this signal.
+            unsafe { libc::sigaction(signal, earlier, null_mut()) };
+        }
+    }
+
+    pub fn raise(signal: c_int) {
+        // SAFETY: the process was sent this signal a moment ago, and any thread may take it.
+        unsafe { libc::raise(signal) };
+    }
+}
+
+/// Elsewhere nothing is held.
+#[cfg(not(unix))]
+mod system {
+    use std::ffi::c_int;
+
+    pub type Action = ();
+
+    pub fn replace(_: c_int, _: extern "C" fn(c_int)) -> Option<Action> {
+        None
+    }
+
+    pub fn restore(_: c_int, _: extern "C" fn(c_int), _: &Action) {}
+
+    pub fn raise(_: c_int) {}
+}

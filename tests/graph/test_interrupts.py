@@ -1,0 +1,72 @@
+"""Ctrl-C ends graph work that would otherwise take many minutes."""
+
+import signal
+import subprocess
+import sys
+import time
+
+import pytest
+from samples import COMMAND, random_edges
+
+pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="uses POSIX signals")
+
+SCRIPT = """
+import time, polars as pl, polars_backbone as pb
+from contextlib import suppress
+edges = pl.read_parquet("in.parquet")
+try:
+    print(flush=True)
+    {}
+except KeyboardInterrupt:
+    # The work has ended, and has not just been left behind.
+    while (before := time.process_time(), time.sleep(0.2))[0] < time.process_time() - 0.05:
+        pass
+    print(len(pb.high_salience_skeleton(edges.head(1))))
+"""
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("interrupts")
+    random_edges(1, 500_000, 100_000).write_parquet(folder / "in.parquet")
+    return folder
+
+
+def interrupted(arguments, folder, how):
+    """The status and the output of a process that gets a signal a while after its first line."""
+    with subprocess.Popen(
+        arguments,
+        cwd=folder,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        text=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    ) as process:
+        try:
+            process.stdout.readline()
+            time.sleep(1)
+            process.send_signal(how)
+            output = process.communicate(timeout=60)[0]
+        finally:
+            process.kill()
+    return process.returncode, output
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        "pb.high_salience_skeleton(edges, max_roots=10**5)",
+        # In a query of the user's own, Polars reports the failure first.
+        "with suppress(pl.exceptions.ComputeError): pb.high_salience_skeleton(edges.lazy(), max_roots=10**5).collect()",
+        "pb.compare(edges, max_roots=10**5)",
+        "pb.epidemic_size(edges, [0.1] * 10**5)",
+    ],
+)
+def test_in_python(folder, call):
+    assert interrupted([sys.executable, "-c", SCRIPT.format(call)], folder, signal.SIGINT) == (0, "1\n")
+
+
+@pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGTERM])
+def test_in_the_command(folder, how):
+    status, output = interrupted([*COMMAND, "compare", "in.parquet", "--max-roots=100000"], folder, how)
+    assert (status, output.splitlines()[-1]) == (130, "Interrupted.")
