@@ -1,32 +1,12 @@
 //! Criterion benchmarks of the kernels, without Python: `cargo bench`.
 
-// The kernels are private, so their sources are compiled into this program.
-#![allow(dead_code, unused_imports)]
-
-#[path = "../src/error.rs"]
-mod error;
-#[path = "../src/lists.rs"]
-mod lists;
-#[path = "../src/mdl/mod.rs"]
-mod mdl;
-#[path = "../src/options.rs"]
-mod options;
-#[path = "../src/parallel.rs"]
-mod parallel;
-#[path = "../src/simd.rs"]
-mod simd;
-#[path = "../src/table/mod.rs"]
-mod table;
-
 use std::sync::Arc;
 
-use arrow_array::{ArrayRef, Float64Array, Int64Array, StringViewArray};
+use arrow_array::{ArrayRef, Float64Array, Int64Array, RecordBatch, StringViewArray};
 use criterion::{Criterion, Throughput, criterion_group, criterion_main};
+use polars_backbone::{Method, Options, mask};
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
-
-use mdl::{Domain, Model, Task};
-use table::{Column, Edges, Ids, Weights, mask_by};
 
 const ROWS: usize = 2_000_000;
 
@@ -38,30 +18,32 @@ fn masks(criterion: &mut Criterion) {
     let whole: ArrayRef = Arc::new(Int64Array::from_iter_values(lomax.iter().map(|&weight| weight as i64 + 1)));
     let real: ArrayRef = Arc::new(Float64Array::from(lomax));
 
-    let ids = |array: ArrayRef| vec![Ids::new(&Column::single("source", array)).unwrap()];
-    let text = |name: fn(&i64) -> String| ids(Arc::new(StringViewArray::from_iter_values(sources.iter().map(name))));
-    let mut keys = vec![
-        ("global", Vec::new()),
-        ("local, short text", text(|node| format!("node_{node}"))),
-        ("local, long text", text(|node| format!("{node}@example.org"))),
-        ("local", ids(Arc::new(Int64Array::from(sources.clone())))),
+    let text = |name: fn(&i64) -> String| Arc::new(StringViewArray::from_iter_values(sources.iter().map(name)));
+    let numbers: ArrayRef = Arc::new(Int64Array::from(sources.clone()));
+    let mut cases = vec![
+        ("global", Method::Global, numbers.clone()),
+        ("local, short text", Method::Local, text(|node| format!("node_{node}"))),
+        ("local, long text", Method::Local, text(|node| format!("{node}@example.org"))),
+        ("local", Method::Local, numbers),
     ];
     sources.sort_unstable();
-    keys.push(("local, sorted", ids(Arc::new(Int64Array::from(sources)))));
+    cases.push(("local, sorted", Method::Local, Arc::new(Int64Array::from(sources))));
 
-    for model in Model::all() {
-        let weights = if model.domain() == Domain::Whole { &whole } else { &real };
-        let weights = Weights::new(&Column::single("weight", weights.clone())).unwrap();
-        let edges = Edges::new(weights, None, parallel::Workers::ALL);
-        let task = Task::cut(&model, options::Options::default().rule());
-        let mut group = criterion.benchmark_group(model.name());
+    for (model, weights) in
+        [("microcanonical", &whole), ("geometric", &whole), ("poisson", &whole), ("exponential", &real)]
+    {
+        let mut group = criterion.benchmark_group(model);
         group.throughput(Throughput::Elements(ROWS as u64)).sample_size(10);
-        let mut local_sizes = Vec::new();
-        for (name, keys) in &keys {
-            local_sizes.push(mask_by(&edges, keys, task).unwrap().count_set_bits());
-            group.bench_function(*name, |bench| bench.iter(|| mask_by(&edges, keys, task)));
+        let mut sizes = Vec::new();
+        for (name, method, ids) in &cases {
+            let batches = [RecordBatch::try_from_iter([("id", ids.clone()), ("weight", weights.clone())]).unwrap()];
+            let mut options = Options::default();
+            (options.method, options.model) = (*method, Some(model.parse().unwrap()));
+            let kept = || mask(&batches, ["id", "id", "weight"], &options).unwrap();
+            sizes.push(kept()[0].true_count());
+            group.bench_function(*name, |bench| bench.iter(kept));
         }
-        assert!(local_sizes[1..4].iter().all(|&size| size > 0 && size == local_sizes[1]), "the type of id mattered");
+        assert!(sizes[1..4].iter().all(|&size| size > 0 && size == sizes[1]), "the type of id mattered");
     }
 }
 

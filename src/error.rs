@@ -50,8 +50,3 @@ impl From<arrow_schema::ArrowError> for Error {
         Self::Data(error.to_string())
     }
 }
-
-/// Our reports have only string keys, so serialising one cannot fail.
-pub(crate) fn to_json(report: &impl serde::Serialize) -> String {
-    serde_json::to_string(report).unwrap_or_default()
-}

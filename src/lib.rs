@@ -1,6 +1,7 @@
 //! Reduces a weighted network to its most important edges, with nothing to tune, by Kirkley's
 //! minimum description length method ([arXiv:2409.06417](https://arxiv.org/abs/2409.06417)).
 //!
+//! In memory, [`fit`] takes a slice of weights, and [`mask`] and [`summarize`] take Arrow record batches.
 //! A [`Job`] reads Parquet or Arrow IPC files of any size, and writes the rows of their backbone:
 //!
 //! ```no_run
@@ -18,13 +19,13 @@
 
 #![warn(missing_docs, clippy::undocumented_unsafe_blocks)]
 #![cfg_attr(not(test), warn(clippy::unwrap_used))]
-// Much of the crate is reached only from Python. The build with that feature finds dead code.
-#![cfg_attr(not(feature = "python"), allow(dead_code, unused_imports))]
 
 mod error;
+mod in_memory;
 mod job;
 mod lists;
 mod mdl;
+#[cfg(feature = "python")]
 mod network;
 mod options;
 mod parallel;
@@ -34,6 +35,8 @@ mod simd;
 mod table;
 
 pub use error::{Error, Result};
+pub use in_memory::{Fit, Weight, fit, mask, summarize};
 pub use job::{Job, Monitor, Report};
 pub use mdl::Model;
 pub use options::{Direction, IfEmpty, Merge, Method, Options, Ties};
+pub use table::Summary;

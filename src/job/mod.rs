@@ -13,10 +13,13 @@ mod output;
 mod report;
 mod run;
 mod settings;
+#[cfg(feature = "python")]
+mod summary;
 
 pub use self::monitor::Monitor;
 pub use self::report::Report;
 pub use self::settings::Job;
+#[cfg(feature = "python")]
 pub(crate) use self::{
     input::dataset::Dataset,
     input::discover::discover,

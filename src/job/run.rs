@@ -62,23 +62,8 @@ impl Job {
         Ok(report)
     }
 
-    /// The `by` columns of each network, if there are any, and the network's summaries.
-    pub(crate) fn summarize(
-        &self,
-        inputs: &Dataset,
-        models: Option<&[crate::Model]>,
-    ) -> Result<(Option<arrow_array::RecordBatch>, Vec<Vec<table::Summary>>)> {
-        self.options.check()?;
-        self.options.check_has_length()?;
-        self.on_edges(inputs, |job, dataset, _| {
-            let store = Store::open(job, dataset, 2 * models.map_or(crate::Model::all().count(), <[_]>::len))?;
-            let summaries = table::summarize(&store, &job.options, models)?;
-            Ok((store.network_keys()?, summaries))
-        })
-    }
-
     /// Runs `work` on the inputs, or on their merged edges with the census of the rows merged.
-    fn on_edges<T>(
+    pub(super) fn on_edges<T>(
         &self,
         inputs: &Dataset,
         work: impl FnOnce(&Self, &Dataset, Option<table::Census>) -> Result<T>,

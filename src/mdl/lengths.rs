@@ -27,6 +27,7 @@ pub fn length<F: Formula>(blocks: &[Block], kept: u64, prior_rate: Option<f64>) 
 }
 
 /// `L(0) − L(k)` for each of `sizes`, which ascend. The blocks are runs.
+#[cfg(feature = "python")]
 pub fn savings<F: Formula>(runs: &super::group::Sorted<F, Block>, sizes: &[u64]) -> Vec<f64> {
     let group = &runs.group;
     let (mut before, mut sizes, mut savings) = (Part::default(), sizes.iter().peekable(), Vec::new());

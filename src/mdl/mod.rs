@@ -42,5 +42,6 @@ pub(crate) use self::numbers::block::Domain;
 pub(crate) use self::numbers::sum::ExactSum;
 pub(crate) use self::shortcuts::narrowing::narrow;
 pub(crate) use self::shortcuts::tally::Counter;
+#[cfg(feature = "python")]
 pub(crate) use self::shortcuts::tally::{Probe, Tally};
 pub(crate) use self::task::{GroupFit, Lengths, Task};

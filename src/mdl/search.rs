@@ -21,6 +21,7 @@ pub trait Search: Send {
     fn length(&self, blocks: &[Block], kept: u64) -> f64;
 
     /// See [`lengths::savings`].
+    #[cfg(feature = "python")]
     fn savings(&mut self, runs: &[Block], sizes: &[u64]) -> Vec<f64>;
 }
 
@@ -51,6 +52,7 @@ impl<F: Formula> Search for Under<F> {
         lengths::length::<F>(blocks, kept, self.rule.prior_rate)
     }
 
+    #[cfg(feature = "python")]
     fn savings(&mut self, runs: &[Block], sizes: &[u64]) -> Vec<f64> {
         lengths::savings(&Sorted::<F, _>::new(runs, self.rule.prior_rate, &mut self.scratch), sizes)
     }

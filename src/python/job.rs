@@ -8,10 +8,11 @@ use arrow_schema::{Field, Schema};
 use pyo3::prelude::*;
 
 use super::files::{Dataset, to_ipc};
+use super::json::to_json;
 use super::options::RawOptions;
 use super::records::summary_lists;
 use super::watch::watch_from_python;
-use crate::error::{Result, to_json};
+use crate::error::Result;
 use crate::job::Job;
 
 #[derive(FromPyObject)]

@@ -3,6 +3,7 @@
 mod expressions;
 mod files;
 mod job;
+mod json;
 mod network;
 mod options;
 mod records;

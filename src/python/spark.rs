@@ -7,22 +7,14 @@ use pyo3::prelude::*;
 use pyo3_polars::derive::polars_expr;
 use pyo3_polars::export::polars_core::prelude::*;
 use serde::Deserialize;
-use serde::de::DeserializeOwned;
 
 use super::expressions::Inputs;
+use super::json::{from_json, to_json};
 use super::options::RawOptions;
 use super::series::to_series;
-use crate::error::{Error, Result, to_json};
+use crate::error::{Error, Result};
 use crate::mdl::{Counter, Domain, Model, Probe, Tally, Task, narrow, shortest_first};
 use crate::table::{self, Side, Threshold};
-
-fn from_json<T: DeserializeOwned>(text: &str) -> Result<T> {
-    serde_json::from_str(text).map_err(|error| {
-        Error::Data(format!(
-            "a message between Spark workers is unreadable ({error}); install one version of polars-backbone on all"
-        ))
-    })
-}
 
 /// Runs `work` on the task that `options` describe. Its `models` share a domain.
 fn with_task<T>(options: &RawOptions, with_lengths: bool, work: impl FnOnce(Task) -> Result<T>) -> Result<T> {

@@ -8,32 +8,42 @@ mod columns;
 mod contest;
 mod groups;
 mod merge;
+mod one_fit;
 mod rows;
 mod select;
 mod summary;
+#[cfg(feature = "python")]
 mod thresholds;
+#[cfg(feature = "python")]
 mod weights_only;
 
-pub(crate) use self::census::{Census, has_fractions, weigh};
+pub(crate) use self::census::{Census, weigh};
 pub(crate) use self::columns::chunked::{MORSEL, stretches};
-pub(crate) use self::columns::codes::Codes;
 pub(crate) use self::columns::column::Column;
 pub(crate) use self::columns::ids::Ids;
 pub(crate) use self::columns::mask::Mask;
 pub(crate) use self::columns::packed::Packed;
 pub(crate) use self::columns::weights::{Reading, Weights};
-pub(crate) use self::groups::listing::list_by_group;
 pub(crate) use self::groups::outcome::{Outcome, Request};
 pub(crate) use self::groups::single::fit_single;
 pub(crate) use self::groups::strategy::Grouping;
 pub(crate) use self::groups::table::Table;
-pub(crate) use self::groups::ties::compare as compare_ties;
 pub(crate) use self::merge::{MergedWeights, Merger};
+pub(crate) use self::one_fit::fit_column;
 pub(crate) use self::rows::edges::{Edges, RowNumbers, Side};
 pub(crate) use self::rows::ends::Ends;
 pub(crate) use self::rows::networks::Networks;
 pub(crate) use self::rows::passes::{Needs, Rows};
 pub(crate) use self::select::{Choice, select};
-pub(crate) use self::summary::{Summary, compression_ratio, summarize};
-pub(crate) use self::thresholds::{Threshold, group_thresholds};
-pub(crate) use self::weights_only::{fit_column, length_curve, mask_by};
+pub use self::summary::Summary;
+pub(crate) use self::summary::summarize;
+#[cfg(feature = "python")]
+pub(crate) use self::{
+    census::has_fractions,
+    columns::codes::Codes,
+    groups::listing::list_by_group,
+    groups::ties::compare as compare_ties,
+    summary::compression_ratio,
+    thresholds::{Threshold, group_thresholds},
+    weights_only::{length_curve, mask_by},
+};

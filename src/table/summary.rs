@@ -1,7 +1,5 @@
 //! How well each method and model describes a network.
 
-use serde::Serialize;
-
 use super::census::weigh;
 use super::contest::Contest;
 use super::groups::table::Table;
@@ -10,7 +8,7 @@ use crate::mdl::{Domain, Lengths, Model};
 use crate::options::{Method, Options};
 
 /// One method under one model, on one network. Lengths are in bits.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Summary {
     /// Local or global.

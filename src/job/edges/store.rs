@@ -4,13 +4,12 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use arrow_array::{Array, ArrayRef, RecordBatch, UInt32Array};
+use arrow_array::{Array, ArrayRef};
 
 use super::spill::shares;
 use super::streamed::Streamed;
 use crate::error::{Error, Result};
 use crate::job::budget::{BYTES_TO_GROUP_AN_ARC, Budget};
-use crate::job::input::categories::{compact, safe_arrays};
 use crate::job::input::dataset::{Dataset, Part};
 use crate::job::settings::Job;
 use crate::options::Method;
@@ -31,7 +30,8 @@ pub struct Store<'a> {
     pub streamed: Streamed<'a>,
     loaded: Option<Loaded>,
     /// The first row of each network.
-    first_rows: Vec<usize>,
+    #[cfg_attr(not(feature = "python"), expect(dead_code, reason = "only summaries name their networks"))]
+    pub first_rows: Vec<usize>,
     has_integer_weights: bool,
 }
 
@@ -73,32 +73,6 @@ impl<'a> Store<'a> {
             });
             visit(rows.clone(), arrays.collect())
         })
-    }
-
-    /// The `by` columns, with one row for each network.
-    pub fn network_keys(&self) -> Result<Option<RecordBatch>> {
-        let Streamed { dataset, by, .. } = &self.streamed;
-        if by.is_empty() {
-            return Ok(None);
-        }
-        let firsts_in = |rows: &Range<usize>| {
-            let place = |row| self.first_rows.partition_point(|&first| first < row);
-            &self.first_rows[place(rows.start)..place(rows.end)]
-        };
-        let (schema, mut batches) = (dataset.joinable_schema(by), Vec::new());
-        for part in dataset.parts.iter().filter(|part| !firsts_in(&part.rows).is_empty()) {
-            self.read(part, by, &mut |rows, arrays| {
-                self.streamed.budget.workers.check()?;
-                let places: UInt32Array = firsts_in(&rows).iter().map(|row| (row - rows.start) as u32).collect();
-                if !places.is_empty() {
-                    let arrays =
-                        safe_arrays(arrow_select::take::take_arrays(&arrays, &places, None)?, schema.fields())?;
-                    batches.push(RecordBatch::try_new(schema.clone(), arrays.into_iter().map(compact).collect())?);
-                }
-                Ok(())
-            })?;
-        }
-        Ok(Some(arrow_select::concat::concat_batches(&schema, &batches)?))
     }
 }
 

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use arrow_array::{ArrayRef, RecordBatch, UInt32Array};
 use arrow_schema::{Schema, SchemaRef};
 
-use super::categories::{safe_arrays, safe_field};
+use super::categories::safe_field;
 use super::discover::discover;
 use super::file::{InputFile, decode};
 use super::{format, hive, schema};
@@ -99,6 +99,7 @@ impl Dataset {
     }
 
     /// Some columns in full or, given `rows`, for that many rows at most: fewer if they are wide.
+    #[cfg(feature = "python")]
     pub fn load(&self, columns: &[usize], rows: Option<usize>) -> Result<RecordBatch> {
         const MOST_BYTES: usize = 1 << 24;
         let rows = rows.map_or(self.len(), |rows| rows.min(MOST_BYTES / self.row_bytes.max(1)).max(1));
@@ -107,7 +108,10 @@ impl Dataset {
             let len = part.rows.len().min(rows - part.rows.start);
             let start = Part { in_group: part.in_group.start..part.in_group.start + len, rows: 0..len, ..*part };
             self.read(&start, columns, len, &mut |_, arrays| {
-                batches.push(RecordBatch::try_new(schema.clone(), safe_arrays(arrays, schema.fields())?)?);
+                batches.push(RecordBatch::try_new(
+                    schema.clone(),
+                    super::categories::safe_arrays(arrays, schema.fields())?,
+                )?);
                 Ok(())
             })?;
         }

@@ -52,6 +52,7 @@ fn binned(bits: u64) -> (u32, i128) {
 }
 
 impl ExactSum {
+    #[cfg(any(test, feature = "python"))]
     pub fn of(terms: impl IntoIterator<Item = f64>) -> Self {
         let mut sum = Self::default();
         terms.into_iter().for_each(|term| sum.add(term));

@@ -1,0 +1,56 @@
+//! Summarises the networks in a job's input.
+
+use std::ops::Range;
+
+use arrow_array::{RecordBatch, UInt32Array};
+
+use super::edges::store::Store;
+use super::edges::streamed::Streamed;
+use super::input::categories::{compact, safe_arrays};
+use super::input::dataset::Dataset;
+use super::settings::Job;
+use crate::error::Result;
+use crate::mdl::Model;
+use crate::table::{self, Summary};
+
+impl Job {
+    /// The `by` columns of each network, if there are any, and the network's summaries.
+    pub(crate) fn summarize(
+        &self,
+        inputs: &Dataset,
+        models: Option<&[Model]>,
+    ) -> Result<(Option<RecordBatch>, Vec<Vec<Summary>>)> {
+        self.options.check()?;
+        self.options.check_has_length()?;
+        self.on_edges(inputs, |job, dataset, _| {
+            let store = Store::open(job, dataset, 2 * models.map_or(Model::all().count(), <[_]>::len))?;
+            let summaries = table::summarize(&store, &job.options, models)?;
+            Ok((network_keys(&store)?, summaries))
+        })
+    }
+}
+
+/// The `by` columns, with one row for each network.
+fn network_keys(store: &Store) -> Result<Option<RecordBatch>> {
+    let Streamed { dataset, by, .. } = &store.streamed;
+    if by.is_empty() {
+        return Ok(None);
+    }
+    let firsts_in = |rows: &Range<usize>| {
+        let place = |row| store.first_rows.partition_point(|&first| first < row);
+        &store.first_rows[place(rows.start)..place(rows.end)]
+    };
+    let (schema, mut batches) = (dataset.joinable_schema(by), Vec::new());
+    for part in dataset.parts.iter().filter(|part| !firsts_in(&part.rows).is_empty()) {
+        store.read(part, by, &mut |rows, arrays| {
+            store.streamed.budget.workers.check()?;
+            let places: UInt32Array = firsts_in(&rows).iter().map(|row| (row - rows.start) as u32).collect();
+            if !places.is_empty() {
+                let arrays = safe_arrays(arrow_select::take::take_arrays(&arrays, &places, None)?, schema.fields())?;
+                batches.push(RecordBatch::try_new(schema.clone(), arrays.into_iter().map(compact).collect())?);
+            }
+            Ok(())
+        })?;
+    }
+    Ok(Some(arrow_select::concat::concat_batches(&schema, &batches)?))
+}

@@ -1,0 +1,18 @@
+//! Reports, and the messages between Spark workers.
+
+use serde::de::DeserializeOwned;
+
+use crate::error::{Error, Result};
+
+/// Our reports have only string keys, so serialising one cannot fail.
+pub fn to_json(report: &impl serde::Serialize) -> String {
+    serde_json::to_string(report).unwrap_or_default()
+}
+
+pub fn from_json<T: DeserializeOwned>(text: &str) -> Result<T> {
+    serde_json::from_str(text).map_err(|error| {
+        Error::Data(format!(
+            "a message between Spark workers is unreadable ({error}); install one version of polars-backbone on all"
+        ))
+    })
+}
