@@ -6,8 +6,8 @@ use pyo3_polars::derive::polars_expr;
 use pyo3_polars::export::polars_core::prelude::*;
 use serde::Deserialize;
 
-use super::options::RawOptions;
-use super::series::{to_column, to_series};
+use super::convert::options::RawOptions;
+use super::convert::series::{to_column, to_series};
 use crate::mdl::Task;
 use crate::parallel::Workers;
 use crate::table::{Column, Edges, Ids, Weights, fit_column, length_curve, mask_by};

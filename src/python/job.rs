@@ -7,10 +7,10 @@ use arrow_array::{Array, RecordBatch};
 use arrow_schema::{Field, Schema};
 use pyo3::prelude::*;
 
+use super::convert::json::to_json;
+use super::convert::options::RawOptions;
+use super::convert::records::summary_lists;
 use super::files::{Dataset, to_ipc};
-use super::json::to_json;
-use super::options::RawOptions;
-use super::records::summary_lists;
 use super::watch::watch_from_python;
 use crate::error::Result;
 use crate::job::Job;

@@ -1,13 +1,10 @@
 //! The Polars expressions and Python functions. They convert and call, and decide nothing.
 
+mod convert;
 mod expressions;
 mod files;
 mod job;
-mod json;
 mod network;
-mod options;
-mod records;
-mod series;
 mod signals;
 mod spark;
 mod synthetic;
@@ -43,11 +40,11 @@ mod _native {
     use pyo3::prelude::*;
 
     #[pymodule_export]
+    use super::convert::options::check_options;
+    #[pymodule_export]
     use super::files::{Dataset, Destination, find_files};
     #[pymodule_export]
     use super::job::{extract, summarize};
-    #[pymodule_export]
-    use super::options::check_options;
     #[pymodule_export]
     use super::synthetic::{dirichlet, planted};
 
@@ -60,7 +57,7 @@ mod _native {
         // default hook would only print noise. The hook is private to this library.
         std::panic::set_hook(Box::new(|_| ()));
         module.add("IPC_SUFFIXES", crate::job::IPC_SUFFIXES)?;
-        module.add("SUMMARY_COLUMNS", super::records::summaries([])?.column_names())?;
+        module.add("SUMMARY_COLUMNS", super::convert::records::summaries([])?.column_names())?;
         module.add("__version__", env!("CARGO_PKG_VERSION"))
     }
 }

@@ -10,10 +10,10 @@ use pyo3_polars::derive::polars_expr;
 use pyo3_polars::export::polars_core::prelude::*;
 use serde::Deserialize;
 
+use super::convert::options::RawOptions;
+use super::convert::records;
+use super::convert::series::{to_column, to_series};
 use super::expressions::Inputs;
-use super::options::RawOptions;
-use super::records;
-use super::series::{to_column, to_series};
 use super::signals::Held;
 use super::tables::Layout;
 use super::watch::watch;

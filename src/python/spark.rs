@@ -8,13 +8,14 @@ use pyo3_polars::derive::polars_expr;
 use pyo3_polars::export::polars_core::prelude::*;
 use serde::Deserialize;
 
+use super::convert::json::{from_json, to_json};
+use super::convert::options::RawOptions;
+use super::convert::series::to_series;
 use super::expressions::Inputs;
-use super::json::{from_json, to_json};
-use super::options::RawOptions;
-use super::series::to_series;
 use crate::error::{Error, Result};
 use crate::mdl::{Counter, Domain, Model, Probe, Tally, Task, narrow, shortest_first};
-use crate::table::{self, Side, Threshold};
+use crate::table;
+use crate::table::{Side, Threshold};
 
 /// Runs `work` on the task that `options` describe. Its `models` share a domain.
 fn with_task<T>(options: &RawOptions, with_lengths: bool, work: impl FnOnce(Task) -> Result<T>) -> Result<T> {

@@ -10,13 +10,14 @@ use pyo3_polars::derive::polars_expr;
 use pyo3_polars::export::polars_core::prelude::*;
 use serde::Deserialize;
 
-use super::options::RawOptions;
-use super::records::summary_lists;
-use super::series::{to_column, to_series};
+use super::convert::options::RawOptions;
+use super::convert::records::summary_lists;
+use super::convert::series::{to_column, to_series};
 use crate::error::{Error, Result};
 use crate::options::Merge;
 use crate::parallel::Workers;
-use crate::table::{self, Column, Edges, Ends, Ids, Merger, Networks, Weights};
+use crate::table;
+use crate::table::{Column, Edges, Ends, Ids, Merger, Networks, Weights};
 
 /// The inputs are the weight, the source, the target, the dictionary of each of those two that is
 /// categorical, and then the columns that split the table into networks.

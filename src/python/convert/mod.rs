@@ -1,0 +1,6 @@
+//! Python's and Polars' values as ours, and back.
+
+pub mod json;
+pub mod options;
+pub mod records;
+pub mod series;
