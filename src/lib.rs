@@ -40,3 +40,8 @@ pub use job::{Job, Monitor, Report};
 pub use mdl::Model;
 pub use options::{Direction, IfEmpty, Merge, Method, Options, Ties};
 pub use table::Summary;
+
+/// Runs the example in the manual.
+#[cfg(doctest)]
+#[doc = include_str!("../docs/rust.md")]
+struct Manual;
