@@ -7,6 +7,33 @@ from click.testing import CliRunner
 
 from polars_backbone._cli import main
 
+#: The folders and files of tests that have each mark.
+MARKED = {
+    "install": {"compatibility", "project/test_docs.py"},
+    "polars": {
+        "compatibility",
+        "table",
+        "read",
+        "cli/test_command_text.py",
+        "job/test_job_files.py",
+        "graph/test_measures.py",
+        "graph/test_networkx.py",
+        "graph/test_rivals.py",
+        "plot",
+    },
+}
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        file = item.path.relative_to(Path(__file__).parent)
+        for mark, places in MARKED.items():
+            if places & {file.parts[0], file.as_posix()}:
+                item.add_marker(mark)
+    # The slowest start first, so that the other worker has the rest done by their end.
+    items.sort(key=lambda item: item.get_closest_marker("spark") is None)
+
 
 @pytest.fixture(scope="session")
 def networks():
