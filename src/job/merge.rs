@@ -11,7 +11,7 @@ use super::edges::spill::shares::{Share, for_each_share};
 use super::edges::store::Store;
 use super::input::categories::safe_arrays;
 use super::input::dataset::Dataset;
-use super::input::schema::with_fields;
+use super::input::schema::unify::with_fields;
 use super::output::file::Output;
 use super::output::write::{Plan, write};
 use super::settings::Job;

@@ -8,7 +8,7 @@ use arrow_schema::{DataType, Field};
 
 use super::edges::store::Store;
 use super::input::dataset::Dataset;
-use super::input::schema::with_fields;
+use super::input::schema::unify::with_fields;
 use super::merge;
 use super::output::file::Destination;
 use super::output::write::{Plan, write};

@@ -10,7 +10,8 @@ use arrow_schema::{Schema, SchemaRef};
 use super::categories::safe_field;
 use super::discover::discover;
 use super::file::{InputFile, decode};
-use super::{format, hive, schema};
+use super::formats::format;
+use super::{hive, schema};
 use crate::error::{Error, Result};
 use crate::table::stretches;
 
@@ -44,9 +45,9 @@ impl Dataset {
         let found = discover(inputs)?;
         let files = found.iter().map(|found| InputFile::open(found.path.clone()));
         let mut files = files.collect::<Result<Vec<_>>>()?;
-        let (schema, places) = schema::unify(&mut files)?;
+        let (schema, places) = schema::unify::unify(&mut files)?;
         let (fields, partitions): (Vec<_>, _) = hive::columns(&found, &schema)?.into_iter().unzip();
-        let schema = schema::with_fields(&Arc::new(schema), fields);
+        let schema = schema::unify::with_fields(&Arc::new(schema), fields);
 
         let (mut parts, mut rows, mut row_bytes) = (Vec::new(), 0_usize, 0);
         for (index, file) in files.iter().enumerate() {

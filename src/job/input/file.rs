@@ -6,8 +6,8 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::PathBuf;
 use std::time::SystemTime;
 
-use super::format::{Format, Problem};
-use super::{ipc, parquet};
+use super::formats::format::{Format, Problem};
+use super::formats::{ipc, parquet};
 use crate::error::{Error, Result};
 
 /// What any write to a file, or its replacement, would alter.

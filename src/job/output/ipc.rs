@@ -8,10 +8,10 @@ use arrow_array::{ArrayRef, RecordBatch};
 use arrow_ipc::writer::FileWriter;
 use arrow_schema::SchemaRef;
 
-use super::dictionary::Dictionary;
+use super::categories::Dictionary;
 use super::sink::{Problem, Sink};
 use crate::job::input::categories::compact;
-use crate::job::input::schema::FOOTER_KEY;
+use crate::job::input::schema::unify::FOOTER_KEY;
 use crate::parallel::{lock, unlock};
 
 pub struct IpcSink<'a> {

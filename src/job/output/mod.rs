@@ -1,6 +1,6 @@
 //! The kept rows as a file. [`write`] is the way in.
 
-mod dictionary;
+mod categories;
 pub mod file;
 mod ipc;
 mod parquet;

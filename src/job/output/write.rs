@@ -8,7 +8,7 @@ use arrow_buffer::BooleanBuffer;
 use arrow_schema::{DataType, SchemaRef};
 use arrow_select::filter::FilterBuilder;
 
-use super::dictionary::{Dictionary, DictionaryBuilder};
+use super::categories::{Dictionary, DictionaryBuilder};
 use super::file::Output;
 use super::sink::{Sink, Turns};
 use super::{ipc, parquet};
@@ -41,8 +41,9 @@ pub fn write(store: &Store, plan: &Plan, output: &Output) -> Result<()> {
             .write(ipc::IpcSink::new(file, &plan.schema, note, dictionaries).map_err(|problem| output.error(problem))?)
     } else {
         let ends = [&store.streamed.job.source, &store.streamed.job.target].map(String::as_str);
-        writer
-            .write(parquet::ParquetSink::new(file, &plan.schema, note, ends).map_err(|problem| output.error(problem))?)
+        writer.write(
+            parquet::sink::ParquetSink::new(file, &plan.schema, note, ends).map_err(|problem| output.error(problem))?,
+        )
     }
 }
 

@@ -13,9 +13,9 @@ use parquet::file::metadata::KeyValue;
 use parquet::file::properties::WriterProperties;
 use parquet::file::writer::SerializedFileWriter;
 
-use super::sink::{Problem, Sink};
 use crate::job::input::categories::unordered;
-use crate::job::input::schema::FOOTER_KEY;
+use crate::job::input::schema::unify::FOOTER_KEY;
+use crate::job::output::sink::{Problem, Sink};
 use crate::parallel::{lock, unlock};
 
 pub struct ParquetSink<'a> {

@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use arrow_schema::{DataType, Field, Schema, SchemaRef};
 
-use super::file::InputFile;
 use crate::error::{Error, Result};
+use crate::job::input::file::InputFile;
 
 /// The key under which a job describes its run in a footer. It is true of that file alone.
 pub const FOOTER_KEY: &str = "polars_backbone";

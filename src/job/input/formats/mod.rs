@@ -1,0 +1,5 @@
+//! Parquet and Arrow IPC, one file at a time.
+
+pub mod format;
+pub mod ipc;
+pub mod parquet;

@@ -1,0 +1,3 @@
+//! One schema for many files.
+
+pub mod unify;

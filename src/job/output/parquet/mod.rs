@@ -1,0 +1,3 @@
+//! Writes Parquet.
+
+pub mod sink;
