@@ -40,16 +40,16 @@ mod _native {
     use pyo3::prelude::*;
 
     #[pymodule_export]
-    use super::convert::options::check_options;
+    use crate::python::convert::options::check_options;
     #[pymodule_export]
-    use super::files::{Dataset, Destination, find_files};
+    use crate::python::files::{Dataset, Destination, find_files};
     #[pymodule_export]
-    use super::job::{extract, summarize};
+    use crate::python::job::{extract, summarize};
     #[pymodule_export]
-    use super::synthetic::{dirichlet, planted};
+    use crate::python::synthetic::{dirichlet, planted};
 
     #[pymodule_export]
-    use super::spark::{merge_tallies, model_names, next_step, shortest};
+    use crate::python::spark::{merge_tallies, model_names, next_step, shortest};
 
     #[pymodule_init]
     fn init(module: &Bound<'_, PyModule>) -> PyResult<()> {
@@ -57,7 +57,7 @@ mod _native {
         // default hook would only print noise. The hook is private to this library.
         std::panic::set_hook(Box::new(|_| ()));
         module.add("IPC_SUFFIXES", crate::job::IPC_SUFFIXES)?;
-        module.add("SUMMARY_COLUMNS", super::convert::records::summaries([])?.column_names())?;
+        module.add("SUMMARY_COLUMNS", crate::python::convert::records::summaries([])?.column_names())?;
         module.add("__version__", env!("CARGO_PKG_VERSION"))
     }
 }
