@@ -9,6 +9,7 @@ import threading
 import time
 
 import polars as pl
+import pyarrow.parquet as pq
 import pytest
 from samples import COMMAND, random_edges, run
 
@@ -59,6 +60,22 @@ def test_a_damaged_input(folder, damage, message):
     assert "in.parquet" in done.stderr
     assert message in done.stderr
     assert contents(folder) == before
+
+
+@pytest.mark.parametrize("column", ["weight", "tags"])
+def test_a_page_that_fails_its_checksum(folder, column):
+    edges = random_edges(1, 500, 9).with_columns(tags=pl.concat_list("source", "weight"))
+    pq.write_table(
+        edges.to_arrow(), folder / "in.parquet", compression="none", use_dictionary=False, write_page_checksum=True
+    )
+    assert pb.backbone_parquet(folder / "in.parquet", folder / "sound.parquet").backbone_edges > 0
+    chunk = pq.read_metadata(folder / "in.parquet").row_group(0).column(edges.get_column_index(column))
+    data = bytearray((folder / "in.parquet").read_bytes())
+    data[chunk.data_page_offset + chunk.total_compressed_size - 5] ^= 1
+    (folder / "in.parquet").write_bytes(data)
+    with pytest.raises(pb.BackboneError, match=r"in\.parquet: .*checksum"):
+        pb.backbone_parquet(folder / "in.parquet", folder / "out.parquet")
+    assert (folder / "out.parquet").read_bytes() == EARLIER
 
 
 @pytest.mark.parametrize("write", [pl.DataFrame.write_parquet, pl.DataFrame.write_ipc])
