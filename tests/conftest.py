@@ -45,7 +45,7 @@ def networks():
 @pytest.fixture
 def command():
     """Runs the command in this process, which is quick. Any traceback fails the test."""
-    handler = signal.getsignal(signal.SIGTERM)
+    handlers = {how: signal.getsignal(how) for how in signal.Signals if how.name in ("SIGTERM", "SIGHUP")}
 
     def invoke(*arguments, status=0, **options):
         result = CliRunner().invoke(main, [str(argument) for argument in arguments], catch_exceptions=False, **options)
@@ -53,7 +53,8 @@ def command():
         return result
 
     yield invoke
-    signal.signal(signal.SIGTERM, handler)
+    for how, handler in handlers.items():
+        signal.signal(how, handler)
 
 
 @pytest.fixture

@@ -7,6 +7,7 @@
 mod budget;
 mod edges;
 mod input;
+mod leftovers;
 mod merge;
 mod monitor;
 mod output;
@@ -23,5 +24,6 @@ pub use self::settings::Job;
 pub(crate) use self::{
     input::dataset::Dataset,
     input::discover::discover,
+    leftovers::remove_leftovers,
     output::file::{Destination, IPC_SUFFIXES, Output},
 };

@@ -11,6 +11,7 @@ use super::convert::json::to_json;
 use super::convert::options::RawOptions;
 use super::convert::records::summary_lists;
 use super::files::{Dataset, to_ipc};
+use super::janitor::Janitor;
 use super::watch::watch_from_python;
 use crate::error::Result;
 use crate::job::Job;
@@ -55,7 +56,7 @@ fn run<T: Send + 'static>(
     work: impl FnOnce(&Job, &crate::job::Dataset) -> Result<T> + Send + 'static,
 ) -> PyResult<T> {
     let (inputs, job) = (job.inputs.get().0.clone(), job.parse()?);
-    let monitor = job.monitor.clone();
+    let (monitor, _janitor) = (job.monitor.clone(), Janitor::new());
     let show = |show: &Py<PyAny>| Python::attach(|py| show.call1(py, monitor.progress()).map(drop));
     watch_from_python(
         py,

@@ -3,6 +3,7 @@
 mod convert;
 mod expressions;
 mod files;
+mod janitor;
 mod job;
 mod network;
 mod signals;
@@ -56,6 +57,8 @@ mod _native {
         // Decoders can panic on a damaged file. That is caught and reported as an error, so the
         // default hook would only print noise. The hook is private to this library.
         std::panic::set_hook(Box::new(|_| ()));
+        let remove_leftovers = wrap_pyfunction!(crate::python::janitor::remove_leftovers, module)?;
+        module.py().import("atexit")?.call_method1("register", (remove_leftovers,))?;
         module.add("IPC_SUFFIXES", crate::job::IPC_SUFFIXES)?;
         module.add("SUMMARY_COLUMNS", crate::python::convert::records::summaries([])?.column_names())?;
         module.add("__version__", env!("CARGO_PKG_VERSION"))

@@ -1,7 +1,7 @@
 //! Holds signals back while native work winds down, and then lets them take their usual course.
 //!
-//! Python runs its handlers only on its main thread, which waits inside Polars while an expression
-//! runs. So the expression must notice the signal by itself.
+//! Python runs its handlers only on its main thread, which may be waiting inside Polars. And for a
+//! signal that has no handler it runs nothing at all.
 
 use std::ffi::c_int;
 use std::sync::Mutex;
@@ -24,10 +24,21 @@ pub struct Held(Vec<c_int>);
 impl Held {
     /// Those of `signals` that a handler would catch.
     pub fn if_handled(signals: &[c_int]) -> Self {
+        Self::new(signals, system::is_handler)
+    }
+
+    /// SIGTERM and SIGHUP, where they would end the process at once.
+    pub fn if_fatal() -> Self {
+        Self::new(system::POLITE_KILLS, system::is_default)
+    }
+
+    fn new(signals: &[c_int], applies: fn(&system::Action) -> bool) -> Self {
         let mut holds = lock(&HOLDS);
         let held = signals.iter().filter(|signal| (1..32).contains(*signal)).filter_map(|&signal| {
             let earlier = holds.iter().find(|hold| hold.0 == signal).map(|hold| hold.1);
-            holds.push((signal, earlier.or_else(|| system::replace(signal, note))?));
+            let action = Some(earlier.unwrap_or_else(|| system::current(signal))).filter(applies)?;
+            system::install(signal, note, &action);
+            holds.push((signal, action));
             Some(signal)
         });
         Self(held.collect())
@@ -47,7 +58,7 @@ impl Drop for Held {
             if holds.iter().all(|hold| hold.0 != signal) {
                 system::restore(signal, note, &action);
                 if ARRIVED.fetch_and(!(1 << signal), Ordering::Relaxed) & (1 << signal) != 0 {
-                    system::raise(signal);
+                    system::raise(signal, &action);
                 }
             }
         }
@@ -61,7 +72,9 @@ mod system {
 
     pub type Action = libc::sigaction;
 
-    fn current(signal: c_int) -> Action {
+    pub const POLITE_KILLS: &[c_int] = &[libc::SIGTERM, libc::SIGHUP];
+
+    pub fn current(signal: c_int) -> Action {
         // SAFETY: zeros are a valid `sigaction`, and the call only writes to it.
         unsafe {
             let mut action = std::mem::zeroed();
@@ -70,17 +83,19 @@ mod system {
         }
     }
 
-    /// Installs `handler` in place of another, and returns that.
-    pub fn replace(signal: c_int, handler: extern "C" fn(c_int)) -> Option<Action> {
-        let earlier = current(signal);
-        if [libc::SIG_DFL, libc::SIG_IGN].contains(&earlier.sa_sigaction) {
-            return None;
-        }
-        let mut ours = earlier;
+    pub fn is_default(action: &Action) -> bool {
+        action.sa_sigaction == libc::SIG_DFL
+    }
+
+    pub fn is_handler(action: &Action) -> bool {
+        !is_default(action) && action.sa_sigaction != libc::SIG_IGN
+    }
+
+    pub fn install(signal: c_int, handler: extern "C" fn(c_int), earlier: &Action) {
+        let mut ours = *earlier;
         (ours.sa_sigaction, ours.sa_flags) = (handler as usize, libc::SA_RESTART | libc::SA_ONSTACK);
         // SAFETY: our one handler only sets an atomic, which is safe at any moment.
         unsafe { libc::sigaction(signal, &ours, null_mut()) };
-        Some(earlier)
     }
 
     /// Puts `earlier` back, unless the program has installed a handler of its own since.
@@ -91,9 +106,13 @@ mod system {
         }
     }
 
-    pub fn raise(signal: c_int) {
+    pub fn raise(signal: c_int, action: &Action) {
         // SAFETY: the process was sent this signal a moment ago, and any thread may take it.
         unsafe { libc::raise(signal) };
+        if is_default(action) {
+            // The first process of a container survives that, but its files are gone by now.
+            std::process::exit(128 + signal);
+        }
     }
 }
 
@@ -104,11 +123,19 @@ mod system {
 
     pub type Action = ();
 
-    pub fn replace(_: c_int, _: extern "C" fn(c_int)) -> Option<Action> {
-        None
+    pub const POLITE_KILLS: &[c_int] = &[];
+
+    pub fn current(_: c_int) -> Action {}
+
+    pub fn is_default(_: &Action) -> bool {
+        false
     }
+
+    pub use is_default as is_handler;
+
+    pub fn install(_: c_int, _: extern "C" fn(c_int), _: &Action) {}
 
     pub fn restore(_: c_int, _: extern "C" fn(c_int), _: &Action) {}
 
-    pub fn raise(_: c_int) {}
+    pub fn raise(_: c_int, _: &Action) {}
 }

@@ -8,7 +8,7 @@ use pyo3::prelude::*;
 use crate::error::{Error, Result};
 
 /// How often the caller asks whether to go on.
-const POLL: Duration = Duration::from_millis(50);
+pub const POLL: Duration = Duration::from_millis(50);
 /// How long stopped work gets to tidy up before the caller goes on without it.
 const GRACE: Duration = Duration::from_millis(700);
 

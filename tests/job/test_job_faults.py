@@ -213,26 +213,65 @@ def test_ctrl_c_in_python_ends_the_job_in_that_phase(large, folder, stop_in, req
     assert contents(folder) == before
 
 
-@pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
-def test_a_signal_while_the_command_writes(large, folder, how):
-    before = contents(folder)
-    arguments = ["extract", large, "-o", "out.parquet", "--flag", "kept", "--memory-limit", "40MB", "--temp-dir", "."]
+def signalled_while_writing(arguments, folder, how, inherited=signal.SIG_DFL, written=".*.partial"):
+    """The exit status of a process that gets a signal once it has begun to write its output."""
     with subprocess.Popen(
-        [*COMMAND, *arguments],
+        arguments,
         cwd=folder,
         stderr=subprocess.PIPE,
         text=True,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+        preexec_fn=lambda: how == signal.SIGKILL or signal.signal(how, inherited),
     ) as job:
         while job.poll() is None and not any(
-            os.path.exists(path) and os.path.getsize(path) for path in folder.glob(".*.partial")
+            os.path.exists(path) and os.path.getsize(path) for path in folder.glob(written)
         ):
             time.sleep(0.005)
         job.send_signal(how)
         assert "Traceback" not in job.communicate()[1]
-    assert job.returncode == (-how if how == signal.SIGKILL else 130)
+    return job.returncode
+
+
+WRITE = ["-o", "out.parquet", "--flag", "kept", "--memory-limit", "40MB", "--temp-dir", "."]
+
+
+@pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGTERM, signal.SIGHUP, signal.SIGKILL])
+def test_a_signal_while_the_command_writes(large, folder, how):
+    before = contents(folder)
+    status = signalled_while_writing([*COMMAND, "extract", large, *WRITE], folder, how)
+    assert status == (-how if how == signal.SIGKILL else 130)
     # Only a kill can leave temporary files behind.
     assert contents(folder).items() >= before.items() if how == signal.SIGKILL else contents(folder) == before
+
+
+def test_the_command_goes_on_under_nohup(large, folder):
+    assert signalled_while_writing([*COMMAND, "extract", large, *WRITE], folder, signal.SIGHUP, signal.SIG_IGN) == 0
+    assert pq.read_metadata(folder / "out.parquet").num_rows == 12_000_000
+
+
+@pytest.mark.parametrize(
+    ("code", "how", "status"),
+    [
+        ("job()", signal.SIGTERM, -signal.SIGTERM),
+        ("job(merge='sum')", signal.SIGHUP, -signal.SIGHUP),
+        ("threading.Thread(target=job).start()", signal.SIGTERM, -signal.SIGTERM),
+        ("signal.signal(15, lambda *_: sys.exit(7)); job()", signal.SIGTERM, 7),
+        (
+            "signal.signal(15, lambda *_: sys.exit(7)); threading.Thread(target=job, daemon=True).start(); wait()",
+            signal.SIGTERM,
+            7,
+        ),
+    ],
+)
+def test_a_signal_ends_python_as_usual_and_leaves_nothing(large, folder, code, how, status):
+    before = contents(folder)
+    script = f"""
+import functools, signal, sys, threading, polars_backbone as pb
+from signal import pause as wait
+job = functools.partial(pb.backbone_parquet, {str(large)!r}, "out.parquet", flag="kept", temp_dir=".")
+{code}
+"""
+    assert signalled_while_writing([sys.executable, "-c", script], folder, how, written="*polars-backbone-*") == status
+    assert contents(folder) == before
 
 
 def test_other_python_threads_run_meanwhile(large, tmp_path):

@@ -20,8 +20,10 @@ class _Commands(click.Group):
     """Turns each expected failure into a message and an exit status."""
 
     def invoke(self, ctx: click.Context) -> Any:
-        # A polite kill then tidies up as Ctrl-C does.
-        signal.signal(signal.SIGTERM, signal.default_int_handler)
+        # A polite kill, or a closed terminal, then tidies up as Ctrl-C does. `nohup` is respected.
+        for how in signal.Signals:
+            if how.name in ("SIGTERM", "SIGHUP") and signal.getsignal(how) != signal.SIG_IGN:
+                signal.signal(how, signal.default_int_handler)
         try:
             return super().invoke(ctx)
         except KeyboardInterrupt:

@@ -8,6 +8,7 @@ use tempfile::NamedTempFile;
 
 use crate::error::{Error, Result};
 use crate::job::edges::spill::file::spill_error;
+use crate::job::leftovers::Listed;
 
 /// An output whose name ends in one of these is Arrow IPC, and any other is Parquet.
 pub const IPC_SUFFIXES: [&str; 3] = [".arrow", ".ipc", ".feather"];
@@ -46,9 +47,8 @@ impl Destination {
         // As for any new file, and not private as for a temporary one.
         #[cfg(unix)]
         builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
-        let file = builder
-            .tempfile_in(self.target.parent().unwrap_or(Path::new(".")))
-            .map_err(|error| self.error(error.kind()))?;
+        let folder = self.target.parent().unwrap_or(Path::new("."));
+        let file = Listed::new(|| builder.tempfile_in(folder)).map_err(|error| self.error(error.kind()))?;
         Ok(Output { file, destination: Some(self.clone()) })
     }
 
@@ -62,24 +62,24 @@ impl Destination {
 
 /// A file being written. Dropping it deletes it.
 pub struct Output {
-    file: NamedTempFile,
+    file: Listed<NamedTempFile>,
     destination: Option<Destination>,
 }
 
 impl Output {
     /// A Parquet file for the job's own use.
     pub fn temporary(folder: PathBuf) -> Result<Self> {
-        let file = NamedTempFile::with_prefix_in("polars-backbone-", &folder)
+        let file = Listed::new(|| NamedTempFile::with_prefix_in("polars-backbone-", &folder))
             .map_err(|error| spill_error(&folder, error.kind()))?;
         Ok(Self { file, destination: None })
     }
 
     pub fn path(&self) -> &Path {
-        self.file.path()
+        self.file.inner.path()
     }
 
     pub(super) fn handle(&self) -> &File {
-        self.file.as_file()
+        self.file.inner.as_file()
     }
 
     pub(super) fn is_ipc(&self) -> bool {
@@ -102,6 +102,6 @@ impl Output {
         }
         self.handle().sync_all().map_err(|error| self.error(error))?;
         last_check()?;
-        self.file.persist(&destination.target).map(drop).map_err(|failure| destination.error(failure.error))
+        self.file.inner.persist(&destination.target).map(drop).map_err(|failure| destination.error(failure.error))
     }
 }
