@@ -33,7 +33,7 @@ impl Job {
 
     /// As [`Self::extract`], with the options checked and the inputs open already.
     pub(crate) fn extract_from(&self, inputs: &Dataset, output: &Path) -> Result<Report> {
-        let destination = Destination::check(output, inputs.paths())?;
+        let destination = Destination::check(output, &self.inputs, inputs.paths())?;
         let (file, report) = self.on_edges(inputs, |job, dataset, merged| {
             let flag = job.flag_field(dataset)?;
             let store = Store::open(job, dataset, job.options.masks())?;

@@ -19,13 +19,13 @@ pub fn find_files(inputs: Vec<PathBuf>) -> Result<Vec<OsString>> {
 
 /// Parquet or Arrow IPC files, whose footers have been read.
 #[pyclass(frozen)]
-pub struct Dataset(pub Arc<job::Dataset>);
+pub struct Dataset(pub Arc<job::Dataset>, pub Vec<PathBuf>);
 
 #[pymethods]
 impl Dataset {
     #[new]
     fn new(py: Python<'_>, inputs: Vec<PathBuf>) -> PyResult<Self> {
-        watch_from_python(py, || (), || Ok(()), move || Ok(Self(job::Dataset::open(&inputs)?.into())))
+        watch_from_python(py, || (), || Ok(()), move || Ok(Self(job::Dataset::open(&inputs)?.into(), inputs)))
     }
 
     fn column_names(&self) -> Vec<String> {
@@ -56,8 +56,11 @@ pub struct Destination {
 #[pymethods]
 impl Destination {
     #[new]
-    fn new(path: PathBuf, inputs: Vec<PathBuf>) -> Result<Self> {
-        Ok(Self { destination: job::Destination::check(&path, inputs.iter().map(PathBuf::as_path))?, file: None })
+    fn new(path: PathBuf, inputs: Vec<PathBuf>, files: Vec<PathBuf>) -> Result<Self> {
+        Ok(Self {
+            destination: job::Destination::check(&path, &inputs, files.iter().map(PathBuf::as_path))?,
+            file: None,
+        })
     }
 
     /// The temporary path to write to.

@@ -35,7 +35,7 @@ impl RawJob {
         Ok(Job {
             options: self.options.parse()?,
             merge: self.options.merge()?,
-            inputs: Vec::new(),
+            inputs: self.inputs.get().1.clone(),
             source: self.source,
             target: self.target,
             weight: self.weight,

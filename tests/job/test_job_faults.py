@@ -155,6 +155,34 @@ def test_an_output_that_is_an_input(folder, link):
     assert contents(folder) == before
 
 
+@pytest.mark.parametrize(
+    ("source", "refused", "allowed"),
+    [
+        ("data", "data/new.parquet", "data/_new.parquet"),
+        ("link", "data/year=1/new.arrow", "new.parquet"),
+        (".", "new.parquet", "_done/new.parquet"),
+        ("data/*/*.parquet", "link/year=1/new.parquet", "data/new.parquet"),
+        ("data/**/*.parquet", "data/new.parquet", "data/new.arrow"),
+        ("data/year=*", "data/year=1/new.arrow", "data/new.parquet"),
+    ],
+)
+def test_an_output_that_the_next_run_would_read(command, in_tmp_path, source, refused, allowed):
+    os.makedirs("data/year=1")
+    os.mkdir("_done")
+    os.symlink("data", "_link" if source == "." else "link")
+    random_edges(1, 100, 9).write_parquet("data/year=1/0.parquet")
+    with pytest.raises(pb.BackboneError, match="would become part of the input"):
+        pb.backbone_parquet(source, refused)
+    assert "would become part" in command("extract", source, "-o", refused, status=1).stderr
+    assert not os.path.exists(refused)
+    assert pb.backbone_parquet(source, allowed) == pb.backbone_parquet(source, allowed)
+
+
+def test_a_text_output_that_the_next_run_would_read(command, in_tmp_path):
+    random_edges(1, 100, 9).write_csv("0.csv")
+    assert "would become part" in command("extract", "*.csv", "-o", "new.csv", status=1).stderr
+
+
 def test_an_output_that_is_no_file(folder):
     os.mkfifo(folder / "pipe")
     for output in (folder / "pipe", folder):

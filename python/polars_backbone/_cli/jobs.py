@@ -48,7 +48,7 @@ def open_job(
 
     paths = find_files(inputs)
     if output is not None:
-        output.check(paths)
+        output.check(list(inputs), paths)
     with _folder(temp_dir) as name, progress_bar(quiet=quiet) as on_progress:
         found = prepare(inputs, paths, form, Path(name), on_progress)
         source, target = found.roles.source, found.roles.target

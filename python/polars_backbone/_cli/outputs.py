@@ -38,9 +38,9 @@ class Output:
         self.name = name
         self._destination: _native.Destination | None = None
 
-    def check(self, inputs: list[str]) -> None:
-        """Refuses a file that cannot be written, or that is one of the inputs. Call this before `open`."""
-        self._destination = None if self.name == "-" else _native.Destination(self.name, inputs)
+    def check(self, inputs: list[str], files: list[str]) -> None:
+        """Refuses a file that cannot be written, or that is or would become an input. Call this before `open`."""
+        self._destination = None if self.name == "-" else _native.Destination(self.name, inputs, files)
 
     @contextmanager
     def open(self) -> Iterator[IO[bytes]]:

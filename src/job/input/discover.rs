@@ -51,24 +51,47 @@ fn expand(input: &Path, files: &mut Vec<PathBuf>) -> Result<PathBuf> {
             _ => return Err(Error::file(input, format!("cannot be opened: {error}; check the path"))),
         },
     };
-    // Nor is any folder on the way that exists.
-    let root = input.ancestors().find(|folder| folder.is_dir()).unwrap_or(Path::new(""));
-    let (folder, rest) = pattern.split_at(root.as_os_str().len());
-    let matches = glob::glob(&(glob::Pattern::escape(folder) + rest)).map_err(|error| {
+    let root = root_of(input);
+    let matches = glob::glob(&escaped(pattern, root)).map_err(|error| {
         Error::file(input, format!("is neither a file nor a glob pattern ({error}); check the path"))
     })?;
     for path in matches {
         let path = path.map_err(|error| Error::file(error.path(), error.error()))?;
-        let below = path.strip_prefix(root).unwrap_or(&path);
-        let is_visible = !below
-            .components()
-            .any(|part| matches!(part, Component::Normal(name) if is_hidden(&name.to_string_lossy())));
         // `**` matches a folder and then the files in it, which must not count twice.
-        if is_visible && (path.is_file() || !pattern.contains("**")) {
+        if is_visible(path.strip_prefix(root).unwrap_or(&path)) && (path.is_file() || !pattern.contains("**")) {
             walk(&path, files)?;
         }
     }
     Ok(root.to_owned())
+}
+
+/// The deepest folder of `input` that exists. Its name is never a pattern either.
+fn root_of(input: &Path) -> &Path {
+    input.ancestors().find(|folder| folder.is_dir()).unwrap_or(Path::new(""))
+}
+
+fn escaped(pattern: &str, root: &Path) -> String {
+    let (folder, rest) = pattern.split_at(root.as_os_str().len());
+    glob::Pattern::escape(folder) + rest
+}
+
+/// Whether a new file at `path` would be among the files of `input`.
+pub fn would_find(input: &Path, path: &Path) -> bool {
+    let real = |folder: &Path| fs::canonicalize(Path::new(".").join(folder)).ok();
+    let root = root_of(input);
+    let below = || Some(real(path.parent()?)?.strip_prefix(real(root)?).ok()?.join(path.file_name()?));
+    let Some(below) = below().filter(|below| !input.is_file() && is_visible(below)) else { return false };
+    let options = glob::MatchOptions { require_literal_separator: true, ..glob::MatchOptions::new() };
+    let pattern = input.strip_prefix(root).ok().and_then(|rest| glob::Pattern::new(rest.to_str()?).ok());
+    // A folder that matches is read whole.
+    input.is_dir()
+        || pattern.is_some_and(|pattern| {
+            below.ancestors().any(|part| part.file_name().is_some() && pattern.matches_path_with(part, options))
+        })
+}
+
+fn is_visible(below_root: &Path) -> bool {
+    !below_root.components().any(|part| matches!(part, Component::Normal(name) if is_hidden(&name.to_string_lossy())))
 }
 
 /// Markers such as `_SUCCESS`, checksums, and unfinished work. A Hive key may start with `_`.
