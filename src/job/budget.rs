@@ -16,6 +16,10 @@ const THREAD_ROOM: usize = 24 * MIB;
 pub const BYTES_TO_GROUP_AN_ARC: usize = 80;
 
 pub struct Budget {
+    /// What the user allows.
+    allowed: usize,
+    /// The same, or the least that works if that is more. Then [`Self::check`] refuses the job, but
+    /// only once all that it needs is known.
     limit: usize,
     /// What is held from start to end.
     fixed: usize,
@@ -23,36 +27,47 @@ pub struct Budget {
 }
 
 impl Budget {
-    /// Refuses a limit that leaves too little beside `fixed` bytes.
-    pub fn new(limit: Option<u64>, fixed: usize, workers: &Workers) -> Result<Self> {
-        let least = fixed + LEAST_ROOM;
-        let limit = limit.unwrap_or_else(|| (available() / 2).max(least as u64));
-        let limit = usize::try_from(limit).unwrap_or(usize::MAX);
-        if limit < least {
-            return Err(Error::Data(format!(
-                "the memory limit of {limit} bytes is too small for this job; it needs at least {}MiB",
-                least.div_ceil(MIB)
-            )));
-        }
+    pub fn new(allowed: Option<u64>, fixed: usize, workers: &Workers) -> Self {
+        let least = fixed.saturating_add(LEAST_ROOM);
+        let allowed = allowed.unwrap_or_else(|| (available() / 2).max(least as u64));
+        let allowed = usize::try_from(allowed).unwrap_or(usize::MAX);
+        let limit = allowed.max(least);
         // Up to a quarter of the room goes to the threads' buffers. Two always get to run: they
         // can make do with small ones.
         let workers = workers.at_most(((limit - fixed) / 4 / THREAD_ROOM).max(2));
-        Ok(Self { limit, fixed, workers })
+        Self { allowed, limit, fixed, workers }
     }
 
     /// The same limit, with `bytes` more held from start to end.
-    pub fn less(&self, bytes: usize) -> Result<Self> {
-        Self::new(Some(self.limit as u64), self.fixed + bytes, &self.workers)
+    pub fn less(&self, bytes: usize) -> Self {
+        Self::new(Some(self.allowed as u64), self.fixed.saturating_add(bytes), &self.workers)
+    }
+
+    /// Refuses a limit that leaves too little room to work in.
+    pub fn check(&self) -> Result<()> {
+        if self.allowed < self.limit {
+            return Err(Error::Data(format!(
+                "the memory limit of {} bytes is too small for this job; it needs at least {}MiB",
+                self.allowed,
+                self.limit.div_ceil(MIB)
+            )));
+        }
+        Ok(())
+    }
+
+    /// All that is not held already.
+    pub fn room(&self) -> usize {
+        self.limit - self.fixed
     }
 
     /// For the edges in memory, and the work on them.
     pub fn for_edges(&self) -> usize {
-        (self.limit - self.fixed) / 4 * 3
+        self.room() / 4 * 3
     }
 
     /// For each thread's buffers.
     pub fn for_thread(&self) -> usize {
-        (self.limit - self.fixed) / 4 / self.workers.count()
+        self.room() / 4 / self.workers.count()
     }
 
     /// How many rows of `row_bytes` a thread should decode at a time.

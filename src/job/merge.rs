@@ -50,8 +50,10 @@ impl Merged {
 }
 
 /// The merged edges, as `merge_edges` gives them, and a census of the rows that they came from.
-pub fn merge(job: &Job, dataset: &Dataset, how: Merge) -> Result<(Output, Census)> {
-    let store = Store::open(job, dataset, 1)?;
+///
+/// It asks for room for the `masks` of the work to come, so that a refusal names a limit that does for both.
+pub fn merge(job: &Job, dataset: &Dataset, how: Merge, masks: usize) -> Result<(Output, Census)> {
+    let store = Store::open(job, dataset, masks)?;
     let streamed = &store.streamed;
     let census = Census::total(&weigh(&store, &[])?, 0);
     let merger = Merger::new(how, &streamed.edges(Needs::Ids, &[])?.0.weights);

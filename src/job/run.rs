@@ -34,7 +34,7 @@ impl Job {
     /// As [`Self::extract`], with the options checked and the inputs open already.
     pub(crate) fn extract_from(&self, inputs: &Dataset, output: &Path) -> Result<Report> {
         let destination = Destination::check(output, &self.inputs, inputs.paths())?;
-        let (file, report) = self.on_edges(inputs, |job, dataset, merged| {
+        let (file, report) = self.on_edges(inputs, self.options.masks(), |job, dataset, merged| {
             let flag = job.flag_field(dataset)?;
             let store = Store::open(job, dataset, job.options.masks())?;
             let (mask, choices) = table::select(&store, &job.options)?;
@@ -66,11 +66,12 @@ impl Job {
     pub(super) fn on_edges<T>(
         &self,
         inputs: &Dataset,
+        masks: usize,
         work: impl FnOnce(&Self, &Dataset, Option<table::Census>) -> Result<T>,
     ) -> Result<T> {
         let result = match self.merge {
             None => work(self, inputs, None),
-            Some(how) => merge::merge(self, inputs, how).and_then(|(file, census)| {
+            Some(how) => merge::merge(self, inputs, how, masks).and_then(|(file, census)| {
                 let job = Self { merge: None, ..self.clone() };
                 work(&job, &Dataset::open(&[file.path().to_owned()])?, Some(census))
             }),

@@ -22,8 +22,9 @@ impl Job {
     ) -> Result<(Option<RecordBatch>, Vec<Vec<Summary>>)> {
         self.options.check()?;
         self.options.check_has_length()?;
-        self.on_edges(inputs, |job, dataset, _| {
-            let store = Store::open(job, dataset, 2 * models.map_or(Model::all().count(), <[_]>::len))?;
+        let masks = 2 * models.map_or(Model::all().count(), <[_]>::len);
+        self.on_edges(inputs, masks, |job, dataset, _| {
+            let store = Store::open(job, dataset, masks)?;
             let summaries = table::summarize(&store, &job.options, models)?;
             Ok((network_keys(&store)?, summaries))
         })

@@ -131,6 +131,21 @@ def test_a_limit_too_small_names_the_least_that_works(tmp_path):
     assert pb.backbone_parquet(*files, memory_limit=f"{least}MiB").backbone_edges > 0
 
 
+@pytest.mark.parametrize(
+    ("networks", "options"), [(30_000, {}), (ROWS, {}), (20_000, {"merge": "sum", "model": "auto"})], ids=str
+)
+@pytest.mark.parametrize("limit", ["1MB", SMALL])
+def test_the_limit_named_does_for_many_networks(tmp_path, networks, options, limit):
+    random_edges(7, ROWS, 100).with_columns(day=pl.int_range(ROWS) % networks).write_parquet(tmp_path / "in.parquet")
+    files = tmp_path / "in.parquet", tmp_path / "out.parquet"
+    with pytest.raises(pb.BackboneError, match="too small") as refusal:
+        pb.backbone_parquet(*files, by="day", memory_limit=limit, **options)
+    least = int(re.search(r"at least (\d+)MiB", str(refusal.value))[1])
+    with pytest.raises(pb.BackboneError, match="too small"):
+        pb.backbone_parquet(*files, by="day", memory_limit=f"{least * 0.9}MiB", **options)
+    assert pb.backbone_parquet(*files, by="day", memory_limit=f"{least}MiB", **options).rows == ROWS
+
+
 @pytest.mark.parametrize("model", MODELS)
 def test_a_global_cut_when_even_the_weights_do_not_fit(tmp_path, model):
     edges = random_edges(8, 1_000_000, 9000, real=True).with_columns(pl.col("weight") * 1000)

@@ -39,13 +39,14 @@ impl<'a> Store<'a> {
     /// Prepares for work that holds `masks` bits for each row.
     pub fn open(job: &'a Job, dataset: &'a Dataset, masks: usize) -> Result<Self> {
         let mask_bytes = (dataset.len() / 8).saturating_mul(masks);
-        let budget = Budget::new(job.memory_limit, mask_bytes, &job.monitor.workers())?;
+        let budget = Budget::new(job.memory_limit, mask_bytes, &job.monitor.workers());
         let mut streamed = Streamed::new(job, dataset, budget)?;
         let (loaded, first_rows) = match load(&streamed, masks)? {
             Some((loaded, first_rows)) => (Some(loaded), first_rows),
             None if job.by.is_empty() => (None, Vec::new()),
             None => (None, streamed.find_networks(masks * BYTES_PER_NETWORK_AND_MASK)?),
         };
+        streamed.budget.check()?;
         let has_integer_weights = streamed.edges(Needs::Ids, &[]).is_ok_and(|(edges, _)| edges.has_integer_weights());
         Ok(Self { streamed, loaded, first_rows, has_integer_weights })
     }
@@ -92,7 +93,7 @@ fn load(streamed: &Streamed, masks: usize) -> Result<Option<(Loaded, Vec<usize>)
     let used = dataset.len().saturating_mul(arcs_per_row * BYTES_TO_GROUP_AN_ARC);
     let width = |&column: &usize| dataset.schema().field(column).data_type().primitive_width().unwrap_or(4);
     let least = dataset.len().saturating_mul(columns.iter().map(width).sum());
-    if used.saturating_add(least) > room || dataset.len() >= (u32::MAX / 2) as usize {
+    if budget.check().is_err() || used.saturating_add(least) > room || dataset.len() >= (u32::MAX / 2) as usize {
         return Ok(None);
     }
 

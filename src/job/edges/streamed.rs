@@ -1,16 +1,18 @@
 //! The edges of a dataset, read afresh for each pass.
 
 use std::ops::Range;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 
 use arrow_array::{ArrayRef, UInt8Array};
 use hashbrown::HashMap;
 
+use super::roll::Roll;
 use crate::error::{Error, Result};
 use crate::job::budget::Budget;
 use crate::job::input::dataset::Dataset;
 use crate::job::settings::Job;
 use crate::options::Merge;
+use crate::parallel::{lock, unlock};
 use crate::table::{Column, Edges, Ends, Ids, Needs, Networks, RowNumbers, Rows, Weights};
 
 pub struct Streamed<'a> {
@@ -98,7 +100,7 @@ impl<'a> Streamed<'a> {
     /// Numbers the networks in order of appearance, and returns the first row of each.
     /// Each network costs `network_bytes` beside its key.
     pub fn find_networks(&mut self, network_bytes: usize) -> Result<Vec<usize>> {
-        let first_rows = std::sync::Mutex::new(HashMap::new());
+        let roll = Mutex::new(Roll::new(network_bytes, self.budget.room()));
         self.fold_batches(
             "finding networks",
             &self.by,
@@ -108,19 +110,15 @@ impl<'a> Streamed<'a> {
                     self.by.iter().zip(arrays).map(|(&index, array)| Ids::new(&self.column(index, vec![array])));
                 let by = columns.collect::<Result<Vec<_>>>()?;
                 let (_, firsts) = Networks::by(&by, rows.len(), &self.budget.workers)?;
-                let mut first_rows = crate::parallel::lock(&first_rows);
-                for row in firsts {
-                    let first = first_rows.entry(key_of(&by, row)).or_insert(usize::MAX);
-                    *first = (rows.start + row).min(*first);
-                }
-                // A tenth of what they will cost: past that, even counting them would break the limit.
-                self.budget.less(first_rows.len() * network_bytes / 10).map(drop)
+                let mut roll = lock(&roll);
+                firsts.into_iter().for_each(|row| roll.add(key_of(&by, row), rows.start + row));
+                Ok(())
             },
         )?;
-        let mut networks: Vec<_> = crate::parallel::unlock(first_rows).into_iter().collect();
-        self.budget = self.budget.less(networks.iter().map(|(key, _)| key.len() + network_bytes).sum())?;
-        networks.sort_unstable_by_key(|&(_, first)| first);
-        let (keys, first_rows): (Vec<_>, _) = networks.into_iter().unzip();
+        let roll = unlock(roll);
+        self.budget = self.budget.less(roll.bytes());
+        self.budget.check()?;
+        let (keys, first_rows): (Vec<_>, _) = roll.in_order_of_appearance().into_iter().unzip();
         self.networks = keys.into_iter().zip(0..).collect();
         Ok(first_rows)
     }
