@@ -98,7 +98,7 @@ def as_paths(option: str, paths: FilePath | Sequence[FilePath]) -> list[str]:
 class Job:
     """Everything about a job on Parquet or Arrow IPC files but its output."""
 
-    inputs: _native.Dataset
+    inputs: _native.Files
     columns: Columns
     options: dict[str, Any]
     memory_limit: int | None = None
@@ -108,11 +108,12 @@ class Job:
     def _for_core(self, flag: str | None) -> dict[str, Any]:
         return {**vars(self), **vars(self.columns), "flag": flag}
 
-    def extract(self, output: str, flag: str | None) -> Report:
-        return Report(**json.loads(_native.extract(self._for_core(flag), output, self.on_progress)))
+    def extract(self, output: str, flag: str | None, *, for_json: bool | None = None) -> Report:
+        """With `for_json`, the output is Arrow IPC that is ready to print: as JSON Lines, or else as CSV."""
+        return Report(**json.loads(_native.extract(self._for_core(flag), output, for_json, self.on_progress)))
 
     def load(self, names: list[str], rows: int | None = None) -> pl.DataFrame:
-        return pl.read_ipc(io.BytesIO(self.inputs.load(names, rows)))
+        return pl.read_ipc(io.BytesIO(self.inputs.load([self.columns.source, self.columns.target], names, 0, rows)))
 
     def summarize(self) -> pl.DataFrame:
         check_summary_names(self.columns.by)
@@ -185,4 +186,4 @@ def backbone_parquet(
     flag = None if flag is None else text("flag", flag)
     if merge is not None:
         columns.check_mergeable()
-    return Job(_native.Dataset(paths), columns, options, limit, folder).extract(path, flag)
+    return Job(_native.Files(paths), columns, options, limit, folder).extract(path, flag)

@@ -9,13 +9,15 @@ use super::edges::spill::deal::{Layout, Near, Shared};
 use super::edges::spill::file::SpillFile;
 use super::edges::spill::shares::{Share, for_each_share};
 use super::edges::store::Store;
-use super::input::categories::safe_arrays;
+use super::edges::streamed::Streamed;
 use super::input::dataset::Dataset;
-use super::input::schema::unify::with_fields;
+use super::input::schema::polars::is_from_polars;
 use super::output::file::Output;
-use super::output::write::{Plan, write};
+use super::output::format::Format;
+use super::output::plan::Plan;
+use super::output::write::write;
 use super::settings::Job;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::options::Merge;
 use crate::table::{Census, Column, Ends, Ids, MORSEL, Mask, MergedWeights, Merger, Needs, Rows, Side, weigh};
 
@@ -55,6 +57,7 @@ impl Merged {
 pub fn merge(job: &Job, dataset: &Dataset, how: Merge, masks: usize) -> Result<(Output, Census)> {
     let store = Store::open(job, dataset, masks)?;
     let streamed = &store.streamed;
+    let swaps = swaps_ends(streamed)?;
     let census = Census::total(&weigh(&store, &[])?, 0);
     let merger = Merger::new(how, &streamed.edges(Needs::Ids, &[])?.0.weights);
     let mut firsts = Mask::none(dataset.len());
@@ -69,35 +72,42 @@ pub fn merge(job: &Job, dataset: &Dataset, how: Merge, masks: usize) -> Result<(
     };
 
     let columns: Vec<_> = streamed.by.iter().copied().chain(streamed.ends).collect();
-    let keys = dataset.joinable_schema(&columns);
-    let weight = Field::new(&job.weight, merger.data_type.clone(), true);
+    let weights = |rows| Ok(merger.array(merged.keys(rows)?.into_iter()));
     let plan = Plan {
-        schema: with_fields(&keys, [weight]),
         columns,
+        swap: swaps.then_some(&put_in_order),
+        added: Some((Field::new(&job.weight, merger.data_type.clone(), true), &weights)),
         rows: Some(&firsts.finish()),
-        arrange: &|rows, arrays| {
-            let mut arrays = safe_arrays(arrays, keys.fields())?;
-            if let [.., source, target] = &mut arrays[..] {
-                put_in_order(source, target, job.options.directed)?;
-            }
-            arrays.push(merger.array(merged.keys(rows)?.into_iter()));
-            Ok(arrays)
-        },
         note: None,
     };
     let file = Output::temporary(job.temp_dir())?;
-    write(&store, &plan, &file)?;
+    write(&store, &plan, Format::Parquet, &file)?;
     Ok((file, census))
 }
 
-/// Puts the smaller id of each undirected pair first, where the two columns can trade values.
-fn put_in_order(source: &mut ArrayRef, target: &mut ArrayRef, directed: bool) -> Result<()> {
-    if !directed && source.data_type() == target.data_type() {
-        let ids = |array: &ArrayRef| Ids::new(&Column::single("", array.clone()));
-        let swap = Ends::new(ids(source)?, ids(target)?, directed)?.out_of_order();
-        (*source, *target) =
-            (arrow_select::zip::zip(&swap, target, source)?, arrow_select::zip::zip(&swap, source, target)?);
+/// Whether the ends are undirected, and can trade values.
+fn swaps_ends(streamed: &Streamed) -> Result<bool> {
+    let [source, target] = streamed.ends.map(|end| &streamed.dataset.columns[end]);
+    let [source_type, target_type] = streamed.ends.map(|end| streamed.dataset.schema().field(end).data_type());
+    let swaps = !streamed.job.options.directed && source_type == target_type;
+    if let Some(column) = [source, target].iter().find(|column| swaps && column.has_int96) {
+        return Err(Error::Data(format!(
+            "column {:?} holds INT96 timestamps, which merging undirected edges would change; store it in microseconds",
+            column.name()
+        )));
     }
+    // An Enum cannot hold the other end's categories.
+    Ok(swaps
+        && !((is_from_polars(&source.field) || is_from_polars(&target.field))
+            && source.field.metadata() != target.field.metadata()))
+}
+
+/// Puts the smaller id of each pair first.
+fn put_in_order(source: &mut ArrayRef, target: &mut ArrayRef) -> Result<()> {
+    let ids = |array: &ArrayRef| Ids::new(&Column::single("", array.clone()));
+    let swap = Ends::new(ids(source)?, ids(target)?, false)?.out_of_order();
+    (*source, *target) =
+        (arrow_select::zip::zip(&swap, target, source)?, arrow_select::zip::zip(&swap, source, target)?);
     Ok(())
 }
 

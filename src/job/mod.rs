@@ -10,6 +10,7 @@ mod input;
 mod leftovers;
 mod merge;
 mod monitor;
+mod nested;
 mod output;
 mod report;
 mod run;
@@ -22,8 +23,11 @@ pub use self::report::Report;
 pub use self::settings::Job;
 #[cfg(feature = "python")]
 pub(crate) use self::{
-    input::dataset::Dataset,
+    input::dataset::{Dataset, Purpose},
     input::discover::discover,
+    input::files::Files,
     leftovers::remove_leftovers,
-    output::file::{Destination, IPC_SUFFIXES, Output},
+    output::file::{Destination, Output},
+    output::format::{Format, IPC_SUFFIXES},
+    output::text::Style,
 };

@@ -1,17 +1,20 @@
 //! The steps of a job, in order.
 
+use std::ops::Range;
 use std::path::Path;
 use std::sync::Arc;
 
-use arrow_array::BooleanArray;
+use arrow_array::{ArrayRef, BooleanArray};
 use arrow_schema::{DataType, Field};
 
 use super::edges::store::Store;
-use super::input::dataset::Dataset;
-use super::input::schema::unify::with_fields;
+use super::input::dataset::{Dataset, Purpose};
+use super::input::files::Files;
 use super::merge;
 use super::output::file::Destination;
-use super::output::write::{Plan, write};
+use super::output::format::Format;
+use super::output::plan::Plan;
+use super::output::write::write;
 use super::report::Report;
 use super::settings::Job;
 use crate::error::{Error, Result};
@@ -28,31 +31,28 @@ impl Job {
     /// Whatever stood at `output` is then untouched.
     pub fn extract(&self, output: impl AsRef<Path>) -> Result<Report> {
         self.options.check()?;
-        self.extract_from(&Dataset::open(&self.inputs)?, output.as_ref())
+        self.extract_from(&Files::open(&self.inputs)?, output.as_ref(), Format::of(output.as_ref()))
     }
 
     /// As [`Self::extract`], with the options checked and the inputs open already.
-    pub(crate) fn extract_from(&self, inputs: &Dataset, output: &Path) -> Result<Report> {
-        let destination = Destination::check(output, &self.inputs, inputs.paths())?;
-        let (file, report) = self.on_edges(inputs, self.options.masks(), |job, dataset, merged| {
+    pub(crate) fn extract_from(&self, inputs: &Files, output: &Path, format: Format) -> Result<Report> {
+        let destination = Destination::check(output, &inputs.inputs, inputs.paths())?;
+        let (file, report) = self.on_edges(inputs, Some(format), self.options.masks(), |job, dataset, merged| {
             let flag = job.flag_field(dataset)?;
             let store = Store::open(job, dataset, job.options.masks())?;
             let (mask, choices) = table::select(&store, &job.options)?;
             let report = Report::new(&store, &mask, &choices, &job.options, merged)?;
+            let flags =
+                |rows: Range<usize>| Ok(Arc::new(BooleanArray::from(mask.slice(rows.start, rows.len()))) as ArrayRef);
             let plan = Plan {
-                columns: (0..dataset.schema().fields().len()).collect(),
-                schema: with_fields(dataset.schema(), flag.clone()),
+                columns: (0..dataset.columns.len()).collect(),
+                swap: None,
                 rows: flag.is_none().then_some(&mask),
-                arrange: &|rows, mut arrays| {
-                    if flag.is_some() {
-                        arrays.push(Arc::new(BooleanArray::from(mask.slice(rows.start, rows.len()))));
-                    }
-                    Ok(arrays)
-                },
+                added: flag.map(|field| (field, &flags as _)),
                 note: Some(report.footer(self)),
             };
             let file = destination.create()?;
-            write(&store, &plan, &file)?;
+            write(&store, &plan, format, &file)?;
             Ok((file, report))
         })?;
         file.commit(|| {
@@ -63,22 +63,38 @@ impl Job {
     }
 
     /// Runs `work` on the inputs, or on their merged edges with the census of the rows merged.
+    /// It will hold `masks` bits for each row, and write the rows in `format`, if it has one.
     pub(super) fn on_edges<T>(
         &self,
-        inputs: &Dataset,
+        inputs: &Files,
+        format: Option<Format>,
         masks: usize,
         work: impl FnOnce(&Self, &Dataset, Option<table::Census>) -> Result<T>,
     ) -> Result<T> {
-        let result = match self.merge {
-            None => work(self, inputs, None),
-            Some(how) => merge::merge(self, inputs, how, masks).and_then(|(file, census)| {
-                let job = Self { merge: None, ..self.clone() };
-                work(&job, &Dataset::open(&[file.path().to_owned()])?, Some(census))
-            }),
-        };
+        let result = self.dataset(inputs, format).and_then(|dataset| match self.merge {
+            None => work(self, &dataset, None),
+            Some(how) => {
+                let (file, census) = merge::merge(self, &dataset, how, masks)?;
+                let (job, merged) = (Self { merge: None, ..self.clone() }, Files::open(&[file.path().to_owned()])?);
+                work(&job, &job.dataset(&merged, format)?, Some(census))
+            }
+        });
         // A changed input can cause any error, so it is the first thing to name.
         inputs.check_unchanged()?;
         result
+    }
+
+    /// The table, once it is known that `format` can hold the columns that will be written.
+    fn dataset<'a>(&self, files: &'a Files, format: Option<Format>) -> Result<Dataset<'a>> {
+        let ends = [&self.source, &self.target].map(String::as_str);
+        let decodes_all = self.merge.is_none() && format.is_some_and(|format| format != Format::Parquet);
+        let decoded = (!decodes_all).then_some(&self.by[..]);
+        let dataset = Dataset::new(files, &Purpose { ends, decoded, keeps_every_row: self.flag.is_some() })?;
+        let is_written =
+            |name: &String| self.merge.is_none() || self.by.contains(name) || ends.contains(&name.as_str());
+        let mut written = dataset.columns.iter().filter(|column| is_written(column.name()));
+        written.try_for_each(|column| format.map_or(Ok(()), |format| format.check(column)))?;
+        Ok(dataset)
     }
 
     fn flag_field(&self, dataset: &Dataset) -> Result<Option<Field>> {

@@ -6,8 +6,8 @@ use arrow_array::{RecordBatch, UInt32Array};
 
 use super::edges::store::Store;
 use super::edges::streamed::Streamed;
-use super::input::categories::{compact, safe_arrays};
-use super::input::dataset::Dataset;
+use super::input::files::Files;
+use super::nested::compact;
 use super::settings::Job;
 use crate::error::Result;
 use crate::mdl::Model;
@@ -17,13 +17,13 @@ impl Job {
     /// The `by` columns of each network, if there are any, and the network's summaries.
     pub(crate) fn summarize(
         &self,
-        inputs: &Dataset,
+        inputs: &Files,
         models: Option<&[Model]>,
     ) -> Result<(Option<RecordBatch>, Vec<Vec<Summary>>)> {
         self.options.check()?;
         self.options.check_has_length()?;
         let masks = 2 * models.map_or(Model::all().count(), <[_]>::len);
-        self.on_edges(inputs, masks, |job, dataset, _| {
+        self.on_edges(inputs, None, masks, |job, dataset, _| {
             let store = Store::open(job, dataset, masks)?;
             let summaries = table::summarize(&store, &job.options, models)?;
             Ok((network_keys(&store)?, summaries))
@@ -41,14 +41,14 @@ fn network_keys(store: &Store) -> Result<Option<RecordBatch>> {
         let place = |row| store.first_rows.partition_point(|&first| first < row);
         &store.first_rows[place(rows.start)..place(rows.end)]
     };
-    let (schema, mut batches) = (dataset.joinable_schema(by), Vec::new());
-    for part in dataset.parts.iter().filter(|part| !firsts_in(&part.rows).is_empty()) {
+    let (schema, mut batches) = (std::sync::Arc::new(dataset.schema().project(by)?), Vec::new());
+    for part in dataset.files.parts.iter().filter(|part| !firsts_in(&part.rows).is_empty()) {
         store.read(part, by, &mut |rows, arrays| {
             store.streamed.budget.workers.check()?;
             let places: UInt32Array = firsts_in(&rows).iter().map(|row| (row - rows.start) as u32).collect();
             if !places.is_empty() {
-                let arrays = safe_arrays(arrow_select::take::take_arrays(&arrays, &places, None)?, schema.fields())?;
-                batches.push(RecordBatch::try_new(schema.clone(), arrays.into_iter().map(compact).collect())?);
+                let arrays = arrow_select::take::take_arrays(&arrays, &places, None)?;
+                batches.push(RecordBatch::try_new(schema.clone(), arrays.iter().map(compact).collect())?);
             }
             Ok(())
         })?;

@@ -10,7 +10,7 @@ use pyo3::prelude::*;
 
 use super::watch::watch_from_python;
 use crate::error::Result;
-use crate::job::{self, Output, discover};
+use crate::job::{self, Dataset, Output, Purpose, discover};
 
 #[pyfunction]
 pub fn find_files(inputs: Vec<PathBuf>) -> Result<Vec<OsString>> {
@@ -19,24 +19,36 @@ pub fn find_files(inputs: Vec<PathBuf>) -> Result<Vec<OsString>> {
 
 /// Parquet or Arrow IPC files, whose footers have been read.
 #[pyclass(frozen)]
-pub struct Dataset(pub Arc<job::Dataset>, pub Vec<PathBuf>);
+pub struct Files(pub Arc<job::Files>);
 
 #[pymethods]
-impl Dataset {
+impl Files {
     #[new]
     fn new(py: Python<'_>, inputs: Vec<PathBuf>) -> PyResult<Self> {
-        watch_from_python(py, || (), || Ok(()), move || Ok(Self(job::Dataset::open(&inputs)?.into(), inputs)))
+        watch_from_python(py, || (), || Ok(()), move || Ok(Self(job::Files::open(&inputs)?.into())))
     }
 
     fn column_names(&self) -> Vec<String> {
-        self.0.schema().fields().iter().map(|field| field.name().clone()).collect()
+        self.0.column_names()
     }
 
-    /// Some columns as an Arrow IPC file: in full, or only their first `rows`.
-    fn load(&self, columns: Vec<String>, rows: Option<usize>) -> Result<Vec<u8>> {
-        // The source, target and weight have been found already.
-        let columns = columns.iter().map(|name| self.0.column(name, "by")).collect::<Result<Vec<_>>>()?;
-        to_ipc(&self.0.load(&columns, rows)?)
+    /// Some columns as an Arrow IPC file, from the row `start` on: all the rows, or at most `rows`.
+    fn load(
+        &self,
+        py: Python<'_>,
+        ends: [String; 2],
+        columns: Vec<String>,
+        start: usize,
+        rows: Option<usize>,
+    ) -> Result<Vec<u8>> {
+        let purpose =
+            Purpose { ends: ends.each_ref().map(String::as_str), decoded: Some(&columns), keeps_every_row: false };
+        py.detach(|| {
+            let dataset = Dataset::new(&self.0, &purpose)?;
+            // The source, target and weight have been found already.
+            let columns = columns.iter().map(|name| dataset.column(name, "by")).collect::<Result<Vec<_>>>()?;
+            to_ipc(&dataset.load(&columns, start, rows)?)
+        })
     }
 }
 

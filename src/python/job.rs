@@ -10,16 +10,16 @@ use pyo3::prelude::*;
 use super::convert::json::to_json;
 use super::convert::options::RawOptions;
 use super::convert::records::summary_lists;
-use super::files::{Dataset, to_ipc};
+use super::files::{Files, to_ipc};
 use super::janitor::Janitor;
 use super::watch::watch_from_python;
 use crate::error::Result;
-use crate::job::Job;
+use crate::job::{Format, Job, Style};
 
 #[derive(FromPyObject)]
 #[pyo3(from_item_all)]
 pub struct RawJob {
-    inputs: Py<Dataset>,
+    inputs: Py<Files>,
     source: String,
     target: String,
     weight: String,
@@ -35,7 +35,7 @@ impl RawJob {
         Ok(Job {
             options: self.options.parse()?,
             merge: self.options.merge()?,
-            inputs: self.inputs.get().1.clone(),
+            inputs: self.inputs.get().0.inputs.clone(),
             source: self.source,
             target: self.target,
             weight: self.weight,
@@ -53,7 +53,7 @@ fn run<T: Send + 'static>(
     py: Python<'_>,
     job: RawJob,
     on_progress: Option<Py<PyAny>>,
-    work: impl FnOnce(&Job, &crate::job::Dataset) -> Result<T> + Send + 'static,
+    work: impl FnOnce(&Job, &crate::job::Files) -> Result<T> + Send + 'static,
 ) -> PyResult<T> {
     let (inputs, job) = (job.inputs.get().0.clone(), job.parse()?);
     let (monitor, _janitor) = (job.monitor.clone(), Janitor::new());
@@ -67,9 +67,19 @@ fn run<T: Send + 'static>(
 }
 
 /// Writes the backbone to `output`, and returns the report as JSON.
+///
+/// With `for_json`, the output is an IPC file for Python to print: as JSON Lines, or else as CSV.
 #[pyfunction]
-pub fn extract(py: Python<'_>, job: RawJob, output: PathBuf, on_progress: Option<Py<PyAny>>) -> PyResult<String> {
-    run(py, job, on_progress, move |job, inputs| Ok(to_json(&job.extract_from(inputs, &output)?)))
+pub fn extract(
+    py: Python<'_>,
+    job: RawJob,
+    output: PathBuf,
+    for_json: Option<bool>,
+    on_progress: Option<Py<PyAny>>,
+) -> PyResult<String> {
+    let format =
+        for_json.map_or(Format::of(&output), |json| Format::Printable(if json { Style::Json } else { Style::Csv }));
+    run(py, job, on_progress, move |job, inputs| Ok(to_json(&job.extract_from(inputs, &output, format)?)))
 }
 
 /// An Arrow IPC file with a row for each network: its `by` columns, and its summaries under `method`.

@@ -43,7 +43,7 @@ mod _native {
     #[pymodule_export]
     use crate::python::convert::options::check_options;
     #[pymodule_export]
-    use crate::python::files::{Dataset, Destination, find_files};
+    use crate::python::files::{Destination, Files, find_files};
     #[pymodule_export]
     use crate::python::job::{extract, summarize};
     #[pymodule_export]

@@ -202,7 +202,7 @@ def test_an_output_keeps_its_link_and_its_permissions(folder):
 
 def watched_job(inputs, on_progress, limit=40_000_000):
     return Job(
-        _native.Dataset([str(path) for path in inputs]),
+        _native.Files([str(path) for path in inputs]),
         Columns.of("source", "target", "weight"),
         mdl_options(),
         limit,

@@ -254,14 +254,6 @@ def test_narrow_categories_that_differ_between_files(command, in_tmp_path, sizes
     assert len(json.loads(command("summarize", "?.parquet", "--by", "source", "--json").stdout)) == 6 * sum(sizes)
 
 
-def test_categories_claim_no_order_that_parquet_has_lost(tmp_path):
-    levels = pa.DictionaryArray.from_arrays([2, 0, 1] * 1000, ["low", "middle", "high"], ordered=True)
-    pq.write_table(EDGES.to_arrow().append_column("level", levels), tmp_path / "in.parquet")
-    pb.backbone_parquet(tmp_path / "in.parquet", tmp_path / "out.parquet", flag="kept")
-    found = pq.read_table(tmp_path / "out.parquet")["level"]
-    assert (found.to_pylist(), found.type.ordered) == (levels.to_pylist(), False)
-
-
 def test_partitions_spelt_differently_stay_apart(extract, tmp_path):
     for code in ("01", "1"):
         (tmp_path / f"hive/zip={code}").mkdir(parents=True)

@@ -11,7 +11,7 @@ import click
 from polars_backbone._cli.display import notice
 from polars_backbone._cli.flags import choice, display_flags, fit_flags, network_flags, text_flags
 from polars_backbone._cli.jobs import open_job
-from polars_backbone._cli.outputs import Output, text_format, write_text
+from polars_backbone._cli.outputs import JSON_SUFFIXES, Output, text_format, write_text
 from polars_backbone._job import Report
 from polars_backbone._options import IfEmpty, Method, ModelOrAuto, Ties
 
@@ -72,12 +72,15 @@ def extract(output: str, flag: str | None, guard_formulas: bool, as_json: bool, 
       polars-backbone extract contacts.txt -o ties.csv --source 2 --target 3 --merge count --undirected
       polars-backbone extract trade/ -o top.parquet --by year --method auto --memory-limit 2GB
     """
-    is_text, formulas = text_format(output) is not None, 0
+    suffix, formulas = text_format(output), 0
     destination = Output(output)
     with open_job(output=destination, **flags) as (job, folder):
-        report = job.extract(str(folder / "backbone.parquet") if is_text else output, flag)
-        if is_text:
-            formulas = write_text(folder / "backbone.parquet", destination, guard=guard_formulas)
+        if suffix is None:
+            report = job.extract(output, flag)
+        else:
+            printable = str(folder / "backbone.arrow")
+            report = job.extract(printable, flag, for_json=suffix in JSON_SUFFIXES)
+            formulas = write_text(printable, destination, guard=guard_formulas)
     if as_json:
         click.echo(json.dumps(asdict(report)), err=output == "-")
     if not flags["quiet"]:

@@ -19,7 +19,7 @@ from polars_backbone._read.text.table import TextTable
 @dataclass(frozen=True)
 class Inputs:
     #: Parquet or Arrow IPC: the user's own, or text that was converted.
-    columnar: _native.Dataset
+    columnar: _native.Files
     roles: Roles
     notices: list[str]
 
@@ -36,7 +36,7 @@ def prepare(inputs: tuple[str, ...], paths: list[str], form: Form, folder: Path,
         if not os.path.isfile(paths[0]):
             columnar[0] = str(folder / "piped")
             os.replace(first.path, columnar[0])
-        dataset = _native.Dataset(columnar)
+        dataset = _native.Files(columnar)
         roles = find_roles(first.name, dataset.column_names(), form)
         return Inputs(dataset, _with_weight(first.name, dataset.column_names, roles, form), [])
 
@@ -52,7 +52,7 @@ def prepare(inputs: tuple[str, ...], paths: list[str], form: Form, folder: Path,
         batch.write_parquet(converted / f"{number:09}.parquet", compression="lz4")
         rows += len(batch)
         on_progress("converting", rows, table.rows)
-    return Inputs(_native.Dataset([str(converted)]), roles, [notice for reader in readers for notice in reader.notices])
+    return Inputs(_native.Files([str(converted)]), roles, [notice for reader in readers for notice in reader.notices])
 
 
 def _with_weight(file: str, names: Callable[[], list[str]], roles: Roles, form: Form) -> Roles:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import io
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -15,6 +16,7 @@ from polars_backbone._errors import BackboneError
 from polars_backbone._job import COLUMNAR_SUFFIXES, TEXT_SUFFIXES
 from polars_backbone._plugin import column
 
+JSON_SUFFIXES = (".jsonl", ".ndjson")
 #: A spreadsheet runs a cell that starts so, unless it is just a number.
 _FORMULA = r"^[=+\-@\t\r]"
 _NUMBER = r"^[+\-][0-9]*\.?[0-9]+([eE][+\-]?[0-9]+)?$"
@@ -58,12 +60,6 @@ class Output:
             destination.discard()
 
 
-def _holds_bytes(dtype: object) -> bool:
-    if isinstance(dtype, pl.Struct):
-        return any(_holds_bytes(field.dtype) for field in dtype.fields)
-    return _holds_bytes(dtype.inner) if isinstance(dtype, pl.List | pl.Array) else dtype == pl.Binary
-
-
 def _is_formula(cells: pl.Expr) -> pl.Expr:
     return cells.str.contains(_FORMULA) & ~cells.str.contains(_NUMBER)
 
@@ -72,32 +68,33 @@ def _guarded(cells: pl.Expr) -> pl.Expr:
     return pl.when(_is_formula(cells)).then("'" + cells).otherwise(cells)
 
 
-def write_text(backbone: Path, output: Output, *, guard: bool) -> int:
-    """Writes a Parquet file as text, and returns the number of cells that look like formulas."""
-    suffix, rows = text_format(output.name), pl.scan_parquet(backbone, glob=False, hive_partitioning=False)
-    is_json, schema = suffix in (".jsonl", ".ndjson"), rows.collect_schema()
-    for name, dtype in schema.items():
-        if _holds_bytes(dtype) or (not is_json and (dtype.is_nested() or dtype == pl.Duration)):
-            raise BackboneError(
-                f"{output.name}: cannot hold the column {name!r} of type {dtype}; write Parquet instead"
-            )
-    texts = {
-        name: column(name).cast(pl.String)
-        for name, dtype in schema.items()
-        if dtype in (pl.String, pl.Categorical, pl.Enum)
-    }
-    header = pl.DataFrame({"name": schema.names()})
-    formulas = 0 if is_json else header.select(_is_formula(pl.col("name")).sum()).item()
+def _batches(path: str) -> Iterator[pl.DataFrame]:
+    """At least one. Polars' own scan would map the whole file."""
+    file, start = _native.Files([path]), 0
+    while True:
+        batch = pl.read_ipc(io.BytesIO(file.load(["", ""], file.column_names(), start, _BATCH_ROWS)))
+        if start and batch.is_empty():
+            return
+        yield batch
+        start += max(1, len(batch))
 
+
+def write_text(printable: str, output: Output, *, guard: bool) -> int:
+    """Writes a job's printable output as text, and returns the number of cells that look like formulas."""
+    suffix, formulas = text_format(output.name), 0
     with output.open() as file:
-        for start in range(0, max(1, rows.select(pl.len()).collect().item()), _BATCH_ROWS):
-            batch = rows.slice(start, _BATCH_ROWS).collect()
-            if is_json:
+        for number, batch in enumerate(_batches(printable)):
+            if suffix in JSON_SUFFIXES:
                 file.write(batch.write_ndjson().encode())
                 continue
-            formulas += sum(batch.select(_is_formula(cells).sum()).item() for cells in texts.values())
+            texts = [name for name, dtype in batch.schema.items() if dtype == pl.String]
+            header = pl.DataFrame({"name": batch.columns})
+            formulas += 0 if number else header.select(_is_formula(pl.col("name")).sum()).item()
+            formulas += sum(batch.select(_is_formula(column(name)).sum()).item() for name in texts)
             if guard:
-                batch = batch.with_columns(_guarded(cells).alias(name) for name, cells in texts.items())
+                batch = batch.with_columns(_guarded(column(name)).alias(name) for name in texts)
                 batch.columns = header.select(_guarded(pl.col("name"))).to_series().to_list()
-            file.write(batch.write_csv(include_header=start == 0, separator="\t" if suffix == ".tsv" else ",").encode())
+            file.write(
+                batch.write_csv(include_header=number == 0, separator="\t" if suffix == ".tsv" else ",").encode()
+            )
     return int(formulas)

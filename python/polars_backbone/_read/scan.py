@@ -67,7 +67,7 @@ def scan_edges(
     form = Form(source, target, weight, separator, header, comments, encoding, decimal, sheet)
     file = InputFile(as_path("path", path))
     if is_columnar(file):
-        roles = find_roles(file.name, _native.Dataset([file.path]).column_names(), form)
+        roles = find_roles(file.name, _native.Files([file.path]).column_names(), form)
         edges = (pl.scan_parquet if file.start.startswith(b"PAR1") else pl.scan_ipc)(file.path, glob=False)
         # The copy of standard input goes when this call ends.
         edges = edges.collect().lazy() if path == "-" else edges

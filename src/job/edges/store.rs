@@ -10,13 +10,16 @@ use super::spill::shares;
 use super::streamed::Streamed;
 use crate::error::{Error, Result};
 use crate::job::budget::{BYTES_TO_GROUP_AN_ARC, Budget};
-use crate::job::input::dataset::{Dataset, Part};
+use crate::job::input::dataset::Dataset;
+use crate::job::input::files::Part;
 use crate::job::settings::Job;
 use crate::options::Method;
 use crate::table::{Edges, Grouping, Needs, Networks, Outcome, Request, Rows, Table, fit_single};
 
 /// What each mask costs for each network: its lengths, counts and weights, on each thread.
 const BYTES_PER_NETWORK_AND_MASK: usize = 400;
+/// Footers up to this size fit in what is allowed beyond the limit for libraries.
+const FOOTER_ALLOWANCE: usize = 32 << 20;
 
 struct Loaded {
     /// The passes that `edges` can serve.
@@ -37,9 +40,10 @@ pub struct Store<'a> {
 
 impl<'a> Store<'a> {
     /// Prepares for work that holds `masks` bits for each row.
-    pub fn open(job: &'a Job, dataset: &'a Dataset, masks: usize) -> Result<Self> {
+    pub fn open(job: &'a Job, dataset: &'a Dataset<'a>, masks: usize) -> Result<Self> {
         let mask_bytes = (dataset.len() / 8).saturating_mul(masks);
-        let budget = Budget::new(job.memory_limit, mask_bytes, &job.monitor.workers());
+        let footer_bytes = dataset.footer_bytes().saturating_sub(FOOTER_ALLOWANCE);
+        let budget = Budget::new(job.memory_limit, mask_bytes.saturating_add(footer_bytes), &job.monitor.workers());
         let mut streamed = Streamed::new(job, dataset, budget)?;
         let (loaded, first_rows) = match load(&streamed, masks)? {
             Some((loaded, first_rows)) => (Some(loaded), first_rows),
@@ -62,11 +66,11 @@ impl<'a> Store<'a> {
         columns: &[usize],
         visit: &mut dyn FnMut(Range<usize>, Vec<ArrayRef>) -> Result<()>,
     ) -> Result<()> {
-        let Streamed { dataset, batch_rows, .. } = self.streamed;
-        let Some(loaded) = &self.loaded else { return dataset.read(part, columns, batch_rows, visit) };
+        let Streamed { dataset, batching, .. } = &self.streamed;
+        let Some(loaded) = &self.loaded else { return dataset.read(part, columns, batching, visit) };
         let held = self.streamed.columns(loaded.needs);
         let missing: Vec<_> = columns.iter().copied().filter(|column| !held.contains(column)).collect();
-        dataset.read(part, &missing, batch_rows, &mut |rows, arrays| {
+        dataset.read(part, &missing, batching, &mut |rows, arrays| {
             let mut decoded = arrays.into_iter();
             let arrays = columns.iter().filter_map(|column| match held.iter().position(|held| held == column) {
                 Some(place) => Some(loaded.batches[&rows.start][place].clone()),

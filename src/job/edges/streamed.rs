@@ -10,6 +10,8 @@ use super::roll::Roll;
 use crate::error::{Error, Result};
 use crate::job::budget::Budget;
 use crate::job::input::dataset::Dataset;
+use crate::job::input::formats::format::Batching;
+use crate::job::input::schema::column::Nulls;
 use crate::job::settings::Job;
 use crate::options::Merge;
 use crate::parallel::{lock, unlock};
@@ -17,9 +19,9 @@ use crate::table::{Column, Edges, Ends, Ids, Needs, Networks, RowNumbers, Rows, 
 
 pub struct Streamed<'a> {
     pub job: &'a Job,
-    pub dataset: &'a Dataset,
+    pub dataset: &'a Dataset<'a>,
     pub budget: Budget,
-    pub batch_rows: usize,
+    pub batching: Batching,
     /// Absent when rows are counted.
     weight: Option<usize>,
     pub ends: [usize; 2],
@@ -31,18 +33,18 @@ pub struct Streamed<'a> {
 }
 
 impl<'a> Streamed<'a> {
-    pub fn new(job: &'a Job, dataset: &'a Dataset, budget: Budget) -> Result<Self> {
+    pub fn new(job: &'a Job, dataset: &'a Dataset<'a>, budget: Budget) -> Result<Self> {
         let ends = [dataset.column(&job.source, "source")?, dataset.column(&job.target, "target")?];
         let is_weighted = job.merge != Some(Merge::Count);
         Ok(Self {
             job,
             dataset,
-            batch_rows: budget.batch_rows(dataset.row_bytes),
+            batching: Batching { rows: budget.batch_rows(dataset.files.row_bytes) },
             budget,
             weight: is_weighted.then(|| dataset.column(&job.weight, "weight")).transpose()?,
             ends,
             by: job.by.iter().map(|name| dataset.column(name, "by")).collect::<Result<_>>()?,
-            ends_matter: !job.options.directed || ends.iter().any(|&end| dataset.may_have_nulls(end)),
+            ends_matter: !job.options.directed || ends.iter().any(|&end| dataset.columns[end].nulls != Nulls::None),
             networks: HashMap::new(),
         })
     }
@@ -86,10 +88,10 @@ impl<'a> Streamed<'a> {
         init: impl Fn() -> S + Sync,
         step: impl Fn(&mut S, Range<usize>, Vec<ArrayRef>) -> Result<()> + Sync,
     ) -> Result<Vec<S>> {
-        let (parts, workers) = (&self.dataset.parts, &self.budget.workers);
+        let (parts, workers) = (&self.dataset.files.parts, &self.budget.workers);
         self.job.monitor.begin(phase, self.dataset.len());
         workers.fold(parts.len(), init, |state, part| {
-            self.dataset.read(&parts[part], columns, self.batch_rows, &mut |rows, arrays| {
+            self.dataset.read(&parts[part], columns, &self.batching, &mut |rows, arrays| {
                 workers.check()?;
                 self.job.monitor.advance(rows.len());
                 step(state, rows, arrays)

@@ -1,122 +1,134 @@
-//! Many files as one table, in parts that can be read at the same time.
+//! Files as one table of known types, in parts that can be read at the same time.
 
 use std::ops::Range;
-use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 
-use arrow_array::{ArrayRef, RecordBatch, UInt32Array};
-use arrow_schema::{Schema, SchemaRef};
+use arrow_array::{Array, ArrayRef, RecordBatch, UInt32Array, new_null_array};
+use arrow_buffer::BooleanBuffer;
+use arrow_cast::{CastOptions, cast_with_options};
+use arrow_schema::{Field, Schema};
 
-use super::categories::safe_field;
-use super::discover::discover;
-use super::file::{InputFile, decode};
-use super::formats::format;
-use super::{hive, schema};
+use super::file::decode;
+use super::files::{Files, Part, place_among};
+use super::formats::format::{Batches, Batching, Format};
+use super::formats::stored::{LeafReader, StoredRows};
+use super::schema::arrow_types::with_wide_codes;
+use super::schema::column::{InputColumn, Nulls};
+use super::schema::metadata::TableMetadata;
+use super::schema::parquet_types::{Loss, leaf_nodes};
+use super::{hive, int96};
 use crate::error::{Error, Result};
+use crate::parallel::lock;
 use crate::table::stretches;
 
-/// A huge row group is split so that threads can share it. Each part must skip the pages
-/// before it, so parts are neither short nor many.
-const LEAST_SPLIT_ROWS: usize = 1 << 20;
-const MOST_SPLITS: usize = 32;
-
-pub struct Part {
-    file: usize,
-    group: usize,
-    in_group: Range<usize>,
-    /// Its rows in the whole table.
-    pub rows: Range<usize>,
+/// What a table is opened for, which can bear on its types.
+pub struct Purpose<'a> {
+    pub ends: [&'a str; 2],
+    /// The other columns whose values must be understood. `None` is all of them.
+    pub decoded: Option<&'a [String]>,
+    pub keeps_every_row: bool,
 }
 
-pub struct Dataset {
-    files: Vec<InputFile>,
-    schema: SchemaRef,
-    /// For each file, where each stored column stands in it.
-    places: Vec<Vec<usize>>,
-    /// For each Hive column, its value in each file. These columns come last.
+/// A file whose footer is in memory.
+struct Open {
+    format: Box<dyn Format>,
+    /// Where each of the table's columns stands in it.
+    places: Vec<Option<usize>>,
+}
+
+pub struct Dataset<'a> {
+    pub files: &'a Files,
+    /// Those that the files hold, and then the Hive columns.
+    pub columns: Vec<InputColumn>,
+    pub metadata: TableMetadata,
+    /// The types in which the columns are read.
+    schema: Schema,
+    /// For each Hive column, its value in each file.
     partitions: Vec<ArrayRef>,
-    pub parts: Vec<Part>,
-    /// About the most that a row takes once decoded.
-    pub row_bytes: usize,
+    /// The files read last, with their numbers. Threads take parts in order, so a few will do.
+    open: Mutex<Vec<(usize, Arc<Open>)>>,
 }
 
-impl Dataset {
-    pub fn open(inputs: &[PathBuf]) -> Result<Self> {
-        let found = discover(inputs)?;
-        let files = found.iter().map(|found| InputFile::open(found.path.clone()));
-        let mut files = files.collect::<Result<Vec<_>>>()?;
-        let (schema, places) = schema::unify::unify(&mut files)?;
-        let (fields, partitions): (Vec<_>, _) = hive::columns(&found, &schema)?.into_iter().unzip();
-        let schema = schema::unify::with_fields(&Arc::new(schema), fields);
+const OPEN_FILES: usize = 3;
 
-        let (mut parts, mut rows, mut row_bytes) = (Vec::new(), 0_usize, 0);
-        for (index, file) in files.iter().enumerate() {
-            for (group, size) in file.format.groups().into_iter().enumerate().filter(|(_, size)| size.rows > 0) {
-                let splits = if size.divisible { (size.rows / LEAST_SPLIT_ROWS).clamp(1, MOST_SPLITS) } else { 1 };
-                for in_group in stretches(0..size.rows, size.rows.div_ceil(splits)) {
-                    let start = rows;
-                    rows = rows.saturating_add(in_group.len());
-                    parts.push(Part { file: index, group, in_group, rows: start..rows });
-                }
-                row_bytes = row_bytes.max(size.bytes / size.rows);
+impl<'a> Dataset<'a> {
+    pub fn new(files: &'a Files, purpose: &Purpose) -> Result<Self> {
+        let (mut columns, mut metadata) = (files.columns.clone(), files.metadata.clone());
+        let is_decoded = |column: &InputColumn| {
+            purpose.ends.contains(&column.name().as_str())
+                || purpose.decoded.is_some_and(|names| names.contains(column.name()))
+        };
+        if purpose.keeps_every_row && files.members.len() == 1 {
+            columns.retain(|column| !column.is_implied || is_decoded(column));
+            if columns.len() < files.columns.len() {
+                metadata.restore_range_index();
             }
         }
-        Ok(Self { files, schema, places, partitions, parts, row_bytes })
+        for (place, column) in columns.iter_mut().enumerate().filter(|(_, column)| column.has_int96) {
+            if is_decoded(column) || purpose.decoded.is_none() || column.stored.is_none() {
+                column.field = int96::field_that_holds(files, place)?;
+            }
+        }
+        let (fields, partitions): (Vec<_>, _) =
+            hive::typed(&files.partitions, &columns, purpose.ends).into_iter().unzip();
+        columns.extend(fields.into_iter().map(InputColumn::new));
+        let schema = Schema::new(columns.iter().map(|column| with_wide_codes(&column.field)).collect::<Vec<_>>());
+        Ok(Self { files, columns, metadata, schema, partitions, open: Mutex::default() })
     }
 
-    pub fn schema(&self) -> &SchemaRef {
+    pub fn schema(&self) -> &Schema {
         &self.schema
     }
 
     pub fn len(&self) -> usize {
-        self.parts.last().map_or(0, |part| part.rows.end)
+        self.files.len()
     }
 
-    pub fn paths(&self) -> impl Iterator<Item = &Path> {
-        self.files.iter().map(|file| file.path.as_path())
-    }
-
-    pub fn check_unchanged(&self) -> Result<()> {
-        self.files.iter().try_for_each(|file| file.reopen().map(drop))
+    /// The most that footers take in memory at once.
+    pub fn footer_bytes(&self) -> usize {
+        self.files.footer_bytes * self.files.members.len().min(OPEN_FILES + 1)
     }
 
     /// The place of the column `name`, which the job uses as `role`.
     pub fn column(&self, name: &str, role: &str) -> Result<usize> {
-        self.schema.index_of(name).map_err(|_| {
-            let names: Vec<_> = self.schema.fields().iter().map(|field| field.name()).collect();
+        let refuse = |problem| Error::file(&self.files.members[0].file.path, problem);
+        let place = self.schema.index_of(name).map_err(|_| {
+            let names: Vec<_> = self.columns.iter().map(InputColumn::name).collect();
             let count = if role == "weight" { ", or merge by \"count\" to count the rows of each pair" } else { "" };
-            Error::file(&self.files[0].path, format!("has no column {name:?}; set {role} to one of {names:?}{count}"))
-        })
-    }
-
-    /// The schema of `columns`, in types that let rows from any parts share an array.
-    pub fn joinable_schema(&self, columns: &[usize]) -> SchemaRef {
-        Arc::new(Schema::new(columns.iter().map(|&column| safe_field(self.schema.field(column))).collect::<Vec<_>>()))
-    }
-
-    pub fn may_have_nulls(&self, column: usize) -> bool {
-        let mut files = self.files.iter().zip(&self.places);
-        files.any(|(file, places)| places.get(column).is_none_or(|&place| file.format.may_have_nulls(place)))
-    }
-
-    /// Some columns in full or, given `rows`, for that many rows at most: fewer if they are wide.
-    #[cfg(feature = "python")]
-    pub fn load(&self, columns: &[usize], rows: Option<usize>) -> Result<RecordBatch> {
-        const MOST_BYTES: usize = 1 << 24;
-        let rows = rows.map_or(self.len(), |rows| rows.min(MOST_BYTES / self.row_bytes.max(1)).max(1));
-        let (schema, mut batches) = (self.joinable_schema(columns), Vec::new());
-        for part in self.parts.iter().take_while(|part| part.rows.start < rows) {
-            let len = part.rows.len().min(rows - part.rows.start);
-            let start = Part { in_group: part.in_group.start..part.in_group.start + len, rows: 0..len, ..*part };
-            self.read(&start, columns, len, &mut |_, arrays| {
-                batches.push(RecordBatch::try_new(
-                    schema.clone(),
-                    super::categories::safe_arrays(arrays, schema.fields())?,
-                )?);
-                Ok(())
-            })?;
+            refuse(format!("has no column {name:?}; set {role} to one of {names:?}{count}"))
+        })?;
+        match self.columns[place].loss {
+            Some(Loss::Values(kind)) => Err(refuse(format!(
+                "has the column {name:?} of the Parquet type {kind}, which cannot serve as {role}; cast it to a number or to text"
+            ))),
+            _ => Ok(place),
         }
-        Ok(arrow_select::concat::concat_batches(&schema, &batches)?)
+    }
+
+    fn open(&self, file: usize) -> Result<Arc<Open>> {
+        let mut open = lock(&self.open);
+        if let Some((_, found)) = open.iter().find(|(number, _)| *number == file) {
+            return Ok(found.clone());
+        }
+        if open.len() == OPEN_FILES {
+            open.remove(0);
+        }
+        let input = &self.files.members[file].file;
+        let mut format = input.read_footer()?;
+        let held = self.columns.iter().take(self.first_partition()).enumerate();
+        let places: Vec<_> = held.map(|(usual, column)| place_among(format.columns(), usual, column)).collect();
+        let mut wanted = vec![None; format.columns().len()];
+        for (place, field) in places.iter().zip(self.schema.fields()) {
+            place.iter().for_each(|&place| wanted[place] = Some(field.as_ref()));
+        }
+        decode(&input.path, || format.prefer(&wanted))?;
+        let found = Arc::new(Open { format, places });
+        open.push((file, found.clone()));
+        Ok(found)
+    }
+
+    fn first_partition(&self) -> usize {
+        self.columns.len() - self.partitions.len()
     }
 
     /// Calls `visit` with the rows and the `columns` of each batch of `part`.
@@ -124,33 +136,102 @@ impl Dataset {
         &self,
         part: &Part,
         columns: &[usize],
-        batch_rows: usize,
+        batching: &Batching,
         visit: &mut dyn FnMut(Range<usize>, Vec<ArrayRef>) -> Result<()>,
     ) -> Result<()> {
-        let (file, places) = (&self.files[part.file], &self.places[part.file]);
-        let mut stored: Vec<_> = columns.iter().filter_map(|&column| places.get(column).copied()).collect();
+        if columns.is_empty() {
+            return stretches(part.rows.clone(), batching.rows).try_for_each(|rows| visit(rows, Vec::new()));
+        }
+        let (file, open) = (&self.files.members[part.file].file, self.open(part.file)?);
+        let place = |column: usize| open.places.get(column).copied().flatten();
+        let mut stored: Vec<_> = columns.iter().copied().filter_map(place).collect();
         stored.sort_unstable();
         stored.dedup();
         let handle = file.reopen()?;
-        let open = || file.format.read(handle, part.group, part.in_group.clone(), &stored, batch_rows);
-        let mut batches = (!stored.is_empty()).then(|| decode(&file.path, open)).transpose()?;
-        for rows in stretches(part.rows.clone(), batch_rows) {
-            let next = |batches: &mut format::Batches| {
+        let start = || open.format.read(handle, part.group, part.in_group.clone(), &stored, batching);
+        let mut batches = (!stored.is_empty()).then(|| decode(&file.path, start)).transpose()?;
+        for rows in stretches(part.rows.clone(), batching.rows) {
+            let next = |batches: &mut Batches| {
                 decode(&file.path, || match batches.next().transpose()? {
                     Some(batch) if batch.num_rows() == rows.len() => Ok(batch),
                     _ => Err("it holds other rows than its footer lists".into()),
                 })
             };
             let batch: Option<RecordBatch> = batches.as_mut().map(next).transpose()?;
-            let arrays = columns.iter().map(|&column| match (places.get(column), &batch) {
-                (Some(place), Some(batch)) => Ok(batch.column(stored.partition_point(|other| other < place)).clone()),
-                _ => {
-                    let this_file = UInt32Array::from_value(part.file as u32, rows.len());
-                    Ok(arrow_select::take::take(&self.partitions[column - places.len()], &this_file, None)?)
-                }
+            let arrays = columns.iter().map(|&column| {
+                let array = match place(column).zip(batch.as_ref()) {
+                    Some((place, batch)) => batch.column(stored.partition_point(|&other| other < place)).clone(),
+                    None => self.implied(column, part.file, rows.clone())?,
+                };
+                widen(array, self.schema.field(column)).map_err(|problem| Error::file(&file.path, problem))
             });
             visit(rows.clone(), arrays.collect::<Result<_>>()?)?;
         }
         Ok(())
+    }
+
+    /// Some rows of a column that a file does not hold: a Hive column, or pandas' index.
+    fn implied(&self, column: usize, file: usize, rows: Range<usize>) -> Result<ArrayRef> {
+        if let Some(partition) = column.checked_sub(self.first_partition()) {
+            let this_file = UInt32Array::from_value(file as u32, rows.len());
+            return Ok(arrow_select::take::take(&self.partitions[partition], &this_file, None)?);
+        }
+        let member = &self.files.members[file];
+        let index = member.index.as_ref().ok_or_else(Error::input_changed)?;
+        Ok(Arc::new(index.labels(rows.start - member.first_row..rows.end - member.first_row)))
+    }
+
+    /// The leaves of those of `columns` that have a stored type, from the start of `part`.
+    pub fn read_stored(&self, part: &Part, columns: &[usize]) -> Result<StoredLeaves<'_>> {
+        let (file, mut readers) = (&self.files.members[part.file].file, Vec::new());
+        if !columns.is_empty() {
+            let (open, handle) = (self.open(part.file)?, Arc::new(file.reopen()?));
+            for (place, common) in
+                columns.iter().filter_map(|&column| open.places[column].zip(self.columns[column].stored.as_ref()))
+            {
+                readers.extend(match open.format.columns()[place].nulls {
+                    Nulls::Only if common.is_optional() => {
+                        leaf_nodes(common).iter().map(|_| LeafReader::of_nulls()).collect()
+                    }
+                    _ => decode(&file.path, || open.format.read_stored(&handle, part.group, place, common))?,
+                });
+            }
+        }
+        let mut leaves = StoredLeaves { path: &file.path, readers };
+        leaves.skip(part.in_group.start)?;
+        Ok(leaves)
+    }
+}
+
+/// A file's values in the type of the whole table.
+fn widen(array: ArrayRef, field: &Field) -> Result<ArrayRef, String> {
+    if array.data_type() == field.data_type() {
+        return Ok(array);
+    }
+    if array.logical_null_count() == array.len() {
+        return Ok(new_null_array(field.data_type(), array.len()));
+    }
+    cast_with_options(&array, field.data_type(), &CastOptions { safe: false, ..CastOptions::default() }).map_err(|error| {
+        format!(
+            "has a value in the column {:?} that does not fit {}, the type of other files ({error}); give the files one type",
+            field.name(),
+            field.data_type()
+        )
+    })
+}
+
+pub struct StoredLeaves<'a> {
+    path: &'a std::path::Path,
+    readers: Vec<LeafReader>,
+}
+
+impl StoredLeaves<'_> {
+    pub fn skip(&mut self, rows: usize) -> Result<()> {
+        decode(self.path, || Ok(self.readers.iter_mut().try_for_each(|reader| reader.skip(rows))?))
+    }
+
+    /// Of the next rows of each leaf, those that are `wanted`.
+    pub fn read(&mut self, wanted: &BooleanBuffer) -> Result<Vec<StoredRows>> {
+        decode(self.path, || self.readers.iter_mut().map(|reader| Ok(reader.read(wanted)?)).collect())
     }
 }

@@ -34,7 +34,6 @@ impl From<Metadata> for Stamp {
 
 pub struct InputFile {
     pub path: PathBuf,
-    pub format: Box<dyn Format>,
     stamp: Stamp,
 }
 
@@ -46,9 +45,14 @@ impl InputFile {
         }
         let file = File::open(&path).map_err(unreadable)?;
         let stamp = file.metadata().map_err(unreadable)?.into();
-        let mut magic = Vec::new();
-        (&file).take(8).read_to_end(&mut magic).map_err(unreadable)?;
-        let format = decode(&path, || -> Result<Box<dyn Format>, Problem> {
+        Ok(Self { path, stamp })
+    }
+
+    pub fn read_footer(&self) -> Result<Box<dyn Format>> {
+        let file = self.reopen()?;
+        decode(&self.path, || -> Result<Box<dyn Format>, Problem> {
+            let mut magic = Vec::new();
+            (&file).take(8).read_to_end(&mut magic)?;
             if magic.starts_with(parquet::MAGIC) {
                 Ok(Box::new(parquet::Parquet::open(&file)?))
             } else if magic.starts_with(ipc::MAGIC) {
@@ -58,8 +62,7 @@ impl InputFile {
             } else {
                 Err("it starts like neither a Parquet nor an Arrow IPC file".into())
             }
-        })?;
-        Ok(Self { path, format, stamp })
+        })
     }
 
     pub fn reopen(&self) -> Result<File> {

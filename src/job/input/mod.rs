@@ -1,9 +1,12 @@
-//! Files as one table. [`dataset`] is the way in.
+//! Files as one table. [`files`] finds out what they hold, and [`dataset`] reads it.
 
-pub mod categories;
 pub mod dataset;
 pub mod discover;
 mod file;
+pub mod files;
 pub mod formats;
-mod hive;
+pub mod hive;
+mod int96;
+#[cfg(feature = "python")]
+mod load;
 pub mod schema;

@@ -1,75 +1,116 @@
-//! One dictionary for a whole column. Parquet has one for each row group; an IPC file allows one.
+//! The categories of a dictionary column, gathered from all its dictionaries.
+//!
+//! An IPC file allows one dictionary for a column. And in Parquet, pandas knows a column's
+//! categories, and their order, only from the dictionary.
 
 use std::sync::Arc;
 
 use arrow_array::cast::AsArray;
-use arrow_array::types::ArrowDictionaryKeyType;
-use arrow_array::{Array, ArrayRef, DictionaryArray, PrimitiveArray, UInt64Array, downcast_dictionary_array};
-use arrow_buffer::ArrowNativeType;
+use arrow_array::{Array, ArrayRef, UInt32Array, UInt64Array, make_array, new_empty_array};
+use arrow_schema::{DataType, Field};
 use hashbrown::HashMap;
 
 use crate::error::{Error, Result};
-use crate::job::input::categories::compact;
+use crate::job::input::schema::arrow_types::{values_of, with_codes_for};
+use crate::job::nested::compact;
 use crate::table::{Column, Ids};
 
-#[derive(Default)]
-pub struct DictionaryBuilder {
-    codes: HashMap<Vec<u8>, usize>,
-    values: Vec<ArrayRef>,
-    /// The dictionary added last. The batches of a row group share one.
-    last: Option<ArrayRef>,
+#[derive(Clone, Default)]
+pub struct Categories {
+    codes: HashMap<Vec<u8>, u32>,
+    pieces: Vec<ArrayRef>,
+    /// Whether some dictionary lists its values in another order than this does.
+    is_reordered: bool,
+    /// The dictionary added last, and the code of each of its values. The batches of a row group share one.
+    last: Option<(ArrayRef, Arc<[u32]>)>,
 }
 
-impl DictionaryBuilder {
-    pub fn add(&mut self, column: &ArrayRef) -> Result<()> {
-        let values = column.as_any_dictionary().values();
-        if self.last.as_ref().is_some_and(|last| last.to_data().ptr_eq(&values.to_data())) {
-            return Ok(());
-        }
-        let mut unseen = Vec::new();
-        Ids::new(&Column::single("", values.clone()))?.for_each(0..values.len(), |place, cell| {
-            let (mut key, code) = (Vec::new(), self.codes.len());
-            cell.write(&mut key);
-            if self.codes.try_insert(key, code).is_ok() {
-                unseen.push(place as u64);
+/// Calls `visit` with bytes that are equal only for identical values, for each of `places` that is not null.
+fn for_each_key(
+    values: &ArrayRef,
+    places: impl Iterator<Item = usize>,
+    mut visit: impl FnMut(usize, &[u8]),
+) -> Result<()> {
+    let (data, mut key) = (values.to_data(), Vec::new());
+    let width = values.data_type().primitive_width();
+    let ids = width.is_none().then(|| Ids::new(&Column::single("", values.clone()))).transpose()?;
+    for place in places.filter(|&place| values.is_valid(place)) {
+        key.clear();
+        match (&ids, width) {
+            (Some(ids), _) => ids.get(place).write(&mut key),
+            // As ids, 0 and −0 would be one.
+            (None, width) => {
+                key.extend(data.buffers()[0].chunks(width.unwrap_or(1)).nth(data.offset() + place).unwrap_or_default())
             }
-        });
-        self.values.push(compact(arrow_select::take::take(values, &UInt64Array::from(unseen), None)?));
-        self.last = Some(values.clone());
-        Ok(())
+        }
+        visit(place, &key);
     }
-
-    pub fn finish(self) -> Result<Option<Dictionary>> {
-        let pieces: Vec<_> = self.values.iter().map(AsRef::as_ref).collect();
-        let values = (!pieces.is_empty()).then(|| arrow_select::concat::concat(&pieces)).transpose()?;
-        Ok(values.map(|values| Dictionary { codes: self.codes, values }))
-    }
+    Ok(())
 }
 
-pub struct Dictionary {
-    codes: HashMap<Vec<u8>, usize>,
-    values: ArrayRef,
-}
-
-impl Dictionary {
-    /// The same values, coded by this dictionary.
-    pub fn recode(&self, column: &ArrayRef) -> Result<ArrayRef> {
-        let ids = Ids::new(&Column::single("", column.clone()))?;
-        downcast_dictionary_array!(column => self.recode_like(column, &ids), _ => Ok(column.clone()))
+impl Categories {
+    pub fn len(&self) -> usize {
+        self.codes.len()
     }
 
-    fn recode_like<K: ArrowDictionaryKeyType>(&self, column: &DictionaryArray<K>, ids: &Ids) -> Result<ArrayRef> {
-        let mut key = Vec::new();
-        let codes = (0..column.len()).map(|row| {
-            key.clear();
-            ids.get(row).write(&mut key);
-            K::Native::from_usize(self.codes.get(&key).copied().unwrap_or(0))
-        });
-        let too_many = || {
-            Error::Data(format!("a column has more categories than {} can number; write Parquet instead", K::DATA_TYPE))
+    /// Takes in the dictionary of `column`, and returns the code of each of its values.
+    pub fn add(&mut self, column: &ArrayRef) -> Result<Arc<[u32]>> {
+        let values = column.as_any_dictionary().values();
+        if let Some((_, codes)) = self.last.as_ref().filter(|(last, _)| last.to_data().ptr_eq(&values.to_data())) {
+            return Ok(codes.clone());
+        }
+        let (mut codes, mut unseen, mut greatest) = (vec![0; values.len()], Vec::new(), 0);
+        for_each_key(values, 0..values.len(), |place, key| {
+            let next = self.codes.len() as u32;
+            codes[place] = *self.codes.entry_ref(key).or_insert_with(|| {
+                unseen.push(place as u64);
+                next
+            });
+            self.is_reordered |= codes[place] < greatest;
+            greatest = codes[place];
+        })?;
+        if !unseen.is_empty() {
+            self.pieces.push(compact(&arrow_select::take::take(values, &UInt64Array::from(unseen), None)?));
+        }
+        Ok(self.last.insert((values.clone(), codes.into())).1.clone())
+    }
+
+    /// All of them, in order of code. `field` is the column's.
+    pub fn values(&mut self, field: &Field) -> Result<ArrayRef> {
+        let pieces: Vec<_> = self.pieces.iter().map(AsRef::as_ref).collect();
+        let all = match pieces[..] {
+            [] => new_empty_array(values_of(field.data_type())),
+            _ => arrow_select::concat::concat(&pieces)?,
         };
-        let codes = codes.collect::<Option<Vec<_>>>().ok_or_else(too_many)?;
-        let codes = PrimitiveArray::<K>::new(codes.into(), column.nulls().cloned());
-        Ok(Arc::new(DictionaryArray::try_new(codes, self.values.clone())?))
+        self.pieces = vec![all.clone()];
+        Ok(all)
+    }
+
+    /// The column's field with codes that can number them all, and that claims an order only if there is one.
+    pub fn describe(&self, field: &Field) -> Field {
+        let is_ordered = field.dict_is_ordered() == Some(true) && !self.is_reordered;
+        with_codes_for(field, self.len()).with_dict_is_ordered(is_ordered)
+    }
+
+    /// The values of `column`, coded by `all`, which are our [`Self::values`], in the type `to`.
+    pub fn recode(&self, column: &ArrayRef, all: &ArrayRef, to: &DataType) -> Result<ArrayRef> {
+        let (coded, nulls) = (column.as_any_dictionary(), column.logical_nulls());
+        let (DataType::Dictionary(code_type, _), false) = (to, coded.values().is_empty()) else {
+            let nothing = arrow_array::new_null_array(to, column.len()).to_data();
+            return Ok(make_array(nothing.into_builder().child_data(vec![all.to_data()]).build()?));
+        };
+        let places = coded.normalized_keys();
+        let mut known = HashMap::new();
+        for_each_key(
+            coded.values(),
+            places.iter().copied().collect::<hashbrown::HashSet<_>>().into_iter(),
+            |place, key| {
+                known.insert(place, self.codes.get(key).copied());
+            },
+        )?;
+        let codes = places.iter().map(|place| known.get(place).copied().unwrap_or(Some(0))).collect::<Option<Vec<_>>>();
+        let codes = UInt32Array::new(codes.ok_or_else(Error::input_changed)?.into(), nulls);
+        let codes = arrow_cast::cast(&codes, code_type)?.to_data().into_builder();
+        Ok(make_array(codes.data_type(to.clone()).child_data(vec![all.to_data()]).build()?))
     }
 }

@@ -11,9 +11,6 @@ use crate::job::edges::spill::file::spill_error;
 use crate::job::input::discover::would_find;
 use crate::job::leftovers::Listed;
 
-/// An output whose name ends in one of these is Arrow IPC, and any other is Parquet.
-pub const IPC_SUFFIXES: [&str; 3] = [".arrow", ".ipc", ".feather"];
-
 /// A path that is safe to write to.
 #[derive(Clone)]
 pub struct Destination {
@@ -79,7 +76,7 @@ pub struct Output {
 }
 
 impl Output {
-    /// A Parquet file for the job's own use.
+    /// A file for the job's own use.
     pub fn temporary(folder: PathBuf) -> Result<Self> {
         let file = Listed::new(|| NamedTempFile::with_prefix_in("polars-backbone-", &folder))
             .map_err(|error| spill_error(&folder, error.kind()))?;
@@ -92,11 +89,6 @@ impl Output {
 
     pub(super) fn handle(&self) -> &File {
         self.file.inner.as_file()
-    }
-
-    pub(super) fn is_ipc(&self) -> bool {
-        let extension = self.destination.as_ref().and_then(|destination| destination.name.extension());
-        extension.is_some_and(|found| IPC_SUFFIXES.iter().any(|ipc| found.eq_ignore_ascii_case(&ipc[1..])))
     }
 
     pub(super) fn error(&self, error: impl Display) -> Error {

@@ -4,6 +4,7 @@ use std::sync::{Condvar, Mutex, PoisonError};
 
 use arrow_array::ArrayRef;
 
+use crate::job::input::formats::stored::StoredRows;
 use crate::parallel::lock;
 
 /// Whatever an encoder complains of. The caller adds the file's name and the remedy.
@@ -14,10 +15,20 @@ pub trait Sink: Sync {
     /// Rows that are encoded and not yet in the file.
     type Pending;
 
+    /// Whether it takes the column at this place as Parquet stores it, and not as an array.
+    fn copies(&self, _place: usize) -> bool {
+        false
+    }
+
     fn begin(&self) -> Result<Self::Pending, Problem>;
 
     /// Encodes more rows, and returns the bytes that `pending` now holds.
-    fn encode(&self, pending: &mut Self::Pending, columns: Vec<ArrayRef>) -> Result<usize, Problem>;
+    fn encode(
+        &self,
+        pending: &mut Self::Pending,
+        arrays: Vec<ArrayRef>,
+        leaves: Vec<StoredRows>,
+    ) -> Result<usize, Problem>;
 
     /// Finishes encoding, calls `wait` for the turn to write, and appends the rows.
     fn append(&self, pending: Self::Pending, wait: &dyn Fn()) -> Result<(), Problem>;

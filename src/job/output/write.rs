@@ -1,136 +1,126 @@
-//! Streams rows through a mask into a file. Threads decode, filter and encode their own stretches
-//! of rows, and take turns only to append.
+//! Settles the output's schema and metadata, and writes it in its format.
 
-use std::ops::Range;
+use arrow_schema::{DataType, Field, Schema};
 
-use arrow_array::{ArrayRef, BooleanArray};
-use arrow_buffer::BooleanBuffer;
-use arrow_schema::{DataType, SchemaRef};
-use arrow_select::filter::FilterBuilder;
-
-use super::categories::{Dictionary, DictionaryBuilder};
+use super::categories::Categories;
 use super::file::Output;
-use super::sink::{Sink, Turns};
-use super::{ipc, parquet};
+use super::format::Format;
+use super::ipc::IpcSink;
+use super::parquet::sink::{OutputColumn, ParquetSink};
+use super::plan::Plan;
+use super::stream::Stream;
+use super::text::printable;
 use crate::error::Result;
 use crate::job::edges::store::Store;
-use crate::job::input::categories::may_overflow;
-use crate::job::input::dataset::Part;
+use crate::job::input::schema::arrow_types::{holds_bytes, with_codes_for, with_wide_codes};
+use crate::job::input::schema::column::InputColumn;
+use crate::job::input::schema::polars::is_from_polars;
+use crate::job::nested::{leaves, map_leaf_arrays, map_leaves};
 
-/// Makes the output's columns from those read, for some rows.
-pub type Arrange<'a> = dyn Fn(Range<usize>, Vec<ArrayRef>) -> Result<Vec<ArrayRef>> + Sync + 'a;
+/// Each Parquet row group repeats up to this many categories. If there are more, it has only those of its own input.
+const MOST_REPEATED: usize = 1 << 16;
 
-/// What to write.
-pub struct Plan<'a> {
-    /// The input columns to read.
-    pub columns: Vec<usize>,
-    pub arrange: &'a Arrange<'a>,
-    pub schema: SchemaRef,
-    /// The rows to write, if not all.
-    pub rows: Option<&'a BooleanBuffer>,
-    /// For the footer.
-    pub note: Option<String>,
-}
-
-pub fn write(store: &Store, plan: &Plan, output: &Output) -> Result<()> {
+pub fn write(store: &Store, plan: &Plan, format: Format, output: &Output) -> Result<()> {
+    let (dataset, stream) = (store.streamed.dataset, Stream { store, plan, output });
+    let kept = plan.columns.iter().map(|&column| dataset.columns[column].clone());
+    let mut columns: Vec<_> = kept.chain(plan.added.iter().map(|(field, _)| InputColumn::new(field.clone()))).collect();
+    let has_new_columns = plan.added.is_some() || !dataset.files.partitions.is_empty();
+    let metadata = dataset.metadata.describe(&columns, has_new_columns);
     let (file, note) = (output.handle(), plan.note.as_deref());
-    let writer = Writer { store, plan, output };
-    if output.is_ipc() {
-        let dictionaries = writer.dictionaries()?;
-        writer
-            .write(ipc::IpcSink::new(file, &plan.schema, note, dictionaries).map_err(|problem| output.error(problem))?)
-    } else {
-        let ends = [&store.streamed.job.source, &store.streamed.job.target].map(String::as_str);
-        writer.write(
-            parquet::sink::ParquetSink::new(file, &plan.schema, note, ends).map_err(|problem| output.error(problem))?,
-        )
+    let failed = |problem| output.error(problem);
+    match format {
+        Format::Printable(style) => {
+            let fields: Vec<_> = columns.iter().map(|column| printable(&column.field)).collect();
+            let sink = IpcSink::new(file, Schema::new(fields.clone()), None).map_err(failed)?;
+            stream.write(sink, &|place, array| style.convert(&array, &fields[place]))
+        }
+        Format::Ipc => {
+            let mut dictionaries = Vec::new();
+            for (&index, column) in plan.columns.iter().zip(&mut columns) {
+                let gathered =
+                    gather(store, index, column, |_| Some(usize::MAX))?.into_iter().zip(leaves(&column.field));
+                let with_values =
+                    gathered.map(|(found, leaf)| found.map(|mut found| Ok((found.values(leaf)?, found))).transpose());
+                dictionaries.push(with_values.collect::<Result<Vec<_>>>()?);
+            }
+            let fields: Vec<_> = columns.into_iter().map(|column| column.field).collect();
+            let sink = IpcSink::new(file, Schema::new_with_metadata(fields.clone(), metadata), note).map_err(failed)?;
+            stream.write(sink, &|place, array| {
+                let mut dictionaries = dictionaries.get(place).into_iter().flatten();
+                map_leaf_arrays(&array, &fields[place], &mut |leaf, field| match dictionaries.next() {
+                    Some(Some((all, categories))) => categories.recode(leaf, all, field.data_type()),
+                    _ => Ok(leaf.clone()),
+                })
+            })
+        }
+        Format::Parquet => {
+            let columns = columns.into_iter().enumerate().map(|(place, input)| for_parquet(store, plan, place, input));
+            let columns = columns.collect::<Result<Vec<_>>>()?;
+            let sink =
+                ParquetSink::new(file, &columns, metadata, note, dataset.files.has_arrow_schema).map_err(failed)?;
+            stream.write(sink, &|_, array| Ok(array))
+        }
     }
 }
 
-/// The input rows behind one row group of the output, unless memory ends it sooner.
-const SLAB_ROWS: usize = 1 << 20;
-/// Parquet allows 32,767 row groups.
-const MOST_SLABS: usize = 1 << 13;
-
-struct Writer<'a> {
-    store: &'a Store<'a>,
-    plan: &'a Plan<'a>,
-    output: &'a Output,
+fn for_parquet(store: &Store, plan: &Plan, place: usize, mut input: InputColumn) -> Result<OutputColumn> {
+    let (index, is_rewritten) = (plan.columns.get(place), plan.rewrites(place));
+    let is_end = index.is_some_and(|index| store.streamed.ends.contains(index));
+    if is_rewritten {
+        // It gains the other end's categories, which have no place in its order.
+        input.field = input.field.with_dict_is_ordered(false);
+    }
+    let most = |leaf: &Field| match leaf.dict_is_ordered() {
+        _ if is_from_polars(leaf) => None,
+        Some(true) => Some(usize::MAX),
+        _ => Some(MOST_REPEATED),
+    };
+    let gathered = index.map(|&index| gather(store, index, &mut input, most)).transpose()?.unwrap_or_default();
+    let is_categorical = matches!(input.field.data_type(), DataType::Dictionary(_, values) if holds_bytes(values));
+    let categories = gathered.into_iter().next().flatten().filter(|_| is_categorical);
+    Ok(OutputColumn { input, is_rewritten, categories, is_end })
 }
 
-impl Writer<'_> {
-    fn write(&self, sink: impl Sink) -> Result<()> {
-        let streamed = &self.store.streamed;
-        let (dataset, budget) = (streamed.dataset, &streamed.budget);
-        // A row group has one dictionary for each column, so narrow codes must not span parts.
-        let keep_apart = self.plan.schema.fields().iter().any(|field| may_overflow(field));
-        let slab_rows = if keep_apart { 1 } else { SLAB_ROWS.max(dataset.len() / MOST_SLABS) };
-        let slabs: Vec<_> =
-            dataset.parts.chunk_by(|a, b| a.rows.start / slab_rows == b.rows.start / slab_rows).collect();
-        let failed = |problem| self.output.error(problem);
-        let turns = Turns::default();
-        streamed.job.monitor.begin("writing", dataset.len());
-        // A slab that starts must pass its turn on, so a stop is noticed inside it and not before.
-        budget.workers.unstoppable().fold(
-            slabs.len(),
-            || (),
-            |(), slab| {
-                let turn = turns.take(slab);
-                let mut pending = None;
-                for part in slabs[slab] {
-                    self.for_each_batch(part, &mut |columns| {
-                        let mut rows = pending.take().map_or_else(|| sink.begin(), Ok).map_err(failed)?;
-                        if sink.encode(&mut rows, columns).map_err(failed)? > budget.for_thread() / 2 {
-                            return sink.append(rows, &|| turn.wait()).map_err(failed);
-                        }
-                        pending = Some(rows);
-                        Ok(())
-                    })?;
-                    streamed.job.monitor.advance(part.rows.len());
+/// A first pass over a column, for the categories of each leaf that has a dictionary and a `most`.
+/// Past that many, none are kept. Rewrites the column's field so that it is true of them.
+fn gather(
+    store: &Store,
+    index: usize,
+    column: &mut InputColumn,
+    most: impl Fn(&Field) -> Option<usize>,
+) -> Result<Vec<Option<Categories>>> {
+    let wanted = |leaf: &Field| most(leaf).filter(|_| matches!(leaf.data_type(), DataType::Dictionary(..)));
+    let mut gathered: Vec<_> =
+        leaves(&column.field).into_iter().map(|leaf| Some((Categories::default(), wanted(leaf)?))).collect();
+    if gathered.iter().all(Option::is_none) {
+        return Ok(Vec::new());
+    }
+    let field = with_wide_codes(&column.field);
+    for part in &store.streamed.dataset.files.parts {
+        if gathered.iter().flatten().all(|(found, most)| found.len() > *most) {
+            break;
+        }
+        store.read(part, &[index], &mut |_, arrays| {
+            store.streamed.budget.workers.check()?;
+            let mut gathered = gathered.iter_mut();
+            let mut add = |leaf: &arrow_array::ArrayRef, _: &Field| {
+                if let Some(Some((found, most))) = gathered.next()
+                    && found.len() <= *most
+                {
+                    found.add(leaf)?;
                 }
-                pending.map_or(Ok(()), |rows| sink.append(rows, &|| turn.wait()).map_err(failed))
-            },
-        )?;
-        sink.finish().map_err(failed)
+                Ok(leaf.clone())
+            };
+            map_leaf_arrays(&arrays[0], &field, &mut add).map(drop)
+        })?;
     }
-
-    /// Calls `visit` with the output's columns, for each batch of `part` that has rows to write.
-    fn for_each_batch(&self, part: &Part, visit: &mut dyn FnMut(Vec<ArrayRef>) -> Result<()>) -> Result<()> {
-        let Plan { columns, arrange, rows: mask, .. } = self.plan;
-        let wanted = |rows: &Range<usize>| mask.map(|mask| mask.slice(rows.start, rows.len()));
-        let is_unwanted = |rows: &Range<usize>| wanted(rows).is_some_and(|wanted| wanted.count_set_bits() == 0);
-        if is_unwanted(&part.rows) {
-            return Ok(());
-        }
-        self.store.read(part, columns, &mut |rows, arrays| {
-            self.store.streamed.budget.workers.check()?;
-            if is_unwanted(&rows) {
-                return Ok(());
-            }
-            let arrays = arrange(rows.clone(), arrays)?;
-            let Some(wanted) = wanted(&rows) else { return visit(arrays) };
-            let filter = FilterBuilder::new(&BooleanArray::from(wanted)).optimize().build();
-            visit(arrays.iter().map(|array| filter.filter(array)).collect::<Result<_, _>>()?)
-        })
-    }
-
-    /// A first pass that gathers the values of each dictionary column, if there is one.
-    fn dictionaries(&self) -> Result<Vec<Option<Dictionary>>> {
-        let fields = self.plan.schema.fields().iter();
-        let mut builders: Vec<_> = fields
-            .map(|field| matches!(field.data_type(), DataType::Dictionary(..)).then(DictionaryBuilder::default))
-            .collect();
-        if builders.iter().any(Option::is_some) {
-            for part in &self.store.streamed.dataset.parts {
-                self.for_each_batch(part, &mut |columns| {
-                    let mut coded = builders
-                        .iter_mut()
-                        .zip(&columns)
-                        .filter_map(|(builder, column)| Some((builder.as_mut()?, column)));
-                    coded.try_for_each(|(builder, column)| builder.add(column))
-                })?;
-            }
-        }
-        builders.into_iter().map(|builder| builder.map_or(Ok(None), DictionaryBuilder::finish)).collect()
-    }
+    let mut each = gathered.iter();
+    column.field = map_leaves(&column.field, &mut |leaf| match each.next() {
+        Some(Some((found, most))) if found.len() > *most => with_codes_for(leaf, i32::MAX as usize),
+        Some(Some((found, _))) => found.describe(leaf),
+        _ => leaf.clone(),
+    });
+    column.hint = None;
+    let within = |(found, most): (Categories, usize)| if found.len() > most { Categories::default() } else { found };
+    Ok(gathered.into_iter().map(|leaf| leaf.map(within)).collect())
 }

@@ -15,7 +15,7 @@ use super::column::Column;
 use crate::error::{Error, Result};
 
 /// One id. Nulls sort first, and text sorts by its bytes.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Cell<'a> {
     Null,
     Integer(i128),

@@ -2,9 +2,14 @@
 
 use std::fs::File;
 use std::ops::Range;
+use std::sync::Arc;
 
 use arrow_array::RecordBatch;
-use arrow_schema::SchemaRef;
+use arrow_schema::{Field, Metadata};
+use parquet::schema::types::Type;
+
+use super::stored::LeafReader;
+use crate::job::input::schema::column::InputColumn;
 
 /// Whatever a decoder complains of. The caller adds the file's name and the remedy.
 pub type Problem = Box<dyn std::error::Error + Send + Sync>;
@@ -20,25 +25,50 @@ pub struct Group {
     pub divisible: bool,
 }
 
+/// How to cut a group into batches.
+#[derive(Clone)]
+pub struct Batching {
+    /// Every batch but the last has this many.
+    pub rows: usize,
+}
+
+/// A file whose footer has been read.
 pub trait Format: Send + Sync {
-    fn schema(&self) -> &SchemaRef;
+    fn columns(&self) -> &[InputColumn];
 
-    fn groups(&self) -> Vec<Group>;
+    fn metadata(&self) -> Metadata;
 
-    /// False only if the column is known to have no nulls.
-    fn may_have_nulls(&self, column: usize) -> bool;
+    /// Whether the file gives its columns' Arrow types.
+    fn has_arrow_schema(&self) -> bool;
 
-    /// Asks for columns as other Arrow types that hold the same values.
-    fn read_as(&mut self, schema: SchemaRef) -> Result<(), Problem>;
+    /// What this value takes in memory.
+    fn footer_bytes(&self) -> usize;
 
-    /// The `columns`, which are ascending, of some rows of a group. Every batch but the last
-    /// has `batch_rows` rows.
+    fn groups(&self, file: &File) -> Result<Vec<Group>, Problem>;
+
+    /// Asks for each column in a type that holds the same values. It comes so if the decoder can do that.
+    fn prefer(&mut self, _fields: &[Option<&Field>]) -> Result<(), Problem> {
+        Ok(())
+    }
+
+    /// The `columns`, which are ascending, of some rows of a group.
     fn read(
         &self,
         file: File,
         group: usize,
         rows: Range<usize>,
         columns: &[usize],
-        batch_rows: usize,
+        batching: &Batching,
     ) -> Result<Batches, Problem>;
+
+    /// A reader for each leaf of a column in a group, which gives its values as stored and its levels under `common`.
+    fn read_stored(
+        &self,
+        _file: &Arc<File>,
+        _group: usize,
+        _column: usize,
+        _common: &Type,
+    ) -> Result<Vec<LeafReader>, Problem> {
+        Err("only Parquet has Parquet's types".into())
+    }
 }

@@ -8,10 +8,11 @@ use std::sync::Arc;
 use arrow_buffer::Buffer;
 use arrow_ipc::reader::{FileDecoder, read_footer_length};
 use arrow_ipc::{Block, MetadataVersion};
-use arrow_schema::SchemaRef;
+use arrow_schema::{Field, Metadata, SchemaRef};
 use memmap2::MmapOptions;
 
-use super::format::{Batches, Format, Group, Problem};
+use super::format::{Batches, Batching, Format, Group, Problem};
+use crate::job::input::schema::column::InputColumn;
 use crate::table::stretches;
 
 pub const MAGIC: &[u8] = b"ARROW1";
@@ -20,8 +21,8 @@ pub struct Ipc {
     schema: SchemaRef,
     version: MetadataVersion,
     dictionaries: Vec<Block>,
-    /// Each record batch, with its number of rows.
-    batches: Vec<(Block, usize)>,
+    batches: Vec<Block>,
+    columns: Vec<InputColumn>,
 }
 
 /// Maps a stretch of the file. Its pages leave memory when the last array that uses them goes.
@@ -59,37 +60,41 @@ impl Ipc {
         let footer_len = read_footer_length(map(file, trailer_at, TRAILER as u64)?[..].try_into()?)?;
         let bytes = map(file, before(trailer_at, footer_len)?, footer_len as u64)?;
         let footer = arrow_ipc::root_as_footer(&bytes).map_err(|error| error.to_string())?;
-        let batches = footer.recordBatches().into_iter().flatten();
+        let schema = arrow_ipc::convert::try_fb_to_schema(footer.schema().ok_or("it has no schema")?)?;
         Ok(Self {
-            schema: Arc::new(arrow_ipc::convert::try_fb_to_schema(footer.schema().ok_or("it has no schema")?)?),
+            columns: schema.fields().iter().map(|field| InputColumn::new(Field::clone(field))).collect(),
+            schema: schema.into(),
             version: footer.version(),
             dictionaries: footer.dictionaries().into_iter().flatten().copied().collect(),
-            batches: batches.map(|block| Ok((*block, row_count(file, block)?))).collect::<Result<_, Problem>>()?,
+            batches: footer.recordBatches().into_iter().flatten().copied().collect(),
         })
     }
 }
 
 impl Format for Ipc {
-    fn schema(&self) -> &SchemaRef {
-        &self.schema
+    fn columns(&self) -> &[InputColumn] {
+        &self.columns
     }
 
-    fn groups(&self) -> Vec<Group> {
-        let columns = self.schema.fields().len();
-        let groups = self.batches.iter().map(|&(block, rows)| Group {
-            rows,
-            bytes: (block.bodyLength() as usize).max(rows.saturating_mul(8 * columns)),
-            divisible: false,
+    fn metadata(&self) -> Metadata {
+        self.schema.metadata().clone()
+    }
+
+    fn has_arrow_schema(&self) -> bool {
+        true
+    }
+
+    fn footer_bytes(&self) -> usize {
+        size_of_val(&self.batches[..])
+    }
+
+    fn groups(&self, file: &File) -> Result<Vec<Group>, Problem> {
+        let groups = self.batches.iter().map(|block| {
+            let rows = row_count(file, block)?;
+            let bytes = (block.bodyLength() as usize).max(rows.saturating_mul(8 * self.columns.len()));
+            Ok(Group { rows, bytes, divisible: false })
         });
         groups.collect()
-    }
-
-    fn may_have_nulls(&self, column: usize) -> bool {
-        self.schema.field(column).is_nullable()
-    }
-
-    fn read_as(&mut self, _schema: SchemaRef) -> Result<(), Problem> {
-        Err("Arrow IPC columns are read as they are stored".into())
     }
 
     fn read(
@@ -98,14 +103,14 @@ impl Format for Ipc {
         group: usize,
         rows: Range<usize>,
         columns: &[usize],
-        batch_rows: usize,
+        batching: &Batching,
     ) -> Result<Batches, Problem> {
         let mut decoder = FileDecoder::new(self.schema.clone(), self.version).with_projection(columns.to_vec());
         for block in &self.dictionaries {
             decoder.read_dictionary(block, &map_block(&file, block)?)?;
         }
-        let block = &self.batches[group].0;
+        let block = &self.batches[group];
         let batch = decoder.read_record_batch(block, &map_block(&file, block)?)?.ok_or("a record batch is missing")?;
-        Ok(Box::new(stretches(rows, batch_rows).map(move |rows| Ok(batch.slice(rows.start, rows.len())))))
+        Ok(Box::new(stretches(rows, batching.rows).map(move |rows| Ok(batch.slice(rows.start, rows.len())))))
     }
 }

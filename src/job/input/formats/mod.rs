@@ -3,3 +3,5 @@
 pub mod format;
 pub mod ipc;
 pub mod parquet;
+mod parquet_columns;
+pub mod stored;

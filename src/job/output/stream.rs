@@ -1,0 +1,109 @@
+//! Streams rows through a mask into a sink. Threads decode, filter and encode their own stretches
+//! of rows, and take turns only to append.
+
+use std::ops::Range;
+
+use arrow_array::{ArrayRef, BooleanArray};
+use arrow_buffer::BooleanBuffer;
+use arrow_select::filter::FilterBuilder;
+
+use super::file::Output;
+use super::plan::Plan;
+use super::sink::{Sink, Turns};
+use crate::error::Result;
+use crate::job::edges::store::Store;
+use crate::job::input::files::Part;
+use crate::job::input::formats::stored::StoredRows;
+
+/// The input rows behind one row group of the output, unless memory ends it sooner.
+const SLAB_ROWS: usize = 1 << 20;
+/// Parquet allows 32,767 row groups.
+const MOST_SLABS: usize = 1 << 13;
+/// Each row group adds to a footer that stays in memory, so smaller ones would save nothing.
+const LEAST_PENDING_BYTES: usize = 12 << 20;
+
+/// Turns the array at a place among those that a sink takes into the form in which it takes it.
+pub type Convert<'a> = dyn Fn(usize, ArrayRef) -> Result<ArrayRef> + Sync + 'a;
+
+pub struct Stream<'a> {
+    pub store: &'a Store<'a>,
+    pub plan: &'a Plan<'a>,
+    pub output: &'a Output,
+}
+
+impl Stream<'_> {
+    pub fn write(&self, sink: impl Sink, convert: &Convert) -> Result<()> {
+        let streamed = &self.store.streamed;
+        let (dataset, budget) = (streamed.dataset, &streamed.budget);
+        let slab_rows = SLAB_ROWS.max(dataset.len() / MOST_SLABS);
+        let slabs: Vec<_> =
+            dataset.files.parts.chunk_by(|a, b| a.rows.start / slab_rows == b.rows.start / slab_rows).collect();
+        let columns = [false, true].map(|copied| -> Vec<_> {
+            let columns = self.plan.columns.iter().enumerate();
+            columns.filter(|&(place, _)| sink.copies(place) == copied).map(|(_, &column)| column).collect()
+        });
+        let most_pending = (budget.for_thread() / 2).max(LEAST_PENDING_BYTES);
+        let failed = |problem| self.output.error(problem);
+        let turns = Turns::default();
+        streamed.job.monitor.begin("writing", dataset.len());
+        // A slab that starts must pass its turn on, so a stop is noticed inside it and not before.
+        budget.workers.unstoppable().fold(
+            slabs.len(),
+            || (),
+            |(), slab| {
+                let turn = turns.take(slab);
+                let mut pending = None;
+                for part in slabs[slab] {
+                    self.for_each_batch(part, &columns, &mut |arrays, leaves| {
+                        let arrays = arrays.into_iter().enumerate().map(|(place, array)| convert(place, array));
+                        let mut rows = pending.take().map_or_else(|| sink.begin(), Ok).map_err(failed)?;
+                        if sink.encode(&mut rows, arrays.collect::<Result<_>>()?, leaves).map_err(failed)?
+                            > most_pending
+                        {
+                            return sink.append(rows, &|| turn.wait()).map_err(failed);
+                        }
+                        pending = Some(rows);
+                        Ok(())
+                    })?;
+                    streamed.job.monitor.advance(part.rows.len());
+                }
+                pending.map_or(Ok(()), |rows| sink.append(rows, &|| turn.wait()).map_err(failed))
+            },
+        )?;
+        sink.finish().map_err(failed)
+    }
+
+    /// Calls `visit` with the rows to write of each batch of `part` that has any.
+    fn for_each_batch(
+        &self,
+        part: &Part,
+        [decoded, copied]: &[Vec<usize>; 2],
+        visit: &mut dyn FnMut(Vec<ArrayRef>, Vec<StoredRows>) -> Result<()>,
+    ) -> Result<()> {
+        let Plan { swap, added, rows: mask, .. } = self.plan;
+        let wanted = |rows: &Range<usize>| {
+            mask.map_or_else(|| BooleanBuffer::new_set(rows.len()), |mask| mask.slice(rows.start, rows.len()))
+        };
+        if wanted(&part.rows).count_set_bits() == 0 {
+            return Ok(());
+        }
+        let mut leaves = self.store.streamed.dataset.read_stored(part, copied)?;
+        self.store.read(part, decoded, &mut |rows, mut arrays| {
+            self.store.streamed.budget.workers.check()?;
+            let wanted = wanted(&rows);
+            if wanted.count_set_bits() == 0 {
+                return leaves.skip(rows.len());
+            }
+            if let (Some(swap), [.., first, second]) = (swap, &mut arrays[..]) {
+                swap(first, second)?;
+            }
+            arrays.extend(added.as_ref().map(|(_, make)| make(rows)).transpose()?);
+            let leaves = leaves.read(&wanted)?;
+            if mask.is_some() {
+                let filter = FilterBuilder::new(&BooleanArray::from(wanted)).optimize().build();
+                arrays = arrays.iter().map(|array| filter.filter(array)).collect::<Result<_, _>>()?;
+            }
+            visit(arrays, leaves)
+        })
+    }
+}
