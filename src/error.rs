@@ -40,6 +40,15 @@ impl Error {
         Self::Option(format!("{option} must be one of {}, not {value:?}", allowed.join(", ")))
     }
 
+    pub(crate) fn no_room(folder: &Path, error: impl Display) -> Self {
+        Self::file(
+            folder,
+            format!(
+                "cannot hold temporary files: {error}; free some space, choose another temporary folder, or raise the memory limit"
+            ),
+        )
+    }
+
     pub(crate) fn file(path: &Path, problem: impl Display) -> Self {
         Self::File { path: path.to_owned(), problem: problem.to_string() }
     }

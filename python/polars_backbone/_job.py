@@ -113,7 +113,9 @@ class Job:
         return Report(**json.loads(_native.extract(self._for_core(flag), output, for_json, self.on_progress)))
 
     def load(self, names: list[str], rows: int | None = None) -> pl.DataFrame:
-        return pl.read_ipc(io.BytesIO(self.inputs.load([self.columns.source, self.columns.target], names, 0, rows)))
+        return pl.read_ipc(
+            io.BytesIO(self.inputs.load([self.columns.source, self.columns.target], names, 0, rows, self.temp_dir))
+        )
 
     def summarize(self) -> pl.DataFrame:
         check_summary_names(self.columns.by)

@@ -40,6 +40,7 @@ impl Files {
         columns: Vec<String>,
         start: usize,
         rows: Option<usize>,
+        temp_dir: Option<PathBuf>,
     ) -> Result<Vec<u8>> {
         let purpose =
             Purpose { ends: ends.each_ref().map(String::as_str), decoded: Some(&columns), keeps_every_row: false };
@@ -47,7 +48,7 @@ impl Files {
             let dataset = Dataset::new(&self.0, &purpose)?;
             // The source, target and weight have been found already.
             let columns = columns.iter().map(|name| dataset.column(name, "by")).collect::<Result<Vec<_>>>()?;
-            to_ipc(&dataset.load(&columns, start, rows)?)
+            to_ipc(&dataset.load(&columns, start, rows, temp_dir.unwrap_or_else(std::env::temp_dir))?)
         })
     }
 }

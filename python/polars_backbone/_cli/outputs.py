@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import io
+import os
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -72,7 +73,9 @@ def _batches(path: str) -> Iterator[pl.DataFrame]:
     """At least one. Polars' own scan would map the whole file."""
     file, start = _native.Files([path]), 0
     while True:
-        batch = pl.read_ipc(io.BytesIO(file.load(["", ""], file.column_names(), start, _BATCH_ROWS)))
+        batch = pl.read_ipc(
+            io.BytesIO(file.load(["", ""], file.column_names(), start, _BATCH_ROWS, os.path.dirname(path)))
+        )
         if start and batch.is_empty():
             return
         yield batch

@@ -10,7 +10,7 @@ use super::roll::Roll;
 use crate::error::{Error, Result};
 use crate::job::budget::Budget;
 use crate::job::input::dataset::Dataset;
-use crate::job::input::formats::format::Batching;
+use crate::job::input::formats::format::{Batching, LEAST_BATCH_ROOM};
 use crate::job::input::schema::column::Nulls;
 use crate::job::settings::Job;
 use crate::options::Merge;
@@ -39,7 +39,11 @@ impl<'a> Streamed<'a> {
         Ok(Self {
             job,
             dataset,
-            batching: Batching { rows: budget.batch_rows(dataset.files.row_bytes) },
+            batching: Batching {
+                rows: budget.batch_rows(dataset.files.row_bytes),
+                room: budget.for_thread().max(LEAST_BATCH_ROOM),
+                temp_dir: job.temp_dir(),
+            },
             budget,
             weight: is_weighted.then(|| dataset.column(&job.weight, "weight")).transpose()?,
             ends,

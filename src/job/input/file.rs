@@ -81,6 +81,10 @@ impl InputFile {
 pub fn decode<T>(path: &std::path::Path, work: impl FnOnce() -> Result<T, Problem>) -> Result<T> {
     let result = catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|_| Err("its contents are inconsistent".into()));
     result.map_err(|problem| {
+        let problem = match problem.downcast::<Error>() {
+            Ok(not_the_files) => return *not_the_files,
+            Err(problem) => problem,
+        };
         let remedy = if problem.to_string().contains("bit width of 128") {
             "only Polars reads its 128-bit integers, so cast them to Int64 or Decimal, or use backbone on a scan"
         } else {

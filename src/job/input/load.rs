@@ -1,25 +1,27 @@
 //! Some of a table in memory, for Python.
 
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use arrow_array::RecordBatch;
 
 use super::dataset::Dataset;
 use super::files::Part;
-use super::formats::format::Batching;
+use super::formats::format::{Batching, LEAST_BATCH_ROOM};
 use crate::error::Result;
 
 impl Dataset<'_> {
     /// Some columns from the row `start` on: to the end or, given `rows`, that many at most, and fewer if they are wide.
-    pub fn load(&self, columns: &[usize], start: usize, rows: Option<usize>) -> Result<RecordBatch> {
+    pub fn load(&self, columns: &[usize], start: usize, rows: Option<usize>, temp_dir: PathBuf) -> Result<RecordBatch> {
         const MOST_BYTES: usize = 1 << 24;
         let end = rows.map_or(self.len(), |rows| start + rows.min(MOST_BYTES / self.files.row_bytes.max(1)).max(1));
         let (schema, mut batches) = (Arc::new(self.schema().project(columns)?), Vec::new());
+        let batching = Batching { rows: 0, room: rows.map_or(usize::MAX, |_| LEAST_BATCH_ROOM), temp_dir };
         let parts = &self.files.parts[self.files.parts.partition_point(|part| part.rows.end <= start)..];
         for part in parts.iter().take_while(|part| part.rows.start < end) {
             let rows = part.rows.start.max(start)..part.rows.end.min(end);
             let first = part.in_group.start + rows.start - part.rows.start;
-            let (batching, in_group) = (Batching { rows: rows.len() }, first..first + rows.len());
+            let (batching, in_group) = (Batching { rows: rows.len(), ..batching.clone() }, first..first + rows.len());
             self.read(&Part { in_group, rows, ..*part }, columns, &batching, &mut |_, arrays| {
                 batches.push(RecordBatch::try_new(schema.clone(), arrays)?);
                 Ok(())

@@ -7,7 +7,6 @@ use std::path::{Path, PathBuf};
 use tempfile::NamedTempFile;
 
 use crate::error::{Error, Result};
-use crate::job::edges::spill::file::spill_error;
 use crate::job::input::discover::would_find;
 use crate::job::leftovers::Listed;
 
@@ -79,7 +78,7 @@ impl Output {
     /// A file for the job's own use.
     pub fn temporary(folder: PathBuf) -> Result<Self> {
         let file = Listed::new(|| NamedTempFile::with_prefix_in("polars-backbone-", &folder))
-            .map_err(|error| spill_error(&folder, error.kind()))?;
+            .map_err(|error| Error::no_room(&folder, error.kind()))?;
         Ok(Self { file, destination: None })
     }
 
@@ -94,7 +93,7 @@ impl Output {
     pub(super) fn error(&self, error: impl Display) -> Error {
         match &self.destination {
             Some(destination) => destination.error(error),
-            None => spill_error(self.path().parent().unwrap_or(self.path()), error),
+            None => Error::no_room(self.path().parent().unwrap_or(self.path()), error),
         }
     }
 

@@ -4,7 +4,7 @@
 
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom, Write};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::Mutex;
 
 use crate::error::{Error, Result};
@@ -17,23 +17,14 @@ pub struct SpillFile {
     bins: Mutex<Vec<Vec<(u64, usize)>>>,
 }
 
-pub fn spill_error(folder: &Path, error: impl std::fmt::Display) -> Error {
-    Error::file(
-        folder,
-        format!(
-            "cannot hold temporary files: {error}; free some space, choose another temporary folder, or raise the memory limit"
-        ),
-    )
-}
-
 impl SpillFile {
     pub fn new(folder: PathBuf, bins: usize) -> Result<Self> {
-        let file = tempfile::tempfile_in(&folder).map_err(|error| spill_error(&folder, error))?;
+        let file = tempfile::tempfile_in(&folder).map_err(|error| Error::no_room(&folder, error))?;
         Ok(Self { folder, file: Mutex::new(file), bins: Mutex::new(vec![Vec::new(); bins]) })
     }
 
     fn with_file<T>(&self, work: impl FnOnce(&mut File) -> io::Result<T>) -> Result<T> {
-        work(&mut lock(&self.file)).map_err(|error| spill_error(&self.folder, error))
+        work(&mut lock(&self.file)).map_err(|error| Error::no_room(&self.folder, error))
     }
 
     pub fn append(&self, bin: usize, chunk: &[u8]) -> Result<()> {
@@ -59,6 +50,6 @@ impl SpillFile {
             file.seek(SeekFrom::Start(offset))?;
             file.read_exact(&mut bytes)
         })?;
-        parse(&bytes).ok_or_else(|| spill_error(&self.folder, "one came back damaged"))
+        parse(&bytes).ok_or_else(|| Error::no_room(&self.folder, "one came back damaged"))
     }
 }

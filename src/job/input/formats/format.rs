@@ -2,6 +2,7 @@
 
 use std::fs::File;
 use std::ops::Range;
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use arrow_array::RecordBatch;
@@ -25,11 +26,17 @@ pub struct Group {
     pub divisible: bool,
 }
 
+/// A group this small fits in what is allowed beyond the memory limit for libraries.
+pub const LEAST_BATCH_ROOM: usize = 24 << 20;
+
 /// How to cut a group into batches.
 #[derive(Clone)]
 pub struct Batching {
     /// Every batch but the last has this many.
     pub rows: usize,
+    /// A group of more bytes than this must not be in memory whole.
+    pub room: usize,
+    pub temp_dir: PathBuf,
 }
 
 /// A file whose footer has been read.

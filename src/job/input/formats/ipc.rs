@@ -2,17 +2,21 @@
 
 use std::fs::File;
 use std::ops::Range;
-use std::ptr::NonNull;
-use std::sync::Arc;
+use std::sync::Mutex;
 
-use arrow_buffer::Buffer;
+use arrow_array::{RecordBatch, UInt64Array};
 use arrow_ipc::reader::{FileDecoder, read_footer_length};
 use arrow_ipc::{Block, MetadataVersion};
-use arrow_schema::{Field, Metadata, SchemaRef};
-use memmap2::MmapOptions;
+use arrow_schema::{DataType, Field, Metadata, SchemaRef};
+use hashbrown::HashMap;
 
 use super::format::{Batches, Batching, Format, Group, Problem};
+use super::ipc_batch::{Batch, map_block};
+use super::mapped::Mapped;
+use crate::error::Error;
 use crate::job::input::schema::column::InputColumn;
+use crate::job::nested::{children, leaves};
+use crate::parallel::lock;
 use crate::table::stretches;
 
 pub const MAGIC: &[u8] = b"ARROW1";
@@ -23,33 +27,18 @@ pub struct Ipc {
     dictionaries: Vec<Block>,
     batches: Vec<Block>,
     columns: Vec<InputColumn>,
+    /// Temporary copies of the huge batches that cannot be decoded in place, by number.
+    unpacked: Mutex<HashMap<usize, (File, Block)>>,
 }
 
-/// Maps a stretch of the file. Its pages leave memory when the last array that uses them goes.
-fn map(file: &File, offset: u64, len: u64) -> Result<Buffer, Problem> {
-    if offset.saturating_add(len) > file.metadata()?.len() {
-        return Err("it refers to data beyond its end".into());
-    }
-    // SAFETY: the stretch lies within the file, and is only read. No map is proof against another
-    // process rewriting the file; the job checks for that and discards its result.
-    let map = unsafe { MmapOptions::new().offset(offset).len(usize::try_from(len)?).map(file)? };
-    let (start, len) = (NonNull::from(&map[..]).cast(), map.len());
-    // SAFETY: the buffer owns the map, so the bytes outlive it.
-    Ok(unsafe { Buffer::from_custom_allocation(start, len, Arc::new(map)) })
-}
-
-fn map_block(file: &File, block: &Block) -> Result<Buffer, Problem> {
-    let len = u64::try_from(block.bodyLength())? + u64::try_from(block.metaDataLength())?;
-    map(file, block.offset().try_into()?, len)
-}
-
-fn row_count(file: &File, block: &Block) -> Result<usize, Problem> {
-    const CONTINUATION: [u8; 4] = [0xff; 4];
-    let bytes = map_block(file, block)?;
-    let message = bytes.strip_prefix(&CONTINUATION).unwrap_or(&bytes).get(4..).unwrap_or_default();
-    let message = arrow_ipc::root_as_message(message).map_err(|error| error.to_string())?;
-    let batch = message.header_as_record_batch().ok_or("a record batch is missing")?;
-    Ok(batch.length().try_into()?)
+/// Lets go of the rest of a nested column, which a slice still holds and would be walked with it.
+fn own_rows(batch: RecordBatch) -> Result<RecordBatch, Problem> {
+    let rows = UInt64Array::from_iter_values(0..batch.num_rows() as u64);
+    let columns = batch.columns().iter().map(|column| match children(column.data_type()) {
+        [] => Ok(column.clone()),
+        _ => arrow_select::take::take(column, &rows, None),
+    });
+    Ok(RecordBatch::try_new(batch.schema(), columns.collect::<Result<_, _>>()?)?)
 }
 
 impl Ipc {
@@ -57,8 +46,8 @@ impl Ipc {
         const TRAILER: usize = 10;
         let before = |end: u64, len: usize| end.checked_sub(len as u64).ok_or("its footer is missing");
         let trailer_at = before(file.metadata()?.len(), TRAILER)?;
-        let footer_len = read_footer_length(map(file, trailer_at, TRAILER as u64)?[..].try_into()?)?;
-        let bytes = map(file, before(trailer_at, footer_len)?, footer_len as u64)?;
+        let footer_len = read_footer_length(Mapped::new(file, trailer_at, TRAILER as u64)?.bytes()[..].try_into()?)?;
+        let bytes = Mapped::new(file, before(trailer_at, footer_len)?, footer_len as u64)?.bytes();
         let footer = arrow_ipc::root_as_footer(&bytes).map_err(|error| error.to_string())?;
         let schema = arrow_ipc::convert::try_fb_to_schema(footer.schema().ok_or("it has no schema")?)?;
         Ok(Self {
@@ -67,7 +56,36 @@ impl Ipc {
             version: footer.version(),
             dictionaries: footer.dictionaries().into_iter().flatten().copied().collect(),
             batches: footer.recordBatches().into_iter().flatten().copied().collect(),
+            unpacked: Mutex::default(),
         })
+    }
+
+    /// A huge batch, where decoding `columns` of it copies nothing.
+    fn in_place(
+        &self,
+        file: &File,
+        group: usize,
+        batch: &Batch,
+        columns: &[usize],
+        batching: &Batching,
+    ) -> Result<(Mapped, Block), Problem> {
+        let mut fields = columns.iter().flat_map(|&column| leaves(self.schema.field(column)));
+        let is_wide = |field: &Field| {
+            matches!(field.data_type(), DataType::Utf8View | DataType::BinaryView)
+                || field.data_type().primitive_width() > Some(8)
+        };
+        if !batch.is_compressed() && (batch.is_aligned() || !fields.any(is_wide)) {
+            return Ok((map_block(file, &self.batches[group])?, self.batches[group]));
+        }
+        let mut unpacked = lock(&self.unpacked);
+        if !unpacked.contains_key(&group) {
+            let no_room = |error| Error::no_room(&batching.temp_dir, error);
+            let copy = tempfile::tempfile_in(&batching.temp_dir).map_err(no_room)?;
+            let block = batch.unpack(file, &copy).map_err(no_room)??;
+            unpacked.insert(group, (copy, block));
+        }
+        let (copy, block) = &unpacked[&group];
+        Ok((map_block(copy, block)?, *block))
     }
 }
 
@@ -90,9 +108,9 @@ impl Format for Ipc {
 
     fn groups(&self, file: &File) -> Result<Vec<Group>, Problem> {
         let groups = self.batches.iter().map(|block| {
-            let rows = row_count(file, block)?;
-            let bytes = (block.bodyLength() as usize).max(rows.saturating_mul(8 * self.columns.len()));
-            Ok(Group { rows, bytes, divisible: false })
+            let batch = Batch::open(file, block)?;
+            let bytes = batch.decoded_bytes(file)?.max(batch.rows.saturating_mul(8 * self.columns.len()));
+            Ok(Group { rows: batch.rows, bytes, divisible: false })
         });
         groups.collect()
     }
@@ -107,10 +125,25 @@ impl Format for Ipc {
     ) -> Result<Batches, Problem> {
         let mut decoder = FileDecoder::new(self.schema.clone(), self.version).with_projection(columns.to_vec());
         for block in &self.dictionaries {
-            decoder.read_dictionary(block, &map_block(&file, block)?)?;
+            decoder.read_dictionary(block, &map_block(&file, block)?.bytes())?;
         }
-        let block = &self.batches[group];
-        let batch = decoder.read_record_batch(block, &map_block(&file, block)?)?.ok_or("a record batch is missing")?;
-        Ok(Box::new(stretches(rows, batching.rows).map(move |rows| Ok(batch.slice(rows.start, rows.len())))))
+        let header = Batch::open(&file, &self.batches[group])?;
+        let is_huge = header.decoded_bytes(&file)? > batching.room;
+        let (mapped, block) = match is_huge {
+            true => self.in_place(&file, group, &header, columns, batching)?,
+            false => (map_block(&file, &self.batches[group])?, self.batches[group]),
+        };
+        let decode = || decoder.read_record_batch(&block, &mapped.bytes());
+        let batch = if is_huge { mapped.releasing(decode) } else { decode() }?.ok_or("a record batch is missing")?;
+        Ok(Box::new(stretches(rows, batching.rows).map(move |rows| {
+            if is_huge {
+                mapped.release();
+            }
+            if rows.len() == batch.num_rows() {
+                Ok(batch.clone())
+            } else {
+                own_rows(batch.slice(rows.start, rows.len()))
+            }
+        })))
     }
 }

@@ -2,6 +2,8 @@
 
 pub mod format;
 pub mod ipc;
+mod ipc_batch;
+mod mapped;
 pub mod parquet;
 mod parquet_columns;
 pub mod stored;
