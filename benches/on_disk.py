@@ -90,6 +90,35 @@ def run_limited() -> None:
     limited(100_000_000, 512, compare_in_memory=True)
 
 
+def run_awkward() -> None:
+    """Inputs whose metadata, or whose one batch, is far larger than the limit."""
+    heading("Awkward files under a limit of 64MB")
+    with tempfile.TemporaryDirectory() as name:
+        folder, output = Path(name, "parts"), Path(name, "out.parquet")
+        folder.mkdir()
+        part = edge_table(1000, 5000).with_columns(pl.col("weight").alias(str(place)) for place in range(27))
+        part.write_parquet(folder / "0.parquet", row_group_size=100)
+        for copy in range(1, 5000):
+            (folder / f"{copy}.parquet").hardlink_to(folder / "0.parquet")
+        cases = [("5,000 files of 10 row groups and 30 columns", folder, pb.backbone(pl.concat([part] * 5000)))]
+        edges = edge_table(20_000_000, 1_000_000).with_columns(
+            note="a note about node " + pl.col("target").cast(pl.String)
+        )
+        for compression in ("uncompressed", "lz4", "zstd"):
+            edges.write_ipc(Path(name, compression), compression=compression, record_batch_size=len(edges))
+            cases.append((f"one IPC batch of 20M rows, {compression}", Path(name, compression), pb.backbone(edges)))
+        for case, source, expected in cases:
+            seconds, peak, _ = in_fresh_process(limited_job, str(source), str(output), "local", "64MB")
+            assert pl.read_parquet(output).equals(expected)
+            report(
+                f"{case}, in {seconds:.1f} s: peak memory / 64MB + 256 MiB",
+                peak / MIB,
+                64e6 / MIB + 256,
+                at_most=1,
+                unit="MiB",
+            )
+
+
 def run_billion() -> None:
     heading("A billion rows")
     tenth, whole = limited(100_000_000, 2000), limited(1_000_000_000, 2000)

@@ -20,6 +20,7 @@ SUITES = {
     "scaling": in_memory.run_scaling,
     "parquet": on_disk.run,
     "limited": on_disk.run_limited,
+    "awkward": on_disk.run_awkward,
     "peers": graphs.run_peers,
     "graphs": graphs.run_large,
     "spark": on_spark.run,

@@ -5,6 +5,7 @@ import re
 
 import polars as pl
 import pyarrow as pa
+import pyarrow.feather as feather
 import pyarrow.parquet as pq
 import pytest
 from literal import MODELS
@@ -155,3 +156,33 @@ def test_a_global_cut_when_even_the_weights_do_not_fit(tmp_path, model):
         tmp_path / "in.parquet", tmp_path / "out.parquet", "global", model=model, memory_limit=SMALL
     ).spilled
     assert_frame_equal(pl.read_parquet(tmp_path / "out.parquet"), pb.backbone(edges, "global", model=model))
+
+
+@pytest.mark.parametrize("compression", ["uncompressed", "lz4", "zstd"])
+@pytest.mark.parametrize("writer", ["polars", "pyarrow"])
+def test_one_ipc_batch_larger_than_the_limit(tmp_path, compression, writer):
+    edges = with_ids(random_edges(9, ROWS, 9000, holes=True), pl.String).with_row_index()
+    edges = edges.with_columns(
+        tags=pl.concat_list("source", "target"), kind=pl.col("target").cast(pl.Categorical), none=None
+    )
+    if writer == "polars":
+        edges.write_ipc(tmp_path / "in", compression=compression, record_batch_size=ROWS)
+    else:
+        feather.write_feather(edges.rechunk().to_arrow(), tmp_path / "in", compression=compression, chunksize=ROWS)
+    assert pa.ipc.open_file(tmp_path / "in").get_batch(0).nbytes > 32 << 20
+    pb.backbone_parquet(tmp_path / "in", tmp_path / "out.arrow", memory_limit=SMALL)
+    assert_frame_equal(pl.read_ipc(tmp_path / "out.arrow"), pb.backbone(edges))
+    if compression != "uncompressed":
+        with pytest.raises(pb.BackboneError, match="absent: cannot hold temporary files"):
+            pb.backbone_parquet(
+                tmp_path / "in", tmp_path / "out.arrow", "global", memory_limit=SMALL, temp_dir=tmp_path / "absent"
+            )
+
+
+def test_a_footer_too_large_for_the_limit_is_counted(tmp_path):
+    edges = random_edges(10, 4000, 50).with_columns(pl.lit(0).alias(str(place)) for place in range(30))
+    pq.write_table(edges.to_arrow(), tmp_path / "in", row_group_size=1)
+    with pytest.raises(pb.BackboneError, match="too small") as refusal:
+        pb.backbone_parquet(tmp_path / "in", tmp_path / "out.parquet", memory_limit=SMALL)
+    pb.backbone_parquet(tmp_path / "in", tmp_path / "out.parquet", memory_limit=str(refusal.value).split()[-1])
+    assert_frame_equal(pl.read_parquet(tmp_path / "out.parquet"), pb.backbone(edges))
