@@ -8,7 +8,7 @@ demo: install
 
 test: install .venv/test.installed
 	cargo test --locked
-	$(BIN)/pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder
+	$(BIN)/pytest --numprocesses 2 --dist loadgroup --no-loadscope-reorder
 
 lint: .venv/test.installed .venv/lint.installed
 	cargo fmt --check

@@ -9,6 +9,7 @@ from polars_backbone._cli import main
 
 #: The folders and files of tests that have each mark.
 MARKED = {
+    "spark": {"spark"},
     "install": {"compatibility", "project/test_docs.py"},
     "polars": {
         "compatibility",
@@ -16,6 +17,8 @@ MARKED = {
         "read",
         "cli/test_command_text.py",
         "job/test_job_files.py",
+        "job/test_job_parts.py",
+        "job/test_job_types.py",
         "graph/test_measures.py",
         "graph/test_networkx.py",
         "graph/test_rivals.py",
@@ -31,6 +34,9 @@ def pytest_collection_modifyitems(items):
         for mark, places in MARKED.items():
             if places & {file.parts[0], file.as_posix()}:
                 item.add_marker(mark)
+        # One worker takes all of Spark's, so that one cluster is started.
+        if item.get_closest_marker("spark"):
+            item.add_marker(pytest.mark.xdist_group("spark"))
     # The slowest start first, so that the other worker has the rest done by their end.
     items.sort(key=lambda item: item.get_closest_marker("spark") is None)
 
@@ -49,7 +55,7 @@ def command():
 
     def invoke(*arguments, status=0, **options):
         result = CliRunner().invoke(main, [str(argument) for argument in arguments], catch_exceptions=False, **options)
-        assert result.exit_code == status, result.output
+        assert status in (None, result.exit_code), result.output
         return result
 
     yield invoke

@@ -2,9 +2,7 @@
 
 import os
 import re
-import shutil
 
-import cluster
 import polars as pl
 import pytest
 from pages import ROOT, blocks
@@ -14,18 +12,6 @@ from samples import SHAPES, edges_of, random_edges, tied_edges, varied_networks,
 
 import polars_backbone as pb
 from polars_backbone.spark import _cuts, _ties, backbone
-
-pytestmark = [
-    pytest.mark.spark,
-    pytest.mark.skipif(not (shutil.which("java") or "JAVA_HOME" in os.environ), reason="Spark needs Java"),
-]
-
-
-@pytest.fixture(scope="module")
-def spark(tmp_path_factory):
-    session = cluster.start(tmp_path_factory.mktemp("spark"))
-    yield session
-    session.stop()
 
 
 @pytest.fixture
@@ -162,7 +148,6 @@ def test_the_job_in_the_docs(spark, tmp_path, monkeypatch):
 
 def test_the_file_job_reads_what_spark_writes_and_spark_reads_it_back(spark, load, tmp_path):
     edges = numbered(random_edges(8, 500, 20)).with_columns(year=pl.col("index") % 2)
-    spark.conf.set("spark.sql.parquet.outputTimestampType", "TIMESTAMP_MICROS")
     table = load(edges).selectExpr("*", "map('k', array(index / 3)) AS nested", "timestamp_seconds(index) AS moment")
     table.write.partitionBy("year").parquet(str(tmp_path / "in"))
     pb.backbone_parquet(tmp_path / "in", tmp_path / "out.parquet", by="year", flag="kept")
