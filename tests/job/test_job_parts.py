@@ -150,14 +150,14 @@ def test_categories_that_outgrow_their_codes(output, size):
     assert found.cat.categories.tolist() == [name for categories in names for name in categories]
 
 
-@pytest.mark.parametrize(("second", "is_ordered"), [(["a", "b", "c"], True), (["b", "a"], False)])
+@pytest.mark.parametrize(("second", "is_ordered"), [(["a", "b", "c"], True), (["b", "a"], False), (["b", "c"], False)])
 def test_categories_claim_an_order_only_if_the_parts_agree(second, is_ordered):
     for number, categories in enumerate([["a", "b"], second]):
         pd.DataFrame(part(number, x=pd.Categorical(["b"] * ROWS, categories, ordered=True))).to_parquet(
             f"part-{number}"
         )
     pb.backbone_parquet("part-*", "out.parquet")
-    assert pd.read_parquet("out.parquet")["x"].dtype == pd.CategoricalDtype(sorted(second), is_ordered)
+    assert pd.read_parquet("out.parquet")["x"].dtype == pd.CategoricalDtype(sorted({"a", *second}), is_ordered)
 
 
 @pytest.mark.parametrize("into", ["parquet", "ipc"])

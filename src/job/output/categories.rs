@@ -15,12 +15,18 @@ use crate::job::input::schema::arrow_types::{values_of, with_codes_for};
 use crate::job::nested::compact;
 use crate::table::{Column, Ids};
 
+const BYTES_PER_ENTRY: usize = 96;
+
 #[derive(Clone, Default)]
 pub struct Categories {
     codes: HashMap<Vec<u8>, u32>,
     pieces: Vec<ArrayRef>,
     /// Whether some dictionary lists its values in another order than this does.
     is_reordered: bool,
+    /// The most values in one dictionary.
+    longest: usize,
+    /// About what it takes in memory.
+    pub bytes: usize,
     /// The dictionary added last, and the code of each of its values. The batches of a row group share one.
     last: Option<(ArrayRef, Arc<[u32]>)>,
 }
@@ -64,11 +70,13 @@ impl Categories {
             let next = self.codes.len() as u32;
             codes[place] = *self.codes.entry_ref(key).or_insert_with(|| {
                 unseen.push(place as u64);
+                self.bytes += 2 * key.len() + BYTES_PER_ENTRY;
                 next
             });
             self.is_reordered |= codes[place] < greatest;
             greatest = codes[place];
         })?;
+        self.longest = self.longest.max(values.len());
         if !unseen.is_empty() {
             self.pieces.push(compact(&arrow_select::take::take(values, &UInt64Array::from(unseen), None)?));
         }
@@ -86,9 +94,9 @@ impl Categories {
         Ok(all)
     }
 
-    /// The column's field with codes that can number them all, and that claims an order only if there is one.
+    /// The column's field with codes that can number them all, and that claims an order only if a dictionary gave it.
     pub fn describe(&self, field: &Field) -> Field {
-        let is_ordered = field.dict_is_ordered() == Some(true) && !self.is_reordered;
+        let is_ordered = field.dict_is_ordered() == Some(true) && !self.is_reordered && self.longest >= self.len();
         with_codes_for(field, self.len()).with_dict_is_ordered(is_ordered)
     }
 

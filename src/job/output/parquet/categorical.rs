@@ -24,15 +24,17 @@ pub struct CategoricalLeaf {
     leaf: ColumnDescPtr,
     categories: Categories,
     codes: Vec<u32>,
+    /// What the categories took after the first rows. A shorter row group would not save that.
+    least_bytes: Option<usize>,
 }
 
 impl CategoricalLeaf {
     /// The dictionary starts with `categories`.
     pub fn new(leaf: ColumnDescPtr, categories: Categories) -> Self {
-        Self { leaf, categories, codes: Vec::new() }
+        Self { leaf, categories, codes: Vec::new(), least_bytes: None }
     }
 
-    /// Returns how many bytes its rows now take.
+    /// Returns how many bytes closing it would free.
     pub fn write(&mut self, column: &ArrayRef) -> Result<usize, Problem> {
         let (codes, nulls) = (self.categories.add(column)?, column.logical_nulls());
         let places =
@@ -40,7 +42,8 @@ impl CategoricalLeaf {
         let is_null = |row| nulls.as_ref().is_some_and(|nulls| nulls.is_null(row));
         self.codes
             .extend(places.into_iter().enumerate().map(|(row, place)| if is_null(row) { NULL } else { codes[place] }));
-        Ok(size_of_val(&self.codes[..]))
+        Ok(size_of_val(&self.codes[..]) + self.categories.bytes
+            - *self.least_bytes.get_or_insert(self.categories.bytes))
     }
 
     pub fn close(mut self) -> Result<(Bytes, ColumnCloseResult), Problem> {
