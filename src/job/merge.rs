@@ -72,6 +72,7 @@ pub fn merge(job: &Job, dataset: &Dataset, how: Merge, masks: usize) -> Result<(
     };
 
     let columns: Vec<_> = streamed.by.iter().copied().chain(streamed.ends).collect();
+    let fits_parquet = columns.iter().all(|&column| Format::Parquet.check(&dataset.columns[column]).is_ok());
     let weights = |rows| Ok(merger.array(merged.keys(rows)?.into_iter()));
     let plan = Plan {
         columns,
@@ -81,7 +82,7 @@ pub fn merge(job: &Job, dataset: &Dataset, how: Merge, masks: usize) -> Result<(
         note: None,
     };
     let file = Output::temporary(job.temp_dir())?;
-    write(&store, &plan, Format::Parquet, &file)?;
+    write(&store, &plan, if fits_parquet { Format::Parquet } else { Format::Ipc }, &file)?;
     Ok((file, census))
 }
 

@@ -278,6 +278,29 @@ def test_merging_keeps_the_types_of_ids_and_networks(tmp_path, name):
     assert sorted(after.select(pairs).fetchall()) == sorted(expected.fetchall())
 
 
+@pytest.mark.parametrize(
+    "name",
+    ["ordered categories", "categories of floats", "timestamp[s]", "month_day_nano_interval", "sparse union", "runs"],
+)
+def test_merging_keeps_what_only_ipc_holds(tmp_path, name):
+    feather.write_feather(arrow_table(ARROW[name]), tmp_path / "in")
+    pb.backbone_parquet(tmp_path / "in", tmp_path / "out.arrow", merge="sum", by="x", flag="kept")
+    before, after = (feather.read_table(tmp_path / file)["x"] for file in ("in", "out.arrow"))
+    assert (after.type, after.to_pylist()) == (before.type, before.to_pylist())
+
+
+@pytest.mark.parametrize("kind", ["parquet", "feather"])
+def test_undirected_merging_keeps_ordered_ids(tmp_path, kind):
+    levels = pd.CategoricalDtype(["low", "unused", "high"], ordered=True)
+    frame = pd.DataFrame({"source": ["low", "high"], "target": ["high", "high"]}, dtype=levels)
+    getattr(frame, f"to_{kind}")(tmp_path / "in")
+    pb.backbone_parquet(tmp_path / "in", tmp_path / f"out.{kind}", merge="count", directed=False, flag="kept")
+    found = getattr(pd, f"read_{kind}")(tmp_path / f"out.{kind}")[["source", "target"]]
+    pd.testing.assert_frame_equal(
+        found, frame.rename(columns={"source": "target", "target": "source"})[["source", "target"]]
+    )
+
+
 def write_int96(path, values):
     pq.write_table(arrow_table(values), path, flavor="spark", store_schema=False)
 

@@ -27,6 +27,14 @@ pub struct Plan<'a> {
 }
 
 impl Plan<'_> {
+    /// The input's columns from which the output's column at this place takes its values.
+    pub fn sources(&self, place: usize) -> Vec<usize> {
+        match self.columns.get(place) {
+            Some(_) if self.rewrites(place) => self.columns[self.columns.len() - 2..].to_vec(),
+            own => own.into_iter().copied().collect(),
+        }
+    }
+
     /// Whether the output's column at this place has other values than the input's.
     pub fn rewrites(&self, place: usize) -> bool {
         place + if self.swap.is_some() { 2 } else { 0 } >= self.columns.len()

@@ -1,5 +1,6 @@
 //! Settles the output's schema and metadata, and writes it in its format.
 
+use arrow_array::ArrayRef;
 use arrow_schema::{DataType, Field, Schema};
 
 use super::categories::Categories;
@@ -36,9 +37,10 @@ pub fn write(store: &Store, plan: &Plan, format: Format, output: &Output) -> Res
         }
         Format::Ipc => {
             let mut dictionaries = Vec::new();
-            for (&index, column) in plan.columns.iter().zip(&mut columns) {
-                let gathered =
-                    gather(store, index, column, |_| Some(usize::MAX))?.into_iter().zip(leaves(&column.field));
+            for (place, column) in columns.iter_mut().enumerate() {
+                let gathered = gather(store, &plan.sources(place), column, |_| Some(usize::MAX))?
+                    .into_iter()
+                    .zip(leaves(&column.field));
                 let with_values =
                     gathered.map(|(found, leaf)| found.map(|mut found| Ok((found.values(leaf)?, found))).transpose());
                 dictionaries.push(with_values.collect::<Result<Vec<_>>>()?);
@@ -66,26 +68,22 @@ pub fn write(store: &Store, plan: &Plan, format: Format, output: &Output) -> Res
 fn for_parquet(store: &Store, plan: &Plan, place: usize, mut input: InputColumn) -> Result<OutputColumn> {
     let (index, is_rewritten) = (plan.columns.get(place), plan.rewrites(place));
     let is_end = index.is_some_and(|index| store.streamed.ends.contains(index));
-    if is_rewritten {
-        // It gains the other end's categories, which have no place in its order.
-        input.field = input.field.with_dict_is_ordered(false);
-    }
     let most = |leaf: &Field| match leaf.dict_is_ordered() {
         _ if is_from_polars(leaf) => None,
         Some(true) => Some(usize::MAX),
         _ => Some(MOST_REPEATED),
     };
-    let gathered = index.map(|&index| gather(store, index, &mut input, most)).transpose()?.unwrap_or_default();
+    let gathered = gather(store, &plan.sources(place), &mut input, most)?;
     let is_categorical = matches!(input.field.data_type(), DataType::Dictionary(_, values) if holds_bytes(values));
     let categories = gathered.into_iter().next().flatten().filter(|_| is_categorical);
     Ok(OutputColumn { input, is_rewritten, categories, is_end })
 }
 
-/// A first pass over a column, for the categories of each leaf that has a dictionary and a `most`.
+/// A first pass over a column's `sources`, for the categories of each leaf that has a dictionary and a `most`.
 /// Past that many, none are kept. Rewrites the column's field so that it is true of them.
 fn gather(
     store: &Store,
-    index: usize,
+    sources: &[usize],
     column: &mut InputColumn,
     most: impl Fn(&Field) -> Option<usize>,
 ) -> Result<Vec<Option<Categories>>> {
@@ -100,18 +98,20 @@ fn gather(
         if gathered.iter().flatten().all(|(found, most)| found.len() > *most) {
             break;
         }
-        store.read(part, &[index], &mut |_, arrays| {
+        store.read(part, sources, &mut |_, arrays| {
             store.streamed.budget.workers.check()?;
-            let mut gathered = gathered.iter_mut();
-            let mut add = |leaf: &arrow_array::ArrayRef, _: &Field| {
-                if let Some(Some((found, most))) = gathered.next()
-                    && found.len() <= *most
-                {
-                    found.add(leaf)?;
-                }
-                Ok(leaf.clone())
-            };
-            map_leaf_arrays(&arrays[0], &field, &mut add).map(drop)
+            arrays.iter().try_for_each(|array| {
+                let mut gathered = gathered.iter_mut();
+                let mut add = |leaf: &ArrayRef, _: &Field| {
+                    if let Some(Some((found, most))) = gathered.next()
+                        && found.len() <= *most
+                    {
+                        found.add(leaf)?;
+                    }
+                    Ok(leaf.clone())
+                };
+                map_leaf_arrays(array, &field, &mut add).map(drop)
+            })
         })?;
     }
     let mut each = gathered.iter();
