@@ -7,6 +7,7 @@ from decimal import Decimal
 from pathlib import Path
 
 import duckdb
+import numpy as np
 import pandas as pd
 import polars as pl
 import pyarrow as pa
@@ -49,6 +50,7 @@ WIDENED = [
         filled(1, pa.timestamp("us", "Asia/Tokyo")),
         pa.timestamp("us", "Asia/Tokyo"),
     ),
+    (filled(1, pa.time32("ms")), filled(1, pa.time64("us")), pa.time64("us")),
     (filled(1, pa.duration("s")), filled(1, pa.duration("us")), pa.duration("us")),
     (filled(None, pa.null()), filled("a", pa.string()), pa.string()),
     (filled(None, pa.null()), filled([{"a": 1}], None), pa.list_(pa.struct({"a": pa.int64()}))),
@@ -81,8 +83,9 @@ def test_types_widen_where_nothing_is_lost(first, second, common, write):
         (filled(1, pa.timestamp("us")), filled(1, pa.timestamp("us", "UTC"))),
         (filled(dt.datetime.max, pa.timestamp("us")), filled(1, pa.timestamp("ns"))),
         tuple(pa.array(pd.period_range("2024", periods=ROWS, freq=freq)) for freq in "MD"),
+        tuple(pa.FixedShapeTensorArray.from_numpy_ndarray(np.ones((ROWS, *shape))) for shape in [(2, 3), (3, 2)]),
     ],
-    ids=["signs", "text", "zones", "overflow", "periods"],
+    ids=["signs", "text", "zones", "overflow", "periods", "tensors"],
 )
 def test_types_that_would_lose_something_are_refused(first, second):
     write_parts([first, second])
@@ -136,6 +139,23 @@ def test_pandas_parts_with_a_column_of_nothing_and_a_wider_dtype():
     pb.backbone_parquet("part-*", "out.parquet", **ALL)
     expected = pd.concat([frames[0].astype(frames[1].dtypes), frames[1]], ignore_index=True)
     pd.testing.assert_frame_equal(pd.read_parquet("out.parquet").drop(columns="kept"), expected)
+
+
+@pytest.mark.parametrize("gaps", [pd.array([None, 1] * 6, "Int32"), pd.array([None, 1] * 6, "Int64"), None], ids=str)
+def test_pandas_reads_large_integers_beside_gaps(gaps):
+    for number, values in enumerate([2**60 + 1, gaps]):
+        pd.DataFrame(part(number, x=values)).to_parquet(f"part-{number}")
+    for inputs in (["part-0", "part-1"], ["part-1", "part-0"]):
+        pb.backbone_parquet(inputs, "out.parquet")
+        found = pd.read_parquet("out.parquet")["x"]
+        assert (found.dtype, found.max()) == ("Int64", 2**60 + 1)
+
+
+def test_a_time_with_a_zone_is_not_widened_to_one_without():
+    for number, kind in enumerate(["TIMETZ", "TIME"]):
+        duckdb.from_arrow(pa.table(part(number))).select(f"*, {kind} '01:02:03' AS x").write_parquet(f"part-{number}")
+    with pytest.raises(pb.BackboneError, match='column "x" is another kind of Time'):
+        pb.backbone_parquet("part-*", "out.parquet")
 
 
 @pytest.mark.parametrize("output", ["out.parquet", "out.feather"])
@@ -215,11 +235,18 @@ def test_a_range_index_keeps_its_labels(indexes, flag, kind):
 
 
 def test_an_index_that_only_numbers_the_rows_adds_no_column():
-    pd.DataFrame(part(0)).to_parquet("part-0")
-    pd.DataFrame(part(1), pd.RangeIndex(ROWS, 2 * ROWS)).to_parquet("part-1")
+    pd.DataFrame(part(0)).to_parquet("part-9")
+    pd.DataFrame(part(1), pd.RangeIndex(ROWS, 2 * ROWS)).to_parquet("part-10")
     pb.backbone_parquet("part-*", "out.parquet")
     assert pq.read_schema("out.parquet").names == list(EDGES)
     assert pd.read_parquet("out.parquet").index.tolist() == list(range(6))
+
+
+def test_indexes_of_different_names_are_not_lost_in_silence():
+    for number, name in enumerate("ab"):
+        pd.DataFrame(part(number), pd.RangeIndex(ROWS, name=name)).to_parquet(f"part-{number}")
+    with pytest.raises(pb.BackboneError, match='only this file has the column "b"'):
+        pb.backbone_parquet("part-*", "out.parquet")
 
 
 def test_pandas_columns_that_are_named_by_numbers_take_a_flag():
@@ -270,6 +297,7 @@ def hive_values(name, texts, **columns):
     [
         (["01", "12"], [1, 12]),
         (["1.5", "-2.250", "__HIVE_DEFAULT_PARTITION__"], [1.5, -2.25, None]),
+        (["1", "1.5"], [1.0, 1.5]),
         (["true", "false"], [True, False]),
         (["2024-02-29"], [dt.date(2024, 2, 29)]),
         *(

@@ -9,7 +9,7 @@ use super::formats::format::Group;
 use super::hive::{self, Partition};
 use super::schema::column::InputColumn;
 use super::schema::metadata::TableMetadata;
-use super::schema::pandas::RangeIndex;
+use super::schema::pandas::{RangeIndex, UNNAMED_INDEX};
 use crate::error::{Error, Result};
 use crate::table::stretches;
 
@@ -55,8 +55,7 @@ impl Files {
         let found = discover(inputs)?;
         let mut files = Self { inputs: inputs.to_vec(), ..Self::default() };
         found.iter().try_for_each(|found| files.add(InputFile::open(found.path.clone())?))?;
-        let is_default = |member: &Member| member.index.as_ref().is_none_or(|index| index.is_default(member.first_row));
-        if files.members.iter().all(is_default) {
+        if RangeIndex::are_default(files.members.iter().flat_map(|member| &member.index).collect()) {
             files.columns.retain(|column| !column.is_implied);
         }
         files.partitions = hive::partitions(&found, |name| files.columns.iter().any(|column| column.name() == name))?;
@@ -99,10 +98,11 @@ impl Files {
         }
     }
 
-    /// Fails with how they differ. An index that is only implied, and not in every file, is dropped.
+    /// Fails with how they differ. A nameless range index that is not in every file is dropped.
     fn merge_columns(&mut self, theirs: &[InputColumn]) -> Result<(), String> {
+        let is_dispensable = |column: &InputColumn| column.is_implied && column.name() == UNNAMED_INDEX;
         let is_new = |&(place, column): &(usize, &InputColumn)| place_among(&self.columns, place, column).is_none();
-        if let Some((_, new)) = theirs.iter().enumerate().filter(is_new).find(|(_, column)| !column.is_implied) {
+        if let Some((_, new)) = theirs.iter().enumerate().filter(is_new).find(|(_, column)| !is_dispensable(column)) {
             return Err(format!("only this file has the column {:?}", new.name()));
         }
         let merged = self.columns.iter().enumerate().filter_map(|(place, ours)| {
@@ -111,7 +111,7 @@ impl Files {
                 Some(place) => {
                     Some(ours.merge(&theirs[place]).map_err(|difference| format!("column {name:?} {difference}")))
                 }
-                None => (!ours.is_implied).then(|| Err(format!("this file lacks the column {name:?}"))),
+                None => (!is_dispensable(ours)).then(|| Err(format!("this file lacks the column {name:?}"))),
             }
         });
         self.columns = merged.collect::<Result<_, _>>()?;

@@ -63,7 +63,7 @@ pub fn typed(partitions: &[Partition], stored: &[InputColumn], ends: [&str; 2]) 
         let field = |values: &ArrayRef| Field::new(name, values.data_type().clone(), true);
         let Some(end) = ends.iter().position(|end| end == name) else {
             let types = [DataType::Int64, DataType::Boolean, DataType::Date32, DataType::Float64];
-            let has_points = texts.iter().flatten().all(|text| text.contains('.'));
+            let has_points = texts.iter().flatten().any(|text| text.contains('.'));
             let values = types.iter().filter(|to| has_points || !to.is_floating()).find_map(|to| parsed(texts, to));
             let values = values.unwrap_or_else(|| Arc::new(texts.clone()));
             return (field(&values), values);

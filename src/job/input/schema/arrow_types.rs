@@ -7,6 +7,9 @@ use arrow_schema::{DECIMAL128_MAX_PRECISION, DECIMAL256_MAX_PRECISION, Field};
 use super::polars;
 use crate::job::nested::{children, map_leaves, with_children};
 
+/// These only say more about their storage, and some writers leave them out. Others give it its meaning.
+const OPTIONAL_EXTENSIONS: [&str; 3] = ["arrow.json", "arrow.uuid", "geoarrow.wkb"];
+
 pub fn is_binary(data_type: &DataType) -> bool {
     matches!(data_type, Binary | LargeBinary | BinaryView)
 }
@@ -44,13 +47,12 @@ pub fn common_field(ours: &Field, theirs: &Field) -> Option<Field> {
         (Null, _) => return Some(theirs.clone().with_name(ours.name()).with_nullable(true)),
         _ => {}
     }
-    // A canonical extension, such as JSON, only says more about its storage. Others give it its meaning.
-    let meaning = |field: &Field| {
-        let name = field.metadata().get(EXTENSION_TYPE_NAME_KEY).filter(|name| !name.starts_with("arrow."))?;
-        Some((name.clone(), field.metadata().get(EXTENSION_TYPE_METADATA_KEY).cloned()))
-    };
-    if meaning(ours) != meaning(theirs) {
-        return None;
+    let extensions =
+        [ours, theirs].map(|field| Some((field.extension_type_name()?, field.extension_type_metadata().unwrap_or(""))));
+    match extensions {
+        [ours, theirs] if ours == theirs => {}
+        [Some((name, _)), None] | [None, Some((name, _))] if OPTIONAL_EXTENSIONS.contains(&name) => {}
+        _ => return None,
     }
     let mut metadata = ours.metadata().clone();
     metadata.retain(|key, value| theirs.metadata().get(key) == Some(value));
@@ -90,8 +92,13 @@ fn common_type(ours: &DataType, theirs: &DataType) -> Option<DataType> {
         _ if ours == theirs || (ours.is_string() && theirs.is_string()) || (is_binary(ours) && is_binary(theirs)) => {
             Some(ours.clone())
         }
-        (Timestamp(unit, zone), Timestamp(their_unit, their_zone)) if zone == their_zone => {
+        (Timestamp(unit, zone), Timestamp(their_unit, their_zone))
+            if zone == their_zone || (is_utc(zone.as_deref()) && is_utc(their_zone.as_deref())) =>
+        {
             Some(Timestamp(*unit.max(their_unit), zone.clone()))
+        }
+        (Time32(unit) | Time64(unit), Time32(their_unit) | Time64(their_unit)) => {
+            Some(if unit < their_unit { theirs } else { ours }.clone())
         }
         (Duration(unit), Duration(their_unit)) => Some(Duration(*unit.max(their_unit))),
         _ => common_decimal(ours, theirs).or_else(|| {
@@ -99,6 +106,10 @@ fn common_type(ours: &DataType, theirs: &DataType) -> Option<DataType> {
             numbers.into_iter().find(|wide| holds(wide, ours) && holds(wide, theirs))
         }),
     }
+}
+
+fn is_utc(zone: Option<&str>) -> bool {
+    matches!(zone, Some("UTC" | "Etc/UTC" | "+00:00" | "Z"))
 }
 
 fn bits(number: &DataType) -> u32 {

@@ -5,8 +5,8 @@ use parquet::schema::types::TypePtr;
 use serde_json::Value;
 
 use super::arrow_types::common_field;
-use super::geo;
-use super::parquet_types::{Loss, common_stored, optional};
+use super::parquet_types::{Loss, common_stored, has_utc_time, optional};
+use super::{geo, pandas};
 use crate::job::nested::leaves;
 
 #[derive(Clone)]
@@ -74,14 +74,19 @@ impl InputColumn {
             if let Some(typed) = typed {
                 let nullable = |field: &Field| field.clone().with_nullable(true);
                 let (stored, hint) = (typed.stored.as_ref().and_then(optional), typed.hint.as_ref().map(nullable));
-                return Ok(Self { field: nullable(&typed.field), stored, hint, nulls, ..typed.clone() });
+                let pandas = typed.pandas.as_ref().map(|entry| pandas::with_gaps(entry, typed.field.data_type()));
+                return Ok(Self { field: nullable(&typed.field), stored, hint, nulls, pandas, ..typed.clone() });
             }
         }
 
         let stored = self.stored.as_ref().zip(theirs.stored.as_ref()).and_then(|(a, b)| common_stored(a, b));
         let field = common_field(&self.field, &theirs.field);
         let loss = self.loss.max(theirs.loss);
-        let Some(field) = field.filter(|_| stored.is_some() || loss.is_none()) else {
+        // Arrow's own writers label every time so. From others it is a time with a zone, which Arrow lacks.
+        let has_zoned_time =
+            |column: &Self| column.hint.is_none() && column.stored.as_deref().is_some_and(has_utc_time);
+        let needs_stored = loss.is_some() || has_zoned_time(self) || has_zoned_time(theirs);
+        let Some(field) = field.filter(|_| stored.is_some() || !needs_stored) else {
             return Err(match (theirs.describe(), self.describe()) {
                 (here, there) if here == there => format!("is another kind of {here} here than there"),
                 (here, there) => format!("is {here} here and {there} there"),
@@ -96,7 +101,14 @@ impl InputColumn {
             has_int96: self.has_int96 || theirs.has_int96,
             nulls,
             is_implied: self.is_implied && theirs.is_implied,
-            pandas: alike.clone().find_map(|column| column.pandas.clone()),
+            pandas: match [self, theirs]
+                .into_iter()
+                .flat_map(|column| &column.pandas)
+                .find(|entry| pandas::allows_gaps(entry))
+            {
+                Some(entry) => Some(pandas::with_gaps(entry, field.data_type())),
+                None => alike.clone().find_map(|column| column.pandas.clone()),
+            },
             spark: alike.clone().find_map(|column| column.spark.clone()),
             geo: geo::merge(self.geo.as_ref(), theirs.geo.as_ref())?,
             field,

@@ -3,10 +3,11 @@
 use std::ops::Range;
 
 use arrow_array::Int64Array;
+use arrow_schema::DataType;
 use serde_json::{Value, json};
 
 pub const KEY: &str = "pandas";
-const UNNAMED_INDEX: &str = "__index_level_0__";
+pub const UNNAMED_INDEX: &str = "__index_level_0__";
 
 /// An index that pandas does not store, since it counts up evenly. Once rows are dropped it no
 /// longer does, and must become a column.
@@ -15,6 +16,7 @@ pub struct RangeIndex {
     is_named: bool,
     start: i64,
     step: i64,
+    rows: i64,
 }
 
 impl RangeIndex {
@@ -33,12 +35,18 @@ impl RangeIndex {
         let column = named.or(Some(UNNAMED_INDEX).filter(|name| !is_taken(name)))?.to_owned();
         *index = json!([column]);
         let entry = entry(range["name"].clone(), &column, "int64");
-        Some((Self { column, is_named: !range["name"].is_null(), start, step }, entry))
+        Some((Self { column, is_named: !range["name"].is_null(), start, step, rows: rows as i64 }, entry))
     }
 
-    /// Whether it only numbers the rows: of its own file, or of the table, in which the file starts at `first_row`.
-    pub fn is_default(&self, first_row: usize) -> bool {
-        !self.is_named && self.step == 1 && [0, first_row as i64].contains(&self.start)
+    /// Whether they only number the rows: each those of its own file, or together those of a frame that was sliced.
+    pub fn are_default(mut all: Vec<&Self>) -> bool {
+        all.sort_by_key(|index| (index.start, index.rows));
+        let mut end = 0;
+        all.iter().all(|index| {
+            let follows = index.start == 0 || index.start == end;
+            end = index.start.saturating_add(index.rows);
+            follows && index.step == 1 && !index.is_named
+        })
     }
 
     pub fn labels(&self, rows: Range<usize>) -> Int64Array {
@@ -48,6 +56,24 @@ impl RangeIndex {
 
 fn entry(name: Value, column: &str, dtype: &str) -> Value {
     json!({"name": name, "field_name": column, "pandas_type": dtype, "numpy_type": dtype, "metadata": null})
+}
+
+/// Whether a column has one of pandas' own dtypes for numbers, which unlike NumPy's can be missing.
+pub fn allows_gaps(entry: &Value) -> bool {
+    entry["numpy_type"]
+        .as_str()
+        .is_some_and(|dtype| dtype == "boolean" || ["Int", "UInt", "Float"].iter().any(|kind| dtype.starts_with(kind)))
+}
+
+/// The entry with such a dtype. pandas would read integers that have gaps as floats.
+pub fn with_gaps(entry: &Value, data_type: &DataType) -> Value {
+    let mut entry = entry.clone();
+    if data_type.is_integer() || (data_type.is_floating() && allows_gaps(&entry)) {
+        entry["numpy_type"] = data_type.to_string().into();
+    } else if *data_type == DataType::Boolean {
+        entry["numpy_type"] = "boolean".into();
+    }
+    entry
 }
 
 /// The metadata of a file that has `columns`, each with its entry if it has one.

@@ -36,6 +36,11 @@ pub fn is_int96(node: &Type) -> bool {
     node.is_primitive() && node.get_physical_type() == Physical::INT96
 }
 
+pub fn has_utc_time(column: &Type) -> bool {
+    let is_utc = |leaf: &&Type| matches!(leaf.get_basic_info().logical_type_ref(), Some(LogicalType::Time(time)) if time.is_adjusted_to_u_t_c);
+    leaf_nodes(column).iter().any(is_utc)
+}
+
 pub fn loss(column: &Type) -> Option<Loss> {
     let losses = all_nodes(column).into_iter().map(Type::get_basic_info).map(|info| {
         match (info.logical_type_ref(), info.converted_type()) {
