@@ -72,7 +72,7 @@ pub fn merge(job: &Job, dataset: &Dataset, how: Merge, masks: usize) -> Result<(
     };
 
     let columns: Vec<_> = streamed.by.iter().copied().chain(streamed.ends).collect();
-    let fits_parquet = columns.iter().all(|&column| Format::Parquet.check(&dataset.columns[column]).is_ok());
+    let fits_parquet = Format::Parquet.check(columns.iter().map(|&column| &dataset.columns[column])).is_ok();
     let weights = |rows| Ok(merger.array(merged.keys(rows)?.into_iter()));
     let plan = Plan {
         columns,

@@ -92,8 +92,8 @@ impl Job {
         let dataset = Dataset::new(files, &Purpose { ends, decoded, keeps_every_row: self.flag.is_some() })?;
         let is_written =
             |name: &String| self.merge.is_none() || self.by.contains(name) || ends.contains(&name.as_str());
-        let mut written = dataset.columns.iter().filter(|column| is_written(column.name()));
-        written.try_for_each(|column| format.map_or(Ok(()), |format| format.check(column)))?;
+        let written = dataset.columns.iter().filter(|column| is_written(column.name()));
+        format.map_or(Ok(()), |format| format.check(written))?;
         Ok(dataset)
     }
 

@@ -368,6 +368,31 @@ def test_text_gets_a_value_or_a_plain_refusal_for_every_type(command, tmp_path, 
     assert capfd.readouterr().err == ""
 
 
+@pytest.mark.parametrize("zone", ["Europe/Amsterdam", "Asia/Kolkata", "+05:30", "-03:00", "Z"])
+@pytest.mark.parametrize("microseconds", [-3 * 10**15, 10**15])
+def test_text_keeps_the_instant(command, tmp_path, zone, microseconds):
+    pq.write_table(arrow_table(pa.array([microseconds] * 3, pa.timestamp("us", zone))), tmp_path / "in")
+    written = command("extract", tmp_path / "in", "-o", "-").stdout.splitlines()[1].split(",")[3]
+    assert pd.Timestamp(written).timestamp() == microseconds / 10**6
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        arrow_table(ARROW["bool"]).append_column("x", [EDGES["weight"]]),
+        arrow_table(pa.StructArray.from_arrays([ARROW["bool"]] * 2, ["a", "a"])),
+        arrow_table(three(pa.map_(pa.int8(), pa.int8()), [(1, 2)], [])),
+    ],
+    ids=["columns", "fields", "keys"],
+)
+def test_names_that_json_cannot_hold(command, tmp_path, table):
+    pq.write_table(table, tmp_path / "in")
+    assert (
+        "write Parquet or Arrow instead"
+        in command("extract", tmp_path / "in", "-o", tmp_path / "o.jsonl", status=1).stderr
+    )
+
+
 def test_uuids_are_written_as_uuids(command, tmp_path):
     ids = [uuid.UUID(int=7), uuid.UUID(int=2**128 - 2)]
     rows = f"SELECT '{ids[0]}'::UUID AS source, '{ids[1]}'::UUID AS target, 1 AS weight"

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import IO
 
 import polars as pl
+import polars.selectors as cs
 
 from polars_backbone import _native
 from polars_backbone._errors import BackboneError
@@ -82,11 +83,18 @@ def _batches(path: str) -> Iterator[pl.DataFrame]:
         start += max(1, len(batch))
 
 
+def _in_printable_zones(batch: pl.DataFrame) -> pl.DataFrame:
+    """Offsets are printed in whole minutes, which those of old local times are not."""
+    zoned = batch.select(cs.datetime(time_zone="*"))
+    odd = (times for times in zoned if (times.dt.base_utc_offset().dt.total_seconds() % 60 != 0).any())
+    return batch.with_columns(times.dt.convert_time_zone("UTC") for times in odd)
+
+
 def write_text(printable: str, output: Output, *, guard: bool) -> int:
     """Writes a job's printable output as text, and returns the number of cells that look like formulas."""
     suffix, formulas = text_format(output.name), 0
     with output.open() as file:
-        for number, batch in enumerate(_batches(printable)):
+        for number, batch in enumerate(map(_in_printable_zones, _batches(printable))):
             if suffix in JSON_SUFFIXES:
                 file.write(batch.write_ndjson().encode())
                 continue

@@ -30,8 +30,19 @@ impl Format {
         if path.extension().is_some_and(is_ipc) { Self::Ipc } else { Self::Parquet }
     }
 
-    /// Refuses a column that would not come out as it went in.
-    pub fn check(self, column: &InputColumn) -> Result<()> {
+    /// Refuses columns that would not come out as they went in.
+    pub fn check<'a>(self, mut columns: impl Iterator<Item = &'a InputColumn> + Clone) -> Result<()> {
+        if let (Self::Printable(_), Some(name)) =
+            (self, text::repeated_name(columns.clone().map(|column| &column.field)))
+        {
+            return Err(Error::Data(format!(
+                "two columns are named {name:?}; rename one, or write Parquet or Arrow instead"
+            )));
+        }
+        columns.try_for_each(|column| self.check_column(column))
+    }
+
+    fn check_column(self, column: &InputColumn) -> Result<()> {
         let refuse = |kind: &dyn std::fmt::Display, why: &str| {
             Err(Error::Data(format!("column '{}' holds the type {kind}, which {why}", column.name().escape_debug())))
         };

@@ -12,7 +12,7 @@ use arrow_schema::{Field, TimeUnit};
 
 use crate::error::{Error, Result};
 use crate::job::input::schema::arrow_types::values_of;
-use crate::job::nested::{map_leaf_arrays, map_leaves};
+use crate::job::nested::{children, map_leaf_arrays, map_leaves};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Style {
@@ -30,6 +30,11 @@ fn is_uuid(field: &Field) -> bool {
     field.extension_type_name() == Some("arrow.uuid") && *field.data_type() == FixedSizeBinary(16)
 }
 
+pub fn repeated_name<'a>(fields: impl Iterator<Item = &'a Field>) -> Option<&'a String> {
+    let mut seen = hashbrown::HashSet::new();
+    fields.map(Field::name).find(|&name| !seen.insert(name))
+}
+
 impl Style {
     /// Looks at the field itself, and not at what it holds.
     pub fn can_print(self, field: &Field) -> bool {
@@ -39,8 +44,14 @@ impl Style {
         }
         match field.data_type() {
             Dictionary(_, values) if values.is_nested() => false,
-            Struct(fields) => self == Self::Json && !fields.is_empty(),
-            List(_) | LargeList(_) | FixedSizeList(_, 1..) | Map(..) => self == Self::Json,
+            Struct(fields) => {
+                self == Self::Json && !fields.is_empty() && repeated_name(fields.iter().map(AsRef::as_ref)).is_none()
+            }
+            Map(entries, _) => {
+                self == Self::Json
+                    && children(entries.data_type()).first().is_some_and(|key| values_of(key.data_type()).is_string())
+            }
+            List(_) | LargeList(_) | FixedSizeList(_, 1..) => self == Self::Json,
             flat => match values_of(flat) {
                 Duration(_) => self == Self::Json,
                 Null | Boolean | Date32 | Date64 | Time32(_) | Time64(_) | Timestamp(..) => true,
@@ -111,7 +122,9 @@ pub fn printable(field: &Field) -> Field {
             Decimal32(all, after) | Decimal64(all, after) => Decimal128(*all, *after),
             Float16 => Float32,
             // Polars knows only the offsets that are whole hours.
-            Timestamp(unit, Some(zone)) if zone.starts_with(['+', '-']) && !zone.ends_with(":00") => {
+            Timestamp(unit, Some(zone))
+                if &**zone == "Z" || (zone.starts_with(['+', '-']) && !zone.ends_with(":00")) =>
+            {
                 Timestamp(*unit, Some("UTC".into()))
             }
             same => same.clone(),
