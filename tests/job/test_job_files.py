@@ -222,6 +222,23 @@ def test_ipc_in_many_batches_and_its_footer(extract, tmp_path):
     assert b'"backbone_edges":%d' % len(KEPT) in (tmp_path / "out.feather").read_bytes()
 
 
+@pytest.mark.parametrize("deltas", [False, True])
+@pytest.mark.parametrize("compression", [None, "zstd"])
+def test_an_ipc_stream_whose_dictionaries_change(command, extract, tmp_path, deltas, compression):
+    edges = with_ids(EDGES, pl.String)
+    coded = edges.to_arrow().set_column(1, "source", edges["source"].to_arrow().dictionary_encode())
+    options = pa.ipc.IpcWriteOptions(emit_dictionary_deltas=deltas, compression=compression)
+    with pa.ipc.new_stream(tmp_path / "in.arrows", coded.schema, options=options) as stream:
+        for end in range(20, len(edges) + 1, 20):
+            # A dictionary that only grows is sent as a delta.
+            seen = edges["source"][0 if deltas else end - 20 : end].to_arrow().dictionary_encode()
+            stream.write(coded.slice(end - 20, 20).set_column(1, "source", seen[-20:]))
+    assert_frame_equal(extract(tmp_path / "in.arrows").cast(edges.schema), pb.backbone(edges))
+    whole = (tmp_path / "in.arrows").read_bytes()
+    assert command("extract", "-", "-o", "-", input=whole).stdout == pb.backbone(edges).write_csv()
+    assert "cut short" in command("extract", "-", "-o", "-", input=whole[:-99], status=1).stderr
+
+
 def test_polars_own_128_bit_integers_are_refused_with_a_remedy(extract, tmp_path):
     EDGES.cast({"index": pl.Int128}).write_parquet(tmp_path / "in.parquet")
     with pytest.raises(pb.BackboneError, match="cast them to Int64 or Decimal"):

@@ -22,7 +22,9 @@ _GRAPH_FORMATS = {
 
 def is_columnar(file: InputFile) -> bool:
     """Whether this is, or is meant to be, Parquet or Arrow IPC."""
-    return file.start.startswith((b"PAR1", b"ARROW1")) or file.name.lower().endswith(COLUMNAR_SUFFIXES)
+    return file.start.startswith((b"PAR1", b"ARROW1", b"\xff\xff\xff\xff")) or file.name.lower().endswith(
+        COLUMNAR_SUFFIXES
+    )
 
 
 def open_reader(file: InputFile, form: Form) -> Reader:

@@ -7,6 +7,7 @@ use std::path::PathBuf;
 use std::time::SystemTime;
 
 use super::formats::format::{Format, Problem};
+use super::formats::ipc_index::{CONTINUATION, FILE_MAGIC, Index};
 use super::formats::{ipc, parquet};
 use crate::error::{Error, Result};
 
@@ -55,10 +56,10 @@ impl InputFile {
             (&file).take(8).read_to_end(&mut magic)?;
             if magic.starts_with(parquet::MAGIC) {
                 Ok(Box::new(parquet::Parquet::open(&file)?))
-            } else if magic.starts_with(ipc::MAGIC) {
-                Ok(Box::new(ipc::Ipc::open(&file)?))
-            } else if magic.starts_with(&[0xff; 4]) {
-                Err("it is an Arrow IPC stream, and only the file format can be read twice".into())
+            } else if magic.starts_with(FILE_MAGIC) {
+                Ok(Box::new(ipc::Ipc::new(Index::of_file(&file)?)))
+            } else if magic.starts_with(CONTINUATION) {
+                Ok(Box::new(ipc::Ipc::new(Index::of_stream(&file)?)))
             } else {
                 Err("it starts like neither a Parquet nor an Arrow IPC file".into())
             }

@@ -1,17 +1,18 @@
-//! Reads Arrow IPC files through memory maps, so that uncompressed columns are never copied.
+//! Reads Arrow IPC files and streams through memory maps, so that uncompressed columns are never copied.
 
 use std::fs::File;
 use std::ops::Range;
 use std::sync::Mutex;
 
 use arrow_array::{RecordBatch, UInt64Array};
-use arrow_ipc::reader::{FileDecoder, read_footer_length};
-use arrow_ipc::{Block, MetadataVersion};
-use arrow_schema::{DataType, Field, Metadata, SchemaRef};
+use arrow_ipc::Block;
+use arrow_ipc::reader::FileDecoder;
+use arrow_schema::{DataType, Field, Metadata};
 use hashbrown::HashMap;
 
 use super::format::{Batches, Batching, Format, Group, Problem};
 use super::ipc_batch::{Batch, map_block};
+use super::ipc_index::Index;
 use super::mapped::Mapped;
 use crate::error::Error;
 use crate::job::input::schema::column::InputColumn;
@@ -19,13 +20,8 @@ use crate::job::nested::{children, leaves};
 use crate::parallel::lock;
 use crate::table::stretches;
 
-pub const MAGIC: &[u8] = b"ARROW1";
-
 pub struct Ipc {
-    schema: SchemaRef,
-    version: MetadataVersion,
-    dictionaries: Vec<Block>,
-    batches: Vec<Block>,
+    index: Index,
     columns: Vec<InputColumn>,
     /// Temporary copies of the huge batches that cannot be decoded in place, by number.
     unpacked: Mutex<HashMap<usize, (File, Block)>>,
@@ -42,22 +38,9 @@ fn own_rows(batch: RecordBatch) -> Result<RecordBatch, Problem> {
 }
 
 impl Ipc {
-    pub fn open(file: &File) -> Result<Self, Problem> {
-        const TRAILER: usize = 10;
-        let before = |end: u64, len: usize| end.checked_sub(len as u64).ok_or("its footer is missing");
-        let trailer_at = before(file.metadata()?.len(), TRAILER)?;
-        let footer_len = read_footer_length(Mapped::new(file, trailer_at, TRAILER as u64)?.bytes()[..].try_into()?)?;
-        let bytes = Mapped::new(file, before(trailer_at, footer_len)?, footer_len as u64)?.bytes();
-        let footer = arrow_ipc::root_as_footer(&bytes).map_err(|error| error.to_string())?;
-        let schema = arrow_ipc::convert::try_fb_to_schema(footer.schema().ok_or("it has no schema")?)?;
-        Ok(Self {
-            columns: schema.fields().iter().map(|field| InputColumn::new(Field::clone(field))).collect(),
-            schema: schema.into(),
-            version: footer.version(),
-            dictionaries: footer.dictionaries().into_iter().flatten().copied().collect(),
-            batches: footer.recordBatches().into_iter().flatten().copied().collect(),
-            unpacked: Mutex::default(),
-        })
+    pub fn new(index: Index) -> Self {
+        let columns = index.schema.fields().iter().map(|field| InputColumn::new(Field::clone(field))).collect();
+        Self { index, columns, unpacked: Mutex::default() }
     }
 
     /// A huge batch, where decoding `columns` of it copies nothing.
@@ -69,13 +52,13 @@ impl Ipc {
         columns: &[usize],
         batching: &Batching,
     ) -> Result<(Mapped, Block), Problem> {
-        let mut fields = columns.iter().flat_map(|&column| leaves(self.schema.field(column)));
+        let mut fields = columns.iter().flat_map(|&column| leaves(self.index.schema.field(column)));
         let is_wide = |field: &Field| {
             matches!(field.data_type(), DataType::Utf8View | DataType::BinaryView)
                 || field.data_type().primitive_width() > Some(8)
         };
         if !batch.is_compressed() && (batch.is_aligned() || !fields.any(is_wide)) {
-            return Ok((map_block(file, &self.batches[group])?, self.batches[group]));
+            return Ok((map_block(file, &self.index.batches[group])?, self.index.batches[group]));
         }
         let mut unpacked = lock(&self.unpacked);
         if !unpacked.contains_key(&group) {
@@ -95,7 +78,7 @@ impl Format for Ipc {
     }
 
     fn metadata(&self) -> Metadata {
-        self.schema.metadata().clone()
+        self.index.schema.metadata().clone()
     }
 
     fn has_arrow_schema(&self) -> bool {
@@ -103,11 +86,11 @@ impl Format for Ipc {
     }
 
     fn footer_bytes(&self) -> usize {
-        size_of_val(&self.batches[..])
+        size_of_val(&self.index.batches[..])
     }
 
     fn groups(&self, file: &File) -> Result<Vec<Group>, Problem> {
-        let groups = self.batches.iter().map(|block| {
+        let groups = self.index.batches.iter().map(|block| {
             let batch = Batch::open(file, block)?;
             let bytes = batch.decoded_bytes(file)?.max(batch.rows.saturating_mul(8 * self.columns.len()));
             Ok(Group { rows: batch.rows, bytes, divisible: false })
@@ -123,15 +106,16 @@ impl Format for Ipc {
         columns: &[usize],
         batching: &Batching,
     ) -> Result<Batches, Problem> {
-        let mut decoder = FileDecoder::new(self.schema.clone(), self.version).with_projection(columns.to_vec());
-        for block in &self.dictionaries {
+        let mut decoder =
+            FileDecoder::new(self.index.schema.clone(), self.index.version).with_projection(columns.to_vec());
+        for (block, _) in self.index.dictionaries.iter().filter(|(_, served)| served.contains(&group)) {
             decoder.read_dictionary(block, &map_block(&file, block)?.bytes())?;
         }
-        let header = Batch::open(&file, &self.batches[group])?;
+        let header = Batch::open(&file, &self.index.batches[group])?;
         let is_huge = header.decoded_bytes(&file)? > batching.room;
         let (mapped, block) = match is_huge {
             true => self.in_place(&file, group, &header, columns, batching)?,
-            false => (map_block(&file, &self.batches[group])?, self.batches[group]),
+            false => (map_block(&file, &self.index.batches[group])?, self.index.batches[group]),
         };
         let decode = || decoder.read_record_batch(&block, &mapped.bytes());
         let batch = if is_huge { mapped.releasing(decode) } else { decode() }?.ok_or("a record batch is missing")?;

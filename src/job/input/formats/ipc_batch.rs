@@ -7,6 +7,7 @@ use arrow_buffer::Buffer;
 use arrow_ipc::{Block, CompressionType};
 
 use super::format::Problem;
+use super::ipc_index::CONTINUATION;
 use super::mapped::Mapped;
 
 /// What Arrow's widest values need. Anything less aligned is copied when it is decoded.
@@ -32,10 +33,9 @@ pub struct Batch {
 
 impl Batch {
     pub fn open(file: &File, block: &Block) -> Result<Self, Problem> {
-        const CONTINUATION: [u8; 4] = [0xff; 4];
         let (start, header_len) = (u64::try_from(block.offset())?, u64::try_from(block.metaDataLength())?);
         let header = Mapped::new(file, start, header_len)?.bytes();
-        let message = header.strip_prefix(&CONTINUATION).unwrap_or(&header).get(4..).unwrap_or_default();
+        let message = header.strip_prefix(CONTINUATION).unwrap_or(&header).get(4..).unwrap_or_default();
         let message = arrow_ipc::root_as_message(message).map_err(|error| error.to_string())?;
         let batch = message.header_as_record_batch().ok_or("a record batch is missing")?;
         let list = batch.buffers().ok_or("a record batch has no buffers")?;
