@@ -7,7 +7,7 @@ import json
 import os
 import re
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Integral
 from typing import Any
 
@@ -104,6 +104,7 @@ class Job:
     memory_limit: int | None = None
     temp_dir: str | None = None
     on_progress: OnProgress | None = None
+    absolute: bool = False
 
     def _for_core(self, flag: str | None) -> dict[str, Any]:
         return {**vars(self), **vars(self.columns), "flag": flag}
@@ -116,6 +117,22 @@ class Job:
         return pl.read_ipc(
             io.BytesIO(self.inputs.load([self.columns.source, self.columns.target], names, 0, rows, self.temp_dir))
         )
+
+    def load_edges(self, scratch: str) -> pl.DataFrame:
+        """The ends and the weights as the job judges them: merged, in a file at `scratch`, and without signs."""
+        names, job = [self.columns.source, self.columns.target, self.columns.weight], self
+        if self.options["merge"] is not None:
+            cheapest = self.options | {"method": "global", "model": "exponential"}
+            replace(self, options=cheapest).extract(scratch, "_".join(names))
+            job = replace(self, inputs=_native.Files([scratch]))
+        edges = job.load(names)
+        weights = edges[self.columns.weight]
+        if self.absolute and weights.dtype.is_numeric():
+            # The least integer of a type has no opposite in it.
+            edges = edges.with_columns(
+                weights.cast(pl.Int128).abs().cast(pl.UInt64) if weights.dtype.is_integer() else weights.abs()
+            )
+        return edges
 
     def summarize(self) -> pl.DataFrame:
         check_summary_names(self.columns.by)

@@ -18,7 +18,6 @@ use super::output::plan::Plan;
 use super::output::write::write;
 use super::settings::Job;
 use crate::error::{Error, Result};
-use crate::options::Merge;
 use crate::table::{Census, Column, Ends, Ids, MORSEL, Mask, MergedWeights, Merger, Needs, Rows, Side, weigh};
 
 /// The merged weights that wait on disk are binned by this many rows.
@@ -54,12 +53,12 @@ impl Merged {
 /// The merged edges, as `merge_edges` gives them, and a census of the rows that they came from.
 ///
 /// It asks for room for the `masks` of the work to come, so that a refusal names a limit that does for both.
-pub fn merge(job: &Job, dataset: &Dataset, how: Merge, masks: usize) -> Result<(Output, Census)> {
+pub fn merge(job: &Job, dataset: &Dataset, masks: usize) -> Result<(Output, Census)> {
     let store = Store::open(job, dataset, masks)?;
     let streamed = &store.streamed;
     let swaps = swaps_ends(streamed)?;
     let census = Census::total(&weigh(&store, &[])?, 0);
-    let merger = Merger::new(how, &streamed.edges(Needs::Ids, &[])?.0.weights);
+    let merger = streamed.merger.as_ref().ok_or_else(|| Error::Option("merge is not set".into()))?;
     let mut firsts = Mask::none(dataset.len());
     let merged = match store.in_memory(Needs::Ids) {
         Some(edges) => {
@@ -68,7 +67,7 @@ pub fn merge(job: &Job, dataset: &Dataset, how: Merge, masks: usize) -> Result<(
             (0..keys.len()).filter(|&row| keys[row] != 0).for_each(|row| firsts.set(row));
             Merged::InMemory(keys)
         }
-        None => Merged::OnDisk(merge_on_disk(&store, &merger, &mut firsts)?),
+        None => Merged::OnDisk(merge_on_disk(&store, merger, &mut firsts)?),
     };
 
     let columns: Vec<_> = streamed.by.iter().copied().chain(streamed.ends).collect();
@@ -129,6 +128,8 @@ fn merge_on_disk(store: &Store, merger: &Merger, firsts: &mut Mask) -> Result<Sp
             }
             Share::OnDisk(bin, _) => vec![merge_one_pair(bin, merger)?],
         };
+        // Weights of both signs can cancel.
+        pairs.retain(|&[_, key]| key != 0);
         pairs.sort_unstable();
         pairs.iter().for_each(|&[row, _]| firsts.set(row as usize));
         let stripe = |pair: &[u64; 2]| pair[0] as usize / STRIPE;

@@ -74,6 +74,9 @@ impl Report {
         options["by"] = json!(job.by);
         options["flag"] = json!(job.flag);
         options["merge"] = json!(job.merge);
+        if job.absolute {
+            options["absolute"] = true.into();
+        }
         let footer = json!({
             "format_version": FOOTER_VERSION,
             "library_version": env!("CARGO_PKG_VERSION"),

@@ -73,8 +73,8 @@ impl Job {
     ) -> Result<T> {
         let result = self.dataset(inputs, format).and_then(|dataset| match self.merge {
             None => work(self, &dataset, None),
-            Some(how) => {
-                let (file, census) = merge::merge(self, &dataset, how, masks)?;
+            Some(_) => {
+                let (file, census) = merge::merge(self, &dataset, masks)?;
                 let (job, merged) = (Self { merge: None, ..self.clone() }, Files::open(&[file.path().to_owned()])?);
                 work(&job, &job.dataset(&merged, format)?, Some(census))
             }

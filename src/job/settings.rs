@@ -24,6 +24,8 @@ pub struct Job {
     pub flag: Option<String>,
     /// If set, the rows of each pair become one edge first, and other columns are dropped.
     pub merge: Option<Merge>,
+    /// Whether a weight counts by its size. It is written with its sign.
+    pub(crate) absolute: bool,
     /// How to choose the backbone.
     pub options: Options,
     /// In bytes. The default is half of the memory available, within any container's limit.
@@ -45,6 +47,7 @@ impl Job {
             by: Vec::new(),
             flag: None,
             merge: None,
+            absolute: false,
             options: Options::default(),
             memory_limit: None,
             temp_dir: None,

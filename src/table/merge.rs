@@ -19,13 +19,15 @@ pub struct Merger {
     how: Merge,
     column: String,
     pub data_type: DataType,
+    /// Whether keys are those of [`Weights::with_signs`], on the way in and out.
+    has_signs: bool,
 }
 
 /// The weights of one pair so far. Both sums are exact, so the order of the rows cannot matter.
 #[derive(Default)]
 pub struct MergedWeights {
     greatest: u64,
-    whole: u128,
+    whole: i128,
     real: ExactSum,
 }
 
@@ -46,37 +48,67 @@ impl Merger {
             other if other.is_integer() => DataType::Int64,
             _ => DataType::Float64,
         };
-        Self { how, column: weights.name().to_owned(), data_type }
+        Self { how, column: weights.name().to_owned(), data_type, has_signs: false }
+    }
+
+    /// The same for weights that may be negative. The greatest is then the greatest in size.
+    pub fn with_signs(self) -> Self {
+        Self { has_signs: self.data_type != DataType::UInt64, ..self }
+    }
+
+    /// The weights in the form that the other methods take.
+    pub fn prepare(&self, weights: Weights) -> Result<Weights> {
+        let reading = if self.is_real() { Reading::Real } else { Reading::Whole };
+        if self.has_signs { weights.with_signs(reading) } else { Ok(weights) }
+    }
+
+    fn is_real(&self) -> bool {
+        self.data_type == DataType::Float64
     }
 
     pub fn reading(&self) -> Reading {
-        if self.data_type.is_integer() { Reading::Whole } else { Reading::Real }
+        if self.is_real() && !self.has_signs { Reading::Real } else { Reading::Whole }
+    }
+
+    /// The key of a weight's size, and its sign.
+    fn split(&self, key: u64) -> (u64, i8) {
+        if self.has_signs { (key / 2, if key % 2 == 1 { 1 } else { -1 }) } else { (key, 1) }
     }
 
     pub fn add(&self, merged: &mut MergedWeights, keys: &[u64]) {
-        match (self.how, self.reading()) {
-            (Merge::Max, _) => merged.greatest = keys.iter().copied().fold(merged.greatest, u64::max),
-            (_, Reading::Real) => keys.iter().for_each(|&key| merged.real.add(f64::from_bits(key))),
-            _ => merged.whole += keys.iter().map(|&key| u128::from(key)).sum::<u128>(),
+        let weights = keys.iter().map(|&key| self.split(key));
+        match self.how {
+            Merge::Max => merged.greatest = keys.iter().copied().fold(merged.greatest, u64::max),
+            _ if self.is_real() => {
+                weights.for_each(|(size, sign)| merged.real.add(f64::from_bits(size) * f64::from(sign)))
+            }
+            _ => merged.whole += weights.map(|(size, sign)| i128::from(size) * i128::from(sign)).sum::<i128>(),
         }
     }
 
     /// The key of the merged weight.
     pub fn finish(&self, merged: &MergedWeights) -> Result<u64> {
-        let (key, greatest_allowed) = match (self.how, &self.data_type) {
-            (Merge::Max, DataType::Float64) => return Ok(merged.greatest),
-            (_, DataType::Float64) => (merged.real.value().to_bits().into(), f64::MAX.to_bits()),
-            (_, DataType::Int64) => (merged.whole.max(merged.greatest.into()), i64::MAX as u64),
-            _ => (merged.whole.max(merged.greatest.into()), u64::MAX),
+        let (size, is_positive) = match self.how {
+            Merge::Max => (self.split(merged.greatest).0.into(), self.split(merged.greatest).1 > 0),
+            _ if self.is_real() => {
+                let sum = merged.real.value();
+                (sum.abs().to_bits().into(), sum > 0.0)
+            }
+            _ => (merged.whole.unsigned_abs(), merged.whole > 0),
         };
-        if key > u128::from(greatest_allowed) {
+        let greatest_allowed = match self.data_type {
+            DataType::Float64 => f64::MAX.to_bits(),
+            DataType::Int64 => i64::MAX as u64,
+            _ => u64::MAX,
+        };
+        if size > u128::from(greatest_allowed) {
             return Err(Error::Data(format!(
                 "column {:?} gives one pair a weight too large for {}; \
                  cast it to Float64, or use a larger unit",
                 self.column, self.data_type
             )));
         }
-        Ok(key as u64)
+        Ok(if self.has_signs { 2 * size as u64 + u64::from(is_positive) } else { size as u64 })
     }
 
     /// For each row: the key of its pair's merged weight if it is the pair's first edge, else 0.
@@ -97,10 +129,15 @@ impl Merger {
 
     /// Merged keys as weights.
     pub fn array(&self, keys: impl Iterator<Item = u64>) -> ArrayRef {
+        let weights = keys.map(|key| self.split(key));
         match self.data_type {
-            DataType::UInt64 => Arc::new(UInt64Array::from_iter_values(keys)),
-            DataType::Int64 => Arc::new(Int64Array::from_iter_values(keys.map(|key| key as i64))),
-            _ => Arc::new(Float64Array::from_iter_values(keys.map(f64::from_bits))),
+            DataType::UInt64 => Arc::new(UInt64Array::from_iter_values(weights.map(|(size, _)| size))),
+            DataType::Int64 => {
+                Arc::new(Int64Array::from_iter_values(weights.map(|(size, sign)| size as i64 * i64::from(sign))))
+            }
+            _ => Arc::new(Float64Array::from_iter_values(
+                weights.map(|(size, sign)| f64::from_bits(size) * f64::from(sign)),
+            )),
         }
     }
 }

@@ -15,7 +15,6 @@ from polars_backbone._cli.outputs import Output
 from polars_backbone._errors import need_extra
 from polars_backbone._graph import measures
 from polars_backbone._options import Model
-from polars_backbone._tables import merge_edges
 
 _HEADINGS = {
     "name": "method",
@@ -63,12 +62,11 @@ def compare(picture: str | None, model: Model | None, max_roots: int, seed: int,
             raise ValueError(f"the picture {picture!r} must end in one of {', '.join(_PICTURES)}")
         need_extra("matplotlib", "plot")
     output = None if picture is None else Output(picture)
-    with open_job(use="summary", output=output, **flags) as (job, _):
-        merge, columns = job.options["merge"], job.columns
+    with open_job(use="summary", output=output, **flags) as (job, folder):
+        columns = job.columns
         names: dict[str, Any] = {"source": columns.source, "target": columns.target, "weight": columns.weight}
-        edges = job.load(list(names.values())[: 2 if merge == "count" else 3])
+        edges = job.load_edges(str(folder / "merged.arrow"))
     options = {**names, "directed": job.options["directed"]}
-    edges = edges if merge is None else merge_edges(edges, merge, **options)
     results = measures.compare(
         edges, direction=flags["direction"], model=model, max_roots=max_roots, seed=seed, **options
     )

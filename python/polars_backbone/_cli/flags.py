@@ -32,6 +32,7 @@ network_flags = _together(
     ),
     click.option("--target", metavar="COLUMN", help="Likewise.  [default: a usual name; without a header, 2]"),
     click.option("--weight", metavar="COLUMN", help="Likewise.  [default: a usual name; without a header, 3]"),
+    click.option("--absolute", is_flag=True, help="Judge each weight by its size. It is written with its sign."),
     click.option("--undirected", is_flag=True, help="Each row stands for both directions."),
     click.option(
         "--direction",

@@ -28,6 +28,7 @@ def open_job(
     *,
     inputs: tuple[str, ...],
     undirected: bool,
+    absolute: bool,
     quiet: bool,
     by: tuple[str, ...] = (),
     memory_limit: str | None = None,
@@ -56,7 +57,7 @@ def open_job(
         columns = Columns.of(source, target, weight, by)
         if options["merge"] is not None:
             columns.check_mergeable()
-        job = Job(found.columnar, columns, options, limit, temp_dir, on_progress)
+        job = Job(found.columnar, columns, options, limit, temp_dir, on_progress, absolute)
         if not quiet:
             chosen = f"source {source!r}, target {target!r}" + (f", weight {weight!r}" if found.roles.weight else "")
             for line in [*found.notices, f"Columns: {chosen}.", *_about_repeats(job)]:

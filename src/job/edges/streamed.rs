@@ -15,7 +15,7 @@ use crate::job::input::schema::column::Nulls;
 use crate::job::settings::Job;
 use crate::options::Merge;
 use crate::parallel::{lock, unlock};
-use crate::table::{Column, Edges, Ends, Ids, Needs, Networks, RowNumbers, Rows, Weights};
+use crate::table::{Column, Edges, Ends, Ids, Merger, Needs, Networks, RowNumbers, Rows, Weights};
 
 pub struct Streamed<'a> {
     pub job: &'a Job,
@@ -24,6 +24,8 @@ pub struct Streamed<'a> {
     pub batching: Batching,
     /// Absent when rows are counted.
     weight: Option<usize>,
+    /// Present when rows are merged.
+    pub merger: Option<Merger>,
     pub ends: [usize; 2],
     pub by: Vec<usize>,
     /// Whether the ends decide which rows are arcs.
@@ -36,7 +38,8 @@ impl<'a> Streamed<'a> {
     pub fn new(job: &'a Job, dataset: &'a Dataset<'a>, budget: Budget) -> Result<Self> {
         let ends = [dataset.column(&job.source, "source")?, dataset.column(&job.target, "target")?];
         let is_weighted = job.merge != Some(Merge::Count);
-        Ok(Self {
+        let mut streamed = Self {
+            merger: None,
             job,
             dataset,
             batching: Batching {
@@ -50,7 +53,12 @@ impl<'a> Streamed<'a> {
             by: job.by.iter().map(|name| dataset.column(name, "by")).collect::<Result<_>>()?,
             ends_matter: !job.options.directed || ends.iter().any(|&end| dataset.columns[end].nulls != Nulls::None),
             networks: HashMap::new(),
-        })
+        };
+        if let Some(how) = job.merge {
+            let merger = Merger::new(how, &streamed.edges(Needs::Ids, &[])?.0.weights);
+            streamed.merger = Some(if job.absolute { merger.with_signs() } else { merger });
+        }
+        Ok(streamed)
     }
 
     /// The columns that a pass reads.
@@ -81,7 +89,12 @@ impl<'a> Streamed<'a> {
         };
         let ends = <[_; 2]>::try_from(ids(columns)?).ok();
         let ends = ends.map(|[source, target]| Ends::new(source, target, self.job.options.directed));
-        Ok((Edges::new(Weights::new(&weights)?, ends.transpose()?, self.budget.workers.clone()), by))
+        let weights = match (&self.merger, Weights::new(&weights)?) {
+            (Some(merger), weights) => merger.prepare(weights)?,
+            (None, weights) if self.job.absolute => weights.by_size(),
+            (None, weights) => weights,
+        };
+        Ok((Edges::new(weights, ends.transpose()?, self.budget.workers.clone()), by))
     }
 
     /// Runs `step` on each batch of `columns`, in no fixed order, and returns each thread's state.

@@ -6,6 +6,7 @@ pub mod column;
 pub mod ids;
 mod intern;
 pub mod mask;
+mod number;
 pub mod packed;
 mod suffix;
 pub mod weights;

@@ -1,15 +1,17 @@
 //! Reads a weight column of any numeric type as keys, and refuses bad weights.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use arrow_array::cast::AsArray;
 use arrow_array::types::*;
-use arrow_array::{Array, ArrayRef, ArrowPrimitiveType};
+use arrow_array::{Array, ArrayRef, ArrowPrimitiveType, UInt64Array};
 use arrow_buffer::i256;
 use arrow_schema::DataType;
 
 use super::chunked::Chunked;
 use super::column::Column;
+use super::number::{Decimal, Number, real_key};
 use crate::error::{Error, Result};
 use crate::mdl::Domain;
 use crate::simd::vectorised;
@@ -32,73 +34,12 @@ impl From<Domain> for Reading {
     }
 }
 
-/// A value of any numeric type.
-trait Number: Copy {
-    /// The key of a whole weight, and whether this is one.
-    fn whole(self) -> (u64, bool);
-    fn real(self) -> f64;
-    fn show(self) -> String;
-}
-
-macro_rules! integers {
-    ($($type:ty),+) => {$(
-        impl Number for $type {
-            #[inline(always)]
-            fn whole(self) -> (u64, bool) { (self as u64, u64::try_from(self).is_ok()) }
-            #[inline(always)]
-            fn real(self) -> f64 { self as f64 }
-            fn show(self) -> String { self.to_string() }
-        }
-    )+};
-}
-integers!(i8, i16, i32, i64, u8, u16, u32, u64);
-
-macro_rules! floats {
-    ($($type:ty),+) => {$(
-        impl Number for $type {
-            #[inline(always)]
-            fn whole(self) -> (u64, bool) {
-                let (real, key) = (self.real(), self.real() as u64);
-                (key, (key as f64 == real) & (real < u64::MAX as f64))
-            }
-            #[inline(always)]
-            fn real(self) -> f64 { self.into() }
-            fn show(self) -> String { format!("{self:?}") }
-        }
-    )+};
-}
-floats!(f32, f64);
-
-/// `digits / unit`, where the unit is a power of ten.
-#[derive(Clone, Copy)]
-struct Decimal {
-    digits: i256,
-    unit: i128,
-}
-
-impl Number for Decimal {
-    fn whole(self) -> (u64, bool) {
-        let digits = self.digits.to_i128().filter(|digits| digits % self.unit == 0);
-        let key = digits.and_then(|digits| u64::try_from(digits / self.unit).ok());
-        (key.unwrap_or(0), key.is_some())
-    }
-
-    fn real(self) -> f64 {
-        let (low, high) = self.digits.to_parts();
-        let wide = || libm::scalbn(high as f64, 128) + low as f64;
-        self.digits.to_i128().map_or_else(wide, |digits| digits as f64) / self.unit as f64
-    }
-
-    fn show(self) -> String {
-        Decimal256Type::format_decimal(self.digits, u8::MAX, self.unit.ilog10() as i8)
-    }
-}
-
-/// The key of a real weight, and whether this is one. Adding zero turns −0 into 0.
-#[inline(always)]
-fn real_key(weight: f64) -> (u64, bool) {
-    let key = (weight + 0.0).to_bits();
-    (key, key < f64::INFINITY.to_bits())
+/// What becomes of negative weights.
+#[derive(Clone, Copy, PartialEq)]
+enum Signs {
+    Refused,
+    Ignored,
+    Kept,
 }
 
 /// A weight column.
@@ -107,6 +48,7 @@ pub struct Weights {
     name: String,
     data_type: DataType,
     arrays: Chunked<ArrayRef>,
+    signs: Signs,
 }
 
 impl Weights {
@@ -129,7 +71,22 @@ impl Weights {
             Some(coded) => arrow_select::take::take(coded.values(), coded.keys(), None),
             None => Ok(array.clone()),
         })?;
-        Ok(Self { name: column.name.clone(), data_type: data_type.clone(), arrays })
+        Ok(Self { name: column.name.clone(), data_type: data_type.clone(), arrays, signs: Signs::Refused })
+    }
+
+    /// Takes each weight by its size, whatever its sign.
+    pub fn by_size(self) -> Self {
+        Self { signs: Signs::Ignored, ..self }
+    }
+
+    /// Whole weights that stand for these: twice the key of each one's size, and one more if it is positive.
+    /// The type must be signed, so that there is room.
+    pub fn with_signs(self, reading: Reading) -> Result<Self> {
+        let (mut keys, signed) = (vec![0; self.len()], Self { signs: Signs::Kept, ..self });
+        if !keys.is_empty() {
+            signed.fill(0..keys.len(), reading, &mut keys)?;
+        }
+        Self::new(&Column::single(&signed.name, Arc::new(UInt64Array::from(keys))))
     }
 
     pub fn name(&self) -> &str {
@@ -175,7 +132,7 @@ impl Weights {
     /// Writes the keys of `rows` to `keys`.
     pub fn fill(&self, rows: Range<usize>, reading: Reading, keys: &mut [u64]) -> Result<()> {
         for (array, places, slots) in self.arrays.pieces(rows) {
-            let piece = Piece { name: &self.name, array, places, reading };
+            let piece = Piece { name: &self.name, array, places, reading, signs: self.signs };
             let keys = &mut keys[slots];
             let decimal = |digits, scale: i8| Decimal { digits, unit: 10_i128.pow(scale as u32) };
             match self.data_type {
@@ -212,6 +169,7 @@ struct Piece<'a> {
     array: &'a ArrayRef,
     places: Range<usize>,
     reading: Reading,
+    signs: Signs,
 }
 
 impl Piece<'_> {
@@ -223,22 +181,38 @@ impl Piece<'_> {
             _ => convert(numbers.clone().map(N::whole), keys),
         };
         let nulls = self.array.nulls().filter(|nulls| nulls.null_count() > 0);
-        if all_good && nulls.is_none() {
+        if all_good && nulls.is_none() && self.signs != Signs::Kept {
             return Ok(());
         }
         for ((key, number), place) in keys.iter_mut().zip(numbers).zip(self.places.clone()) {
             if nulls.is_some_and(|nulls| nulls.is_null(place)) {
                 *key = 0;
-            } else if !all_good {
-                let (whole, real) = (number.whole().1, real_key(number.real()).1);
-                if !real || (!whole && self.reading == Reading::Whole) {
-                    return Err(bad_weight(self.name, number.real(), &number.show()));
-                } else if !whole && self.reading == Reading::WholeOrSkip {
-                    *key = 0;
-                }
+            } else if !all_good || self.signs == Signs::Kept {
+                *key = self.checked_key(number)?;
             }
         }
         Ok(())
+    }
+
+    fn checked_key(&self, number: impl Number) -> Result<u64> {
+        let is_negated = self.signs != Signs::Refused && number.real() < 0.0;
+        let (size, whole) =
+            if is_negated { (-number.real(), number.whole_size()) } else { (number.real(), number.whole()) };
+        let key = match (self.reading, real_key(size), whole) {
+            (Reading::Real, (key, true), _) | (Reading::Whole | Reading::WholeOrSkip, (_, true), (key, true)) => key,
+            (Reading::WholeOrSkip, (_, true), _) => 0,
+            _ => return Err(bad_weight(self.name, size, &number.show())),
+        };
+        match self.signs {
+            Signs::Kept if key > 0 => (key.checked_mul(2).map(|key| key + u64::from(!is_negated))).ok_or_else(|| {
+                Error::Data(format!(
+                    "column {:?} has the weight {}, which is too large to merge; cast it to Float64",
+                    self.name,
+                    number.show()
+                ))
+            }),
+            _ => Ok(key),
+        }
     }
 }
 
