@@ -40,18 +40,32 @@ def keeps_laziness(function: Callable[Concatenate[Table, Options], Frame]) -> Ta
     return cast("TableFunction[Options]", function)
 
 
-def as_frame(table: Table) -> Frame:
+def as_frame(table: Table, columns: Columns | None = None) -> Frame:
+    """Given the `columns` that are wanted, a pandas index is searched for them too."""
     if isinstance(table, pl.DataFrame | pl.LazyFrame):
         return table
-    if type(table).__module__.partition(".")[0] == "pandas" and hasattr(table, "columns"):
-        # Its Arrow stream would add the index as a column.
-        return pl.DataFrame(table, nan_to_null=True)
+    if type(table).__module__.partition(".")[0] == "pandas" and hasattr(table, "index"):
+        table = table if columns is None else _with_index(table, columns)
+        if hasattr(table, "columns"):
+            # Its Arrow stream would add the index as a column.
+            return pl.DataFrame(table, nan_to_null=True)
     if hasattr(table, "__arrow_c_stream__"):
         return pl.DataFrame(table)
     raise TypeError(
         f"edges must be a Polars, PyArrow, pandas or DuckDB table, not {type(table).__name__}; "
         "use scan_edges for a file, and from_networkx for a graph"
     )
+
+
+def _with_index(table: Any, columns: Columns) -> Any:
+    """A result of pandas' `groupby` with its keys as columns. All of them come, or rows would lose their meaning."""
+    stored = getattr(table, "columns", [])
+    levels = [name for name in table.index.names if name is not None and name not in stored]
+    if not {columns.source, columns.target, *columns.by} & set(levels):
+        return table
+    if not hasattr(table, "columns"):
+        table = table.to_frame(columns.weight if table.name is None else table.name)
+    return table.reset_index(levels)
 
 
 def check_present(present: list[str], columns: Columns, *, weighted: bool = True) -> None:
@@ -78,7 +92,7 @@ class EdgeTable:
 
     @classmethod
     def of(cls, table: Table, columns: Columns, *, weighted: bool = True) -> EdgeTable:
-        frame = as_frame(table)
+        frame = as_frame(table, columns)
         schema = frame.collect_schema()
         check_present(schema.names(), columns, weighted=weighted)
         for name in [columns.source, columns.target, columns.weight, *columns.by]:

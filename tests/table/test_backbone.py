@@ -118,3 +118,14 @@ def test_degenerate_networks(edges, model):
         summary = pb.summarize(edges, models=model, directed=directed)
         assert summary.height == 2
         assert all(summary.select(pl.col(pl.Float64).is_finite().all()).row(0))
+
+
+def test_pandas_results_whose_ids_are_in_the_index():
+    edges = random_edges(1, 3000, 30).with_columns(year=pl.int_range(3000) % 2)
+    groups = edges.to_pandas().groupby(["year", "source", "target"], sort=False)
+    expected = pb.backbone(pb.merge_edges(edges, by="year"), by="year")
+    for summed in (groups.sum(), groups["weight"].sum()):
+        assert_frame_equal(pb.backbone(summed, by="year"), expected)
+    assert_frame_equal(pb.summarize(groups.size()), pb.summarize(pb.merge_edges(edges, "count", by="year")))
+    assert pb.jaccard(groups.sum(), edges) == 1
+    assert pb.backbone(edges.to_pandas().set_index("year")).columns == ["source", "target", "weight"]

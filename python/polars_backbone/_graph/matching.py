@@ -14,7 +14,7 @@ ENDS = ["source", "target"]
 
 def plain_edges(edges: Table, columns: Columns, *, weighted: bool | None = True) -> pl.DataFrame:
     """The rows that are edges, as `source`, `target` and `weight`, which is optional if `weighted` is None."""
-    frame = as_frame(edges)
+    frame = as_frame(edges, columns)
     weighted = columns.weight in frame.collect_schema() if weighted is None else weighted
     names = {"source": columns.source, "target": columns.target} | ({"weight": columns.weight} if weighted else {})
     rows = EdgeTable.of(frame, columns, weighted=weighted).only_edges(list(names.values()))
