@@ -7,7 +7,8 @@ from polars_backbone._graph.epidemics import epidemic_size, epidemic_threshold
 from polars_backbone._graph.measures import compare, evaluate, jaccard
 from polars_backbone._graph.networkx import from_networkx, to_networkx
 from polars_backbone._graph.rivals import disparity_filter, high_salience_skeleton, percolation_backbone
-from polars_backbone._job import Report, backbone_parquet
+from polars_backbone._job import Report
+from polars_backbone._job.to_file import backbone_parquet
 from polars_backbone._native import __version__
 from polars_backbone._read.scan import scan_edges
 from polars_backbone._tables import backbone, merge_edges, summarize

@@ -8,6 +8,7 @@ from typing import Any, Concatenate, ParamSpec, Protocol, cast, overload
 
 import polars as pl
 
+from polars_backbone import _native
 from polars_backbone._errors import BackboneError, MissingColumnError
 from polars_backbone._options import Columns, text
 from polars_backbone._plugin import call, column, own_errors
@@ -144,3 +145,14 @@ def _dictionary(name: str) -> pl.Expr:
     """The code and the text of each category that a column uses."""
     used = column(name).unique(maintain_order=True)
     return pl.struct(code=used.to_physical().cast(pl.UInt32), name=used.cast(pl.String))
+
+
+def check_summary_names(by: list[str]) -> None:
+    for name in by:
+        if name in _native.SUMMARY_COLUMNS:
+            raise ValueError(f"the summary has a column {name!r} of its own; rename that by column")
+
+
+def unpack_summaries(networks: pl.LazyFrame) -> pl.LazyFrame:
+    """Spreads out the list of summaries that each network has in the column `method`."""
+    return networks.explode("method").unnest("method")

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+import re
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from numbers import Integral, Real
 from typing import Any, Literal
@@ -17,6 +18,8 @@ Ties = Literal["break", "keep"]
 IfEmpty = Literal["drop", "keep"]
 Merge = Literal["sum", "max", "count"]
 Names = str | Sequence[str] | None
+#: Called with the phase, the rows done in it, and its rows in all (0 if unknown).
+OnProgress = Callable[[str, int, int], None]
 
 
 def wrong_type(option: str, value: object, expected: str) -> TypeError:
@@ -63,6 +66,21 @@ def names(option: str, value: object) -> list[str]:
         return []
     several = value if isinstance(value, Iterable) and not isinstance(value, str) else [value]
     return list(dict.fromkeys(text(option, name) for name in several))
+
+
+def parse_size(size: int | str) -> int:
+    """Bytes, from a number of them or from text such as `"512MB"` or `"1.5 GiB"`."""
+    if isinstance(size, str):
+        found = re.fullmatch(r"\s*(\d+\.?\d*|\.\d+)\s*(?:([kmgt])(i?))?b?\s*", size, re.IGNORECASE)
+        if found is None:
+            raise ValueError(f'memory_limit must be a size such as "512MB" or "2GiB", not {size!r}')
+        amount, prefix, binary = found.groups("")
+        size = int(float(amount) * (1024 if binary else 1000) ** ("kmgt".index(prefix.lower()) + 1 if prefix else 0))
+    if isinstance(size, bool) or not isinstance(size, Integral):
+        raise wrong_type("memory_limit", size, 'a whole number of bytes or text such as "512MB"')
+    if size <= 0:
+        raise ValueError(f"memory_limit must be above 0, not {size}")
+    return min(int(size), 2**63)
 
 
 def mdl_options(

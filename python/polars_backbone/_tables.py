@@ -6,8 +6,7 @@ from collections.abc import Sequence
 
 import polars as pl
 
-from polars_backbone import _native
-from polars_backbone._frames import EdgeTable, Frame, Table, keeps_laziness
+from polars_backbone._frames import EdgeTable, Frame, Table, check_summary_names, keeps_laziness, unpack_summaries
 from polars_backbone._options import (
     Columns,
     Direction,
@@ -143,17 +142,6 @@ def summarize(
         return table.like_input(unpack_summaries(table.frame.lazy().select(summaries)))
     networks = pl.struct(*map(column, table.columns.by)).unique(maintain_order=True).alias("model")
     return table.like_input(unpack_summaries(table.frame.lazy().select(networks, summaries).unnest("model")))
-
-
-def check_summary_names(by: list[str]) -> None:
-    for name in by:
-        if name in _native.SUMMARY_COLUMNS:
-            raise ValueError(f"the summary has a column {name!r} of its own; rename that by column")
-
-
-def unpack_summaries(networks: pl.LazyFrame) -> pl.LazyFrame:
-    """Spreads out the list of summaries that each network has in the column `method`."""
-    return networks.explode("method").unnest("method")
 
 
 @keeps_laziness

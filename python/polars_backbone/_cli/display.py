@@ -8,7 +8,7 @@ from contextlib import contextmanager
 
 import polars as pl
 
-from polars_backbone._job import OnProgress
+from polars_backbone._options import OnProgress
 
 
 def printable(text: str) -> str:

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from polars_backbone import _native
-from polars_backbone._job import OnProgress
+from polars_backbone._options import OnProgress
 from polars_backbone._read.detect import is_columnar, open_reader
 from polars_backbone._read.form import Form, Roles
 from polars_backbone._read.roles import find_roles, no_weight

@@ -13,8 +13,8 @@ from polars_backbone._cli.display import notice, progress_bar
 from polars_backbone._cli.inputs import find_files, prepare
 from polars_backbone._cli.outputs import Output
 from polars_backbone._errors import BackboneError
-from polars_backbone._job import Job, parse_size
-from polars_backbone._options import Columns, mdl_options
+from polars_backbone._job import Job
+from polars_backbone._options import Columns, mdl_options, parse_size
 from polars_backbone._read.form import Form
 from polars_backbone._read.roles import unique_names
 from polars_backbone._tables import merge_edges

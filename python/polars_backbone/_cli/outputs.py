@@ -15,7 +15,7 @@ import polars.selectors as cs
 
 from polars_backbone import _native
 from polars_backbone._errors import BackboneError
-from polars_backbone._job import COLUMNAR_SUFFIXES, TEXT_SUFFIXES
+from polars_backbone._paths import COLUMNAR_SUFFIXES, TEXT_SUFFIXES
 from polars_backbone._plugin import column
 
 JSON_SUFFIXES = (".jsonl", ".ndjson")

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 
-from polars_backbone._job import COLUMNAR_SUFFIXES
+from polars_backbone._paths import COLUMNAR_SUFFIXES
 from polars_backbone._read.form import Form, Reader
 from polars_backbone._read.stream import InputFile, detect_encoding
 from polars_backbone._read.text.delimited import Delimited, MatrixMarket

@@ -7,7 +7,7 @@ from typing import Literal
 import polars as pl
 
 from polars_backbone import _native
-from polars_backbone._job import FilePath, as_path
+from polars_backbone._paths import FilePath, as_path
 from polars_backbone._read.detect import is_columnar, open_reader
 from polars_backbone._read.form import Choice, Form
 from polars_backbone._read.roles import find_roles, unique_names

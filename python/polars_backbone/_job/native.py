@@ -1,0 +1,96 @@
+"""The Rust job, on local Parquet and Arrow IPC files."""
+
+from __future__ import annotations
+
+import io
+import json
+from dataclasses import dataclass, replace
+from typing import Any
+
+import polars as pl
+
+from polars_backbone import _native
+from polars_backbone._frames import check_summary_names, unpack_summaries
+from polars_backbone._options import (
+    Columns,
+    OnProgress,
+)
+
+
+@dataclass(frozen=True)
+class Report:
+    """What `backbone_parquet` read and kept.
+
+    Attributes
+    ----------
+    method, model
+        Those used, or `"mixed"` if the networks of `by` chose differently.
+    margin_bits
+        After an automatic choice, the winner's lead over the runner-up; with `by`, the least lead.
+    rows
+        Rows read.
+    ignored_rows
+        Rows with a zero or null weight, or a null end.
+    edges, backbone_edges
+        Edges after any merging, and those kept.
+    weight_share
+        The share of the weight that was kept.
+    spilled
+        Whether the columns that decide were too large to load.
+    """
+
+    method: str
+    model: str
+    margin_bits: float | None
+    rows: int
+    ignored_rows: int
+    edges: int
+    backbone_edges: int
+    weight_share: float
+    spilled: bool
+
+
+@dataclass(frozen=True)
+class Job:
+    """Everything about a job on Parquet or Arrow IPC files but its output."""
+
+    inputs: _native.Files
+    columns: Columns
+    options: dict[str, Any]
+    memory_limit: int | None = None
+    temp_dir: str | None = None
+    on_progress: OnProgress | None = None
+    absolute: bool = False
+
+    def _for_core(self, flag: str | None) -> dict[str, Any]:
+        return {**vars(self), **vars(self.columns), "flag": flag}
+
+    def extract(self, output: str, flag: str | None, *, for_json: bool | None = None) -> Report:
+        """With `for_json`, the output is Arrow IPC that is ready to print: as JSON Lines, or else as CSV."""
+        return Report(**json.loads(_native.extract(self._for_core(flag), output, for_json, self.on_progress)))
+
+    def load(self, names: list[str], rows: int | None = None) -> pl.DataFrame:
+        return pl.read_ipc(
+            io.BytesIO(self.inputs.load([self.columns.source, self.columns.target], names, 0, rows, self.temp_dir))
+        )
+
+    def load_edges(self, scratch: str) -> pl.DataFrame:
+        """The ends and the weights as the job judges them: merged, in a file at `scratch`, and without signs."""
+        names, job = [self.columns.source, self.columns.target, self.columns.weight], self
+        if self.options["merge"] is not None:
+            cheapest = self.options | {"method": "global", "model": "exponential"}
+            replace(self, options=cheapest).extract(scratch, "_".join(names))
+            job = replace(self, inputs=_native.Files([scratch]))
+        edges = job.load(names)
+        weights = edges[self.columns.weight]
+        if self.absolute and weights.dtype.is_numeric():
+            # The least integer of a type has no opposite in it.
+            edges = edges.with_columns(
+                weights.cast(pl.Int128).abs().cast(pl.UInt64) if weights.dtype.is_integer() else weights.abs()
+            )
+        return edges
+
+    def summarize(self) -> pl.DataFrame:
+        check_summary_names(self.columns.by)
+        networks = pl.read_ipc(io.BytesIO(_native.summarize(self._for_core(None), self.on_progress)))
+        return unpack_summaries(networks.lazy()).collect()
