@@ -34,6 +34,27 @@ fn writes_the_backbone() {
 }
 
 #[test]
+fn tables_with_a_log_are_refused_by_name() {
+    for (name, marker) in [
+        ("Delta", "_delta_log/0.json"),
+        ("Iceberg", "metadata/v1.metadata.json"),
+        ("Hudi", ".hoodie/hoodie.properties"),
+    ] {
+        let folder = tempfile::tempdir().unwrap();
+        let (table, output) = (folder.path().join("table"), folder.path().join("out"));
+        std::fs::create_dir_all(table.join("data")).unwrap();
+        let one_file = job_in(&table.join("data"));
+        std::fs::create_dir(table.join(marker).parent().unwrap()).unwrap();
+        File::create(table.join(marker)).unwrap();
+        for input in [table.clone(), table.join("data"), table.join("*/i?"), folder.path().join("t*")] {
+            let error = Job::new([input]).extract(&output).unwrap_err().to_string();
+            assert!(error.contains(&format!("{name} table")), "{error}");
+        }
+        assert_eq!(one_file.extract(&output).unwrap().rows, 5);
+    }
+}
+
+#[test]
 fn a_cancelled_job_writes_nothing() {
     let folder = tempfile::tempdir().unwrap();
     let job = job_in(folder.path());

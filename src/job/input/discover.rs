@@ -1,8 +1,10 @@
 //! Turns files, folders and glob patterns into a list of files.
 
+use std::collections::BTreeSet;
 use std::fs;
 use std::path::{Component, Path, PathBuf};
 
+use super::table_formats::TableFormat;
 use crate::error::{Error, Result};
 
 pub struct Found {
@@ -21,7 +23,11 @@ pub fn discover(inputs: &[PathBuf]) -> Result<Vec<Found>> {
         let before = files.len();
         roots.push(expand(input, &mut files)?);
         if files.len() == before {
+            refuse_tables(&[input.join("_")])?;
             return Err(Error::file(input, "holds no data files; check the path"));
+        }
+        if !input.is_file() {
+            refuse_tables(&files[before..])?;
         }
     }
     let names = |path: &Path| -> Vec<String> {
@@ -35,6 +41,13 @@ pub fn discover(inputs: &[PathBuf]) -> Result<Vec<Found>> {
         .into_iter()
         .map(|path| Found { folders: names(path.parent().unwrap_or(&path)).into_iter().skip(shared).collect(), path });
     Ok(found.collect())
+}
+
+fn refuse_tables(files: &[PathBuf]) -> Result<()> {
+    let files: Vec<_> = files.iter().filter_map(|file| std::path::absolute(file).ok()).collect();
+    let folders: BTreeSet<_> = files.iter().flat_map(|file| file.ancestors().skip(1)).collect();
+    let table = folders.into_iter().find_map(|folder| Some(Error::file(folder, TableFormat::of(folder)?.problem)));
+    table.map_or(Ok(()), Err)
 }
 
 /// Appends the files of `input`, and returns the folder that it names or lies in.

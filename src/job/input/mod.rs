@@ -10,3 +10,4 @@ mod int96;
 #[cfg(feature = "python")]
 mod load;
 pub mod schema;
+pub mod table_formats;
