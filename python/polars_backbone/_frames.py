@@ -69,12 +69,12 @@ def _with_index(table: Any, columns: Columns) -> Any:
     return table.reset_index(levels)
 
 
-def check_present(present: list[str], columns: Columns, *, weighted: bool = True) -> None:
+def check_present(present: list[str], columns: Columns, *, weighted: bool = True, table: str = "the table") -> None:
     roles = [("source", columns.source), ("target", columns.target), *(("by", name) for name in columns.by)]
     for role, name in [*roles, ("weight", columns.weight)] if weighted else roles:
         if name not in present:
             count = ', or count the rows of each pair with merge_edges(edges, "count")' if role == "weight" else ""
-            raise MissingColumnError(f"the table has no column {name!r}; set {role} to one of {present}{count}")
+            raise MissingColumnError(f"{table} has no column {name!r}; set {role} to one of {present}{count}")
 
 
 def check_flag(present: list[str], flag: str | None) -> None:

@@ -130,6 +130,9 @@ class Columns:
             raise ValueError(f"source, target and weight must be three different columns, not {roles}")
         return cls(source, target, weight, names("by", by))
 
+    def all_names(self) -> list[str]:
+        return list(dict.fromkeys([*self.by, self.source, self.target, self.weight]))
+
     def check_mergeable(self) -> None:
         for name in self.by:
             if name in (self.source, self.target, self.weight):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 from collections.abc import Sequence
 
 from polars_backbone import _native
@@ -13,10 +14,28 @@ COLUMNAR_SUFFIXES = (".parquet", ".pq", *_native.IPC_SUFFIXES)
 TEXT_SUFFIXES = (".csv", ".tsv", ".jsonl", ".ndjson")
 
 
+def is_url(path: str) -> bool:
+    return re.match(r"[A-Za-z][A-Za-z0-9+.-]+://", path) is not None
+
+
 def as_path(option: str, path: object) -> str:
+    """A local path, or the URL of something that is not local."""
     if not isinstance(path, str | os.PathLike):
         raise wrong_type(option, path, "a path")
-    return os.path.expanduser(os.fspath(path))
+    name: str = os.fspath(path)
+    if name.startswith("file://"):
+        from urllib.request import url2pathname
+
+        return url2pathname(name.removeprefix("file://").removeprefix("localhost"))
+    return os.path.expanduser(name)
+
+
+def shown(path: str) -> str:
+    """Without the password and the signature that a URL can carry."""
+    if not is_url(path):
+        return path
+    path = re.sub(r"://[^/]*:[^/]*@" if not path.lower().startswith("http") else r"://[^/]*@", "://", path, count=1)
+    return re.sub(r"\?[^/]*=.*", "", path, flags=re.DOTALL)
 
 
 def as_paths(option: str, paths: FilePath | Sequence[FilePath]) -> list[str]:

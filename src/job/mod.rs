@@ -24,10 +24,12 @@ pub use self::settings::Job;
 #[cfg(feature = "python")]
 pub(crate) use self::{
     input::dataset::{Dataset, Purpose},
-    input::discover::discover,
     input::files::Files,
-    leftovers::remove_leftovers,
+    input::schema::column::InputColumn,
+    input::table_formats::TABLE_FORMATS,
+    input::{discover, hive},
+    leftovers::{Listed, remove_leftovers},
     output::file::{Destination, Output},
-    output::format::{Format, IPC_SUFFIXES},
+    output::format::{Format, IPC_SUFFIXES, check_polars_keeps},
     output::text::Style,
 };

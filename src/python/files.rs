@@ -1,21 +1,21 @@
-//! What the command needs to know about files, by the same rules as the job.
+//! The files that Python reads and writes.
 
 use std::ffi::OsString;
+use std::fs::File;
+use std::io::BufReader;
 use std::path::PathBuf;
 use std::sync::Arc;
 
 use arrow_array::RecordBatch;
+use arrow_ipc::reader::FileReader;
 use arrow_ipc::writer::FileWriter;
 use pyo3::prelude::*;
+use tempfile::TempDir;
 
+use super::janitor::Janitor;
 use super::watch::watch_from_python;
-use crate::error::Result;
-use crate::job::{self, Dataset, Output, Purpose, discover};
-
-#[pyfunction]
-pub fn find_files(inputs: Vec<PathBuf>) -> Result<Vec<OsString>> {
-    Ok(discover(&inputs)?.into_iter().map(|found| found.path.into()).collect())
-}
+use crate::error::{Error, Result};
+use crate::job::{self, Dataset, Listed, Output, Purpose};
 
 /// Parquet or Arrow IPC files, whose footers have been read.
 #[pyclass(frozen)]
@@ -32,13 +32,17 @@ impl Files {
         self.0.column_names()
     }
 
-    /// Some columns as an Arrow IPC file, from the row `start` on: all the rows, or at most `rows`.
+    /// Refuses those of `names` that would change on their way through Polars.
+    fn check_polars_keeps(&self, names: Vec<String>) -> Result<()> {
+        self.0.columns.iter().filter(|column| names.contains(column.name())).try_for_each(job::check_polars_keeps)
+    }
+
+    /// Some columns as an Arrow IPC file: all their rows, or at most the first `rows`.
     fn load(
         &self,
         py: Python<'_>,
         ends: [String; 2],
         columns: Vec<String>,
-        start: usize,
         rows: Option<usize>,
         temp_dir: Option<PathBuf>,
     ) -> Result<Vec<u8>> {
@@ -48,7 +52,7 @@ impl Files {
             let dataset = Dataset::new(&self.0, &purpose)?;
             // The source, target and weight have been found already.
             let columns = columns.iter().map(|name| dataset.column(name, "by")).collect::<Result<Vec<_>>>()?;
-            to_ipc(&dataset.load(&columns, start, rows, temp_dir.unwrap_or_else(std::env::temp_dir))?)
+            to_ipc(&dataset.load(&columns, rows, temp_dir.unwrap_or_else(std::env::temp_dir))?)
         })
     }
 }
@@ -87,5 +91,75 @@ impl Destination {
 
     fn discard(&mut self) {
         self.file = None;
+    }
+}
+
+/// A temporary folder. It goes when closed or dropped, and before the process ends.
+#[pyclass]
+pub struct Scratch {
+    folder: Option<(Listed<TempDir>, Option<Janitor>)>,
+    owner: u32,
+}
+
+#[pymethods]
+impl Scratch {
+    /// One that `lasts` as long as a frame does leaves signals alone, and so goes only at a normal exit.
+    #[new]
+    fn new(folder: PathBuf, lasts: bool) -> Result<Self> {
+        let janitor = (!lasts).then(Janitor::new);
+        let made = Listed::new(|| TempDir::with_prefix_in("polars-backbone-", &folder));
+        let made = made.map_err(|error| Error::no_room(&folder, error.kind()))?;
+        Ok(Self { folder: Some((made, janitor)), owner: std::process::id() })
+    }
+
+    fn path(&self) -> Option<OsString> {
+        self.folder.as_ref().map(|(folder, _)| folder.inner.path().into())
+    }
+
+    fn close(&mut self) {
+        // A forked child must leave its parent's files.
+        if self.owner == std::process::id() { self.folder = None } else { std::mem::forget(self.folder.take()) }
+    }
+}
+
+impl Drop for Scratch {
+    fn drop(&mut self) {
+        self.close();
+    }
+}
+
+/// The rows of an Arrow IPC file that a job wrote, as smaller files: at least one. It holds the file
+/// open, so its name can go at once.
+#[pyclass]
+pub struct Batches {
+    reader: FileReader<BufReader<File>>,
+    has_begun: bool,
+}
+
+#[pymethods]
+impl Batches {
+    #[new]
+    fn new(path: PathBuf) -> Result<Self> {
+        let file = File::open(&path).map_err(|error| Error::file(&path, error))?;
+        Ok(Self { reader: FileReader::try_new_buffered(file, None)?, has_begun: false })
+    }
+
+    fn __iter__(this: PyRef<'_, Self>) -> PyRef<'_, Self> {
+        this
+    }
+
+    fn __next__(&mut self, py: Python<'_>) -> Result<Option<Vec<u8>>> {
+        /// Enough that Python's work for each is small beside it.
+        const BYTES: usize = 1 << 22;
+        py.detach(|| {
+            let mut writer = FileWriter::try_new(Vec::new(), &self.reader.schema())?;
+            let mut is_wanted = !std::mem::replace(&mut self.has_begun, true);
+            while writer.get_ref().len() < BYTES || !is_wanted {
+                let Some(batch) = self.reader.next() else { break };
+                writer.write(&batch?)?;
+                is_wanted = true;
+            }
+            Ok(is_wanted.then(|| writer.into_inner()).transpose()?)
+        })
     }
 }

@@ -12,8 +12,9 @@ use super::convert::options::RawOptions;
 use super::convert::records::summary_lists;
 use super::files::{Files, to_ipc};
 use super::janitor::Janitor;
+use super::signals::Held;
 use super::watch::watch_from_python;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::job::{Format, Job, Style};
 
 #[derive(FromPyObject)]
@@ -26,6 +27,8 @@ pub struct RawJob {
     by: Vec<String>,
     flag: Option<String>,
     absolute: bool,
+    /// Signals that stop the job, where it runs on a thread for which Python handles none.
+    interrupts: Vec<i32>,
     memory_limit: Option<u64>,
     temp_dir: Option<PathBuf>,
     options: RawOptions,
@@ -57,15 +60,15 @@ fn run<T: Send + 'static>(
     on_progress: Option<Py<PyAny>>,
     work: impl FnOnce(&Job, &crate::job::Files) -> Result<T> + Send + 'static,
 ) -> PyResult<T> {
-    let (inputs, job) = (job.inputs.get().0.clone(), job.parse()?);
+    let (inputs, interrupts) = (job.inputs.get().0.clone(), Held::if_handled(&job.interrupts));
+    let job = job.parse()?;
     let (monitor, _janitor) = (job.monitor.clone(), Janitor::new());
-    let show = |show: &Py<PyAny>| Python::attach(|py| show.call1(py, monitor.progress()).map(drop));
-    watch_from_python(
-        py,
-        || monitor.cancel(),
-        || on_progress.as_ref().map_or(Ok(()), show),
-        move || work(&job, &inputs),
-    )
+    let go_on = || match &on_progress {
+        _ if interrupts.has_arrived() => Err(Error::Interrupted.into()),
+        Some(show) => Python::attach(|py| show.call1(py, monitor.progress()).map(drop)),
+        None => Ok(()),
+    };
+    watch_from_python(py, || monitor.cancel(), go_on, move || work(&job, &inputs))
 }
 
 /// Writes the backbone to `output`, and returns the report as JSON.

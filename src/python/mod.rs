@@ -3,6 +3,7 @@
 mod convert;
 mod expressions;
 mod files;
+mod input_rules;
 mod janitor;
 mod job;
 mod network;
@@ -43,7 +44,9 @@ mod _native {
     #[pymodule_export]
     use crate::python::convert::options::check_options;
     #[pymodule_export]
-    use crate::python::files::{Destination, Files, find_files};
+    use crate::python::files::{Batches, Destination, Files, Scratch};
+    #[pymodule_export]
+    use crate::python::input_rules::{common_columns, find_files, hive_columns, is_visible};
     #[pymodule_export]
     use crate::python::job::{extract, summarize};
     #[pymodule_export]
@@ -59,6 +62,7 @@ mod _native {
         std::panic::set_hook(Box::new(|_| ()));
         let remove_leftovers = wrap_pyfunction!(crate::python::janitor::remove_leftovers, module)?;
         module.py().import("atexit")?.call_method1("register", (remove_leftovers,))?;
+        module.add("TABLE_FORMATS", crate::job::TABLE_FORMATS.map(|format| (format.marker, format.problem)))?;
         module.add("IPC_SUFFIXES", crate::job::IPC_SUFFIXES)?;
         module.add("SUMMARY_COLUMNS", crate::python::convert::records::summaries([])?.column_names())?;
         module.add("__version__", env!("CARGO_PKG_VERSION"))

@@ -14,7 +14,13 @@ static ARRIVED: AtomicU32 = AtomicU32::new(0);
 /// An entry for each signal of each [`Held`]. It has the action that ours replaced.
 static HOLDS: Mutex<Vec<(c_int, system::Action)>> = Mutex::new(Vec::new());
 
+/// The process that holds them. A forked child has the handler, but nobody to act on it.
+static HOLDER: AtomicU32 = AtomicU32::new(0);
+
 extern "C" fn note(signal: c_int) {
+    if HOLDER.load(Ordering::Relaxed) != std::process::id() {
+        return system::die_of(signal);
+    }
     ARRIVED.fetch_or(1 << signal, Ordering::Relaxed);
 }
 
@@ -34,6 +40,7 @@ impl Held {
 
     fn new(signals: &[c_int], applies: fn(&system::Action) -> bool) -> Self {
         let mut holds = lock(&HOLDS);
+        HOLDER.store(std::process::id(), Ordering::Relaxed);
         let held = signals.iter().filter(|signal| (1..32).contains(*signal)).filter_map(|&signal| {
             let earlier = holds.iter().find(|hold| hold.0 == signal).map(|hold| hold.1);
             let action = Some(earlier.unwrap_or_else(|| system::current(signal))).filter(applies)?;
@@ -94,7 +101,7 @@ mod system {
     pub fn install(signal: c_int, handler: extern "C" fn(c_int), earlier: &Action) {
         let mut ours = *earlier;
         (ours.sa_sigaction, ours.sa_flags) = (handler as usize, libc::SA_RESTART | libc::SA_ONSTACK);
-        // SAFETY: our one handler only sets an atomic, which is safe at any moment.
+        // SAFETY: our one handler does only what is safe at any moment.
         unsafe { libc::sigaction(signal, &ours, null_mut()) };
     }
 
@@ -103,6 +110,14 @@ mod system {
         if current(signal).sa_sigaction == handler as usize {
             // SAFETY: the system gave us this action for this signal.
             unsafe { libc::sigaction(signal, earlier, null_mut()) };
+        }
+    }
+
+    pub fn die_of(signal: c_int) {
+        // SAFETY: both calls are allowed in a signal handler.
+        unsafe {
+            libc::signal(signal, libc::SIG_DFL);
+            libc::raise(signal);
         }
     }
 
@@ -136,6 +151,8 @@ mod system {
     pub fn install(_: c_int, _: extern "C" fn(c_int), _: &Action) {}
 
     pub fn restore(_: c_int, _: extern "C" fn(c_int), _: &Action) {}
+
+    pub fn die_of(_: c_int) {}
 
     pub fn raise(_: c_int, _: &Action) {}
 }

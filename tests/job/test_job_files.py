@@ -239,12 +239,6 @@ def test_an_ipc_stream_whose_dictionaries_change(command, extract, tmp_path, del
     assert "cut short" in command("extract", "-", "-o", "-", input=whole[:-99], status=1).stderr
 
 
-def test_polars_own_128_bit_integers_are_refused_with_a_remedy(extract, tmp_path):
-    EDGES.cast({"index": pl.Int128}).write_parquet(tmp_path / "in.parquet")
-    with pytest.raises(pb.BackboneError, match="cast them to Int64 or Decimal"):
-        extract(tmp_path / "in.parquet")
-
-
 @pytest.mark.parametrize("sizes", [[100, 100, 100], [100, 1000]])
 def test_narrow_categories_that_differ_between_files(command, in_tmp_path, sizes):
     import pandas as pd

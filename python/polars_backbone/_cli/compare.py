@@ -11,10 +11,12 @@ from polars_backbone import plot
 from polars_backbone._cli.display import notice, print_table
 from polars_backbone._cli.flags import choice, display_flags, network_flags, text_flags
 from polars_backbone._cli.jobs import open_job
-from polars_backbone._cli.outputs import Output
 from polars_backbone._errors import need_extra
 from polars_backbone._graph import measures
+from polars_backbone._job.destination import Destination
 from polars_backbone._options import Model
+from polars_backbone._paths import is_url
+from polars_backbone._read.stores import Stores
 
 _HEADINGS = {
     "name": "method",
@@ -58,21 +60,21 @@ def compare(picture: str | None, model: Model | None, max_roots: int, seed: int,
       polars-backbone compare edges.parquet --undirected --plot methods.png
     """
     if picture is not None:
-        if Path(picture).suffix.lower() not in _PICTURES:
-            raise ValueError(f"the picture {picture!r} must end in one of {', '.join(_PICTURES)}")
+        if Path(picture).suffix.lower() not in _PICTURES or is_url(picture):
+            raise ValueError(f"the picture must be a local file, and must end in one of {', '.join(_PICTURES)}")
         need_extra("matplotlib", "plot")
-    output = None if picture is None else Output(picture)
-    with open_job(use="summary", output=output, **flags) as (job, folder):
+    output = None if picture is None else Destination(picture, Stores())
+    with open_job(use="summary", output=output, **flags) as (job, _, workspace):
         columns = job.columns
         names: dict[str, Any] = {"source": columns.source, "target": columns.target, "weight": columns.weight}
-        edges = job.load_edges(str(folder / "merged.arrow"))
+        edges = job.load_edges(workspace.path(suffix=".arrow"))
     options = {**names, "directed": job.options["directed"]}
     results = measures.compare(
         edges, direction=flags["direction"], model=model, max_roots=max_roots, seed=seed, **options
     )
     if output is not None:
         with output.open() as file:
-            plot.comparison(results).savefig(file, format=Path(output.name).suffix[1:].lower(), dpi=150)
+            plot.comparison(results).savefig(file, format=Path(output.path).suffix[1:].lower(), dpi=150)
     if as_json:
         click.echo(results.write_json())
         return

@@ -11,9 +11,13 @@ import click
 from polars_backbone._cli.display import notice
 from polars_backbone._cli.flags import choice, display_flags, fit_flags, network_flags, text_flags
 from polars_backbone._cli.jobs import open_job
-from polars_backbone._cli.outputs import JSON_SUFFIXES, Output, text_format, write_text
+from polars_backbone._cli.outputs import JSON_SUFFIXES, text_format, write_text
 from polars_backbone._job import Report
+from polars_backbone._job.destination import Destination
+from polars_backbone._job.native import read_batches
 from polars_backbone._options import IfEmpty, Method, ModelOrAuto, Ties
+from polars_backbone._paths import as_path
+from polars_backbone._read.stores import Stores
 
 
 @click.command()
@@ -22,7 +26,7 @@ from polars_backbone._options import IfEmpty, Method, ModelOrAuto, Ties
     "-o",
     metavar="FILE",
     required=True,
-    help="A .parquet, .arrow, .csv, .tsv or .jsonl file, or - for CSV on standard output.",
+    help="A .parquet, .arrow, .csv, .tsv or .jsonl file, a URL, or - for CSV on standard output.",
 )
 @click.option(
     "--method",
@@ -61,8 +65,8 @@ from polars_backbone._options import IfEmpty, Method, ModelOrAuto, Ties
 def extract(output: str, flag: str | None, guard_formulas: bool, as_json: bool, **flags: Any) -> None:
     """Write the backbone of the network in INPUT.
 
-    INPUT is one or more files, folders or glob patterns, or - for standard input. It may be
-    Parquet (with Hive partitions), Arrow IPC, CSV or other delimited text, MatrixMarket, JSON
+    INPUT is one or more files, folders, glob patterns or URLs, or - for standard input. It may be
+    Parquet, Arrow IPC, a Delta table, CSV or other delimited text, MatrixMarket, JSON
     Lines or xlsx. The output has the same columns, and appears whole or not at all.
 
     \b
@@ -73,14 +77,13 @@ def extract(output: str, flag: str | None, guard_formulas: bool, as_json: bool, 
       polars-backbone extract trade/ -o top.parquet --by year --method auto --memory-limit 2GB
     """
     suffix, formulas = text_format(output), 0
-    destination = Output(output)
-    with open_job(output=destination, **flags) as (job, folder):
+    destination = Destination(as_path("output", output), Stores())
+    with open_job(output=destination, **flags) as (job, staged, workspace):
         if suffix is None:
-            report = job.extract(output, flag)
+            report = destination.write_backbone(job, staged, flag, workspace)
         else:
-            printable = str(folder / "backbone.arrow")
-            report = job.extract(printable, flag, for_json=suffix in JSON_SUFFIXES)
-            formulas = write_text(printable, destination, guard=guard_formulas)
+            report = job.extract(printable := workspace.path(), flag, for_json=suffix in JSON_SUFFIXES)
+            formulas = write_text(map(staged.decode, read_batches(printable)), destination, guard=guard_formulas)
     if as_json:
         click.echo(json.dumps(asdict(report)), err=output == "-")
     if not flags["quiet"]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import io
 import json
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -61,6 +62,8 @@ class Job:
     temp_dir: str | None = None
     on_progress: OnProgress | None = None
     absolute: bool = False
+    #: Signals that stop it even on a thread for which Python handles none.
+    interrupts: Sequence[int] = ()
 
     def _for_core(self, flag: str | None) -> dict[str, Any]:
         return {**vars(self), **vars(self.columns), "flag": flag}
@@ -71,7 +74,7 @@ class Job:
 
     def load(self, names: list[str], rows: int | None = None) -> pl.DataFrame:
         return pl.read_ipc(
-            io.BytesIO(self.inputs.load([self.columns.source, self.columns.target], names, 0, rows, self.temp_dir))
+            io.BytesIO(self.inputs.load([self.columns.source, self.columns.target], names, rows, self.temp_dir))
         )
 
     def load_edges(self, scratch: str) -> pl.DataFrame:
@@ -94,3 +97,8 @@ class Job:
         check_summary_names(self.columns.by)
         networks = pl.read_ipc(io.BytesIO(_native.summarize(self._for_core(None), self.on_progress)))
         return unpack_summaries(networks.lazy()).collect()
+
+
+def read_batches(path: str) -> Iterator[pl.DataFrame]:
+    """The rows of an Arrow IPC file that a job wrote, in at least one batch. The file may go after this call."""
+    return (pl.read_ipc(io.BytesIO(data)) for data in _native.Batches(path))

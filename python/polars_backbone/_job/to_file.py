@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import os
+from collections.abc import Mapping, Sequence
+from typing import Any
 
-from polars_backbone import _native
+from polars_backbone._frames import Table, as_frame, check_present
+from polars_backbone._job.destination import Destination
 from polars_backbone._job.native import Job, Report
 from polars_backbone._options import (
     Columns,
@@ -19,11 +22,17 @@ from polars_backbone._options import (
     parse_size,
     text,
 )
-from polars_backbone._paths import TEXT_SUFFIXES, FilePath, as_path, as_paths
+from polars_backbone._paths import TEXT_SUFFIXES, FilePath, as_path, as_paths, shown
+from polars_backbone._read.form import Form
+from polars_backbone._read.listing import list_inputs
+from polars_backbone._read.resolve import Query, Source, resolve
+from polars_backbone._read.roles import columns_of
+from polars_backbone._read.stores import Stores
+from polars_backbone._read.workspace import Workspace
 
 
 def backbone_parquet(
-    input: FilePath | Sequence[FilePath],
+    input: FilePath | Sequence[FilePath] | Table,
     output: FilePath,
     method: Method = "local",
     *,
@@ -42,23 +51,26 @@ def backbone_parquet(
     merge: Merge | None = None,
     memory_limit: int | str | None = None,
     temp_dir: FilePath | None = None,
+    storage_options: Mapping[str, Any] | None = None,
 ) -> Report:
-    """Write the rows that `backbone` would keep, from files of any size.
+    """Write the rows that `backbone` would keep, from a table of any size.
 
     Parameters
     ----------
     input
-        Parquet or Arrow IPC files, folders of them, or glob patterns. Hive partitions become
-        columns.
+        Anything that `scan_edges` reads, or a LazyFrame. Local Parquet and Arrow IPC are read in
+        place. The rest is read once, into `temp_dir`.
     output
-        A Parquet file, or Arrow IPC if it ends in `.arrow`, `.ipc` or `.feather`. It appears
-        whole or not at all.
+        A Parquet file or URL, or a local Arrow IPC file if it ends in `.arrow`, `.ipc` or
+        `.feather`. It appears whole or not at all.
     merge
         If given, the rows of each pair first become one edge, as in `merge_edges`.
     memory_limit
         Bytes, or a size such as `"2GB"`. The default is half of the memory available.
     temp_dir
         Where to spill what does not fit. The default is the system's temporary folder.
+    storage_options
+        For object stores, as in Polars. The environment supplies the rest.
 
     The other parameters are those of `backbone`.
 
@@ -78,13 +90,39 @@ def backbone_parquet(
         prior_rate=prior_rate,
         merge=merge,
     )
-    paths, columns = as_paths("input", input), Columns.of(source, target, weight, by)
+    columns, stores = Columns.of(source, target, weight, by), Stores(storage_options)
     limit = None if memory_limit is None else parse_size(memory_limit)
     folder = None if temp_dir is None else as_path("temp_dir", temp_dir)
     path = as_path("output", output)
-    if path.lower().removesuffix(".gz").removesuffix(".zst").endswith(TEXT_SUFFIXES):
-        raise ValueError(f"output must be a Parquet or Arrow IPC file, not {path!r}; the command writes text too")
+    if shown(path).lower().removesuffix(".gz").removesuffix(".zst").endswith(TEXT_SUFFIXES):
+        raise ValueError(
+            f"output must be a Parquet or Arrow IPC file, not {shown(path)!r}; the command writes text too"
+        )
     flag = None if flag is None else text("flag", flag)
     if merge is not None:
         columns.check_mergeable()
-    return Job(_native.Files(paths), columns, options, limit, folder).extract(path, flag)
+
+    destination = Destination(os.path.join(".", path) if path == "-" else path, stores)
+    with Workspace(folder) as workspace:
+        found: Source
+        if isinstance(input, str | os.PathLike | list | tuple):
+            listing = list_inputs(as_paths("input", input), stores)
+            destination.check(listing)
+            # In text, a column that has no name of the user's choosing is detected.
+            named: dict[str, Any] = {
+                role: name for role, name in vars(columns).items() if role != "by" and name != role
+            }
+            named |= {"weight": False} if merge == "count" else {}
+            form = Form(**named).within(limit)
+            found = resolve(listing, form, stores, workspace)
+        else:
+            destination.check(None)
+            found = Query.of("the query", as_frame(input, columns).lazy())  # type: ignore[arg-type]
+        if found.roles is not None:
+            columns = columns_of(
+                found.name, found.column_names, found.roles, columns.by, weight if merge == "count" else None
+            )
+        elif isinstance(found, Query):
+            check_present(found.column_names(), columns, weighted=merge != "count", table=found.name)
+        staged = found.stage(columns, workspace, merges=merge is not None)
+        return destination.write_backbone(Job(staged.files, columns, options, limit, folder), staged, flag, workspace)

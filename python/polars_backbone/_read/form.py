@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import codecs
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal, Protocol
 
 import polars as pl
@@ -59,6 +59,14 @@ class Form:
                 raise ValueError(
                     f'encoding must be a name such as "utf-8" or "cp1250", not {self.encoding!r}'
                 ) from None
+
+    def within(self, memory_limit: int | None) -> Form:
+        """With blocks small enough. One takes some thirty times its size while it is split and checked."""
+        return (
+            self
+            if memory_limit is None
+            else replace(self, block_size=min(self.block_size, max(memory_limit // 64, 1 << 18)))
+        )
 
     def names(self) -> list[str]:
         """The column names that the user gave."""

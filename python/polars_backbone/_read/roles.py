@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from polars_backbone._errors import MissingColumnError
-from polars_backbone._options import wrong_type
+from polars_backbone._options import Columns, wrong_type
 from polars_backbone._read.form import Choice, Form, Roles
 
 _USUAL = {
@@ -96,8 +96,15 @@ def find_roles(file: str, names: Sequence[str], form: Form, in_order: Sequence[s
     return Roles(found["source"], found["target"], found.get("weight"))
 
 
-def no_weight(file: str, names: Sequence[str]) -> MissingColumnError:
-    return MissingColumnError(
-        f"{file}: no column looks like the weight; set --weight to one of {_listed(names)}, "
-        "or use --merge count to count the rows of each pair"
-    )
+def columns_of(
+    file: str, names: Callable[[], list[str]], roles: Roles, by: Sequence[str], counted: str | None
+) -> Columns:
+    """The columns for a job. Where rows are counted, the count is named after `counted`."""
+    if counted is not None:
+        return Columns.of(roles.source, roles.target, unique_names([roles.source, roles.target, *by, counted])[-1], by)
+    if roles.weight is None:
+        raise MissingColumnError(
+            f"{file}: no column looks like the weight; set --weight to one of {_listed(names())}, "
+            "or use --merge count to count the rows of each pair"
+        )
+    return Columns.of(roles.source, roles.target, roles.weight, by)

@@ -2,21 +2,22 @@
 
 from __future__ import annotations
 
-from typing import Literal
+from collections.abc import Mapping, Sequence
+from typing import Any, Literal
 
 import polars as pl
 
-from polars_backbone import _native
-from polars_backbone._paths import FilePath, as_path
-from polars_backbone._read.detect import is_columnar, open_reader
+from polars_backbone._paths import FilePath, as_paths
 from polars_backbone._read.form import Choice, Form
+from polars_backbone._read.listing import list_inputs
+from polars_backbone._read.resolve import resolve
 from polars_backbone._read.roles import find_roles, unique_names
-from polars_backbone._read.stream import InputFile
-from polars_backbone._read.text.table import TextTable
+from polars_backbone._read.stores import Stores
+from polars_backbone._read.workspace import Workspace
 
 
 def scan_edges(
-    path: FilePath,
+    path: FilePath | Sequence[FilePath],
     *,
     source: Choice = None,
     target: Choice = None,
@@ -27,8 +28,9 @@ def scan_edges(
     encoding: str | None = None,
     decimal: Literal[".", ","] | None = None,
     sheet: str | None = None,
+    storage_options: Mapping[str, Any] | None = None,
 ) -> pl.LazyFrame:
-    """Scan an edge list in almost any text form, or in xlsx, Parquet or Arrow IPC.
+    """Scan an edge list in almost any text form, or in xlsx, Parquet, Arrow IPC or Delta.
 
     Whatever is left as None is detected. A text file is read through once at the call, in
     bounded memory, to check each line and to settle the types.
@@ -36,7 +38,8 @@ def scan_edges(
     Parameters
     ----------
     path
-        One file, or `"-"` for standard input. It is never a pattern.
+        Files, folders, glob patterns or URLs, or `"-"` for standard input. A name that exists is
+        never a pattern. Hive partitions become columns.
     source, target, weight
         A column's name, or its position counted from 1. `weight=False` looks for no weights.
     separator
@@ -51,6 +54,8 @@ def scan_edges(
         The decimal mark in weights.
     sheet
         The worksheet of an xlsx file.
+    storage_options
+        For an object store, as in Polars. The environment supplies the rest.
 
     Returns
     -------
@@ -65,15 +70,13 @@ def scan_edges(
         command's flag that settles it, which is the argument of the same name here.
     """
     form = Form(source, target, weight, separator, header, comments, encoding, decimal, sheet)
-    file = InputFile(as_path("path", path))
-    if is_columnar(file):
-        roles = find_roles(file.name, _native.Files([file.path]).column_names(), form)
-        edges = (pl.scan_parquet if file.start.startswith(b"PAR1") else pl.scan_ipc)(file.path, glob=False)
-        # The copy of standard input goes when this call ends.
-        edges = edges.collect().lazy() if path == "-" else edges
-    else:
-        table = TextTable([open_reader(file, form)], decimal)
-        roles, edges = table.roles, table.scan()
+    stores = Stores(storage_options)
+    with Workspace(lasts=True) as workspace:
+        found = resolve(list_inputs(as_paths("path", path), stores), form, stores, workspace)
+        roles = found.roles or find_roles(found.name, found.column_names(), form)
+        edges = found.scan([roles.source, roles.target])
+        # Polars' scan would not keep a copy from being removed.
+        edges = edges.collect().lazy() if found.roles is None and workspace.has_files else edges
     others = [name for name in edges.collect_schema() if name not in roles.names()]
     standard = ["source", "target", "weight"][: len(roles.names())]
     return edges.rename(dict(zip([*roles.names(), *others], unique_names([*standard, *others]), strict=True)))

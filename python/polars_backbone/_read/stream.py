@@ -9,15 +9,10 @@ import io
 import lzma
 import os
 import re
-import shutil
-import stat
 import sys
-import tempfile
-import weakref
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
-from pathlib import Path
 from typing import IO, cast
 
 import polars as pl
@@ -47,21 +42,11 @@ _MARKS = {
 
 
 class InputFile:
-    """A file that can be read again and again. Standard input (`-`) and pipes are copied to one."""
+    """A local file, to read again and again. If it is a copy, `name` is the user's, and `home` keeps it there."""
 
-    def __init__(self, path: str, temp_dir: str | None = None) -> None:
-        self.name, self.path = "standard input" if path == "-" else path, path
+    def __init__(self, path: str, name: str | None = None, home: object = None) -> None:
+        self.name, self.path, self._home = name or path, os.path.abspath(path), home
         with self._blamed():
-            if path == "-" or stat.S_ISFIFO(os.stat(path).st_mode):
-                handle, self.path = tempfile.mkstemp(prefix="polars-backbone-", dir=temp_dir)
-                # After an error, the folder that holds the copy can go first.
-                weakref.finalize(self, Path(self.path).unlink, missing_ok=True)
-                with (
-                    open(handle, "wb") as copy,
-                    nullcontext(sys.stdin.buffer) if path == "-" else open(path, "rb") as pipe,
-                ):
-                    shutil.copyfileobj(pipe, copy)
-            self.path = os.path.abspath(self.path)
             self._stamp = self._current_stamp()
         with self.open() as data:
             self.start = data.read(4096)

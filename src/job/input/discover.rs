@@ -14,7 +14,8 @@ pub struct Found {
 }
 
 /// The files of `inputs` in the order given, and within a folder or a pattern in order of name.
-pub fn discover(inputs: &[PathBuf]) -> Result<Vec<Found>> {
+/// Also returns the folder that each input names or lies in.
+pub fn discover(inputs: &[PathBuf]) -> Result<(Vec<PathBuf>, Vec<PathBuf>)> {
     if inputs.is_empty() {
         return Err(Error::Option("there is no input; name at least one file".into()));
     }
@@ -30,17 +31,21 @@ pub fn discover(inputs: &[PathBuf]) -> Result<Vec<Found>> {
             refuse_tables(&files[before..])?;
         }
     }
+    Ok((files, roots))
+}
+
+pub fn with_folders(files: Vec<PathBuf>, roots: &[PathBuf]) -> Vec<Found> {
     let names = |path: &Path| -> Vec<String> {
         let path = std::path::absolute(path.join(".")).unwrap_or_else(|_| path.to_owned());
         path.components().map(|part| part.as_os_str().to_string_lossy().into_owned()).collect()
     };
-    let first = names(&roots[0]);
+    let first = roots.first().map(|root| names(root)).unwrap_or_default();
     let shared = roots.iter().map(|root| names(root).iter().zip(&first).take_while(|(a, b)| a == b).count());
     let shared = shared.min().unwrap_or(0);
     let found = files
         .into_iter()
         .map(|path| Found { folders: names(path.parent().unwrap_or(&path)).into_iter().skip(shared).collect(), path });
-    Ok(found.collect())
+    found.collect()
 }
 
 fn refuse_tables(files: &[PathBuf]) -> Result<()> {
@@ -103,7 +108,7 @@ pub fn would_find(input: &Path, path: &Path) -> bool {
         })
 }
 
-fn is_visible(below_root: &Path) -> bool {
+pub fn is_visible(below_root: &Path) -> bool {
     !below_root.components().any(|part| matches!(part, Component::Normal(name) if is_hidden(&name.to_string_lossy())))
 }
 

@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-use super::discover::discover;
+use super::discover::{discover, with_folders};
 use super::file::{InputFile, decode};
 use super::formats::format::Group;
 use super::hive::{self, Partition};
@@ -39,7 +39,7 @@ pub struct Files {
     /// As the user gave them.
     pub inputs: Vec<PathBuf>,
     pub(super) members: Vec<Member>,
-    pub(super) columns: Vec<InputColumn>,
+    pub columns: Vec<InputColumn>,
     pub(super) metadata: TableMetadata,
     pub partitions: Vec<Partition>,
     pub parts: Vec<Part>,
@@ -52,7 +52,8 @@ pub struct Files {
 
 impl Files {
     pub fn open(inputs: &[PathBuf]) -> Result<Self> {
-        let found = discover(inputs)?;
+        let (paths, roots) = discover(inputs)?;
+        let found = with_folders(paths, &roots);
         let mut files = Self { inputs: inputs.to_vec(), ..Self::default() };
         found.iter().try_for_each(|found| files.add(InputFile::open(found.path.clone())?))?;
         if RangeIndex::are_default(files.members.iter().flat_map(|member| &member.index).collect()) {

@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use arrow_array::types::Date32Type;
 use arrow_array::{
-    Array, ArrayRef, BooleanArray, Date32Array, FixedSizeBinaryArray, Float64Array, Int64Array, StringArray,
+    Array, ArrayRef, BinaryArray, BooleanArray, Date32Array, FixedSizeBinaryArray, Float64Array, Int64Array,
+    StringArray,
 };
 use arrow_cast::{CastOptions, cast_with_options};
 use arrow_schema::{DataType, Field};
@@ -12,7 +13,7 @@ use hashbrown::HashMap;
 use percent_encoding::percent_decode_str;
 
 use super::discover::Found;
-use super::schema::arrow_types::{holds_bytes, values_of};
+use super::schema::arrow_types::{holds_bytes, is_binary, values_of};
 use super::schema::column::InputColumn;
 use crate::error::{Error, Result};
 use crate::table::{Column, Ids};
@@ -105,6 +106,11 @@ fn parsed(texts: &StringArray, to: &DataType) -> Option<ArrayRef> {
             let has_room =
                 |text: &str| text.split_once('.').map_or(0, |(_, digits)| digits.len()) as i64 <= i64::from(*scale);
             texts.iter().flatten().all(has_room).then(|| Arc::new(texts.clone()))?
+        }
+        _ if is_binary(to)
+            && let Some(ids) = each(texts, uuid) =>
+        {
+            Arc::new(ids.into_iter().collect::<BinaryArray>())
         }
         _ if holds_bytes(to) => Arc::new(texts.clone()),
         _ => return None,

@@ -11,16 +11,14 @@ use super::formats::format::{Batching, LEAST_BATCH_ROOM};
 use crate::error::Result;
 
 impl Dataset<'_> {
-    /// Some columns from the row `start` on: to the end or, given `rows`, that many at most, and fewer if they are wide.
-    pub fn load(&self, columns: &[usize], start: usize, rows: Option<usize>, temp_dir: PathBuf) -> Result<RecordBatch> {
+    /// Some columns in full or, given `rows`, for that many rows at most: fewer if they are wide.
+    pub fn load(&self, columns: &[usize], rows: Option<usize>, temp_dir: PathBuf) -> Result<RecordBatch> {
         const MOST_BYTES: usize = 1 << 24;
-        let end = rows.map_or(self.len(), |rows| start + rows.min(MOST_BYTES / self.files.row_bytes.max(1)).max(1));
+        let end = rows.map_or(self.len(), |rows| rows.min(MOST_BYTES / self.files.row_bytes.max(1)).max(1));
         let (schema, mut batches) = (Arc::new(self.schema().project(columns)?), Vec::new());
         let batching = Batching { rows: 0, room: rows.map_or(usize::MAX, |_| LEAST_BATCH_ROOM), temp_dir };
-        let parts = &self.files.parts[self.files.parts.partition_point(|part| part.rows.end <= start)..];
-        for part in parts.iter().take_while(|part| part.rows.start < end) {
-            let rows = part.rows.start.max(start)..part.rows.end.min(end);
-            let first = part.in_group.start + rows.start - part.rows.start;
+        for part in self.files.parts.iter().take_while(|part| part.rows.start < end) {
+            let (rows, first) = (part.rows.start..part.rows.end.min(end), part.in_group.start);
             let (batching, in_group) = (Batching { rows: rows.len(), ..batching.clone() }, first..first + rows.len());
             self.read(&Part { in_group, rows, ..*part }, columns, &batching, &mut |_, arrays| {
                 batches.push(RecordBatch::try_new(schema.clone(), arrays)?);

@@ -6,7 +6,6 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 
 import polars as pl
-from polars.io.plugins import register_io_source
 
 from polars_backbone._errors import BackboneError
 from polars_backbone._plugin import column
@@ -71,9 +70,10 @@ class TextTable:
                 schema[name] = self._integers[name].dtype(pl.String)()
         return schema
 
-    def batches(self) -> Iterator[pl.DataFrame]:
-        for index, reader in enumerate(self.readers):
-            for block in reader.blocks():
+    def batches(self, files: Sequence[int] | None = None) -> Iterator[pl.DataFrame]:
+        """Those of some of the files, by their places, or of all."""
+        for index in range(len(self.readers)) if files is None else files:
+            for block in self.readers[index].blocks():
                 rows = pl.concat([self._empty, block.rows], how="diagonal_relaxed")
                 yield rows.select(
                     self._weights[index].parse(column(name), type(dtype)).alias(name)
@@ -81,18 +81,3 @@ class TextTable:
                     else column(name).cast(dtype)
                     for name, dtype in self.schema.items()
                 )
-
-    def scan(self) -> pl.LazyFrame:
-        def read(
-            names: list[str] | None, predicate: pl.Expr | None, limit: int | None, _batch_size: int | None
-        ) -> Iterator[pl.DataFrame]:
-            for batch in self.batches():
-                if limit is not None:
-                    batch = batch.head(limit)
-                    limit -= len(batch)
-                batch = batch if predicate is None else batch.filter(predicate)
-                yield batch if names is None else batch.select(map(column, names))
-                if limit == 0:
-                    return
-
-        return register_io_source(read, schema=self.schema)

@@ -1,0 +1,143 @@
+"""Parquet and Arrow IPC files as Polars reads them, joined by the job's rules."""
+
+from __future__ import annotations
+
+import io
+import json
+import os
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from functools import partial
+from itertools import groupby
+from typing import Any, Literal
+
+import polars as pl
+
+from polars_backbone import _native
+from polars_backbone._errors import BackboneError
+from polars_backbone._paths import is_url, shown
+from polars_backbone._plugin import column
+from polars_backbone._read.listing import Listing
+from polars_backbone._read.spool import schema_as_ipc
+from polars_backbone._read.stores import Stores
+
+Kind = Literal["parquet", "ipc", "stream"]
+
+#: Footers are fetched this many at a time.
+_REQUESTS = 16
+_SPARK_SCHEMA = "org.apache.spark.sql.parquet.row.metadata"
+
+
+@dataclass(frozen=True)
+class Part:
+    """What files that one scan reads must share."""
+
+    kind: Kind
+    schema: pl.Schema
+    #: One scan reads from one bucket.
+    place: str
+    has_spark_timestamps: bool = False
+
+    def scan(self, paths: list[str], stores: Stores) -> pl.LazyFrame:
+        if self.kind == "stream":
+            return pl.concat(pl.defer(partial(pl.read_ipc_stream, path), schema=self.schema) for path in paths)
+        options: dict[str, Any] = {"glob": False, "hive_partitioning": False, **stores.options_for(paths[0])}
+        if self.has_spark_timestamps:
+            casts = pl.ScanCastOptions(datetime_cast=["nanosecond-downcast", "convert-timezone"])
+            options |= {"schema": self.schema, "cast_options": casts}
+        return pl.scan_parquet(paths, **options) if self.kind == "parquet" else pl.scan_ipc(paths, **options)
+
+
+def look_at(path: str, stores: Stores) -> Part | None:
+    """None if the file is neither Parquet nor Arrow IPC."""
+    place = "/".join(path.split("/")[:3]) if is_url(path) else ""
+    with stores.blamed(path):
+        for kind in _kinds(path):
+            try:
+                if kind == "stream":
+                    return Part(kind, pl.read_ipc_stream(path, n_rows=0).schema, place)
+                schema = Part(kind, pl.Schema(), place).scan([path], stores).collect_schema()
+            except pl.exceptions.ComputeError as error:
+                if is_url(path) and ("out of specification" in str(error) or "out-of-spec" in str(error)):
+                    continue
+                raise
+            moments = _spark_timestamps(path, schema, stores) if kind == "parquet" else {}
+            return Part(kind, pl.Schema({**schema, **moments}), place, bool(moments))
+    return None
+
+
+def _kinds(path: str) -> list[Kind]:
+    if is_url(path):
+        return ["parquet", "ipc"]
+    with open(path, "rb") as file:
+        start = file.read(4)
+    return ["ipc" if start == b"ARRO" else "stream" if start == b"\xff" * 4 else "parquet"]
+
+
+def _spark_timestamps(path: str, schema: pl.Schema, stores: Stores) -> dict[str, pl.DataType]:
+    """Polars would read Spark's INT96 as local nanoseconds, which end in 2262 and which Spark cannot read."""
+    suspects = [name for name, dtype in schema.items() if dtype == pl.Datetime("ns")]
+    # A local file keeps the types that Polars' own scan gives it.
+    if not suspects or not is_url(path):
+        return {}
+    fields = json.loads(pl.read_parquet_metadata(path, **stores.options_for(path)).get(_SPARK_SCHEMA, "{}")).get(
+        "fields", []
+    )
+    return {
+        field["name"]: pl.Datetime("us", "UTC")
+        for field in fields
+        if field["name"] in suspects and field["type"] == "timestamp"
+    }
+
+
+class ColumnarFiles:
+    def __init__(self, listing: Listing, paths: list[str], stores: Stores) -> None:
+        """`paths` are where the files of `listing` can be read."""
+        self.listing, self.stores = listing, stores
+        self.paths = [path if is_url(path) else os.path.abspath(path) for path in paths]
+        with ThreadPoolExecutor(_REQUESTS) as pool:
+            found = list(pool.map(partial(look_at, stores=stores), paths))
+        self.parts: list[Part] = []
+        for file, part in zip(listing.files, found, strict=True):
+            if part is None:
+                raise BackboneError(
+                    f"{shown(file)}: is not Parquet or Arrow, or is cut short; give whole files of one kind"
+                )
+            self.schema: pl.Schema = self._widened(file, part.schema) if self.parts else part.schema
+            self.parts.append(part)
+
+    def _widened(self, file: str, theirs: pl.Schema) -> pl.Schema:
+        try:
+            for name in sorted(set(self.schema) ^ set(theirs)):
+                raise BackboneError(f"only one has the column {name!r}")
+            differing = [name for name, dtype in self.schema.items() if theirs[name] != dtype]
+            pair = (
+                schema_as_ipc(pl.Schema({name: schema[name] for name in differing})) for schema in (self.schema, theirs)
+            )
+            common = pl.read_ipc(io.BytesIO(_native.common_columns(*pair))).schema if differing else {}
+        except BackboneError as error:
+            problem = f"does not match {shown(self.listing.files[0])}: {error}"
+            raise BackboneError(f"{shown(file)}: {problem}; give the files the same columns and types") from None
+        return pl.Schema({**self.schema, **common})
+
+    def column_names(self) -> list[str]:
+        return [*self.schema, *self.listing.hive_columns(schema_as_ipc(self.schema)).columns]
+
+    def scan(self, ends: Sequence[str]) -> pl.LazyFrame:
+        hive = self.listing.hive_columns(schema_as_ipc(self.schema), ends)
+        scans: list[pl.LazyFrame] = []
+        for (part, _), run in groupby(
+            range(len(self.paths)), lambda file: (self.parts[file], hive.width and hive.row(file))
+        ):
+            files = list(run)
+            rows = part.scan([self.paths[file] for file in files], self.stores)
+            if part.schema != self.schema:
+                rows = rows.select(column(name).cast(dtype) for name, dtype in self.schema.items())
+            scans.append(rows.with_columns(constants(hive, files[0])) if hive.width else rows)
+        return pl.concat(scans)
+
+
+def constants(hive: pl.DataFrame, file: int) -> list[pl.Expr]:
+    """The Hive columns of one file."""
+    return [pl.lit(values.slice(file, 1)).first().alias(values.name) for values in hive]

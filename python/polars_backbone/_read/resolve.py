@@ -1,0 +1,209 @@
+"""What some inputs hold: the one way in for `scan_edges`, `backbone_parquet` and the command."""
+
+from __future__ import annotations
+
+import os
+import shutil
+import stat
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import AbstractContextManager, nullcontext
+from functools import cached_property
+from typing import Protocol
+
+import polars as pl
+
+from polars_backbone import _native
+from polars_backbone._errors import BackboneError, need_extra
+from polars_backbone._options import Columns, OnProgress
+from polars_backbone._paths import COLUMNAR_SUFFIXES, is_url, shown
+from polars_backbone._read.columnar import ColumnarFiles, constants, look_at
+from polars_backbone._read.detect import is_columnar, open_reader
+from polars_backbone._read.form import Form, Roles
+from polars_backbone._read.lazy import lazy_frame
+from polars_backbone._read.listing import Listing
+from polars_backbone._read.spool import Staged, schema_as_ipc, spool, spool_batches
+from polars_backbone._read.stores import Stores, download
+from polars_backbone._read.stream import InputFile
+from polars_backbone._read.text.table import TextTable
+from polars_backbone._read.workspace import Workspace
+
+
+class Source(Protocol):
+    """A table, of which the names of the columns are known."""
+
+    name: str
+    #: The columns that hold the edges, if reading it has settled them.
+    roles: Roles | None
+    notices: list[str]
+
+    def column_names(self) -> list[str]: ...
+
+    def scan(self, ends: Sequence[str]) -> pl.LazyFrame: ...
+
+    def stage(self, columns: Columns, workspace: Workspace, *, merges: bool) -> Staged:
+        """Files that the job can read."""
+
+
+class Query:
+    """What Polars reads."""
+
+    roles: Roles | None = None
+
+    def __init__(
+        self,
+        name: str,
+        column_names: Callable[[], list[str]],
+        scan: Callable[[Sequence[str]], pl.LazyFrame],
+        blamed: Callable[[], AbstractContextManager[None]] = nullcontext,
+    ) -> None:
+        self.name, self._column_names, self._scan, self._blamed = name, column_names, scan, blamed
+        self.notices: list[str] = []
+
+    @classmethod
+    def of(
+        cls, name: str, rows: pl.LazyFrame, blamed: Callable[[], AbstractContextManager[None]] = nullcontext
+    ) -> Query:
+        return cls(name, lambda: rows.collect_schema().names(), lambda _: rows, blamed)
+
+    def column_names(self) -> list[str]:
+        with self._blamed():
+            return self._column_names()
+
+    def scan(self, ends: Sequence[str]) -> pl.LazyFrame:
+        return self._scan(ends)
+
+    def stage(self, columns: Columns, workspace: Workspace, *, merges: bool) -> Staged:
+        with self._blamed():
+            rows = self.scan([columns.source, columns.target])
+            if merges:
+                rows = rows.select(pl.selectors.by_name(*columns.all_names(), require_all=False))
+            return spool(rows, self.name, columns, workspace, merges=merges)
+
+
+class LocalFiles:
+    """Parquet and Arrow IPC that the job reads where they are."""
+
+    roles: Roles | None = None
+
+    def __init__(self, name: str, files: _native.Files, through_polars: Callable[[], Query]) -> None:
+        self.name, self._files, self._through_polars = name, files, through_polars
+        self.notices: list[str] = []
+
+    def column_names(self) -> list[str]:
+        return self._files.column_names()
+
+    def scan(self, ends: Sequence[str]) -> pl.LazyFrame:
+        return self._through_polars().scan(ends)
+
+    def stage(self, columns: Columns, workspace: Workspace, *, merges: bool) -> Staged:
+        return Staged(self._files)
+
+
+class Text:
+    """Edge lists, which are read through once to check them, and again for their rows."""
+
+    def __init__(self, listing: Listing, files: list[InputFile], form: Form, on_progress: OnProgress) -> None:
+        for file in filter(is_columnar, files):
+            raise file.error(f"is Parquet or Arrow, but {files[0].name} is not; give files of one kind")
+        self._listing, self._form, self._on_progress = listing, form, on_progress
+        self._readers = [open_reader(file, form) for file in files]
+        self.name = files[0].name
+        self.roles: Roles | None = self._readers[0].roles
+        self.notices = [notice for reader in self._readers for notice in reader.notices]
+
+    @cached_property
+    def _table(self) -> TextTable:
+        return TextTable(self._readers, self._form.decimal, lambda rows: self._on_progress("checking", rows, 0))
+
+    @cached_property
+    def _hive(self) -> pl.DataFrame:
+        return self._listing.hive_columns(schema_as_ipc(self._table.schema))
+
+    def _schema(self) -> pl.Schema:
+        return pl.Schema({**self._table.schema, **self._hive.schema})
+
+    def _batches(self) -> Iterator[pl.DataFrame]:
+        rows = 0
+        for file in range(len(self._readers)):
+            for batch in self._table.batches([file]):
+                yield batch.with_columns(constants(self._hive, file))
+                rows += len(batch)
+                self._on_progress("converting", rows, self._table.rows)
+
+    def column_names(self) -> list[str]:
+        return next(self._readers[0].blocks()).rows.columns
+
+    def scan(self, ends: Sequence[str]) -> pl.LazyFrame:
+        return lazy_frame(self._schema(), lambda _: self._batches())
+
+    def stage(self, columns: Columns, workspace: Workspace, *, merges: bool) -> Staged:
+        return spool_batches(self._batches(), self._schema(), self._listing.name, columns, workspace)
+
+
+def resolve(
+    listing: Listing, form: Form, stores: Stores, workspace: Workspace, on_progress: OnProgress = lambda *_: None
+) -> Source:
+    def blamed() -> AbstractContextManager[None]:
+        return stores.blamed(listing.inputs[0])
+
+    if listing.is_delta:
+        need_extra("deltalake", "deltalake", f"{listing.name}: is a Delta table, so this")
+        with blamed():
+            return Query.of(
+                listing.name, pl.scan_delta(listing.inputs[0], **stores.options_for(listing.inputs[0])), blamed
+            )
+
+    names = ["standard input" if file == "-" else shown(file) for file in listing.files]
+    paths = [_readable_twice(file, name, stores, workspace) for file, name in zip(listing.files, names, strict=True)]
+
+    def through_polars() -> Query:
+        files = ColumnarFiles(listing, paths, stores)
+        return Query(names[0], files.column_names, files.scan, blamed)
+
+    if is_url(paths[0]):
+        if paths[0].lower().endswith(COLUMNAR_SUFFIXES) or look_at(paths[0], stores):
+            return through_polars()
+    elif is_columnar(InputFile(paths[0], names[0], workspace)):
+        if any(map(is_url, paths)):
+            return through_polars()
+        copies = dict(zip(listing.files, paths, strict=True))
+        try:
+            return LocalFiles(
+                names[0], _native.Files([copies.get(given, given) for given in listing.inputs]), through_polars
+            )
+        except BackboneError as error:
+            if "only Polars reads" not in str(error):
+                raise
+        return through_polars()
+    files = [
+        InputFile(_as_local_text(path, stores, workspace), name, workspace)
+        for path, name in zip(paths, names, strict=True)
+    ]
+    return Text(listing, files, form, on_progress)
+
+
+def _readable_twice(file: str, name: str, stores: Stores, workspace: Workspace) -> str:
+    """The file itself, or a copy of standard input, a pipe or a web page."""
+    if stores.is_plain_web(file):
+        with stores.blamed(file), workspace.writing():
+            download(file, copy := workspace.path(name))
+        return copy
+    if file != "-" and not (os.path.exists(file) and stat.S_ISFIFO(os.stat(file).st_mode)):
+        return file
+    with (
+        workspace.writing(),
+        nullcontext(sys.stdin.buffer) if file == "-" else open(file, "rb") as pipe,
+        open(copy := workspace.path(name), "wb") as out,
+    ):
+        shutil.copyfileobj(pipe, out)
+    return copy
+
+
+def _as_local_text(path: str, stores: Stores, workspace: Workspace) -> str:
+    if not is_url(path):
+        return path
+    with stores.blamed(path), workspace.writing():
+        lines = pl.scan_lines(path, glob=False, **stores.options_for(path))
+        lines.sink_csv(copy := workspace.path(shown(path)), include_header=False, quote_style="never")
+    return copy

@@ -1,0 +1,61 @@
+"""A temporary folder whose files no error names."""
+
+from __future__ import annotations
+
+import os
+import re
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import polars as pl
+
+from polars_backbone import _native
+from polars_backbone._errors import BackboneError
+
+_DISK_FULL = r"No space left on device|File too large|Disk quota exceeded|not enough space on the disk"
+
+
+class Workspace:
+    """It is made when first needed. If it `lasts`, it stays after its `with`, until nothing refers to it."""
+
+    def __init__(self, temp_dir: str | None = None, *, lasts: bool = False) -> None:
+        self._parent, self._lasts = temp_dir or tempfile.gettempdir(), lasts
+        self._folder: _native.Scratch | None = None
+        self._stands_for: dict[str, str] = {}
+
+    @property
+    def has_files(self) -> bool:
+        return self._folder is not None
+
+    def path(self, stands_for: str | None = None, suffix: str = "") -> str:
+        """A new name, for a file or a folder that holds a copy of the user's `stands_for`."""
+        self._folder = self._folder or _native.Scratch(self._parent, self._lasts)
+        path = os.path.join(self._folder.path(), f"{len(self._stands_for)}-copy{suffix}")
+        self._stands_for[path] = stands_for or f"the temporary folder {self._parent}"
+        return path
+
+    @contextmanager
+    def writing(self) -> Iterator[None]:
+        """Blames a full disk on the folder."""
+        try:
+            yield
+        except BackboneError:
+            raise
+        except (OSError, pl.exceptions.PolarsError) as error:
+            if not (full := re.search(_DISK_FULL, str(error))):
+                raise
+            remedy = "free some space, or choose another temporary folder"
+            raise BackboneError(f"{self._parent}: cannot hold temporary files: {full[0]}; {remedy}") from None
+
+    def __enter__(self) -> Workspace:
+        return self
+
+    def __exit__(self, _kind: object, error: BaseException | None, _traceback: object) -> None:
+        if self._folder is None:
+            return
+        if error is not None or not self._lasts:
+            self._folder.close()
+        if isinstance(error, BackboneError):
+            ours = "(" + "|".join(map(re.escape, self._stands_for)) + r")(?:[/\\]\d+\.parquet)?"
+            error.args = (re.sub(ours, lambda found: self._stands_for[found[1]], str(error)),)

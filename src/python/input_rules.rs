@@ -1,0 +1,54 @@
+//! The job's rules for finding files and typing their columns, for the inputs that Python reads.
+
+use std::ffi::OsString;
+use std::io::Cursor;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use arrow_array::{RecordBatch, RecordBatchOptions};
+use arrow_ipc::reader::FileReader;
+use arrow_schema::{Field, Schema};
+use pyo3::prelude::*;
+
+use super::files::to_ipc;
+use crate::error::{Error, Result};
+use crate::job::{InputColumn, discover, hive};
+
+/// The files of `input`, and the folder that it names or lies in.
+#[pyfunction]
+pub fn find_files(input: PathBuf) -> Result<(Vec<OsString>, OsString)> {
+    let (files, mut roots) = discover::discover(&[input])?;
+    Ok((files.into_iter().map(Into::into).collect(), roots.remove(0).into()))
+}
+
+#[pyfunction]
+pub fn is_visible(below_root: PathBuf) -> bool {
+    discover::is_visible(&below_root)
+}
+
+fn columns_of(ipc: &[u8]) -> Result<Vec<InputColumn>> {
+    let schema = FileReader::try_new(Cursor::new(ipc), None)?.schema();
+    Ok(schema.fields().iter().map(|field| InputColumn::new(Field::clone(field))).collect())
+}
+
+/// An Arrow IPC file of the Hive columns, with a row for each of `files`. `stored` is one with the files' own columns.
+#[pyfunction]
+pub fn hive_columns(files: Vec<PathBuf>, roots: Vec<PathBuf>, stored: &[u8], ends: [String; 2]) -> Result<Vec<u8>> {
+    let (stored, rows) = (columns_of(stored)?, RecordBatchOptions::new().with_row_count(Some(files.len())));
+    let is_stored = |name: &str| stored.iter().any(|column| column.name() == name);
+    let partitions = hive::partitions(&discover::with_folders(files, &roots), is_stored)?;
+    let (fields, values): (Vec<_>, _) =
+        hive::typed(&partitions, &stored, ends.each_ref().map(String::as_str)).into_iter().unzip();
+    to_ipc(&RecordBatch::try_new_with_options(Schema::new(fields).into(), values, &rows)?)
+}
+
+/// An empty Arrow IPC file whose columns hold those of two others, which have the same names in the same order.
+#[pyfunction]
+pub fn common_columns(ours: &[u8], theirs: &[u8]) -> Result<Vec<u8>> {
+    let fields = columns_of(ours)?.into_iter().zip(columns_of(theirs)?).map(|(ours, theirs)| {
+        let common =
+            ours.merge(&theirs).map_err(|difference| Error::Data(format!("column {:?} {difference}", ours.name())));
+        Ok(common?.field)
+    });
+    to_ipc(&RecordBatch::new_empty(Arc::new(Schema::new(fields.collect::<Result<Vec<_>>>()?))))
+}
