@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Concatenate, ParamSpec, Protocol, cast, overload
 
 import polars as pl
+import polars.selectors as cs
 
 from polars_backbone import _native
 from polars_backbone._errors import BackboneError, MissingColumnError
-from polars_backbone._options import Columns, text
+from polars_backbone._options import Columns, Names, text
 from polars_backbone._plugin import call, column, own_errors
 
 
@@ -90,6 +91,8 @@ class EdgeTable:
     schema: pl.Schema
     columns: Columns
     weighted: bool
+    #: Columns of our own, which results must not have.
+    hidden: tuple[str, ...] = ()
 
     @classmethod
     def of(cls, table: Table, columns: Columns, *, weighted: bool = True) -> EdgeTable:
@@ -100,6 +103,18 @@ class EdgeTable:
             if schema.get(name) == pl.Object:
                 raise BackboneError(f"column {name!r} holds Python objects; convert them to text or numbers")
         return cls(frame, schema, columns, weighted)
+
+    @classmethod
+    def weighted_by(cls, table: Table, source: str, target: str, weight: str | pl.Expr, by: Names) -> EdgeTable:
+        """As `of`, where the weight may be an expression."""
+        if not isinstance(weight, pl.Expr):
+            return cls.of(table, Columns.of(source, target, weight, by))
+        if weight.meta.has_multiple_outputs():
+            raise ValueError(f"weight must give one column, but {weight} can give several")
+        # Errors about weights show this name.
+        name = str(weight)[:200] + " "
+        frame = as_frame(table, columns := Columns.of(source, target, name, by))
+        return replace(cls.of(frame.with_columns(weight.alias(name)), columns), hidden=(name,))
 
     def call(self, function: str, arguments: dict[str, Any], *extra: pl.Expr, **flags: bool) -> pl.Expr:
         """An expression that sees the whole table, laid out as `src/python/tables.rs` expects."""
@@ -120,7 +135,8 @@ class EdgeTable:
         """The rows of `mask` or, given a `flag`, every row with the mask under that name."""
         check_flag(self.schema.names(), flag)
         with own_errors():
-            return self.frame.filter(mask) if flag is None else self.frame.with_columns(mask.alias(flag))
+            rows = self.frame.filter(mask) if flag is None else self.frame.with_columns(mask.alias(flag))
+        return rows.drop(cs.by_name(self.hidden)) if self.hidden else rows
 
     def only_edges(self, names: list[str] | None = None) -> pl.DataFrame:
         """Some or all columns of the rows that are edges. Bad weights are refused."""

@@ -30,7 +30,7 @@ def backbone(
     *,
     source: str = "source",
     target: str = "target",
-    weight: str = "weight",
+    weight: str | pl.Expr = "weight",
     directed: bool = True,
     direction: Direction = "out",
     by: Names = None,
@@ -53,7 +53,7 @@ def backbone(
         `"local"` judges an edge against the others at its node, and `"global"` against all.
         `"auto"` takes whichever describes the network in fewer bits.
     source, target, weight
-        Column names.
+        Column names. The weight may also be an expression, such as `pl.col("r").abs()`.
     directed
         If false, each row stands for both directions, and stays if either does.
     direction
@@ -89,7 +89,7 @@ def backbone(
         if_empty=if_empty,
         prior_rate=prior_rate,
     )
-    table = EdgeTable.of(edges, Columns.of(source, target, weight, by))
+    table = EdgeTable.weighted_by(edges, source, target, weight, by)
     return table.keep(table.call("backbone", {"options": options}), flag)
 
 
@@ -99,7 +99,7 @@ def summarize(
     *,
     source: str = "source",
     target: str = "target",
-    weight: str = "weight",
+    weight: str | pl.Expr = "weight",
     directed: bool = True,
     direction: Direction = "out",
     by: Names = None,
@@ -135,7 +135,7 @@ def summarize(
         max_fraction=max_fraction,
         prior_rate=prior_rate,
     )
-    table = EdgeTable.of(edges, Columns.of(source, target, weight, by))
+    table = EdgeTable.weighted_by(edges, source, target, weight, by)
     check_summary_names(table.columns.by)
     summaries = table.call("summarize", {"options": options}, changes_length=True).alias("method")
     if not table.columns.by:

@@ -129,3 +129,18 @@ def test_pandas_results_whose_ids_are_in_the_index():
     assert_frame_equal(pb.summarize(groups.size()), pb.summarize(pb.merge_edges(edges, "count", by="year")))
     assert pb.jaccard(groups.sum(), edges) == 1
     assert pb.backbone(edges.to_pandas().set_index("year")).columns == ["source", "target", "weight"]
+
+
+@pytest.mark.parametrize("lazy", [False, True])
+def test_the_weight_may_be_an_expression(lazy):
+    edges = random_edges(1, 3000, 30, holes=True)
+    signed = edges.with_columns(weight=pl.lit("other"), r=pl.col("weight") * (1 - 2 * (pl.int_range(3000) % 2)))
+    given, size = signed.lazy() if lazy else signed, pl.col("r").abs()
+    flags = pb.backbone(edges, flag="kept")["kept"]
+    assert_frame_equal(pb.backbone(given, weight=size).lazy().collect(), signed.filter(flags))
+    assert_frame_equal(pb.backbone(given, weight=size, flag="kept").lazy().collect(), signed.with_columns(flags))
+    assert_frame_equal(pb.summarize(given, weight=size).lazy().collect(), pb.summarize(edges))
+    with pytest.raises(pl.exceptions.ComputeError, match=r"col.*r.*negative"):
+        pb.backbone(given, weight=pl.col("r")).lazy().collect()
+    with pytest.raises(ValueError, match="one column"):
+        pb.backbone(given, weight=pl.all())
