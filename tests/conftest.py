@@ -17,6 +17,7 @@ MARKED = {
         "read",
         "cli/test_command_text.py",
         "job/test_job_files.py",
+        "job/test_job_lazy.py",
         "job/test_job_parts.py",
         "job/test_job_types.py",
         "graph/test_measures.py",

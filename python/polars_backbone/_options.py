@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import signal
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from numbers import Integral, Real
@@ -81,6 +82,12 @@ def parse_size(size: int | str) -> int:
     if size <= 0:
         raise ValueError(f"memory_limit must be above 0, not {size}")
     return min(int(size), 2**63)
+
+
+def interrupts() -> list[int]:
+    """Ctrl-C, and any signal that the program treats as Ctrl-C."""
+    alike = [int(each) for each in signal.Signals if signal.getsignal(each) is signal.default_int_handler]
+    return sorted({int(signal.SIGINT), *alike})
 
 
 def mdl_options(

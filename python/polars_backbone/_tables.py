@@ -7,6 +7,7 @@ from collections.abc import Sequence
 import polars as pl
 
 from polars_backbone._frames import EdgeTable, Frame, Table, check_summary_names, keeps_laziness, unpack_summaries
+from polars_backbone._job.bounded import Bounded
 from polars_backbone._options import (
     Columns,
     Direction,
@@ -20,6 +21,7 @@ from polars_backbone._options import (
     mdl_options,
     text,
 )
+from polars_backbone._paths import FilePath
 from polars_backbone._plugin import column
 
 
@@ -40,6 +42,8 @@ def backbone(
     ties: Ties = "break",
     if_empty: IfEmpty = "drop",
     prior_rate: float | None = None,
+    memory_limit: int | str | None = None,
+    temp_dir: FilePath | None = None,
 ) -> Frame:
     """Keep the rows of a network's minimum description length backbone.
 
@@ -67,6 +71,9 @@ def backbone(
         As in `mdl_backbone`, or `"auto"` for the model with the shortest description.
     max_fraction, ties, if_empty, prior_rate
         As in `mdl_backbone`.
+    memory_limit, temp_dir
+        With a limit, such as `"2GB"`, the table is never in memory whole. When the query runs,
+        it reads `edges` once into `temp_dir`, and streams the result from there.
 
     Returns
     -------
@@ -90,6 +97,8 @@ def backbone(
         prior_rate=prior_rate,
     )
     table = EdgeTable.weighted_by(edges, source, target, weight, by)
+    if bounded := Bounded.of(table, options, memory_limit, temp_dir):
+        return table.like_input(bounded.backbone(flag))
     return table.keep(table.call("backbone", {"options": options}), flag)
 
 
@@ -106,6 +115,8 @@ def summarize(
     models: Model | Sequence[Model] | None = None,
     max_fraction: float = 0.5,
     prior_rate: float | None = None,
+    memory_limit: int | str | None = None,
+    temp_dir: FilePath | None = None,
 ) -> Frame:
     """Compare how well each method and model describes a network.
 
@@ -138,10 +149,13 @@ def summarize(
     table = EdgeTable.weighted_by(edges, source, target, weight, by)
     check_summary_names(table.columns.by)
     summaries = table.call("summarize", {"options": options}, changes_length=True).alias("method")
-    if not table.columns.by:
-        return table.like_input(unpack_summaries(table.frame.lazy().select(summaries)))
-    networks = pl.struct(*map(column, table.columns.by)).unique(maintain_order=True).alias("model")
-    return table.like_input(unpack_summaries(table.frame.lazy().select(networks, summaries).unnest("model")))
+    if table.columns.by:
+        networks = pl.struct(*map(column, table.columns.by)).unique(maintain_order=True).alias("model")
+        rows = unpack_summaries(table.frame.lazy().select(networks, summaries).unnest("model"))
+    else:
+        rows = unpack_summaries(table.frame.lazy().select(summaries))
+    bounded = Bounded.of(table, options, memory_limit, temp_dir)
+    return table.like_input(bounded.summarize(rows.collect_schema()) if bounded else rows)
 
 
 @keeps_laziness

@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-import signal
 from typing import Any
+
+from polars_backbone._options import interrupts
 
 
 def graph_arguments(options: dict[str, Any], **own: Any) -> dict[str, Any]:
-    """Ctrl-C stops the work, and so does any signal that the program treats as Ctrl-C."""
-    alike = [int(each) for each in signal.Signals if signal.getsignal(each) is signal.default_int_handler]
-    return {"options": options, "own": own, "interrupts": sorted({int(signal.SIGINT), *alike})}
+    return {"options": options, "own": own, "interrupts": interrupts()}

@@ -16,13 +16,17 @@ def lazy_frame(schema: pl.Schema, batches: Callable[[list[str]], Iterable[pl.Dat
     def read(
         names: list[str] | None, predicate: pl.Expr | None, limit: int | None, _batch_size: int | None
     ) -> Iterator[pl.DataFrame]:
-        # A frame without columns would lose its rows.
-        names = schema.names() if names is None else names or schema.names()[:1]
-        for batch in batches([*names, *([] if predicate is None else predicate.meta.root_names())]):
+        names = schema.names() if names is None else names
+        # Rows cannot be counted without some column.
+        for batch in batches(
+            [*names, *([] if predicate is None else predicate.meta.root_names())] or schema.names()[:1]
+        ):
             if limit is not None:
                 batch = batch.head(limit)
                 limit -= len(batch)
-            yield (batch if predicate is None else batch.filter(predicate)).select(map(column, names))
+            batch = batch if predicate is None else batch.filter(predicate)
+            # Selecting no columns would lose the rows too.
+            yield batch.select(map(column, names)) if names else batch.drop(pl.selectors.all())
             if limit == 0:
                 return
 

@@ -1,0 +1,170 @@
+"""Under a memory limit, a lazy query gives what it gives without one."""
+
+import os
+import signal
+import subprocess
+import sys
+import time
+
+import polars as pl
+import pytest
+from polars.io.plugins import register_io_source
+from polars.testing import assert_frame_equal
+from samples import SHAPES, random_edges, run_python, tied_edges, varied_networks, with_ids
+
+import polars_backbone as pb
+
+EDGES = random_edges(1, 200_000, 3000, holes=True).with_row_index()
+ROW = pl.col("index")
+ENGINES = ["in-memory", "streaming"]
+
+
+@pytest.fixture
+def limit(tmp_path):
+    yield {"memory_limit": "9MiB", "temp_dir": tmp_path}
+    assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize("shape", SHAPES, ids=str)
+@pytest.mark.parametrize("dtype", [pl.Int32, pl.Int128, pl.String, pl.Categorical, pl.Enum])
+def test_the_same_rows(limit, shape, dtype):
+    edges = with_ids(tied_edges(2, 100_000, 300), dtype).with_row_index().lazy()
+    options = {**shape, "max_fraction": 0.45}
+    assert_frame_equal(pb.backbone(edges, **options, **limit).collect(), pb.backbone(edges, **options).collect())
+
+
+@pytest.mark.parametrize("rows", [3000, 1, 0])
+@pytest.mark.parametrize("flag", [None, "kept"])
+def test_the_same_dtypes(limit, rows, flag):
+    kind = (ROW % 3).cast(pl.String)
+    edges = EDGES.head(3000).with_columns(
+        level=kind.cast(pl.Enum(["2", "unused", "0", "1"])),
+        own=kind.cast(pl.Categorical(pl.Categories("own", "ours", pl.UInt8))),
+        nested=pl.struct(kinds=pl.concat_list(kind.cast(pl.Categorical)), wide=pl.concat_arr(ROW.cast(pl.UInt128))),
+        money=ROW.cast(pl.Decimal(20, 3)),
+        when=ROW.cast(pl.Int64).cast(pl.Datetime("ms", "Asia/Tokyo")),
+        took=ROW.cast(pl.Int64).cast(pl.Duration("ns")),
+        clock=ROW.cast(pl.Int64).cast(pl.Time),
+        half=ROW.cast(pl.Float16),
+        nothing=None,
+        **{"*": kind.cast(pl.Binary), "^a.*$": pl.lit(-0.0)},
+    )
+    options = {"flag": flag, "by": ["level", "^a.*$"], "weight": pl.col("weight") * 2}
+    found = pb.backbone(edges.head(rows).lazy(), **options, **limit)
+    expected = pb.backbone(edges.head(rows), **options)
+    assert found.collect_schema() == expected.schema
+    assert_frame_equal(found.collect(), expected)
+    assert_frame_equal(pb.backbone(edges.head(rows), **options, **limit), expected)
+
+
+@pytest.mark.parametrize("by", [None, "name"])
+@pytest.mark.parametrize("rows", [8000, 0])
+def test_the_same_summaries(limit, by, rows):
+    edges = varied_networks().cast({"name": pl.Categorical}).head(rows).lazy()
+    assert_frame_equal(pb.summarize(edges, by=by, **limit).collect(), pb.summarize(edges, by=by).collect())
+
+
+LATER = {
+    "filter": lambda rows: rows.filter(pl.col("weight") < 30),
+    "head": lambda rows: rows.head(5),
+    "filter, head": lambda rows: rows.filter(ROW > 1000).head(5).select("target"),
+    "head, filter": lambda rows: rows.head(500).filter(ROW % 2 == 0),
+    "slice": lambda rows: rows.slice(9000, 5),
+    "tail": lambda rows: rows.tail(5),
+    "count": lambda rows: rows.select(pl.len()),
+    "no column": lambda rows: rows.with_row_index("place").select("place"),
+    "twice": lambda rows: rows.join(rows.filter(ROW < 99).select("index"), on="index").sort("index"),
+    "again": lambda rows: pb.backbone(rows, "global"),
+}
+
+
+@pytest.mark.parametrize("later", LATER.values(), ids=LATER)
+@pytest.mark.parametrize("engine", ENGINES)
+def test_later_steps_come_after_the_backbone(limit, later, engine):
+    found = later(pb.backbone(EDGES.lazy(), **limit)).collect(engine=engine)
+    assert_frame_equal(found, later(pb.backbone(EDGES).lazy()).collect())
+
+
+def test_it_reads_what_it_needs_once_and_only_when_run(limit):
+    reads = []
+
+    def read(names, *_):
+        reads.append(sorted(names))
+        yield EDGES.with_columns(note=pl.lit("unused")).select(names)
+
+    edges = register_io_source(read, schema={**EDGES.schema, "note": pl.String})
+    query = pb.backbone(edges, "auto", **limit).select("index")
+    summary = pb.summarize(edges, **limit)
+    query.explain()
+    assert reads == []
+    assert_frame_equal(query.collect(), pb.backbone(EDGES, "auto").select("index"))
+    summary.collect()
+    assert reads == [["index", "source", "target", "weight"], ["source", "target", "weight"]]
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+def test_files_go_on_an_error_and_on_an_early_stop(limit, engine):
+    kept = pb.backbone(EDGES.lazy(), flag="kept", **limit)
+    for query, message in [
+        (pb.backbone(EDGES.lazy(), weight=-pl.col("weight"), **limit), "negative"),
+        (pb.backbone(EDGES.lazy().cast({"index": pl.Int8}), **limit), "conversion"),
+        (kept.cast({"index": pl.Int8}), "conversion"),
+        (pb.backbone(EDGES.lazy(), memory_limit=1, temp_dir=limit["temp_dir"]), "too small"),
+    ]:
+        with pytest.raises(pl.exceptions.PolarsError, match=message):
+            query.collect(engine=engine)
+        assert not list(limit["temp_dir"].iterdir())
+    batches = iter(kept.collect_batches(chunk_size=10))
+    assert len(next(batches)) == 10
+    assert not list(limit["temp_dir"].iterdir())
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="uses POSIX limits")
+@pytest.mark.parametrize(
+    "call",
+    [
+        "pb.backbone(edges, memory_limit='1GB', temp_dir='.').collect()",
+        "pb.backbone_parquet(edges, 'out.parquet', temp_dir='.')",
+    ],
+)
+def test_a_full_temporary_disk(tmp_path, call):
+    (tmp_path / "out.parquet").write_text("earlier")
+    code = f"""
+import resource, polars as pl, polars_backbone as pb
+edges = pb.synthetic.dirichlet().lazy()
+resource.setrlimit(resource.RLIMIT_FSIZE, (20_000, 20_000))
+try:
+    {call}
+except pl.exceptions.ComputeError as error:
+    print(error)
+"""
+    assert ".: cannot hold temporary files" in run_python(code, cwd=tmp_path)
+    assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [("out.parquet", "earlier")]
+
+
+def test_one_thread_is_enough(tmp_path):
+    code = "import polars_backbone as pb; e = pb.synthetic.dirichlet(); "
+    code += "print(pb.backbone(e.lazy(), memory_limit='9MiB').collect(engine='streaming').equals(pb.backbone(e)))"
+    assert run_python(code, env={**os.environ, "POLARS_MAX_THREADS": "1"}) == "True\n"
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="uses POSIX signals")
+@pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGTERM])
+def test_a_signal_leaves_no_files(tmp_path, how):
+    code = """
+import polars as pl, polars_backbone as pb
+edges = pl.concat([pb.synthetic.dirichlet(20_000).lazy()] * 12)
+pb.backbone(edges, "auto", memory_limit="40MB", temp_dir=".").collect()
+"""
+    with subprocess.Popen(
+        [sys.executable, "-c", code],
+        cwd=tmp_path,
+        stderr=subprocess.PIPE,
+        preexec_fn=lambda: signal.signal(how, signal.SIG_DFL),
+    ) as job:
+        while job.poll() is None and not any(tmp_path.glob("*/*")):
+            time.sleep(0.005)
+        job.send_signal(how)
+        job.communicate(timeout=60)
+    assert job.returncode != 0
+    assert not list(tmp_path.iterdir())
