@@ -10,6 +10,7 @@ import sys
 
 import graphs
 import in_memory
+import lazy
 import on_disk
 import on_spark
 import polars as pl
@@ -21,6 +22,7 @@ SUITES = {
     "parquet": on_disk.run,
     "limited": on_disk.run_limited,
     "awkward": on_disk.run_awkward,
+    "lazy": lazy.run,
     "peers": graphs.run_peers,
     "graphs": graphs.run_large,
     "spark": on_spark.run,
