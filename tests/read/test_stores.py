@@ -18,6 +18,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 from moto.server import ThreadedMotoServer
+from pages import ROOT, blocks
 from polars.testing import assert_frame_equal
 from samples import random_edges
 
@@ -124,6 +125,14 @@ def test_the_command_writes_text_to_s3(bucket, command, suffix):
     for output in (bucket / f"out.{suffix}", f"out.{suffix}"):
         command("extract", "in.parquet", "-o", output, "--guard-formulas")
     assert bucket.get(f"out.{suffix}") == Path(f"out.{suffix}").read_bytes()
+
+
+def test_the_example_in_the_docs(moto):
+    client = boto3.client("s3", endpoint_url=moto)
+    client.create_bucket(Bucket="logs")
+    client.put_object(Bucket="logs", Key="edges/0.parquet", Body=as_bytes(EDGES))
+    exec(blocks(ROOT / "docs/inputs.md", "py")[0], {})
+    assert_frame_equal(pl.read_parquet("s3://logs/backbone.parquet"), KEPT)
 
 
 def test_delta_on_s3(bucket):
