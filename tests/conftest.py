@@ -67,3 +67,8 @@ def command():
 @pytest.fixture
 def in_tmp_path(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+
+
+def pytest_make_parametrize_id(val, argname):
+    # Compressed bytes hold the time, and every worker must collect the same names.
+    return argname if isinstance(val, bytes) else None
