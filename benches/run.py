@@ -14,6 +14,7 @@ import lazy
 import on_disk
 import on_spark
 import polars as pl
+import text
 
 SUITES = {
     "masks": in_memory.run,
@@ -23,6 +24,7 @@ SUITES = {
     "limited": on_disk.run_limited,
     "awkward": on_disk.run_awkward,
     "lazy": lazy.run,
+    "text": text.run,
     "peers": graphs.run_peers,
     "graphs": graphs.run_large,
     "spark": on_spark.run,

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import codecs
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal, Protocol
 
@@ -39,7 +39,7 @@ class Form:
     encoding: str | None = None
     decimal: str | None = None
     sheet: str | None = None
-    block_size: int = 1 << 23
+    block_size: int = 1 << 22
 
     def __post_init__(self) -> None:
         for option in ("header", "comments"):
@@ -93,6 +93,29 @@ class Block:
     rows: pl.DataFrame
     lines: pl.Series
 
+    @property
+    def count(self) -> int:
+        return len(self.rows)
+
+
+@dataclass(frozen=True)
+class PlainText:
+    """Whole lines of delimited text, which Polars' own reader may be able to take."""
+
+    first_line: int
+    text: str
+    count: int
+    separator: str
+    names: list[str]
+    header: Sequence[str | None] | None
+
+
+IsPlain = Callable[[PlainText], bool]
+
+
+def never_plain(_: PlainText) -> bool:
+    return False
+
 
 class Reader(Protocol):
     """One file, whose form is known."""
@@ -108,6 +131,6 @@ class Reader(Protocol):
     #: Columns to drop if they turn out to be empty throughout.
     nameless: set[str]
 
-    def blocks(self) -> Iterator[Block]:
-        """At least one block, from the start of the file each time."""
+    def blocks(self, is_plain: IsPlain = never_plain) -> Iterator[Block | PlainText]:
+        """From the start of the file each time. The first is a `Block`, and so is any other unless it `is_plain`."""
         ...

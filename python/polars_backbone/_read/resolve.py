@@ -19,7 +19,7 @@ from polars_backbone._options import Columns, OnProgress
 from polars_backbone._paths import COLUMNAR_SUFFIXES, is_url, shown
 from polars_backbone._read.columnar import ColumnarFiles, constants, look_at
 from polars_backbone._read.detect import is_columnar, open_reader
-from polars_backbone._read.form import Form, Roles
+from polars_backbone._read.form import Block, Form, Roles
 from polars_backbone._read.lazy import lazy_frame
 from polars_backbone._read.listing import Listing
 from polars_backbone._read.spool import Staged, schema_as_ipc, spool, spool_batches
@@ -132,7 +132,7 @@ class Text:
                 self._on_progress("converting", rows, self._table.rows)
 
     def column_names(self) -> list[str]:
-        return next(self._readers[0].blocks()).rows.columns
+        return next(block for block in self._readers[0].blocks() if isinstance(block, Block)).rows.columns
 
     def scan(self, ends: Sequence[str]) -> pl.LazyFrame:
         return lazy_frame(self._schema(), lambda _: self._batches())

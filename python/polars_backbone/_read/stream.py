@@ -107,32 +107,41 @@ def too_long(file: InputFile, line: int) -> BackboneError:
     )
 
 
-def line_blocks(file: InputFile, encoding: str, size: int) -> Iterator[pl.DataFrame]:
-    """Frames of the `line` number and the `text` of each line."""
-    number, unfinished, length = 1, "", min(size, 1 << 18)
+def text_blocks(file: InputFile, encoding: str, size: int) -> Iterator[tuple[int, str, int]]:
+    """The number of a line, that line and some more, and how many. Each ends in a newline, but for the file's last."""
+    number, length = 1, min(size, 1 << 18)
     with file.open() as data:
         decoded = io.TextIOWrapper(data, encoding, newline=None)
         while True:
             try:
-                more = decoded.read(length)
+                text = decoded.read(length)
+                rest = decoded.readline(MAX_LINE + 1)
             except UnicodeError as error:
                 raise file.error(f"is not {encoding} text ({error}); name its encoding with --encoding") from error
             # The first block is short, so that a sample is quick.
-            length = size
-            if "\0" in more:
+            text, length = text + rest, size
+            if "\0" in text:
                 raise file.error(
                     "is not text, Parquet, Arrow or xlsx; if it is text, name its encoding with --encoding"
                 )
-            complete, newline, unfinished = (unfinished + more).rpartition("\n") if more else (unfinished, "\n", "")
-            if newline:
-                texts = pl.Series("text", [complete]).str.split("\n")[0].alias("text")
-                lines = texts.to_frame().with_row_index("line").with_columns(pl.col("line").cast(pl.Int64) + number)
-                number += len(lines)
-                for line, _ in lines.filter(pl.col("text").str.len_chars() > MAX_LINE).head(1).rows():
-                    raise too_long(file, line)
-                # A byte-order mark can follow wherever files were joined, and DOS ends a file with ^Z.
-                yield lines.with_columns(pl.col("text").str.strip_chars("\ufeff\x1a"))
-            if len(unfinished) > MAX_LINE:
-                raise too_long(file, number)
-            if not more:
+            count = text.count("\n") + (text[-1:] not in ("", "\n"))
+            if len(rest) > MAX_LINE and not rest.endswith("\n"):
+                raise too_long(file, number + count - 1)
+            yield number, text, count
+            number += count
+            if not rest:
                 return
+
+
+def as_lines(file: InputFile, number: int, text: str) -> pl.DataFrame:
+    """The `line` number and the `text` of each line of a block."""
+    texts: pl.Series = pl.Series("text", [text.removesuffix("\n")]).str.split("\n")[0].alias("text")
+    lines = texts.to_frame().with_row_index("line").with_columns(pl.col("line").cast(pl.Int64) + number)
+    for line, _ in lines.filter(pl.col("text").str.len_chars() > MAX_LINE).head(1).rows():
+        raise too_long(file, line)
+    # A byte-order mark can follow wherever files were joined, and DOS ends a file with ^Z.
+    return lines.with_columns(pl.col("text").str.strip_chars("\ufeff\x1a"))
+
+
+def line_blocks(file: InputFile, encoding: str, size: int) -> Iterator[pl.DataFrame]:
+    return (as_lines(file, number, text) for number, text, _ in text_blocks(file, encoding, size))

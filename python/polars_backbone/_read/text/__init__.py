@@ -1,5 +1,6 @@
 """Reads edge lists as people save them.
 
-A sample shows the form of a file. Polars then splits it block by block, twice: once to check
-every line and settle the types, and once for the rows themselves. Memory stays bounded.
+A sample shows the form of a file. It is then read twice, block by block: once to check every line
+and settle the types, and once for the rows. Polars parses the blocks that are `plain`, and the
+careful reader splits the rest. Memory stays bounded.
 """

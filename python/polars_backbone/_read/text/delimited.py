@@ -8,10 +8,10 @@ from dataclasses import replace
 
 import polars as pl
 
-from polars_backbone._read.form import WHITESPACE, Block, Form
+from polars_backbone._read.form import WHITESPACE, Block, Form, IsPlain, PlainText, never_plain
 from polars_backbone._read.roles import is_header
-from polars_backbone._read.stream import InputFile, line_blocks
-from polars_backbone._read.text.fields import MARKED, PLAIN_COMMENT, TEXT, as_rows, has_quotes, join_quoted, split, tidy
+from polars_backbone._read.stream import InputFile, as_lines, line_blocks, text_blocks
+from polars_backbone._read.text.fields import MARKED, PLAIN_COMMENT, TEXT, QuoteJoiner, as_rows, has_quotes, split, tidy
 from polars_backbone._read.text.header import Row, number_columns
 from polars_backbone._read.text.layout import SAMPLE_ROWS, Layout, check_width
 from polars_backbone._read.text.numbers import is_number, pattern
@@ -60,9 +60,11 @@ class Delimited:
         return Layout.find(self.file, lines, rows, self.form, remark)
 
     def _lines(self, separator: str | None) -> Iterator[pl.DataFrame]:
-        blocks = line_blocks(self.file, self.encoding, self.form.block_size)
-        for lines in blocks if separator is None else join_quoted(self.file, blocks, separator):
-            yield lines.filter(_IS_FILLED)
+        joiner = None if separator is None else QuoteJoiner(self.file, separator)
+        for lines in line_blocks(self.file, self.encoding, self.form.block_size):
+            yield (joiner.join(lines) if joiner else lines).filter(_IS_FILLED)
+        if joiner:
+            joiner.finish()
 
     def _sample(self, separator: str | None = None) -> pl.DataFrame:
         """The first lines, of which plain comments do not count towards the size."""
@@ -106,10 +108,16 @@ class Delimited:
             return lines.filter(~_IS_MARKED)
         raise self.file.error(f"{text[:60]!r} could be a comment or an edge; add --comments or --no-comments", line)
 
-    def blocks(self) -> Iterator[Block]:
-        for lines in self._lines(self.gap):
-            lines = self._without_comments(lines)
+    def blocks(self, is_plain: IsPlain = never_plain) -> Iterator[Block | PlainText]:
+        joiner = QuoteJoiner(self.file, self.gap)
+        for number, text, count in text_blocks(self.file, self.encoding, self.form.block_size):
+            plain = PlainText(number, text, count, self.gap, self.layout.names, self.layout.header)
+            if number > max(1, self.layout.last_skipped) and not joiner.is_open and is_plain(plain):
+                yield plain
+                continue
+            lines = self._without_comments(joiner.join(as_lines(self.file, number, text)).filter(_IS_FILLED))
             yield self.layout.block(split(lines, self.gap), quotes=has_quotes(lines))
+        joiner.finish()
 
 
 class MatrixMarket(Delimited):
@@ -133,10 +141,10 @@ class MatrixMarket(Delimited):
             layout.notices.append(f"{self.name} is not square, but a row and a column of one number are one node here.")
         return replace(layout, last_skipped=lines[0])
 
-    def blocks(self) -> Iterator[Block]:
+    def blocks(self, is_plain: IsPlain = never_plain) -> Iterator[Block | PlainText]:
         entries = 0
-        for block in super().blocks():
-            entries += len(block.rows)
+        for block in super().blocks(is_plain):
+            entries += block.count
             yield block
         if entries != self.entries:
             raise self.file.error(

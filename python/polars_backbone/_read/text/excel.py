@@ -11,7 +11,7 @@ from typing import Any
 import polars as pl
 
 from polars_backbone._errors import BackboneError, need_extra
-from polars_backbone._read.form import Block, Form
+from polars_backbone._read.form import Block, Form, IsPlain, never_plain
 from polars_backbone._read.stream import InputFile
 from polars_backbone._read.text.layout import SAMPLE_ROWS, Layout, check_width
 
@@ -81,7 +81,7 @@ class Workbook:
         except Exception as error:  # openpyxl passes on whatever its ZIP and XML parsers raise.
             raise self.file.error(f"is not a readable xlsx workbook ({error}); unpack it, or save it again") from error
 
-    def blocks(self) -> Iterator[Block]:
+    def blocks(self, is_plain: IsPlain = never_plain) -> Iterator[Block]:
         rows = self._rows()
         while block := list(itertools.islice(rows, _BLOCK_ROWS)):
             fields = pl.Series([self._padded(row) for _, row in block], dtype=pl.List(pl.String))

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
-
 import polars as pl
 
 from polars_backbone._read.form import WHITESPACE
@@ -18,7 +16,7 @@ _OPEN = r'"(?:[^"]|"")*'
 _QUOTED = _OPEN + '"'
 
 
-def _escaped(separator: str) -> str:
+def escaped(separator: str) -> str:
     return r" \t" if separator == WHITESPACE else rf"\x{{{ord(separator):x}}}"
 
 
@@ -28,7 +26,7 @@ def has_quotes(lines: pl.DataFrame) -> bool:
 
 def split(lines: pl.DataFrame, separator: str) -> pl.DataFrame:
     """Adds `fields`, a list that still has its padding and quotes: see `tidy`."""
-    gap, quotes = _escaped(separator), has_quotes(lines)
+    gap, quotes = escaped(separator), has_quotes(lines)
     if separator == WHITESPACE and quotes:
         fields = (TEXT + " ").str.extract_all(rf"{_QUOTED}[{gap}]|[^{gap}]+")
     elif separator == WHITESPACE:
@@ -55,31 +53,34 @@ def as_rows(lines: pl.DataFrame, separator: str) -> list[list[str | None]]:
     return split(lines, separator).select(pl.col("fields").list.eval(tidy(pl.element()))).to_series().to_list()
 
 
-def join_quoted(file: InputFile, blocks: Iterable[pl.DataFrame], separator: str) -> Iterator[pl.DataFrame]:
-    """Makes one line of the lines that a quoted field spans."""
-    gap = _escaped(separator)
-    open_at_end = rf'^(?: *{_QUOTED} *[{gap}]| *(?:[^" {gap}][^{gap}]*)?[{gap}])* *{_OPEN}$'
-    ends_open = TEXT.str.contains(open_at_end) & ~TEXT.str.contains(PLAIN_COMMENT)
-    stays_open = ('"' + TEXT).str.contains(open_at_end)
-    pieces: list[str] = []
-    start, length, is_open = 0, 0, False
-    for lines in blocks:
-        if not is_open and not (has_quotes(lines) and lines.select(ends_open.any()).item()):
-            yield lines
-            continue
+class QuoteJoiner:
+    """Makes one line of the lines that a quoted field spans, from one block after another."""
+
+    def __init__(self, file: InputFile, separator: str) -> None:
+        gap = escaped(separator)
+        open_at_end = rf'^(?: *{_QUOTED} *[{gap}]| *(?:[^" {gap}][^{gap}]*)?[{gap}])* *{_OPEN}$'
+        self._ends_open = TEXT.str.contains(open_at_end) & ~TEXT.str.contains(PLAIN_COMMENT)
+        self._stays_open = ('"' + TEXT).str.contains(open_at_end)
+        self._file, self._start, self._length, self.is_open = file, 0, 0, False
+        self._pieces: list[str] = []
+
+    def join(self, lines: pl.DataFrame) -> pl.DataFrame:
+        if not self.is_open and not (has_quotes(lines) and lines.select(self._ends_open.any()).item()):
+            return lines
         joined = []
-        for number, text, opens, stays in lines.with_columns(opens=ends_open, stays=stays_open).iter_rows():
-            if not is_open:
-                start, pieces, length = number, [], 0
-            pieces.append(text)
-            length += len(text) + 1
-            is_open = stays if is_open else opens
-            if not is_open:
-                joined.append((start, "\n".join(pieces)))
-            elif length > MAX_LINE:
-                break
-        if is_open and length > MAX_LINE:
-            break
-        yield pl.DataFrame(joined, lines.schema, orient="row")
-    if is_open:
-        raise file.error('has a quote that is never closed; close it, or write it as "" inside quotes', start)
+        for number, text, opens, stays in lines.with_columns(opens=self._ends_open, stays=self._stays_open).iter_rows():
+            if not self.is_open:
+                self._start, self._pieces, self._length = number, [], 0
+            self._pieces.append(text)
+            self._length += len(text) + 1
+            self.is_open = stays if self.is_open else opens
+            if not self.is_open:
+                joined.append((self._start, "\n".join(self._pieces)))
+            elif self._length > MAX_LINE:
+                self.finish()
+        return pl.DataFrame(joined, lines.schema, orient="row")
+
+    def finish(self) -> None:
+        if self.is_open:
+            problem = 'has a quote that is never closed; close it, or write it as "" inside quotes'
+            raise self._file.error(problem, self._start)

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 import polars as pl
 
 from polars_backbone._errors import BackboneError
-from polars_backbone._read.form import Block, Form
+from polars_backbone._read.form import Block, Form, IsPlain, never_plain
 from polars_backbone._read.roles import find_roles
 from polars_backbone._read.stream import InputFile, line_blocks
 from polars_backbone._read.text.layout import SAMPLE_ROWS, check_width
@@ -46,7 +46,7 @@ class JsonLines:
             pass
         raise self.file.error(f"{text[:60]!r} is not a JSON object; write one object on each line", line)
 
-    def blocks(self) -> Iterator[Block]:
+    def blocks(self, is_plain: IsPlain = never_plain) -> Iterator[Block]:
         as_text = dict.fromkeys(self.roles.names(), pl.String)
         for lines in self._lines():
             data = lines["text"].str.join("\n").item().encode()

@@ -4,13 +4,16 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 
 import polars as pl
 
 from polars_backbone._errors import BackboneError
 from polars_backbone._plugin import column
-from polars_backbone._read.form import Block, Reader
-from polars_backbone._read.text.weights import Integers, WeightSurvey
+from polars_backbone._read.form import Block, PlainText, Reader
+from polars_backbone._read.text.integers import Integers, TypedIntegers
+from polars_backbone._read.text.plain import NOTHING, is_plain, read_plain
+from polars_backbone._read.text.weights import WeightSurvey
 
 
 class TextTable:
@@ -23,11 +26,13 @@ class TextTable:
         self.rows = 0
         self._empty = pl.DataFrame()
         self._filled: set[str] = set()
-        self._integers: defaultdict[str, Integers] = defaultdict(Integers)
+        self._integers: defaultdict[str, TypedIntegers] = defaultdict(TypedIntegers)
+        #: By file and first line: the blocks that Polars can parse, each with the columns that need a float to do so.
+        self._plain: dict[tuple[int, int], set[str]] = {}
         # The two ends hold the same nodes, so they take the same type.
         self._integers[self.roles.target] = self._integers[self.roles.source]
         self._weights: list[WeightSurvey] = []
-        for reader in readers:
+        for index, reader in enumerate(readers):
             if reader.roles != self.roles:
                 raise BackboneError(
                     f"{reader.name}: has its edges in {reader.roles.names()}, but {readers[0].name} has them in "
@@ -35,13 +40,31 @@ class TextTable:
                 )
             if self.roles.weight is not None:
                 self._weights.append(WeightSurvey(reader, self.roles.weight, decimal))
-            for block in reader.blocks():
-                self._see(reader, block)
+            for block in reader.blocks(partial(self._check_plain, index)):
+                self.rows += block.count
+                if isinstance(block, Block):
+                    self._see(reader, block)
                 on_rows(self.rows)
         self.schema = self._settle()
 
+    def _check_plain(self, file: int, block: PlainText) -> bool:
+        patterns = list(map(self._pattern, block.names))
+        if not is_plain(block, patterns):
+            return False
+        self._plain[file, block.first_line] = {
+            name for name, pattern in zip(block.names, patterns, strict=True) if r"\.0+" in (pattern or "")
+        }
+        return True
+
+    def _pattern(self, name: str) -> str | None:
+        """What a column may hold without that changing anything. None is any text."""
+        if name not in self._filled:
+            return NOTHING
+        if name == self.roles.weight:
+            return self._weights[-1].pattern()
+        return self._integers[name].pattern() if self._integers[name].holds else None
+
     def _see(self, reader: Reader, block: Block) -> None:
-        self.rows += len(block.rows)
         try:
             self._empty = pl.concat([self._empty, block.rows.clear()], how="diagonal_relaxed")
         except pl.exceptions.PolarsError as error:
@@ -53,10 +76,8 @@ class TextTable:
                 self._weights[-1].see(block)
             elif not reader.is_untyped and values.name not in self.roles.names():
                 self._integers[values.name].holds = False
-            elif self._integers[values.name].holds:
-                # An integer is plain if it prints as it was typed, as 007 and +7 do not.
-                integers = values.cast(pl.Int128, strict=False)
-                self._integers[values.name].see(integers.filter(integers.cast(pl.String) == values), values.count())
+            else:
+                self._integers[values.name].see_text(values)
 
     def _settle(self) -> pl.Schema:
         unused = set.intersection(*(reader.nameless for reader in self.readers)) - self._filled
@@ -73,11 +94,27 @@ class TextTable:
     def batches(self, files: Sequence[int] | None = None) -> Iterator[pl.DataFrame]:
         """Those of some of the files, by their places, or of all."""
         for index in range(len(self.readers)) if files is None else files:
-            for block in self.readers[index].blocks():
-                rows = pl.concat([self._empty, block.rows], how="diagonal_relaxed")
-                yield rows.select(
-                    self._weights[index].parse(column(name), type(dtype)).alias(name)
-                    if name == self.roles.weight
-                    else column(name).cast(dtype)
-                    for name, dtype in self.schema.items()
-                )
+            for block in self.readers[index].blocks(partial(self._was_plain, index)):
+                yield self._typed(index, block) if isinstance(block, Block) else self._parsed(index, block)
+
+    def _was_plain(self, file: int, block: PlainText) -> bool:
+        return (file, block.first_line) in self._plain
+
+    def _typed(self, file: int, block: Block) -> pl.DataFrame:
+        return pl.concat([self._empty, block.rows], how="diagonal_relaxed").select(
+            self._weights[file].parse(column(name), type(dtype)).alias(name)
+            if name == self.roles.weight
+            else column(name).cast(dtype)
+            for name, dtype in self.schema.items()
+        )
+
+    def _parsed(self, file: int, block: PlainText) -> pl.DataFrame:
+        floats = self._plain[file, block.first_line]
+        dtypes = {name: self.schema.get(name, pl.String()) for name in block.names}
+        rows = read_plain(
+            block, [pl.Float64() if name in floats and dtype.is_numeric() else dtype for name, dtype in dtypes.items()]
+        )
+        return rows.select(
+            (column(name) if name in dtypes else pl.lit(None)).cast(dtype).alias(name)
+            for name, dtype in self.schema.items()
+        )

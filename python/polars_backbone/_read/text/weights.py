@@ -9,28 +9,9 @@ import polars as pl
 from polars_backbone._errors import BackboneError
 from polars_backbone._read.form import Block, Reader
 from polars_backbone._read.text import numbers
+from polars_backbone._read.text.integers import Integers
 
 _WEIGHT = pl.col("weight")
-
-
-@dataclass
-class Integers:
-    """Whether some values are all integers so far, and their range."""
-
-    holds: bool = True
-    least: int = 0
-    greatest: int = 0
-
-    def see(self, integers: pl.Series, count: int) -> None:
-        """`integers` is null wherever one of `count` values is not an integer."""
-        self.holds &= integers.count() == count
-        if self.holds and count:
-            self.least, self.greatest = min(self.least, integers.min()), max(self.greatest, integers.max())  # type: ignore[assignment, type-var]
-
-    def dtype(self, otherwise: type[pl.DataType]) -> type[pl.DataType]:
-        if self.holds and self.least >= -(2**63) and self.greatest < 2**63:
-            return pl.Int64
-        return pl.UInt64 if self.holds and self.least >= 0 and self.greatest < 2**64 else otherwise
 
 
 @dataclass
@@ -97,6 +78,20 @@ class WeightSurvey:
                     f"could have decimals or thousands after {mark!r}; give the decimal mark with --decimal",
                 )
         return fitting[0]
+
+    def pattern(self) -> str:
+        """Matches weights that tell nothing new, and that Polars parses as we do."""
+        point = next((reading for reading in self.readings if reading.decimal == "." and reading.misfit is None), None)
+        if point is None or "." not in self.marked:
+            number = next(reading for reading in self.readings if reading.misfit is None).whole.pattern()
+        elif any(reading.misfit is None for reading in self.readings if reading is not point):
+            # A point may yet turn out to mark thousands.
+            number = point.whole.pattern()
+        elif point.whole.holds:
+            number = rf"(?:{point.whole.pattern(15)})(?:\.0+)?"
+        else:
+            number = r"-?[0-9]+(?:\.[0-9]+)?(?:[eE][+\-]?[0-9]+)?"
+        return "|".join([number, *map(pl.escape_regex, numbers.MISSING)])
 
     def parse(self, weights: pl.Expr, dtype: type[pl.DataType]) -> pl.Expr:
         if self.is_plain:
