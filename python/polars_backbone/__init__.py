@@ -1,7 +1,7 @@
 """Reduce a weighted network to its most important edges, with nothing to tune."""
 
 from polars_backbone import plot, synthetic
-from polars_backbone._errors import BackboneError
+from polars_backbone._errors import BackboneError, BackboneWarning
 from polars_backbone._expressions import disparity_pvalue, mdl_backbone, mdl_fit
 from polars_backbone._graph.epidemics import epidemic_size, epidemic_threshold
 from polars_backbone._graph.measures import compare, evaluate, jaccard
@@ -15,6 +15,7 @@ from polars_backbone._tables import backbone, merge_edges, summarize
 
 __all__ = [
     "BackboneError",
+    "BackboneWarning",
     "Report",
     "__version__",
     "backbone",

@@ -1,6 +1,8 @@
 """The exceptions of this package."""
 
 import importlib
+import warnings
+from collections.abc import Iterable
 from types import ModuleType
 
 from polars.exceptions import ColumnNotFoundError, ComputeError
@@ -11,6 +13,12 @@ class BackboneError(ComputeError):
 
     The message names the file or column, the offending value, and the remedy.
     """
+
+    __module__ = "polars_backbone"
+
+
+class BackboneWarning(UserWarning):
+    """Something that was detected or guessed about a file, which the command prints as a notice."""
 
     __module__ = "polars_backbone"
 
@@ -27,3 +35,9 @@ def need_extra(module: str, extra: str, subject: str = "this") -> ModuleType:
         raise ImportError(
             f'{subject} needs {module}; install it with: pip install "polars-backbone[{extra}]"'
         ) from error
+
+
+def warn(notices: Iterable[str]) -> None:
+    """For a public function, whose caller the warnings point at."""
+    for notice in notices:
+        warnings.warn(notice, BackboneWarning, stacklevel=3)

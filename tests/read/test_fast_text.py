@@ -81,7 +81,7 @@ def random_text(dice):
 
 def outcome(path, form):
     try:
-        read = table.TextTable([open_reader(InputFile(str(path)), form)], None)
+        read = table.TextTable([open_reader(InputFile(str(path)), form)], form)
         rows = pl.concat(read.batches())
         return rows.schema, repr(rows.rows()), read.rows
     except pb.BackboneError as error:

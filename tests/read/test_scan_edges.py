@@ -282,7 +282,7 @@ def test_random_tables_in_random_forms(tmp_path, seed):
         assert pb.scan_edges(tmp_path / "in").collect().rows() == rows, text
     # Blocks that end anywhere, even inside a line, give the same rows.
     reader = open_reader(InputFile(str(tmp_path / "in")), Form(block_size=17))
-    assert pl.concat(TextTable([reader], None).batches()).rows() == rows, text
+    assert pl.concat(TextTable([reader], Form()).batches()).rows() == rows, text
 
 
 @pytest.mark.parametrize("seed", range(4))

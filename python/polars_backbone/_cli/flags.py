@@ -33,7 +33,10 @@ network_flags = _together(
     click.option("--target", metavar="COLUMN", help="Likewise.  [default: a usual name; without a header, 2]"),
     click.option("--weight", metavar="COLUMN", help="Likewise.  [default: a usual name; without a header, 3]"),
     click.option("--absolute", is_flag=True, help="Judge each weight by its size. It is written with its sign."),
-    click.option("--undirected", is_flag=True, help="Each row stands for both directions."),
+    click.option(
+        "--undirected", is_flag=True, help="Each row stands for both directions.  [default: if the file says so]"
+    ),
+    click.option("--directed", is_flag=True, help="Overrides a file that says it is undirected."),
     click.option(
         "--direction",
         type=choice(Direction),
@@ -77,6 +80,9 @@ text_flags = _together(
     click.option("--encoding", metavar="NAME", help="Such as utf-8 or cp1250.  [default: detected]"),
     click.option("--decimal", type=click.Choice([".", ","]), help="The decimal mark in weights.  [default: detected]"),
     click.option("--sheet", metavar="NAME", help="The worksheet of an xlsx file."),
+    click.option(
+        "--null", "null_values", metavar="TEXT", multiple=True, help="One more spelling of a missing value. Repeatable."
+    ),
 )
 
 display_flags = _together(

@@ -13,7 +13,7 @@ from polars_backbone._job import Job
 from polars_backbone._job.destination import Destination
 from polars_backbone._options import mdl_options, parse_size
 from polars_backbone._paths import as_path
-from polars_backbone._read.form import Form
+from polars_backbone._read.form import WARNING, Form
 from polars_backbone._read.listing import list_inputs
 from polars_backbone._read.resolve import Query, resolve
 from polars_backbone._read.roles import columns_of, find_roles
@@ -31,6 +31,7 @@ def open_job(
     *,
     inputs: tuple[str, ...],
     undirected: bool,
+    directed: bool,
     absolute: bool,
     quiet: bool,
     by: tuple[str, ...] = (),
@@ -40,6 +41,8 @@ def open_job(
     **flags: Any,
 ) -> Iterator[tuple[Job, Staged, Workspace]]:
     """The job, its files, and a folder that lasts as long as it does. Bad usage fails first, then a bad output."""
+    if directed and undirected:
+        raise ValueError("give --directed or --undirected, not both")
     form = Form(**{field.name: flags.pop(field.name) for field in fields(Form) if field.name in flags})
     options = mdl_options(directed=not undirected, **flags)
     limit = None if memory_limit is None else parse_size(memory_limit)
@@ -60,12 +63,19 @@ def open_job(
         if isinstance(found, Query):
             check_present(found.column_names(), columns, weighted=counted is None, table=found.name)
         staged = found.stage(columns, workspace, merges=options["merge"] is not None)
+        notices = list(found.notices)
+        if found.is_undirected and not (directed or undirected):
+            options = options | {"directed": False}
+            notices.append(f"{found.name} says that it is undirected, and was read so; --directed changes that.")
         job = Job(staged.files, columns, options, limit, temp_dir, on_progress, absolute)
+        for line in notices:
+            if not quiet or line.startswith(WARNING):
+                notice(line)
         if not quiet:
             chosen = f"source {roles.source!r}, target {roles.target!r}" + (
                 f", weight {roles.weight!r}" if roles.weight else ""
             )
-            for line in [*found.notices, f"Columns: {chosen}.", *_about_repeats(job, staged)]:
+            for line in [f"Columns: {chosen}.", *_about_repeats(job, staged)]:
                 notice(line)
         yield job, staged, workspace
 

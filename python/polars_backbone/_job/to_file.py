@@ -6,6 +6,7 @@ import os
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from polars_backbone._errors import warn
 from polars_backbone._frames import Table, as_frame, check_present
 from polars_backbone._job.destination import Destination
 from polars_backbone._job.native import Job, Report
@@ -25,7 +26,7 @@ from polars_backbone._options import (
 from polars_backbone._paths import TEXT_SUFFIXES, FilePath, as_path, as_paths, shown
 from polars_backbone._read.form import Form
 from polars_backbone._read.listing import list_inputs
-from polars_backbone._read.resolve import Query, Source, resolve
+from polars_backbone._read.resolve import Query, Source, notices_in_python, resolve
 from polars_backbone._read.roles import columns_of
 from polars_backbone._read.stores import Stores
 from polars_backbone._read.workspace import Workspace
@@ -125,4 +126,5 @@ def backbone_parquet(
         elif isinstance(found, Query):
             check_present(found.column_names(), columns, weighted=merge != "count", table=found.name)
         staged = found.stage(columns, workspace, merges=merge is not None)
+        warn(notices_in_python(found, directed=directed))
         return destination.write_backbone(Job(staged.files, columns, options, limit, folder), staged, flag, workspace)

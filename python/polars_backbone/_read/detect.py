@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 
 from polars_backbone._paths import COLUMNAR_SUFFIXES
-from polars_backbone._read.form import Form, Reader
+from polars_backbone._read.form import WARNING, Form, Reader
 from polars_backbone._read.stream import InputFile, detect_encoding
 from polars_backbone._read.text.delimited import Delimited, MatrixMarket
 from polars_backbone._read.text.excel import Workbook
@@ -36,6 +36,8 @@ def open_reader(file: InputFile, form: Form) -> Reader:
     start = re.sub(r"\r\n?", "\n", file.start.decode(encoding, "ignore")).lstrip("\ufeff")
     # Without its banner, a matrix's size would pass for an edge. Some collections write it with one %.
     banner = re.search(r"(?im)^[ \t]*%+matrixmarket.*", start)
+    # KONECT's first line, and SNAP's.
+    kind = re.match(r"(?i)% *(sym|bip)\b|# *(undirected) graph", start)
     start = re.sub(r"(?m)^[ \t]*[#%].*", "", start).lstrip()
     for name, (opening, function) in _GRAPH_FORMATS.items():
         if re.match(opening, start, re.IGNORECASE):
@@ -49,6 +51,14 @@ def open_reader(file: InputFile, form: Form) -> Reader:
         reader = JsonLines(file, encoding, form)
     else:
         reader = Delimited(file, encoding, form)
+    if kind and kind[1] == "bip":
+        reader.notices.append(
+            f"{file.name} has two kinds of node, but a source and a target of one id are one node here."
+        )
+    elif kind:
+        reader.is_undirected = True
     if encoding == "cp1252" and form.encoding is None:
-        reader.notices.append(f"{file.name} is not UTF-8, and was read as Windows-1252; --encoding changes that.")
+        reader.notices.append(
+            f"{WARNING}{file.name} is not UTF-8, and was read as Windows-1252; --encoding changes that."
+        )
     return reader

@@ -14,6 +14,8 @@ from polars_backbone._options import boolean, text
 #: A column's name, or its position counted from 1.
 Choice = str | int | None
 WHITESPACE = "whitespace"
+#: How a notice starts if the result may be wrong, so that `--quiet` does not hide it.
+WARNING = "Warning: "
 _SEPARATOR_WORDS = {
     "tab": "\t",
     "\\t": "\t",
@@ -39,12 +41,15 @@ class Form:
     encoding: str | None = None
     decimal: str | None = None
     sheet: str | None = None
+    null_values: Sequence[str] = ()
     block_size: int = 1 << 22
 
     def __post_init__(self) -> None:
         for option in ("header", "comments"):
             if getattr(self, option) is not None:
                 boolean(option, getattr(self, option))
+        spellings = self.null_values if isinstance(self.null_values, list | tuple) else [self.null_values]
+        self.null_values = [text("null_values", spelling).strip() for spelling in spellings]
         if self.separator is not None:
             self.separator = _SEPARATOR_WORDS.get(text("separator", self.separator), self.separator)
             if self.separator != WHITESPACE and (len(self.separator) != 1 or self.separator in '"\r\n'):
@@ -130,6 +135,8 @@ class Reader(Protocol):
     is_untyped: bool
     #: Columns to drop if they turn out to be empty throughout.
     nameless: set[str]
+    #: Whether the file says so.
+    is_undirected: bool = False
 
     def blocks(self, is_plain: IsPlain = never_plain) -> Iterator[Block | PlainText]:
         """From the start of the file each time. The first is a `Block`, and so is any other unless it `is_plain`."""

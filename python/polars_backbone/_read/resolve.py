@@ -34,8 +34,17 @@ class Source(Protocol):
 
     name: str
     #: The columns that hold the edges, if reading it has settled them.
-    roles: Roles | None
-    notices: list[str]
+    roles: Roles | None = None
+
+    @property
+    def notices(self) -> list[str]:
+        """What was detected, where the user would want to know."""
+        return []
+
+    @property
+    def is_undirected(self) -> bool:
+        """Whether it says so."""
+        return False
 
     def column_names(self) -> list[str]: ...
 
@@ -45,10 +54,8 @@ class Source(Protocol):
         """Files that the job can read."""
 
 
-class Query:
+class Query(Source):
     """What Polars reads."""
-
-    roles: Roles | None = None
 
     def __init__(
         self,
@@ -58,7 +65,6 @@ class Query:
         blamed: Callable[[], AbstractContextManager[None]] = nullcontext,
     ) -> None:
         self.name, self._column_names, self._scan, self._blamed = name, column_names, scan, blamed
-        self.notices: list[str] = []
 
     @classmethod
     def of(
@@ -81,14 +87,11 @@ class Query:
             return spool(rows, self.name, columns, workspace, merges=merges)
 
 
-class LocalFiles:
+class LocalFiles(Source):
     """Parquet and Arrow IPC that the job reads where they are."""
-
-    roles: Roles | None = None
 
     def __init__(self, name: str, files: _native.Files, through_polars: Callable[[], Query]) -> None:
         self.name, self._files, self._through_polars = name, files, through_polars
-        self.notices: list[str] = []
 
     def column_names(self) -> list[str]:
         return self._files.column_names()
@@ -100,21 +103,30 @@ class LocalFiles:
         return Staged(self._files)
 
 
-class Text:
+class Text(Source):
     """Edge lists, which are read through once to check them, and again for their rows."""
 
     def __init__(self, listing: Listing, files: list[InputFile], form: Form, on_progress: OnProgress) -> None:
         for file in filter(is_columnar, files):
             raise file.error(f"is Parquet or Arrow, but {files[0].name} is not; give files of one kind")
         self._listing, self._form, self._on_progress = listing, form, on_progress
-        self._readers = [open_reader(file, form) for file in files]
+        # A task that had no rows leaves an empty part.
+        self._places = [place for place, file in enumerate(files) if not file.is_empty] or [0]
+        self._readers = [open_reader(files[place], form) for place in self._places]
         self.name = files[0].name
         self.roles: Roles | None = self._readers[0].roles
-        self.notices = [notice for reader in self._readers for notice in reader.notices]
+
+    @property
+    def notices(self) -> list[str]:
+        return self._table.notices
+
+    @property
+    def is_undirected(self) -> bool:
+        return self._table.is_undirected
 
     @cached_property
     def _table(self) -> TextTable:
-        return TextTable(self._readers, self._form.decimal, lambda rows: self._on_progress("checking", rows, 0))
+        return TextTable(self._readers, self._form, lambda rows: self._on_progress("checking", rows, 0))
 
     @cached_property
     def _hive(self) -> pl.DataFrame:
@@ -125,9 +137,9 @@ class Text:
 
     def _batches(self) -> Iterator[pl.DataFrame]:
         rows = 0
-        for file in range(len(self._readers)):
+        for file, place in enumerate(self._places):
             for batch in self._table.batches([file]):
-                yield batch.with_columns(constants(self._hive, file))
+                yield batch.with_columns(constants(self._hive, place))
                 rows += len(batch)
                 self._on_progress("converting", rows, self._table.rows)
 
@@ -207,3 +219,8 @@ def _as_local_text(path: str, stores: Stores, workspace: Workspace) -> str:
         lines = pl.scan_lines(path, glob=False, **stores.options_for(path))
         lines.sink_csv(copy := workspace.path(shown(path)), include_header=False, quote_style="never")
     return copy
+
+
+def notices_in_python(found: Source, *, directed: bool = True) -> list[str]:
+    says_otherwise = directed and found.is_undirected
+    return found.notices + [f"{found.name} says that it is undirected; pass directed=False."] * says_otherwise

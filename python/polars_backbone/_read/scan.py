@@ -7,10 +7,11 @@ from typing import Any, Literal
 
 import polars as pl
 
+from polars_backbone._errors import warn
 from polars_backbone._paths import FilePath, as_paths
 from polars_backbone._read.form import Choice, Form
 from polars_backbone._read.listing import list_inputs
-from polars_backbone._read.resolve import resolve
+from polars_backbone._read.resolve import notices_in_python, resolve
 from polars_backbone._read.roles import find_roles, unique_names
 from polars_backbone._read.stores import Stores
 from polars_backbone._read.workspace import Workspace
@@ -28,6 +29,7 @@ def scan_edges(
     encoding: str | None = None,
     decimal: Literal[".", ","] | None = None,
     sheet: str | None = None,
+    null_values: str | Sequence[str] | None = None,
     storage_options: Mapping[str, Any] | None = None,
 ) -> pl.LazyFrame:
     """Scan an edge list in almost any text form, or in xlsx, Parquet, Arrow IPC or Delta.
@@ -54,6 +56,8 @@ def scan_edges(
         The decimal mark in weights.
     sheet
         The worksheet of an xlsx file.
+    null_values
+        More spellings of a missing value, in any column.
     storage_options
         For an object store, as in Polars. The environment supplies the rest.
 
@@ -68,8 +72,24 @@ def scan_edges(
     BackboneError
         If the file cannot be read, or can be read in more than one way. The message names the
         command's flag that settles it, which is the argument of the same name here.
+
+    Warns
+    -----
+    BackboneWarning
+        With each notice that the command would print about the file.
     """
-    form = Form(source, target, weight, separator, header, comments, encoding, decimal, sheet)
+    form = Form(
+        source,
+        target,
+        weight,
+        separator,
+        header,
+        comments,
+        encoding,
+        decimal,
+        sheet,
+        () if null_values is None else null_values,
+    )
     stores = Stores(storage_options)
     with Workspace(lasts=True) as workspace:
         found = resolve(list_inputs(as_paths("path", path), stores), form, stores, workspace)
@@ -77,6 +97,7 @@ def scan_edges(
         edges = found.scan([roles.source, roles.target])
         # Polars' scan would not keep a copy from being removed.
         edges = edges.collect().lazy() if found.roles is None and workspace.has_files else edges
+    warn(notices_in_python(found))
     others = [name for name in edges.collect_schema() if name not in roles.names()]
     standard = ["source", "target", "weight"][: len(roles.names())]
     return edges.rename(dict(zip([*roles.names(), *others], unique_names([*standard, *others]), strict=True)))

@@ -51,6 +51,10 @@ class InputFile:
         with self.open() as data:
             self.start = data.read(4096)
 
+    @property
+    def is_empty(self) -> bool:
+        return len(self.start) < 16 and not self.start.removeprefix(codecs.BOM_UTF8).strip()
+
     def error(self, problem: str, line: int | None = None) -> BackboneError:
         return BackboneError(f"{self.name}{'' if line is None else f', line {line}'}: {problem}")
 

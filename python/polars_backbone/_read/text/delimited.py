@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import polars as pl
 
-from polars_backbone._read.form import WHITESPACE, Block, Form, IsPlain, PlainText, never_plain
+from polars_backbone._read.form import WHITESPACE, Block, Form, IsPlain, PlainText, Reader, never_plain
 from polars_backbone._read.roles import is_header
 from polars_backbone._read.stream import InputFile, as_lines, line_blocks, text_blocks
 from polars_backbone._read.text.fields import MARKED, PLAIN_COMMENT, TEXT, QuoteJoiner, as_rows, has_quotes, split, tidy
@@ -23,7 +23,7 @@ _IS_MARKED = TEXT.str.contains(MARKED)
 _SAMPLE_BYTES = 1 << 18
 
 
-class Delimited:
+class Delimited(Reader):
     is_untyped = True
 
     def __init__(self, file: InputFile, encoding: str, form: Form) -> None:
@@ -116,7 +116,7 @@ class Delimited:
                 yield plain
                 continue
             lines = self._without_comments(joiner.join(as_lines(self.file, number, text)).filter(_IS_FILLED))
-            yield self.layout.block(split(lines, self.gap), quotes=has_quotes(lines))
+            yield self.layout.block(split(lines, self.gap), self.gap, quotes=has_quotes(lines))
         joiner.finish()
 
 
@@ -128,18 +128,29 @@ class MatrixMarket(Delimited):
         if "coordinate" not in self.kind or "complex" in self.kind:
             raise file.error("is a dense or complex MatrixMarket file; save it in coordinate form, with real entries")
         super().__init__(file, encoding, replace(form, separator=WHITESPACE, header=False, comments=True, decimal="."))
-        if "general" not in self.kind:
-            self.notices.append(f"{file.name} holds half of a symmetric matrix, so it needs --undirected.")
+        self.is_undirected = "general" not in self.kind
 
     def _find_layout(self, lines: list[int], rows: list[Row], remark: Row | None) -> Layout:
-        if not rows or len(rows[0]) != 3 or not all(str(field).isdecimal() for field in rows[0]):
+        has_size = bool(rows) and len(rows[0]) == 3 and all(str(field).isdecimal() for field in rows[0])
+        size, last_skipped = ([int(str(field)) for field in rows[0]], lines[0]) if has_size else ([], 0)
+        # Some collections turn the size into a comment, and then the first row is an entry.
+        remarks = re.findall(rb"(?m)^%+[ \t]*(\d+)[ \t]+(\d+)[ \t]+(\d+)\s*$", self.file.start)
+        if remarks and not (size and self._could_hold(size, rows[1:])):
+            size, last_skipped = list(map(int, remarks[-1])), 0
+        if not size:
             raise self.file.error("lacks the line that gives its rows, columns and entries; write it again")
-        height, width, self.entries = (int(str(field)) for field in rows[0])
+        height, width, self.entries = size
         example = ["1", "1"] if "pattern" in self.kind else ["1", "1", "1"]
-        layout = Layout.find(self.file, lines[:1], [example], self.form)
+        layout = Layout.find(self.file, [1], [example], self.form)
         if height != width:
             layout.notices.append(f"{self.name} is not square, but a row and a column of one number are one node here.")
-        return replace(layout, last_skipped=lines[0])
+        return replace(layout, last_skipped=last_skipped)
+
+    def _could_hold(self, size: list[int], rows: list[Row]) -> bool:
+        places = (zip(row, size[:2], strict=False) for row in rows)
+        fits = all(int(place) <= most for row in places for place, most in row if place and place.isdecimal())
+        is_shaped = size[0] == size[1] or "general" in self.kind
+        return fits and is_shaped and len(rows) <= size[2] <= size[0] * size[1]
 
     def blocks(self, is_plain: IsPlain = never_plain) -> Iterator[Block | PlainText]:
         entries = 0

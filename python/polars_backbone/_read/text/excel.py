@@ -11,7 +11,7 @@ from typing import Any
 import polars as pl
 
 from polars_backbone._errors import BackboneError, need_extra
-from polars_backbone._read.form import Block, Form, IsPlain, never_plain
+from polars_backbone._read.form import Block, Form, IsPlain, Reader, never_plain
 from polars_backbone._read.stream import InputFile
 from polars_backbone._read.text.layout import SAMPLE_ROWS, Layout, check_width
 
@@ -32,7 +32,7 @@ def _has_table(sheet: Any) -> bool:
     return any(len(row) - row.count(None) >= 2 for row in sheet.iter_rows(max_row=SAMPLE_ROWS, values_only=True))
 
 
-class Workbook:
+class Workbook(Reader):
     separator: str | None = None
     is_untyped = True
 
@@ -85,4 +85,6 @@ class Workbook:
         rows = self._rows()
         while block := list(itertools.islice(rows, _BLOCK_ROWS)):
             fields = pl.Series([self._padded(row) for _, row in block], dtype=pl.List(pl.String))
-            yield self.layout.block(pl.DataFrame({"line": [line for line, _ in block], "fields": fields}), quotes=False)
+            yield self.layout.block(
+                pl.DataFrame({"line": [line for line, _ in block], "fields": fields}), None, quotes=False
+            )

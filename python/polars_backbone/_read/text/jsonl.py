@@ -9,13 +9,13 @@ from collections.abc import Iterator
 import polars as pl
 
 from polars_backbone._errors import BackboneError
-from polars_backbone._read.form import Block, Form, IsPlain, never_plain
+from polars_backbone._read.form import Block, Form, IsPlain, Reader, never_plain
 from polars_backbone._read.roles import find_roles
 from polars_backbone._read.stream import InputFile, line_blocks
 from polars_backbone._read.text.layout import SAMPLE_ROWS, check_width
 
 
-class JsonLines:
+class JsonLines(Reader):
     separator: str | None = None
     is_untyped = False
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from polars_backbone._read.form import Block, Form, Roles
+from polars_backbone._read.form import WHITESPACE, Block, Form, Roles
 from polars_backbone._read.roles import find_roles, unique_names
 from polars_backbone._read.stream import InputFile
 from polars_backbone._read.text.fields import tidy
@@ -15,6 +15,11 @@ from polars_backbone._read.text.header import Row, find_header, number_columns, 
 
 MAX_COLUMNS = 10_000
 SAMPLE_ROWS = 500
+_REST_OF_NUMBER: dict[str | None, str] = {",": r"^[0-9]+(\.[0-9]+)?$", WHITESPACE: r"^[0-9]{3}([.,][0-9]+)?$"}
+
+
+def _numbered(place: int) -> str:
+    return f"column_{place + 1}"
 
 
 @dataclass(frozen=True)
@@ -33,6 +38,7 @@ class Layout:
         cls, file: InputFile, lines: Sequence[int], rows: Sequence[Row], form: Form, remark: Row | None = None
     ) -> Layout:
         """`remark` is the comment above the first row, which may be the header."""
+        rows = [["NA" if field in form.null_values else field for field in row] for row in rows]
         header, first = find_header(file, rows, form) if rows else (None, 0)
         titles = lines[: first if header is None else header]
         notices = [f"Skipped the title of {file.name}, up to line {titles[-1]}."] if titles else []
@@ -55,7 +61,7 @@ class Layout:
         if width == 0:
             raise file.error("has no rows and no header; check that it is the right file")
 
-        numbered = [f"column_{place + 1}" for place in range(width)]
+        numbered = list(map(_numbered, range(width)))
         names = unique_names([name or number for name, number in zip(given or [None] * width, numbered, strict=True)])
         if given is not None:
             roles = find_roles(file.name, names, form)
@@ -64,7 +70,7 @@ class Layout:
         skipped = lines[first - 1] if first else 0
         return cls(file, names, roles, set(names) & set(numbered) - set(roles.names()), skipped, notices, given)
 
-    def block(self, lines: pl.DataFrame, *, quotes: bool) -> Block:
+    def block(self, lines: pl.DataFrame, separator: str | None, *, quotes: bool) -> Block:
         """Makes columns of `fields`. Spare empty fields are fine, and so are missing ones after the roles."""
         fields, width = pl.col("fields"), len(self.names)
         lines = lines.filter(pl.col("line") > self.last_skipped)
@@ -75,12 +81,21 @@ class Layout:
             .list.eval(tidy(pl.element()).is_not_null())
             .list.any()
         )
+        names = self.names
+        if self.header is None and self.roles.weight is not None:
+            # Fields may trail the weight, unless they could be the rest of it, as in 1,234.
+            rest = _REST_OF_NUMBER.get(separator) if names[-1] == self.roles.weight else None
+            trails = fields.list.len().is_between(width + 1, MAX_COLUMNS)
+            trails &= ~fields.list.get(width, null_on_oob=True).str.contains(rest) if rest else pl.lit(True)
+            longest = odd.filter(trails).select(fields.list.len().max()).item() or width
+            names, odd = names + [_numbered(place) for place in range(width, longest)], odd.filter(~trails)
         for line, found in odd.select("line", "fields").head(1).rows():
             remedy = "quote values that hold the separator" if len(found) > width else "complete or remove the line"
             shown = [field[:40] for field in found[:8] if field is not None]
             raise self.file.error(
                 f"has {len(found)} fields where others have {width}: {shown}; {remedy}, or set --separator", line
             )
+        width = len(names)
         columns = (fields.list.get(place, null_on_oob=True).alias(str(place)) for place in range(width))
         rows = lines.select(columns).select(tidy(pl.col(str(place)), quotes=quotes) for place in range(width))
         is_edge = rows.select(pl.any_horizontal(pl.all().is_not_null())).to_series()
@@ -93,7 +108,7 @@ class Layout:
                 raise self.file.error(problem, lines["line"].filter(is_repeat)[0])
             is_edge &= ~is_repeat
         rows = rows.filter(is_edge)
-        rows.columns = self.names
+        rows.columns = names
         return Block(rows, lines["line"].filter(is_edge))
 
 

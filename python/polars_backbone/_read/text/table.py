@@ -10,8 +10,8 @@ import polars as pl
 
 from polars_backbone._errors import BackboneError
 from polars_backbone._plugin import column
-from polars_backbone._read.form import Block, PlainText, Reader
-from polars_backbone._read.text.integers import Integers, TypedIntegers
+from polars_backbone._read.form import Block, Form, PlainText, Reader
+from polars_backbone._read.text.integers import Integers, SpelledIntegers, TypedIntegers
 from polars_backbone._read.text.plain import NOTHING, is_plain, read_plain
 from polars_backbone._read.text.weights import WeightSurvey
 
@@ -19,18 +19,18 @@ from polars_backbone._read.text.weights import WeightSurvey
 class TextTable:
     """Reads the files through once, since the last line can change a column's type."""
 
-    def __init__(
-        self, readers: Sequence[Reader], decimal: str | None, on_rows: Callable[[int], None] = lambda _: None
-    ) -> None:
+    def __init__(self, readers: Sequence[Reader], form: Form, on_rows: Callable[[int], None] = lambda _: None) -> None:
         self.readers, self.roles = readers, readers[0].roles
-        self.rows = 0
+        self.rows, self._nulls = 0, list(form.null_values)
+        #: The first few values in Gephi's column of that name.
+        self._types: set[str] = set()
         self._empty = pl.DataFrame()
         self._filled: set[str] = set()
         self._integers: defaultdict[str, TypedIntegers] = defaultdict(TypedIntegers)
         #: By file and first line: the blocks that Polars can parse, each with the columns that need a float to do so.
         self._plain: dict[tuple[int, int], set[str]] = {}
         # The two ends hold the same nodes, so they take the same type.
-        self._integers[self.roles.target] = self._integers[self.roles.source]
+        self._ids = self._integers[self.roles.target] = self._integers[self.roles.source] = SpelledIntegers()
         self._weights: list[WeightSurvey] = []
         for index, reader in enumerate(readers):
             if reader.roles != self.roles:
@@ -39,17 +39,25 @@ class TextTable:
                     f"{self.roles.names()}; give the files the same columns"
                 )
             if self.roles.weight is not None:
-                self._weights.append(WeightSurvey(reader, self.roles.weight, decimal))
+                self._weights.append(WeightSurvey(reader, self.roles.weight, form.decimal))
             for block in reader.blocks(partial(self._check_plain, index)):
                 self.rows += block.count
                 if isinstance(block, Block):
-                    self._see(reader, block)
+                    self._see(reader, self._without_nulls(block))
                 on_rows(self.rows)
         self.schema = self._settle()
+        self.is_undirected = self._types == {"undirected"} or all(reader.is_undirected for reader in readers)
+        self.notices = [notice for reader in readers for notice in reader.notices] + self._ids.notices(readers[0].name)
+        if self._types == {"undirected", "directed"} or len({reader.is_undirected for reader in readers}) > 1:
+            self.notices.append("Only some of the edges are said to be undirected, so that was not applied.")
+
+    def _without_nulls(self, block: Block) -> Block:
+        texts = pl.selectors.string().as_expr()
+        return Block(block.rows.with_columns(texts.replace(self._nulls, None)), block.lines) if self._nulls else block
 
     def _check_plain(self, file: int, block: PlainText) -> bool:
         patterns = list(map(self._pattern, block.names))
-        if not is_plain(block, patterns):
+        if any(spelling in block.text for spelling in self._nulls) or not is_plain(block, patterns):
             return False
         self._plain[file, block.first_line] = {
             name for name, pattern in zip(block.names, patterns, strict=True) if r"\.0+" in (pattern or "")
@@ -62,7 +70,14 @@ class TextTable:
             return NOTHING
         if name == self.roles.weight:
             return self._weights[-1].pattern()
-        return self._integers[name].pattern() if self._integers[name].holds else None
+        if self._integers[name].holds:
+            return self._integers[name].pattern()
+        if self._is_type(name) and self._types in ({"undirected"}, {"directed"}):
+            return "|".join(f"{kind}|{kind.title()}" for kind in self._types)
+        return None
+
+    def _is_type(self, name: str) -> bool:
+        return name.casefold() == "type" and name not in self.roles.names()
 
     def _see(self, reader: Reader, block: Block) -> None:
         try:
@@ -72,6 +87,8 @@ class TextTable:
         for values in block.rows:
             if values.count():
                 self._filled.add(values.name)
+            if self._is_type(values.name) and values.dtype == pl.String and len(self._types) < 3:
+                self._types |= set(values.drop_nulls().str.to_lowercase().unique().head(3))
             if values.name == self.roles.weight:
                 self._weights[-1].see(block)
             elif not reader.is_untyped and values.name not in self.roles.names():
@@ -101,10 +118,12 @@ class TextTable:
         return (file, block.first_line) in self._plain
 
     def _typed(self, file: int, block: Block) -> pl.DataFrame:
-        return pl.concat([self._empty, block.rows], how="diagonal_relaxed").select(
+        return pl.concat([self._empty, self._without_nulls(block).rows], how="diagonal_relaxed").select(
             self._weights[file].parse(column(name), type(dtype)).alias(name)
             if name == self.roles.weight
-            else column(name).cast(dtype)
+            else (self._integers[name].parse(column(name)) if dtype.is_integer() else column(name))
+            .cast(dtype)
+            .alias(name)
             for name, dtype in self.schema.items()
         )
 

@@ -57,7 +57,7 @@ class WeightSurvey:
             remedy = (
                 "write all weights with one decimal mark"
                 if numbers.is_number(max(misfits)[1])
-                else "correct it, or choose another column with --weight"
+                else "correct it, name it with --null if it stands for a missing value, or choose another --weight"
             )
             raise self._error(max(misfits), f"is not a number like the others; {remedy}")
 
