@@ -10,6 +10,7 @@ from polars_backbone._graph.rivals import disparity_filter, high_salience_skelet
 from polars_backbone._job import Report
 from polars_backbone._job.to_file import backbone_parquet
 from polars_backbone._native import __version__
+from polars_backbone._read.matrix.arrays import from_matrix
 from polars_backbone._read.scan import scan_edges
 from polars_backbone._tables import backbone, merge_edges, summarize
 
@@ -26,6 +27,7 @@ __all__ = [
     "epidemic_size",
     "epidemic_threshold",
     "evaluate",
+    "from_matrix",
     "from_networkx",
     "high_salience_skeleton",
     "jaccard",

@@ -81,6 +81,11 @@ text_flags = _together(
     click.option("--decimal", type=click.Choice([".", ","]), help="The decimal mark in weights.  [default: detected]"),
     click.option("--sheet", metavar="NAME", help="The worksheet of an xlsx file."),
     click.option(
+        "--matrix/--no-matrix",
+        default=None,
+        help="Whether the file is an adjacency matrix.  [default: stop if it looks so]",
+    ),
+    click.option(
         "--null", "null_values", metavar="TEXT", multiple=True, help="One more spelling of a missing value. Repeatable."
     ),
 )

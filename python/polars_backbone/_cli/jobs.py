@@ -43,7 +43,9 @@ def open_job(
     """The job, its files, and a folder that lasts as long as it does. Bad usage fails first, then a bad output."""
     if directed and undirected:
         raise ValueError("give --directed or --undirected, not both")
-    form = Form(**{field.name: flags.pop(field.name) for field in fields(Form) if field.name in flags})
+    form = Form(
+        is_undirected=undirected, **{field.name: flags.pop(field.name) for field in fields(Form) if field.name in flags}
+    )
     options = mdl_options(directed=not undirected, **flags)
     limit = None if memory_limit is None else parse_size(memory_limit)
     form, counted = form.within(limit), None

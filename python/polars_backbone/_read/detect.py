@@ -6,10 +6,14 @@ import re
 
 from polars_backbone._paths import COLUMNAR_SUFFIXES
 from polars_backbone._read.form import WARNING, Form, Reader
+from polars_backbone._read.matrix.reader import Matrix
+from polars_backbone._read.matrix.shape import looks_like_matrix
 from polars_backbone._read.stream import InputFile, detect_encoding
 from polars_backbone._read.text.delimited import Delimited, MatrixMarket
-from polars_backbone._read.text.excel import Workbook
+from polars_backbone._read.text.excel import Sheet, Workbook
 from polars_backbone._read.text.jsonl import JsonLines
+from polars_backbone._read.text.layout import Grid
+from polars_backbone._read.text.lines import TextGrid
 
 _GRAPH_FORMATS = {
     "Pajek": (r"\*(vertices|network|arcs|edges)\b", "read_pajek"),
@@ -29,7 +33,8 @@ def is_columnar(file: InputFile) -> bool:
 
 def open_reader(file: InputFile, form: Form) -> Reader:
     if file.start.startswith(b"PK\x03\x04"):
-        return Workbook(file, form)
+        sheet = Sheet(file, form)
+        return _as_matrix(sheet, form) or Workbook(sheet, form)
     if file.start.startswith(b"\xd0\xcf\x11\xe0"):
         raise file.error("is an old or encrypted Excel workbook; save it as xlsx or CSV")
     encoding = form.encoding or detect_encoding(file)
@@ -50,7 +55,8 @@ def open_reader(file: InputFile, form: Form) -> Reader:
     elif re.match(r'\{\s*"', start):
         reader = JsonLines(file, encoding, form)
     else:
-        reader = Delimited(file, encoding, form)
+        grid = TextGrid(file, encoding, form)
+        reader = _as_matrix(grid, form) or Delimited(grid)
     if kind and kind[1] == "bip":
         reader.notices.append(
             f"{file.name} has two kinds of node, but a source and a target of one id are one node here."
@@ -62,3 +68,10 @@ def open_reader(file: InputFile, form: Form) -> Reader:
             f"{WARNING}{file.name} is not UTF-8, and was read as Windows-1252; --encoding changes that."
         )
     return reader
+
+
+def _as_matrix(grid: Grid, form: Form) -> Matrix | None:
+    names_ends = form.source is not None or form.target is not None
+    if form.matrix is None and not names_ends and looks_like_matrix(grid.rows, form):
+        raise grid.file.error("looks like a matrix; add --matrix, or --no-matrix if each row is an edge")
+    return Matrix(grid, form) if form.matrix else None

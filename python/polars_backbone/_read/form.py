@@ -41,11 +41,14 @@ class Form:
     encoding: str | None = None
     decimal: str | None = None
     sheet: str | None = None
+    matrix: bool | None = None
     null_values: Sequence[str] = ()
+    #: Whether the user says so. Then a symmetric matrix gives each pair once.
+    is_undirected: bool = False
     block_size: int = 1 << 22
 
     def __post_init__(self) -> None:
-        for option in ("header", "comments"):
+        for option in ("header", "comments", "matrix"):
             if getattr(self, option) is not None:
                 boolean(option, getattr(self, option))
         spellings = self.null_values if isinstance(self.null_values, list | tuple) else [self.null_values]

@@ -22,6 +22,8 @@ from polars_backbone._read.detect import is_columnar, open_reader
 from polars_backbone._read.form import Block, Form, Roles
 from polars_backbone._read.lazy import lazy_frame
 from polars_backbone._read.listing import Listing
+from polars_backbone._read.matrix.cells import IS_EDGE, IS_IN_UPPER_HALF, is_symmetric
+from polars_backbone._read.matrix.reader import Matrix
 from polars_backbone._read.spool import Staged, schema_as_ipc, spool, spool_batches
 from polars_backbone._read.stores import Stores, download
 from polars_backbone._read.stream import InputFile
@@ -135,10 +137,19 @@ class Text(Source):
     def _schema(self) -> pl.Schema:
         return pl.Schema({**self._table.schema, **self._hive.schema})
 
+    def _edges(self, file: int) -> Iterator[pl.DataFrame]:
+        def cells() -> Iterator[pl.DataFrame]:
+            return (batch.filter(IS_EDGE) for batch in self._table.batches([file]))
+
+        if not isinstance(self._readers[file], Matrix):
+            return self._table.batches([file])
+        is_half_enough = self._form.is_undirected and is_symmetric(cells())
+        return (batch.filter(IS_IN_UPPER_HALF) for batch in cells()) if is_half_enough else cells()
+
     def _batches(self) -> Iterator[pl.DataFrame]:
         rows = 0
         for file, place in enumerate(self._places):
-            for batch in self._table.batches([file]):
+            for batch in self._edges(file):
                 yield batch.with_columns(constants(self._hive, place))
                 rows += len(batch)
                 self._on_progress("converting", rows, self._table.rows)

@@ -29,6 +29,7 @@ def scan_edges(
     encoding: str | None = None,
     decimal: Literal[".", ","] | None = None,
     sheet: str | None = None,
+    matrix: bool | None = None,
     null_values: str | Sequence[str] | None = None,
     storage_options: Mapping[str, Any] | None = None,
 ) -> pl.LazyFrame:
@@ -56,6 +57,9 @@ def scan_edges(
         The decimal mark in weights.
     sheet
         The worksheet of an xlsx file.
+    matrix
+        Whether the file is an adjacency matrix. Each cell that is not zero or blank gives a row,
+        so a symmetric one gives each pair twice: `merge="max"` with `directed=False` joins them.
     null_values
         More spellings of a missing value, in any column.
     storage_options
@@ -88,6 +92,7 @@ def scan_edges(
         encoding,
         decimal,
         sheet,
+        matrix,
         () if null_values is None else null_values,
     )
     stores = Stores(storage_options)

@@ -13,9 +13,10 @@ import polars as pl
 from polars_backbone._errors import BackboneError, need_extra
 from polars_backbone._read.form import Block, Form, IsPlain, Reader, never_plain
 from polars_backbone._read.stream import InputFile
+from polars_backbone._read.text.header import Row
 from polars_backbone._read.text.layout import SAMPLE_ROWS, Layout, check_width
 
-_BLOCK_ROWS = 1 << 14
+_BLOCK_CELLS = 1 << 16
 
 
 def _text(cell: object) -> str | None:
@@ -32,17 +33,16 @@ def _has_table(sheet: Any) -> bool:
     return any(len(row) - row.count(None) >= 2 for row in sheet.iter_rows(max_row=SAMPLE_ROWS, values_only=True))
 
 
-class Workbook(Reader):
+class Sheet:
     separator: str | None = None
-    is_untyped = True
 
     def __init__(self, file: InputFile, form: Form) -> None:
-        self.file, self.name, self.sheet = file, file.name, form.sheet
+        self.file, self.sheet = file, form.sheet
         sample = list(itertools.islice(self._rows(), SAMPLE_ROWS))
         self.width = max((len(row) for _, row in sample), default=0)
         check_width(file, 1, self.width)
-        self.layout = Layout.find(file, [line for line, _ in sample], [self._padded(row) for _, row in sample], form)
-        self.roles, self.nameless, self.notices = self.layout.roles, self.layout.nameless, self.layout.notices
+        self.lines = [line for line, _ in sample]
+        self.rows: list[Row] = [self._padded(row) for _, row in sample]
 
     def _padded(self, row: list[str | None]) -> list[str | None]:
         return row + [None] * (self.width - len(row))
@@ -81,10 +81,21 @@ class Workbook(Reader):
         except Exception as error:  # openpyxl passes on whatever its ZIP and XML parsers raise.
             raise self.file.error(f"is not a readable xlsx workbook ({error}); unpack it, or save it again") from error
 
-    def blocks(self, is_plain: IsPlain = never_plain) -> Iterator[Block]:
+    def cells(self) -> Iterator[pl.DataFrame]:
         rows = self._rows()
-        while block := list(itertools.islice(rows, _BLOCK_ROWS)):
+        while block := list(itertools.islice(rows, _BLOCK_CELLS // max(self.width, 4))):
             fields = pl.Series([self._padded(row) for _, row in block], dtype=pl.List(pl.String))
-            yield self.layout.block(
-                pl.DataFrame({"line": [line for line, _ in block], "fields": fields}), None, quotes=False
-            )
+            yield pl.DataFrame({"line": [line for line, _ in block], "fields": fields})
+
+
+class Workbook(Reader):
+    separator = None
+    is_untyped = True
+
+    def __init__(self, sheet: Sheet, form: Form) -> None:
+        self.sheet, self.name = sheet, sheet.file.name
+        self.layout = Layout.find(sheet.file, sheet.lines, sheet.rows, form)
+        self.roles, self.nameless, self.notices = self.layout.roles, self.layout.nameless, self.layout.notices
+
+    def blocks(self, is_plain: IsPlain = never_plain) -> Iterator[Block]:
+        return (self.layout.block(rows, None, quotes=False) for rows in self.sheet.cells())

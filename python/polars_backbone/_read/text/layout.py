@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import Protocol
 
 import polars as pl
 
@@ -20,6 +21,20 @@ _REST_OF_NUMBER: dict[str | None, str] = {",": r"^[0-9]+(\.[0-9]+)?$", WHITESPAC
 
 def _numbered(place: int) -> str:
     return f"column_{place + 1}"
+
+
+class Grid(Protocol):
+    """Rows of fields, which have no meaning yet."""
+
+    file: InputFile
+    separator: str | None
+    #: A sample: the first rows, and the number of each.
+    rows: list[Row]
+    lines: list[int]
+
+    def cells(self) -> Iterator[pl.DataFrame]:
+        """The `line` and the tidied `fields` of every row."""
+        ...
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,1 @@
+"""Adjacency and flow matrices as edges."""

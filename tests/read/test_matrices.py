@@ -1,0 +1,167 @@
+"""Adjacency matrices, as NumPy, pandas, SciPy and spreadsheets give them."""
+
+import csv
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import polars as pl
+import pytest
+import scipy.io
+import scipy.sparse
+
+import polars_backbone as pb
+
+pytestmark = [
+    pytest.mark.usefixtures("in_tmp_path"),
+    pytest.mark.filterwarnings("ignore::polars_backbone.BackboneWarning"),
+]
+
+
+def random_matrix(size, *, symmetric=False):
+    dice = np.random.default_rng(size)
+    cells = dice.integers(1, 900, (size, size)) * (dice.random((size, size)) < 0.8) * (1 - np.eye(size, dtype=int))
+    return cells + cells.T if symmetric else cells
+
+
+def edges_of(cells, labels):
+    return [(a, b, cells[i][j]) for i, a in enumerate(labels) for j, b in enumerate(labels) if cells[i][j]]
+
+
+def named(cells):
+    names = [f"town {place}" for place in range(len(cells))]
+    return pd.DataFrame(cells, names, names)
+
+
+def with_title(cells):
+    Path("in").write_text("Flows between towns\n\n" + named(cells).rename_axis("from / to").to_csv(sep=";"))
+
+
+def workbook(cells):
+    named(cells).replace(0, np.nan).to_excel("in.xlsx")
+    Path("in.xlsx").rename("in")
+
+
+#: Each with whether it has names.
+WRITERS = {
+    "savetxt": (lambda cells: np.savetxt("in", cells), False),
+    "bare csv": (lambda cells: np.savetxt("in", cells, "%d", ","), False),
+    "blanks": (
+        lambda cells: Path("in").write_text(
+            pl.DataFrame(cells).select(pl.all().replace(0, None)).write_csv(include_header=False)
+        ),
+        False,
+    ),
+    "numbered": (lambda cells: pd.DataFrame(cells).to_csv("in"), False),
+    "numbered above": (lambda cells: pd.DataFrame(cells).to_csv("in", index=False), False),
+    "numbered at the left": (lambda cells: pd.DataFrame(cells).to_csv("in", header=False), False),
+    "named": (lambda cells: named(cells).to_csv("in"), True),
+    "named above": (lambda cells: named(cells).to_csv("in", index=False), True),
+    "named at the left": (lambda cells: named(cells).to_csv("in", header=False), True),
+    "no corner": (
+        lambda cells: named(cells).to_csv("in", sep=" ", index_label=False, quoting=csv.QUOTE_NONNUMERIC),
+        True,
+    ),
+    "title": (with_title, True),
+    "xlsx": (workbook, True),
+}
+
+
+@pytest.mark.parametrize("writer", WRITERS)
+@pytest.mark.parametrize(("size", "symmetric"), [(3, False), (5, True), (130, False)])
+def test_a_matrix_is_recognised_and_read(writer, size, symmetric):
+    (write, has_names), cells = WRITERS[writer], random_matrix(size, symmetric=symmetric)
+    write(cells)
+    with pytest.raises(pb.BackboneError, match="looks like a matrix; add --matrix"):
+        pb.scan_edges("in")
+    labels = named(cells).index if has_names else range(size)
+    assert pb.scan_edges("in", matrix=True).collect().rows() == edges_of(cells, labels)
+
+
+def test_a_square_edge_list_is_settled_by_a_flag():
+    Path("in").write_text("1 2 5 2020\n1 3 6 2020\n2 3 7 2021\n3 4 8 2021\n")
+    for options in [{"matrix": False}, {"source": 1, "target": 2}]:
+        assert pb.scan_edges("in", **options).collect().row(0) == (1, 2, 5, 2020)
+
+
+def test_rows_and_columns_go_by_their_labels():
+    Path("in").write_text(",c,a,b,d\na,1,-,2,0.0\nb,3,4,-,NA\n")
+    assert pb.scan_edges("in", matrix=True).collect().rows() == [
+        ("a", "c", 1),
+        ("a", "b", 2),
+        ("b", "c", 3),
+        ("b", "a", 4),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("0 5 2 3\n1 0 2 3\n", "2 rows of 4 cells"),
+        (",a,b\na,0,1\nb,1,0,7\n", "line 3: has a cell whose row or column has no label"),
+        (",a,b\na,0,1\nb,many,0\n", "line 3: the weight 'many'"),
+    ],
+)
+def test_faulty_matrices(text, message):
+    Path("in").write_text(text)
+    with pytest.raises(pb.BackboneError, match=message):
+        pb.scan_edges("in", matrix=True)
+
+
+@pytest.mark.parametrize(("change", "is_once"), [(0, True), (1e-13, True), (1, False)])
+def test_a_symmetric_matrix_read_as_undirected_gives_each_pair_once(command, change, is_once):
+    cells = random_matrix(6, symmetric=True).astype(float)
+    cells[0, 1] += change
+    np.savetxt("in", cells)
+    command("extract", "in", "-o", "out.csv", "--matrix", "--undirected", "--model=exponential", "--flag=kept")
+    assert pl.read_csv("out.csv").drop("kept").rows() == edges_of(np.triu(cells) if is_once else cells, range(6))
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        np.array,
+        np.ndarray.tolist,
+        pd.DataFrame,
+        scipy.sparse.csr_matrix,
+        scipy.sparse.coo_array,
+        lambda cells: np.where(cells, cells, np.nan),
+        lambda cells: np.ma.masked_array(cells + (cells == 0), cells == 0),
+        lambda cells: pd.DataFrame(cells, dtype="Int64").replace(0, pd.NA),
+        lambda cells: pd.DataFrame(cells).iloc[:, ::-1].rename(columns=str),
+    ],
+)
+def test_from_matrix(make):
+    cells, labels = random_matrix(7, symmetric=True), list("gfedcba")
+    assert pb.from_matrix(make(cells)).rows() == edges_of(cells, range(7))
+    for given in (cells, np.triu(cells)):
+        assert pb.from_matrix(make(given), labels, directed=False).rows() == edges_of(np.triu(cells), labels)
+
+
+def test_from_matrix_takes_the_labels_of_a_frame():
+    cells = random_matrix(4)
+    for frame in (named(cells), named(cells).reset_index(drop=True)):
+        assert pb.from_matrix(frame).rows() == edges_of(cells, named(cells).index)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ({"matrix": np.ones((2, 3))}, "shape"),
+        ({"matrix": np.eye(2), "labels": ["a", "a"]}, "all different"),
+        ({"matrix": np.eye(2), "labels": ["a"]}, "has 2 nodes"),
+        ({"matrix": [[0, 1], [2, 0]], "directed": False}, "not symmetric"),
+        ({"matrix": pd.DataFrame(np.eye(2), ["a", "b"], ["x", "y"])}, "different labels"),
+        ({"matrix": [["a"]]}, "real numbers"),
+    ],
+)
+def test_from_matrix_refusals(arguments, message):
+    with pytest.raises((pb.BackboneError, TypeError), match=message):
+        pb.from_matrix(**arguments)
+
+
+def test_dense_matrix_market_has_a_remedy():
+    scipy.io.mmwrite("in.mtx", cells := random_matrix(4))
+    with pytest.raises(pb.BackboneError, match=r"from_matrix\(abs\(scipy.io.mmread"):
+        pb.scan_edges("in.mtx")
+    assert pb.from_matrix(abs(scipy.io.mmread("in.mtx"))).rows() == edges_of(cells, range(4))
