@@ -35,3 +35,20 @@ def test_odd_nodes_and_weights():
         pb.from_networkx(nx.Graph([(1, "1", {"weight": 2})]))
     with pytest.raises(pb.BackboneError, match="'heavy'"):
         pb.from_networkx(nx.Graph([(1, 2, {"weight": "heavy"})]))
+
+
+@pytest.mark.parametrize("kind", [nx.Graph, nx.DiGraph, nx.MultiGraph])
+def test_like_gives_back_the_nodes_and_attributes_of_the_original(kind):
+    graph = kind(nx.grid_2d_graph(4, 4), name="grid")
+    graph.add_node(("lone",), colour="red")
+    if graph.is_multigraph():
+        graph.add_edges_from([(*pair, "second", {}) for pair in graph.edges()])
+    for place, (*_, found) in enumerate(graph.edges(data=True)):
+        found.update(flow=1000 + place if place % 5 == 0 else 1, place=place)
+    kept = pb.backbone(pb.from_networkx(graph, "flow"), "global", directed=graph.is_directed())
+    result = pb.to_networkx(kept, like=graph)
+    assert (type(result), result.graph, dict(result.nodes)) == (kind, graph.graph, dict(graph.nodes))
+    expected = {edge: {**found, "weight": found["flow"]} for edge, found in graph.edges.items() if found["flow"] > 1}
+    assert dict(result.edges.items()) == expected
+    with pytest.raises(pb.BackboneError, match="like has no node"):
+        pb.to_networkx(kept, like=nx.path_graph(2))
