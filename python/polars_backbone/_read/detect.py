@@ -5,9 +5,13 @@ from __future__ import annotations
 import re
 
 from polars_backbone._paths import COLUMNAR_SUFFIXES
+from polars_backbone._read.foreign import refuse_binary, refuse_text
 from polars_backbone._read.form import WARNING, Form, Reader
+from polars_backbone._read.graphs.reader import GraphFile
 from polars_backbone._read.matrix.reader import Matrix
 from polars_backbone._read.matrix.shape import looks_like_matrix
+from polars_backbone._read.packed.archives import ZIP
+from polars_backbone._read.packed.xml import root_of
 from polars_backbone._read.stream import InputFile, detect_encoding
 from polars_backbone._read.text.delimited import Delimited, MatrixMarket
 from polars_backbone._read.text.excel import Sheet, Workbook
@@ -15,59 +19,69 @@ from polars_backbone._read.text.jsonl import JsonLines
 from polars_backbone._read.text.layout import Grid
 from polars_backbone._read.text.lines import TextGrid
 
-_GRAPH_FORMATS = {
-    "Pajek": (r"\*(vertices|network|arcs|edges)\b", "read_pajek"),
-    "GEXF": (r"(?s:<.*)?<gexf\b", "read_gexf"),
-    "GraphML": (r"<\?xml|<graphml\b", "read_graphml"),
-    "GML": (r"((creator|version) .*\n\s*)*graph\s*\[", "read_gml"),
-    "NetworkX text with attributes": (r"\S+ \S+ \{'", "read_edgelist"),
+_GRAPH_OPENINGS = {
+    "Pajek": r"\*(vertices|network|arcs|edges)\b",
+    "GML": r"((creator|version) .*\n\s*)*graph\s*\[",
+    # JSON Lines would have another object on the next line.
+    "node-link JSON": r'\{\s*\n|(?!.*\n\s*\{)\{.*"(nodes|links|edges|elements)"\s*:\s*[\[{]',
 }
+_XML_ROOTS = {"graphml": "GraphML", "gexf": "GEXF"}
 
 
 def is_columnar(file: InputFile) -> bool:
     """Whether this is, or is meant to be, Parquet or Arrow IPC."""
-    return file.start.startswith((b"PAR1", b"ARROW1", b"\xff\xff\xff\xff")) or file.name.lower().endswith(
-        COLUMNAR_SUFFIXES
-    )
+    return file.has_columnar_start or file.name.lower().endswith(COLUMNAR_SUFFIXES)
 
 
 def open_reader(file: InputFile, form: Form) -> Reader:
-    if file.start.startswith(b"PK\x03\x04"):
+    if file.start.startswith(ZIP):
         sheet = Sheet(file, form)
         return _as_matrix(sheet, form) or Workbook(sheet, form)
-    if file.start.startswith(b"\xd0\xcf\x11\xe0"):
-        raise file.error("is an old or encrypted Excel workbook; save it as xlsx or CSV")
+    refuse_binary(file)
     encoding = form.encoding or detect_encoding(file)
     start = re.sub(r"\r\n?", "\n", file.start.decode(encoding, "ignore")).lstrip("\ufeff")
-    # Without its banner, a matrix's size would pass for an edge. Some collections write it with one %.
-    banner = re.search(r"(?im)^[ \t]*%+matrixmarket.*", start)
-    # KONECT's first line, and SNAP's.
-    kind = re.match(r"(?i)% *(sym|bip)\b|# *(undirected) graph", start)
-    start = re.sub(r"(?m)^[ \t]*[#%].*", "", start).lstrip()
-    for name, (opening, function) in _GRAPH_FORMATS.items():
-        if re.match(opening, start, re.IGNORECASE):
-            raise file.error(f"is {name}, not an edge list; in Python, use from_networkx(networkx.{function}(path))")
-    if re.match(r"\[\s*[\[{]|\{\s*\n", start):
-        raise file.error("is one JSON document; write one object on each line, or use from_networkx")
+    uncommented = re.sub(r"(?m)^[ \t]*[#%].*", "", start).lstrip()
+    if kind := _xml_kind(file, start):
+        return GraphFile(file, encoding, form, kind)
+    refuse_text(file, uncommented)
     reader: Reader
-    if banner:
+    if kind := _graph_kind(file, uncommented):
+        reader = GraphFile(file, encoding, form, kind)
+    # Without its banner, a matrix's size would pass for an edge. Some collections write it with one %.
+    elif banner := re.search(r"(?im)^[ \t]*%+matrixmarket.*", start):
         reader = MatrixMarket(file, encoding, form, banner[0])
-    elif re.match(r'\{\s*"', start):
+    elif re.match(r'\{\s*"', uncommented):
         reader = JsonLines(file, encoding, form)
     else:
         grid = TextGrid(file, encoding, form)
         reader = _as_matrix(grid, form) or Delimited(grid)
-    if kind and kind[1] == "bip":
-        reader.notices.append(
-            f"{file.name} has two kinds of node, but a source and a target of one id are one node here."
-        )
-    elif kind:
-        reader.is_undirected = True
+    # KONECT's first line, and SNAP's.
+    reader.is_undirected |= re.match(r"(?i)% *sym\b|# *undirected graph", start) is not None
+    if re.match(r"% *bip\b", start):
+        reader.notices.append(f"{file.name} has two kinds of node, but a source and a target of one id are one here.")
     if encoding == "cp1252" and form.encoding is None:
-        reader.notices.append(
-            f"{WARNING}{file.name} is not UTF-8, and was read as Windows-1252; --encoding changes that."
-        )
+        guess = f"{file.name} is not UTF-8, and was read as Windows-1252; --encoding changes that."
+        reader.notices.append(WARNING + guess)
     return reader
+
+
+def _xml_kind(file: InputFile, start: str) -> str | None:
+    # The ids of an edge list can start with < too.
+    if not re.match(r"(?i)\s*<(\?xml|!|graphml\b|gexf\b|html\b)", start):
+        return None
+    with file.open() as data:
+        root = root_of(file, data)
+    if root not in _XML_ROOTS:
+        what = "a web page" if re.search(r"(?i)<(!doctype )?html", start) else "XML that is not GraphML or GEXF"
+        raise file.error(f"is {what}; check that it is the right file, or export its edges as CSV")
+    return _XML_ROOTS[root]
+
+
+def _graph_kind(file: InputFile, start: str) -> str | None:
+    # Nothing in SIF tells it from three columns.
+    if re.search(r"(?i)\.sif(\.(gz|zst|bz2|xz))?$", file.name):
+        return "SIF"
+    return next((kind for kind, opening in _GRAPH_OPENINGS.items() if re.match(opening, start, re.IGNORECASE)), None)
 
 
 def _as_matrix(grid: Grid, form: Form) -> Matrix | None:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import codecs
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import Literal, Protocol
+from typing import Any, Literal, Protocol
 
 import polars as pl
 
@@ -13,6 +13,7 @@ from polars_backbone._options import boolean, text
 
 #: A column's name, or its position counted from 1.
 Choice = str | int | None
+Attributes = dict[str, Any]
 WHITESPACE = "whitespace"
 #: How a notice starts if the result may be wrong, so that `--quiet` does not hide it.
 WARNING = "Warning: "
@@ -140,6 +141,8 @@ class Reader(Protocol):
     nameless: set[str]
     #: Whether the file says so.
     is_undirected: bool = False
+    #: Those of a graph file, by their ids.
+    nodes: dict[str, Attributes] | None = None
 
     def blocks(self, is_plain: IsPlain = never_plain) -> Iterator[Block | PlainText]:
         """From the start of the file each time. The first is a `Block`, and so is any other unless it `is_plain`."""

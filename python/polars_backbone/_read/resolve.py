@@ -19,11 +19,12 @@ from polars_backbone._options import Columns, OnProgress
 from polars_backbone._paths import COLUMNAR_SUFFIXES, is_url, shown
 from polars_backbone._read.columnar import ColumnarFiles, constants, look_at
 from polars_backbone._read.detect import is_columnar, open_reader
-from polars_backbone._read.form import Block, Form, Roles
+from polars_backbone._read.form import Attributes, Block, Form, Roles
 from polars_backbone._read.lazy import lazy_frame
 from polars_backbone._read.listing import Listing
 from polars_backbone._read.matrix.cells import IS_EDGE, IS_IN_UPPER_HALF, is_symmetric
 from polars_backbone._read.matrix.reader import Matrix
+from polars_backbone._read.packed.archives import unpacked
 from polars_backbone._read.spool import Staged, schema_as_ipc, spool, spool_batches
 from polars_backbone._read.stores import Stores, download
 from polars_backbone._read.stream import InputFile
@@ -47,6 +48,11 @@ class Source(Protocol):
     def is_undirected(self) -> bool:
         """Whether it says so."""
         return False
+
+    @property
+    def nodes(self) -> dict[str, Attributes]:
+        """Those that a graph file lists, by their ids as text."""
+        return {}
 
     def column_names(self) -> list[str]: ...
 
@@ -126,6 +132,10 @@ class Text(Source):
     def is_undirected(self) -> bool:
         return self._table.is_undirected
 
+    @property
+    def nodes(self) -> dict[str, Attributes]:
+        return {node: found for reader in self._readers for node, found in (reader.nodes or {}).items()}
+
     @cached_property
     def _table(self) -> TextTable:
         return TextTable(self._readers, self._form, lambda rows: self._on_progress("checking", rows, 0))
@@ -179,6 +189,12 @@ def resolve(
 
     names = ["standard input" if file == "-" else shown(file) for file in listing.files]
     paths = [_readable_twice(file, name, stores, workspace) for file, name in zip(listing.files, names, strict=True)]
+    for place, path in enumerate(paths):
+        # Parquet and Arrow report their own faults, and may come in thousands.
+        if not is_url(path) and not names[place].lower().endswith(COLUMNAR_SUFFIXES):
+            inner = unpacked(file := InputFile(path, names[place]), workspace)
+            if inner is not file:
+                paths[place], names[place] = inner.path, inner.name
 
     def through_polars() -> Query:
         files = ColumnarFiles(listing, paths, stores)

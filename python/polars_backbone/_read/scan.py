@@ -33,7 +33,7 @@ def scan_edges(
     null_values: str | Sequence[str] | None = None,
     storage_options: Mapping[str, Any] | None = None,
 ) -> pl.LazyFrame:
-    """Scan an edge list in almost any text form, or in xlsx, Parquet, Arrow IPC or Delta.
+    """Scan an edge list in almost any text form, a graph file, xlsx, Parquet, Arrow IPC or Delta.
 
     Whatever is left as None is detected. A text file is read through once at the call, in
     bounded memory, to check each line and to settle the types.

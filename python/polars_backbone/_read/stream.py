@@ -50,6 +50,11 @@ class InputFile:
             self._stamp = self._current_stamp()
         with self.open() as data:
             self.start = data.read(4096)
+            self.is_compressed = not isinstance(data, io.BufferedReader)
+
+    @property
+    def has_columnar_start(self) -> bool:
+        return self.start.startswith((b"PAR1", b"ARROW1", b"\xff\xff\xff\xff"))
 
     @property
     def is_empty(self) -> bool:

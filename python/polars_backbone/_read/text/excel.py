@@ -12,6 +12,7 @@ import polars as pl
 
 from polars_backbone._errors import BackboneError, need_extra
 from polars_backbone._read.form import Block, Form, IsPlain, Reader, never_plain
+from polars_backbone._read.packed.archives import check_workbook
 from polars_backbone._read.stream import InputFile
 from polars_backbone._read.text.header import Row
 from polars_backbone._read.text.layout import SAMPLE_ROWS, Layout, check_width
@@ -38,6 +39,7 @@ class Sheet:
 
     def __init__(self, file: InputFile, form: Form) -> None:
         self.file, self.sheet = file, form.sheet
+        check_workbook(file)
         sample = list(itertools.islice(self._rows(), SAMPLE_ROWS))
         self.width = max((len(row) for _, row in sample), default=0)
         check_width(file, 1, self.width)
@@ -79,7 +81,7 @@ class Sheet:
         except BackboneError:
             raise
         except Exception as error:  # openpyxl passes on whatever its ZIP and XML parsers raise.
-            raise self.file.error(f"is not a readable xlsx workbook ({error}); unpack it, or save it again") from error
+            raise self.file.error(f"is not a readable xlsx workbook ({error}); save it again as xlsx or CSV") from error
 
     def cells(self) -> Iterator[pl.DataFrame]:
         rows = self._rows()

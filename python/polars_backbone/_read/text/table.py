@@ -30,7 +30,8 @@ class TextTable:
         #: By file and first line: the blocks that Polars can parse, each with the columns that need a float to do so.
         self._plain: dict[tuple[int, int], set[str]] = {}
         # The two ends hold the same nodes, so they take the same type.
-        self._ids = self._integers[self.roles.target] = self._integers[self.roles.source] = SpelledIntegers()
+        self._ids = SpelledIntegers() if all(reader.nodes is None for reader in readers) else TypedIntegers()
+        self._integers[self.roles.target] = self._integers[self.roles.source] = self._ids
         self._weights: list[WeightSurvey] = []
         for index, reader in enumerate(readers):
             if reader.roles != self.roles:

@@ -1,0 +1,1 @@
+"""Files that hold a whole graph, with attributes on its nodes and edges."""

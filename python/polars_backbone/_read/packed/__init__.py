@@ -1,0 +1,1 @@
+"""Archives and XML, which can unpack to far more than their size."""

@@ -1,0 +1,87 @@
+"""Zip files, which workbooks are too, and Parquet or Arrow inside gzip and its like."""
+
+from __future__ import annotations
+
+import os
+import re
+import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import IO
+
+from polars_backbone._read.packed.xml import root_of
+from polars_backbone._read.stream import InputFile
+from polars_backbone._read.workspace import Workspace
+
+ZIP = b"PK\x03\x04"
+MAX_UNPACKED, MAX_WORKBOOK = 2 << 30, 1 << 30
+_ASIDE = (
+    r"(?i)(^|/)(__MACOSX/|\.|(read_?me|licen[cs]e|copying|citation|_SUCCESS)[^/]*$)"
+    r"|(/|\.(md|rst|html?|pdf|docx?|bib|png|jpe?g|svg))$"
+)
+
+
+@contextmanager
+def _opened(file: InputFile) -> Iterator[zipfile.ZipFile]:
+    try:
+        with file.open() as data, zipfile.ZipFile(data) as archive:
+            yield archive
+    except (zipfile.BadZipFile, zlib.error) as error:
+        raise file.error(f"is not a readable xlsx workbook or zip ({error}); download or copy it again") from error
+    except (NotImplementedError, RuntimeError) as error:
+        raise file.error("is a zip that is encrypted, or packed in a rare way; unpack it first") from error
+
+
+def check_workbook(file: InputFile) -> None:
+    with _opened(file) as archive:
+        # No member is read beyond the size that it states.
+        if sum(member.file_size for member in archive.infolist()) > MAX_WORKBOOK:
+            raise file.error(f"unpacks to more than the limit of {MAX_WORKBOOK >> 30} GiB; save the sheet as CSV")
+        for member in archive.infolist():
+            with archive.open(member) as data:
+                root_of(file, data)
+
+
+def _too_large(file: InputFile) -> Exception:
+    return file.error(f"unpacks to more than the limit of {MAX_UNPACKED >> 30} GiB; unpack it first")
+
+
+def _data_member(file: InputFile, archive: zipfile.ZipFile) -> zipfile.ZipInfo:
+    names = archive.namelist()
+    if "content.xml" in names and "mimetype" in names:
+        raise file.error("is an OpenDocument file; save it as xlsx or CSV")
+    if names and all(name.endswith(".npy") for name in names):
+        raise file.error("is a NumPy archive; in Python, pass scipy.sparse.load_npz(path) or an array to from_matrix")
+    members = [member for member in archive.infolist() if not re.search(_ASIDE, member.filename)]
+    if len(members) != 1:
+        shown = [member.filename for member in members[:10]]
+        raise file.error(f"is a zip with {len(members)} data files {shown}; unpack it, and name those with the edges")
+    if members[0].file_size > MAX_UNPACKED:
+        raise _too_large(file)
+    return members[0]
+
+
+def _copy(file: InputFile, data: IO[bytes], name: str, workspace: Workspace) -> InputFile:
+    with open(path := workspace.path(name), "wb") as copy:
+        while block := data.read(1 << 20):
+            if copy.tell() + len(block) > MAX_UNPACKED:
+                raise _too_large(file)
+            with workspace.writing():
+                copy.write(block)
+    return InputFile(path, name, workspace)
+
+
+def unpacked(file: InputFile, workspace: Workspace) -> InputFile:
+    """The one data file in a zip, a plain copy of compressed Parquet or Arrow, or else `file` itself."""
+    if file.start.startswith(ZIP):
+        with _opened(file) as archive:
+            if "[Content_Types].xml" in archive.namelist():
+                return file
+            member = _data_member(file, archive)
+            with archive.open(member) as data:
+                return _copy(file, data, f"{file.name}/{os.path.basename(member.filename)}", workspace)
+    if file.has_columnar_start and file.is_compressed:
+        with file.open() as data:
+            return _copy(file, data, file.name, workspace)
+    return file
