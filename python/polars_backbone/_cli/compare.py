@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from pathlib import Path
 from typing import Any
 
 import click
@@ -11,12 +10,9 @@ from polars_backbone import plot
 from polars_backbone._cli.display import notice, print_table
 from polars_backbone._cli.flags import choice, display_flags, network_flags, text_flags
 from polars_backbone._cli.jobs import open_job
-from polars_backbone._errors import need_extra
+from polars_backbone._cli.pictures import picture_at, save
 from polars_backbone._graph import measures
-from polars_backbone._job.destination import Destination
 from polars_backbone._options import Model
-from polars_backbone._paths import is_url
-from polars_backbone._read.stores import Stores
 
 _HEADINGS = {
     "name": "method",
@@ -29,7 +25,6 @@ _HEADINGS = {
     "global_compression_ratio": "global ratio",
     "local_compression_ratio": "local ratio",
 }
-_PICTURES = (".png", ".svg", ".pdf")
 
 
 @click.command()
@@ -59,12 +54,8 @@ def compare(picture: str | None, model: Model | None, max_roots: int, seed: int,
       polars-backbone compare edges.csv
       polars-backbone compare edges.parquet --undirected --plot methods.png
     """
-    if picture is not None:
-        if Path(picture).suffix.lower() not in _PICTURES or is_url(picture):
-            raise ValueError(f"the picture must be a local file, and must end in one of {', '.join(_PICTURES)}")
-        need_extra("matplotlib", "plot")
-    output = None if picture is None else Destination(picture, Stores())
-    with open_job(use="summary", output=output, **flags) as (job, _, workspace):
+    output = picture_at(picture)
+    with open_job(use="summary", outputs=[output], **flags) as (job, _, workspace, _):
         columns = job.columns
         names: dict[str, Any] = {"source": columns.source, "target": columns.target, "weight": columns.weight}
         edges = job.load_edges(workspace.path(suffix=".arrow"))
@@ -73,8 +64,7 @@ def compare(picture: str | None, model: Model | None, max_roots: int, seed: int,
         edges, direction=flags["direction"], model=model, max_roots=max_roots, seed=seed, **options
     )
     if output is not None:
-        with output.open() as file:
-            plot.comparison(results).savefig(file, format=Path(output.path).suffix[1:].lower(), dpi=150)
+        save(plot.comparison(results), output)
     if as_json:
         click.echo(results.write_json())
         return

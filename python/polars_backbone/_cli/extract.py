@@ -4,20 +4,29 @@ from __future__ import annotations
 
 import json
 from dataclasses import asdict
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
+import polars as pl
 
+from polars_backbone import plot
 from polars_backbone._cli.display import notice
 from polars_backbone._cli.flags import choice, display_flags, fit_flags, network_flags, text_flags
+from polars_backbone._cli.graph_files import GRAPH_SUFFIXES, write_graph
 from polars_backbone._cli.jobs import open_job
 from polars_backbone._cli.outputs import JSON_SUFFIXES, text_format, write_text
-from polars_backbone._job import Report
+from polars_backbone._cli.pictures import picture_at, save
+from polars_backbone._job import Job, Report
 from polars_backbone._job.destination import Destination
 from polars_backbone._job.native import read_batches
 from polars_backbone._options import IfEmpty, Method, ModelOrAuto, Ties
 from polars_backbone._paths import as_path
+from polars_backbone._read.spool import Staged
 from polars_backbone._read.stores import Stores
+from polars_backbone._read.workspace import Workspace
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
 @click.command()
@@ -26,8 +35,9 @@ from polars_backbone._read.stores import Stores
     "-o",
     metavar="FILE",
     required=True,
-    help="A .parquet, .arrow, .csv, .tsv or .jsonl file, a URL, or - for CSV on standard output.",
+    help="A .parquet, .arrow, .csv, .tsv, .jsonl, .graphml or .gexf file, a URL, or - for CSV on standard output.",
 )
+@click.option("--plot", "drawing", metavar="FILE", help="Also draw the backbone to a .png, .svg or .pdf file.")
 @click.option(
     "--method",
     type=choice(Method),
@@ -62,12 +72,14 @@ from polars_backbone._read.stores import Stores
 @text_flags
 @click.option("--guard-formulas", is_flag=True, help="In CSV and TSV, put ' before text that a spreadsheet would run.")
 @display_flags
-def extract(output: str, flag: str | None, guard_formulas: bool, as_json: bool, **flags: Any) -> None:
+def extract(
+    output: str, drawing: str | None, flag: str | None, guard_formulas: bool, as_json: bool, **flags: Any
+) -> None:
     """Write the backbone of the network in INPUT.
 
     INPUT is one or more files, folders, glob patterns or URLs, or - for standard input. It may be
-    Parquet, Arrow IPC, a Delta table, CSV or other delimited text, MatrixMarket, JSON
-    Lines or xlsx. The output has the same columns, and appears whole or not at all.
+    Parquet, Arrow IPC, a Delta table, CSV or other delimited text, JSON Lines, xlsx, a matrix, a
+    graph file or a zip. The output has the same columns, and appears whole or not at all.
 
     \b
     Examples:
@@ -78,12 +90,22 @@ def extract(output: str, flag: str | None, guard_formulas: bool, as_json: bool, 
     """
     suffix, formulas = text_format(output), 0
     destination = Destination(as_path("output", output), Stores())
-    with open_job(output=destination, **flags) as (job, staged, workspace):
+    picture = picture_at(drawing)
+    if picture is not None and flags["by"]:
+        raise ValueError("--plot draws one network; leave out --by, or --plot")
+    with open_job(outputs=[destination, picture], **flags) as (job, staged, workspace, found):
+        figure = None if picture is None else _draw(job, staged, workspace)
         if suffix is None:
             report = destination.write_backbone(job, staged, flag, workspace)
         else:
             report = job.extract(printable := workspace.path(), flag, for_json=suffix in JSON_SUFFIXES)
-            formulas = write_text(map(staged.decode, read_batches(printable)), destination, guard=guard_formulas)
+            batches = map(staged.decode, read_batches(printable))
+            if suffix in GRAPH_SUFFIXES:
+                write_graph(pl.concat(batches), job, found.nodes, destination, suffix)
+            else:
+                formulas = write_text(batches, destination, guard=guard_formulas)
+    if figure is not None and picture is not None:
+        save(figure, picture)
     if as_json:
         click.echo(json.dumps(asdict(report)), err=output == "-")
     if not flags["quiet"]:
@@ -91,6 +113,12 @@ def extract(output: str, flag: str | None, guard_formulas: bool, as_json: bool, 
             notice(line)
         if formulas and not guard_formulas:
             notice(f"Warning: a spreadsheet would run {formulas:,} cells as formulas; --guard-formulas prevents that.")
+
+
+def _draw(job: Job, staged: Staged, workspace: Workspace) -> Figure:
+    edges, kept = (staged.decode(load(workspace.path(suffix=".arrow"))) for load in (job.load_edges, job.load_backbone))
+    source, target, weight = edges.columns
+    return plot.network(edges, kept, source=source, target=target, weight=weight, directed=job.options["directed"])
 
 
 def _describe(report: Report) -> list[str]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import fields
 from typing import Any
@@ -15,7 +15,7 @@ from polars_backbone._options import mdl_options, parse_size
 from polars_backbone._paths import as_path
 from polars_backbone._read.form import WARNING, Form
 from polars_backbone._read.listing import list_inputs
-from polars_backbone._read.resolve import Query, resolve
+from polars_backbone._read.resolve import Query, Source, resolve
 from polars_backbone._read.roles import columns_of, find_roles
 from polars_backbone._read.spool import Staged
 from polars_backbone._read.stores import Stores
@@ -37,10 +37,10 @@ def open_job(
     by: tuple[str, ...] = (),
     memory_limit: str | None = None,
     temp_dir: str | None = None,
-    output: Destination | None = None,
+    outputs: Sequence[Destination | None] = (),
     **flags: Any,
-) -> Iterator[tuple[Job, Staged, Workspace]]:
-    """The job, its files, and a folder that lasts as long as it does. Bad usage fails first, then a bad output."""
+) -> Iterator[tuple[Job, Staged, Workspace, Source]]:
+    """The job, its files, a folder that lasts as long as it does, and its input. Bad usage fails first."""
     if directed and undirected:
         raise ValueError("give --directed or --undirected, not both")
     form = Form(
@@ -54,7 +54,7 @@ def open_job(
 
     stores = Stores()
     listing = list_inputs([as_path("INPUT", given) for given in inputs], stores)
-    if output is not None:
+    for output in filter(None, outputs):
         output.check(listing)
     with Workspace(temp_dir) as workspace, progress_bar(quiet=quiet) as on_progress:
         found = resolve(listing, form, stores, workspace, on_progress)
@@ -79,7 +79,7 @@ def open_job(
             )
             for line in [f"Columns: {chosen}.", *_about_repeats(job, staged)]:
                 notice(line)
-        yield job, staged, workspace
+        yield job, staged, workspace, found
 
 
 def _about_repeats(job: Job, staged: Staged) -> list[str]:

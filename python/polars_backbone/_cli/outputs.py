@@ -9,8 +9,10 @@ from pathlib import Path
 import polars as pl
 import polars.selectors as cs
 
+from polars_backbone._cli.graph_files import GRAPH_SUFFIXES
+from polars_backbone._errors import need_extra
 from polars_backbone._job.destination import Destination
-from polars_backbone._paths import COLUMNAR_SUFFIXES, TEXT_SUFFIXES, shown
+from polars_backbone._paths import COLUMNAR_SUFFIXES, TEXT_SUFFIXES, is_url, shown
 from polars_backbone._read.lazy import lazy_frame
 
 JSON_SUFFIXES = (".jsonl", ".ndjson")
@@ -22,11 +24,13 @@ _NUMBER = r"^[+\-][0-9]*\.?[0-9]+([eE][+\-]?[0-9]+)?$"
 def text_format(output: str) -> str | None:
     """The suffix of a text output, or None for Parquet and Arrow."""
     suffix = ".csv" if output == "-" else Path(shown(output)).suffix.lower()
-    if suffix not in TEXT_SUFFIXES + COLUMNAR_SUFFIXES:
-        raise ValueError(
-            f"the output {shown(output)!r} must end in one of {', '.join(COLUMNAR_SUFFIXES + TEXT_SUFFIXES)}, or be -"
-        )
-    return suffix if suffix in TEXT_SUFFIXES else None
+    if suffix not in (known := COLUMNAR_SUFFIXES + TEXT_SUFFIXES + GRAPH_SUFFIXES):
+        raise ValueError(f"the output {shown(output)!r} must end in one of {', '.join(known)}, or be -")
+    if suffix in GRAPH_SUFFIXES:
+        if is_url(output):
+            raise ValueError(f"a {suffix} output must be a local file")
+        need_extra("networkx", "networkx", f"writing {suffix}")
+    return None if suffix in COLUMNAR_SUFFIXES else suffix
 
 
 def _is_formula(cells: pl.Expr) -> pl.Expr:

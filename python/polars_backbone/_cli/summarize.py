@@ -46,7 +46,7 @@ def summarize(models: tuple[str, ...], as_json: bool, **flags: Any) -> None:
       polars-backbone summarize edges.parquet
       polars-backbone summarize edges.csv --undirected --model poisson --json
     """
-    with open_job(use="summary", models=models or None, **flags) as (job, staged, _):
+    with open_job(use="summary", models=models or None, **flags) as (job, staged, *_):
         summary = staged.decode(job.summarize(), only=job.columns.by)
     if as_json:
         click.echo(summary.with_columns(cs.binary().bin.encode("hex")).write_json())

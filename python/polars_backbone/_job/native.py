@@ -77,6 +77,13 @@ class Job:
             io.BytesIO(self.inputs.load([self.columns.source, self.columns.target], names, rows, self.temp_dir))
         )
 
+    def load_backbone(self, scratch: str) -> pl.DataFrame:
+        """Those of `load_edges` that are kept."""
+        self.extract(scratch, None)
+        return replace(self, inputs=_native.Files([scratch]), options=self.options | {"merge": None}).load_edges(
+            scratch
+        )
+
     def load_edges(self, scratch: str) -> pl.DataFrame:
         """The ends and the weights as the job judges them: merged, in a file at `scratch`, and without signs."""
         names, job = [self.columns.source, self.columns.target, self.columns.weight], self
