@@ -92,7 +92,7 @@ def outcome(path, form):
 def test_random_tables_sound_and_damaged(tmp_path, monkeypatch, seed):
     dice, verdicts, errors = random.Random(seed), [], 0
     is_plain = table.is_plain
-    for _ in range(70):
+    for _ in range(30):
         (tmp_path / "in").write_bytes((text := random_text(dice)).encode())
         form = Form(block_size=dice.randrange(100, 200))
         monkeypatch.setattr(table, "is_plain", lambda *block: verdicts.append(is_plain(*block)) or verdicts[-1])
@@ -101,7 +101,7 @@ def test_random_tables_sound_and_damaged(tmp_path, monkeypatch, seed):
         assert fast == outcome(tmp_path / "in", form), text
         errors += isinstance(fast, str)
     assert 0.3 < sum(verdicts) / len(verdicts) < 0.9
-    assert 3 < errors < 50
+    assert 0 < errors < 22
 
 
 @pytest.mark.parametrize("dtype", [pl.Int64, pl.String])

@@ -112,7 +112,8 @@ class PlainText:
     """Whole lines of delimited text, which Polars' own reader may be able to take."""
 
     first_line: int
-    text: str
+    #: UTF-8.
+    text: bytes
     count: int
     separator: str
     names: list[str]

@@ -116,35 +116,48 @@ def too_long(file: InputFile, line: int) -> BackboneError:
     )
 
 
-def text_blocks(file: InputFile, encoding: str, size: int) -> Iterator[tuple[int, str, int]]:
-    """The number of a line, that line and some more, and how many. Each ends in a newline, but for the file's last."""
-    number, length = 1, min(size, 1 << 18)
+def _as_utf8(file: InputFile, encoding: str, size: int) -> Iterator[bytes]:
+    """Blocks that end with a line, unless it is too long, and with LF for every line end. There is at least one."""
+    decoder, rest = codecs.getincrementaldecoder(encoding)(), b""
     with file.open() as data:
-        decoded = io.TextIOWrapper(data, encoding, newline=None)
+        # The first block is short, so that a sample is quick.
+        raw = data.read(min(size, 1 << 18))
         while True:
+            following = data.read(size)
             try:
-                text = decoded.read(length)
-                rest = decoded.readline(MAX_LINE + 1)
+                is_ready = encoding == "utf-8" and raw.isascii() and not decoder.getstate()[0]
+                text = raw if is_ready else decoder.decode(raw, not following).encode()
             except UnicodeError as error:
                 raise file.error(f"is not {encoding} text ({error}); name its encoding with --encoding") from error
-            # The first block is short, so that a sample is quick.
-            text, length = text + rest, size
-            if "\0" in text:
-                raise file.error(
-                    "is not text, Parquet, Arrow or xlsx; if it is text, name its encoding with --encoding"
-                )
-            count = text.count("\n") + (text[-1:] not in ("", "\n"))
-            if len(rest) > MAX_LINE and not rest.endswith("\n"):
-                raise too_long(file, number + count - 1)
-            yield number, text, count
-            number += count
-            if not rest:
+            # A CR at the very end may be half of a CRLF.
+            end = max(last := text.rfind(b"\n"), text.rfind(b"\r", last + 1, -1)) + 1
+            if not following or (not end and len(rest) > 4 * MAX_LINE):
+                end = len(text)
+            if end or not following:
+                block, rest = rest + memoryview(text)[:end], b""
+                yield block.replace(b"\r\n", b"\n").replace(b"\r", b"\n") if b"\r" in block else block
+            if not following:
                 return
+            rest, raw = rest + text[end:], following
 
 
-def as_lines(file: InputFile, number: int, text: str) -> pl.DataFrame:
+def text_blocks(
+    file: InputFile, encoding: str, size: int, counts: dict[int, int] | None = None
+) -> Iterator[tuple[int, bytes, int]]:
+    """The number of a line, that line and some more as UTF-8, and how many. `counts` spares counting them twice."""
+    number, counts = 1, {} if counts is None else counts
+    for block in _as_utf8(file, encoding, size):
+        if number not in counts:
+            if b"\0" in block:
+                raise file.error("is not in a format that is read; if it is text, name its encoding with --encoding")
+            counts[number] = block.count(b"\n") + (block[-1:] not in (b"", b"\n"))
+        yield number, block, counts[number]
+        number += counts[number]
+
+
+def as_lines(file: InputFile, number: int, text: bytes) -> pl.DataFrame:
     """The `line` number and the `text` of each line of a block."""
-    texts: pl.Series = pl.Series("text", [text.removesuffix("\n")]).str.split("\n")[0].alias("text")
+    texts: pl.Series = pl.Series("text", [text.decode().removesuffix("\n")]).str.split("\n")[0].alias("text")
     lines = texts.to_frame().with_row_index("line").with_columns(pl.col("line").cast(pl.Int64) + number)
     for line, _ in lines.filter(pl.col("text").str.len_chars() > MAX_LINE).head(1).rows():
         raise too_long(file, line)

@@ -19,6 +19,7 @@ class Delimited(Reader):
 
     def __init__(self, grid: TextGrid) -> None:
         self.grid, self.file, self.name, self.separator = grid, grid.file, grid.file.name, grid.separator
+        self._counts: dict[int, int] = {}
         self.layout = self._find_layout()
         self.roles, self.nameless, self.notices = self.layout.roles, self.layout.nameless, self.layout.notices
 
@@ -27,7 +28,7 @@ class Delimited(Reader):
 
     def blocks(self, is_plain: IsPlain = never_plain) -> Iterator[Block | PlainText]:
         grid, joiner = self.grid, QuoteJoiner(self.file, self.grid.gap)
-        for number, text, count in text_blocks(self.file, grid.encoding, grid.form.block_size):
+        for number, text, count in text_blocks(self.file, grid.encoding, grid.form.block_size, self._counts):
             plain = PlainText(number, text, count, grid.gap, self.layout.names, self.layout.header)
             if number > max(1, self.layout.last_skipped) and not joiner.is_open and is_plain(plain):
                 yield plain

@@ -8,6 +8,8 @@ not split such a block at all.
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import partial
+from itertools import pairwise
 
 import polars as pl
 
@@ -19,6 +21,8 @@ from polars_backbone._read.text.fields import escaped
 NOTHING = r"[^\s\S]"
 #: Beyond this the expression gets too large to be quick.
 _MOST_COLUMNS = 200
+#: Fewer bytes are not worth a thread.
+_LEAST_SHARE = 1 << 19
 #: The careful reader strips these from a line's ends.
 _MARKS = r"\x{feff}\x1a"
 
@@ -26,7 +30,7 @@ _MARKS = r"\x{feff}\x1a"
 def _separator(block: PlainText) -> str:
     if block.separator != WHITESPACE:
         return block.separator
-    return " " if " " in block.text else "\t"
+    return " " if b" " in block.text else "\t"
 
 
 def _text(block: PlainText, *, can_start_line: bool) -> str:
@@ -40,41 +44,54 @@ def _text(block: PlainText, *, can_start_line: bool) -> str:
 def is_plain(block: PlainText, patterns: Sequence[str | None]) -> bool:
     """`patterns` match what each column may hold. None is any text."""
     text, separator = block.text, _separator(block)
-    has_long_line = any(text.find("\n", at, at + MAX_LINE // 2) < 0 for at in range(0, len(text), MAX_LINE // 2))
+    has_long_line = any(text.find(b"\n", at, at + MAX_LINE // 2) < 0 for at in range(0, len(text), MAX_LINE // 2))
     if (
-        len(patterns) > _MOST_COLUMNS
+        not text
+        or len(patterns) > _MOST_COLUMNS
         or not separator.isascii()
         or separator.isalnum()
         or separator in "+-."
         or has_long_line
     ):
         return False
-    # The careful reader drops rows of empty fields, and headers that repeat.
-    empty = separator * (len(patterns) - 1) + "\n"
-    if text.startswith(empty) or (empty in text and "\n" + empty in text):
-        return False
-    if block.header and all(name.replace('"', '""') in text for name in block.header if name):
-        return False
-    fields = []
+    gap, fields = escaped(separator), []
     for place, pattern in enumerate(patterns):
-        field = _text(block, can_start_line=place == 0 or separator.isspace()) if pattern is None else pattern
-        if block.separator == WHITESPACE:
-            fields.append(f"(?:{field})")
+        if pattern is None:
+            fields.append(f"(?:{_text(block, can_start_line=place == 0 or separator.isspace())})")
         else:
-            fields.append(f"(?:{field})?" if pattern is None else f'(?:{field}|"(?:{field})")?')
-    row = escaped(separator).join(fields)
-    return bool(pl.Series([text]).str.contains(rf"^(?:{row}\n)*$").item())
+            fields.append(f"(?:{pattern})" if block.separator == WHITESPACE else f'(?:{pattern}|"(?:{pattern})")')
+    row = gap.join(fields)
+    if block.separator != WHITESPACE:
+        # Any field may be empty, but the careful reader drops a row in which all are.
+        first, second, *others = fields
+        row = f"(?:{first}{gap}{second}?|{gap}{second})" + "".join(f"{gap}{field}?" for field in others)
+    verdict = pl.col("lines").str.contains(rf"^(?:{row}\n)*$")
+    if block.header is not None:
+        # It drops a header that repeats, too.
+        names = (pl.escape_regex((name or "").replace('"', '""')) for name in block.header)
+        verdict &= ~pl.col("lines").str.contains(f'"?{gap}"?'.join(names))
+
+    # One text is searched by one thread, so each gets a query of its own.
+    threads = min(pl.thread_pool_size(), 1 + len(text) // _LEAST_SHARE)
+    ends = [0, *(text.find(b"\n", len(text) * share // threads) + 1 for share in range(1, threads)), len(text)]
+    shares = (pl.Series("lines", [text[start:end]]).cast(pl.String).to_frame().lazy() for start, end in pairwise(ends))
+    return all(
+        found.item() for found in pl.collect_all([share.select(verdict) for share in shares], engine="streaming")
+    )
 
 
 def read_plain(block: PlainText, dtypes: Sequence[pl.DataType]) -> pl.DataFrame:
-    # A header of our own keeps Polars from taking the first bytes for a sign of compression.
+    # Polars would take a first x for the start of zlib, unless a header goes before it.
+    has_header = block.text.startswith(b"x")
     names, separator = [f"c{place}" for place in range(len(dtypes))], _separator(block)
-    rows = pl.read_csv(
-        (separator.join(names) + "\n" + block.text).encode(),
-        separator=separator,
-        schema=dict(zip(names, dtypes, strict=True)),
-        # All that can fail to parse is a word for a missing number.
-        ignore_errors=True,
+    text = (separator.join(names) + "\n").encode() + block.text if has_header else block.text
+    read = partial(
+        pl.read_csv, text, has_header=has_header, separator=separator, schema=dict(zip(names, dtypes, strict=True))
     )
+    try:
+        rows = read()
+    except pl.exceptions.ComputeError:
+        # All that can fail to parse is a word for a missing number. Allowing for those is slower.
+        rows = read(ignore_errors=True)
     rows.columns = block.names
     return rows

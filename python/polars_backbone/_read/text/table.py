@@ -58,7 +58,7 @@ class TextTable:
 
     def _check_plain(self, file: int, block: PlainText) -> bool:
         patterns = list(map(self._pattern, block.names))
-        if any(spelling in block.text for spelling in self._nulls) or not is_plain(block, patterns):
+        if any(spelling.encode() in block.text for spelling in self._nulls) or not is_plain(block, patterns):
             return False
         self._plain[file, block.first_line] = {
             name for name, pattern in zip(block.names, patterns, strict=True) if r"\.0+" in (pattern or "")
