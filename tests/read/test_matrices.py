@@ -75,7 +75,8 @@ def test_a_matrix_is_recognised_and_read(writer, size, symmetric):
     with pytest.raises(pb.BackboneError, match="looks like a matrix; add --matrix"):
         pb.scan_edges("in")
     labels = named(cells).index if has_names else range(size)
-    assert pb.scan_edges("in", matrix=True).collect().rows() == edges_of(cells, labels)
+    header = False if writer == "blanks" else None
+    assert pb.scan_edges("in", matrix=True, header=header).collect().rows() == edges_of(cells, labels)
 
 
 def test_a_square_edge_list_is_settled_by_a_flag():
@@ -152,6 +153,7 @@ def test_from_matrix_takes_the_labels_of_a_frame():
         ({"matrix": np.eye(2), "labels": ["a"]}, "has 2 nodes"),
         ({"matrix": [[0, 1], [2, 0]], "directed": False}, "not symmetric"),
         ({"matrix": pd.DataFrame(np.eye(2), ["a", "b"], ["x", "y"])}, "different labels"),
+        ({"matrix": pd.crosstab(pd.Series([0, 1, 2]), pd.Series([1, 2, 3]))}, "different labels"),
         ({"matrix": [["a"]]}, "real numbers"),
     ],
 )
@@ -165,3 +167,56 @@ def test_dense_matrix_market_has_a_remedy():
     with pytest.raises(pb.BackboneError, match=r"from_matrix\(abs\(scipy.io.mmread"):
         pb.scan_edges("in.mtx")
     assert pb.from_matrix(abs(scipy.io.mmread("in.mtx"))).rows() == edges_of(cells, range(4))
+
+
+@pytest.mark.parametrize(
+    ("text", "labels"),
+    [
+        (",36,6,48\n36,0,5,1\n6,5,0,2\n48,1,2,0\n", [36, 6, 48]),
+        (",1.0,2.0,3.0\n1,0,5,1\n2,5,0,2\n3,1,2,0\n", [1, 2, 3]),
+        ('"","V1","V2","V3"\n"1",0,5,1\n"2",5,0,2\n"3",1,2,0\n', [1, 2, 3]),
+        ('"X10" "X20" "X30"\n"10" 0 5 1\n"20" 5 0 2\n"30" 1 2 0\n', [10, 20, 30]),
+        ("0,5,1,\n5,0,2,\n1,2,0,\n", [0, 1, 2]),
+        (",a,b,c,\na,0,5,True,\nb,5,False,2,\nc,1,2,0,\n", "abc"),
+        ("36,0,5,1\n6,5,0,2\n48,1,2,0\n", [36, 6, 48]),
+        (",Flows,,,\n,from,a,b,c\n,a,0,5,1\n,b,5,0,2\n,c,1,2,0\n", "abc"),
+    ],
+)
+def test_labels_and_margins_as_programs_leave_them(text, labels):
+    Path("in").write_text(text)
+    with pytest.raises(pb.BackboneError, match="looks like a matrix"):
+        pb.scan_edges("in")
+    assert pb.scan_edges("in", matrix=True).collect().rows() == edges_of([[0, 5, 1], [5, 0, 2], [1, 2, 0]], labels)
+
+
+def test_a_blank_lower_half():
+    Path("in").write_text(",5,1,4\n,,2,7\n,,,3\n,,,\n")
+    with pytest.raises(pb.BackboneError, match="looks like a matrix"):
+        pb.scan_edges("in")
+    assert pb.scan_edges("in", matrix=True).collect()["weight"].to_list() == [5, 1, 4, 2, 7, 3]
+
+
+def test_numbers_above_a_blank_diagonal_need_a_flag():
+    Path("in").write_text(",36,6\n36,,5\n6,5,\n")
+    with pytest.raises(pb.BackboneError, match="--header or --no-header"):
+        pb.scan_edges("in", matrix=True)
+    assert pb.scan_edges("in", matrix=True, header=True).collect().rows() == [(36, 6, 5), (6, 36, 5)]
+    assert len(pb.scan_edges("in", matrix=True, header=False).collect()) == 6
+
+
+def test_totals_are_pointed_out():
+    pd.crosstab(pd.Series(list("aab")), pd.Series(list("bba")), margins=True).to_csv("in")
+    with pytest.warns(pb.BackboneWarning, match="'All'.*totals"):
+        pb.scan_edges("in", matrix=True)
+
+
+@pytest.mark.parametrize("names", [["i", "j", "w"], None])
+def test_an_edge_list_with_row_numbers_is_no_matrix(names):
+    pd.DataFrame(random_matrix(60)[:, :3], columns=names).to_csv("in")
+    with pytest.raises(pb.BackboneError, match="--source"):
+        pb.scan_edges("in")
+
+
+def test_single_precision_is_symmetric_enough():
+    cells = np.corrcoef(np.random.default_rng(0).random((20, 9)), dtype="float32")
+    assert len(pb.from_matrix(cells, directed=False)) == 20 * 21 / 2

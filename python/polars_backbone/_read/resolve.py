@@ -204,6 +204,8 @@ def resolve(
         if paths[0].lower().endswith(COLUMNAR_SUFFIXES) or look_at(paths[0], stores):
             return through_polars()
     elif is_columnar(InputFile(paths[0], names[0], workspace)):
+        if form.matrix:
+            raise ValueError(f"--matrix is for text and xlsx, and {names[0]} is neither; in Python, use from_matrix")
         if any(map(is_url, paths)):
             return through_polars()
         copies = dict(zip(listing.files, paths, strict=True))

@@ -30,15 +30,15 @@ def from_matrix(matrix: Any, labels: Sequence[Any] | None = None, *, directed: b
     if hasattr(matrix, "reindex") and hasattr(matrix, "columns"):
         matrix, own = _from_pandas(matrix)
         labels = own if labels is None else labels
-    size, cells = _cells(matrix)
+    size, cells, is_single = _cells(matrix)
     if not boolean("directed", directed):
-        if is_symmetric([cells]):
+        if is_symmetric([cells], 1e-6) if is_single else is_symmetric([cells]):
             cells = cells.filter(IS_IN_UPPER_HALF)
         elif (cells["source"] < cells["target"]).any() and (cells["source"] > cells["target"]).any():
             raise BackboneError("the matrix is not symmetric; pass directed=True, and join each pair with merge_edges")
     if labels is None:
         return cells
-    names = pl.Series(list(labels), strict=False)
+    names = pl.Series([str(label) if isinstance(label, tuple) else label for label in labels], strict=False)
     if len(names) != size or names.dtype == pl.Object or names.drop_nulls().n_unique() != size:
         raise BackboneError(f"the matrix has {size:,} nodes; give as many labels, all different, as text or numbers")
     return cells.with_columns(names.gather(cells[end]).alias(end) for end in ("source", "target"))
@@ -52,9 +52,9 @@ def _from_pandas(frame: Any) -> tuple[Any, list[Any]]:
     labels = list(frame.index)
     if sorted(rows) == sorted(columns):
         frame = frame.iloc[:, [columns[label] for label in rows]]
-    elif labels == list(range(len(rows))):
+    elif type(frame.index).__name__ == "RangeIndex":
         labels = list(frame.columns)
-    elif list(frame.columns) != list(range(len(rows))):
+    elif type(frame.columns).__name__ != "RangeIndex":
         raise BackboneError("the frame's rows and columns have different labels; make them alike, or use stack()")
     # Nullable types come out as Python objects.
     if frame.to_numpy().dtype == object:
@@ -62,7 +62,8 @@ def _from_pandas(frame: Any) -> tuple[Any, list[Any]]:
     return frame.to_numpy(), labels
 
 
-def _cells(matrix: Any) -> tuple[int, pl.DataFrame]:
+def _cells(matrix: Any) -> tuple[int, pl.DataFrame, bool]:
+    """The number of nodes, the edges, and whether the weights had only single precision."""
     numpy, is_sparse = need_extra("numpy", "matrix"), hasattr(matrix, "tocoo")
     matrix = matrix if is_sparse else numpy.asarray(numpy.ma.filled(matrix, 0))
     if matrix.dtype.kind not in "biuf":
@@ -78,4 +79,4 @@ def _cells(matrix: Any) -> tuple[int, pl.DataFrame]:
         values = matrix[rows, columns]
     weights = values.astype({"f": "float64", "u": "uint64"}.get(values.dtype.kind, "int64"))
     cells = pl.DataFrame({"source": rows.astype("int64"), "target": columns.astype("int64"), "weight": weights})
-    return matrix.shape[0], cells.filter(IS_EDGE)
+    return matrix.shape[0], cells.filter(IS_EDGE), values.dtype == "float32"

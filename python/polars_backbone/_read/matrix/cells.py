@@ -14,7 +14,7 @@ IS_EDGE = (_WEIGHT != 0) & _WEIGHT.cast(pl.Float64).is_not_nan()
 IS_IN_UPPER_HALF = _SOURCE <= _TARGET
 
 
-def is_symmetric(batches: Iterable[pl.DataFrame]) -> bool:
+def is_symmetric(batches: Iterable[pl.DataFrame], tolerance: float = _TOLERANCE) -> bool:
     """Freivalds' check, whose memory follows the nodes: the matrix and its transpose do the same to a random vector."""
 
     def product(cells: pl.DataFrame, node: pl.Expr, other: pl.Expr, sign: int) -> pl.DataFrame:
@@ -25,4 +25,4 @@ def is_symmetric(batches: Iterable[pl.DataFrame]) -> bool:
     for cells in batches:
         parts = [sums, product(cells, _SOURCE, _TARGET, 1), product(cells, _TARGET, _SOURCE, -1)]
         sums = pl.concat(parts, how="diagonal").group_by("node").sum()
-    return sums.is_empty() or bool((sums["gap"].abs() <= _TOLERANCE * sums["size"]).all())
+    return sums.is_empty() or bool((sums["gap"].abs() <= tolerance * sums["size"]).all())

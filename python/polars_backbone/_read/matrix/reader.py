@@ -6,11 +6,19 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from polars_backbone._read.form import Block, Form, IsPlain, Reader, Roles, never_plain
-from polars_backbone._read.matrix.shape import DASHES, find_shape
+from polars_backbone._read.form import WARNING, Block, Form, IsPlain, Reader, Roles, never_plain
+from polars_backbone._read.matrix.shape import SIGNS, find_shape, plain_label
 from polars_backbone._read.text.layout import Grid
 
 _FIELDS = pl.col("fields")
+_TOTALS = ("all", "total", "totals", "grand total", "sum")
+
+
+def _spelled_as(rows: pl.Series, columns: pl.Series) -> pl.Series:
+    """The column labels, in the rows' spelling if they name the same nodes in another."""
+    spellings = {plain_label(label): label for label in rows}
+    are_alike = len(spellings) == len(rows) and sorted(spellings) == sorted(map(plain_label, columns))
+    return pl.Series([spellings[plain_label(label)] for label in columns], dtype=pl.String) if are_alike else columns
 
 
 class Matrix(Reader):
@@ -23,22 +31,31 @@ class Matrix(Reader):
         if not grid.rows:
             raise self.file.error("has no rows and no header; check that it is the right file")
         self.shape = shape = find_shape(grid.rows, form)
+        if shape.is_in_doubt:
+            raise self.file.error("starts with numbers that could be labels or cells; add --header or --no-header")
         self.last_skipped = grid.lines[shape.first - 1] if shape.first else 0
         side = pl.concat([rows.select(_FIELDS.list.first()) for rows in self._rows()]).to_series()
-        if (shape.column_labels is None or not shape.has_row_labels) and len(side) != shape.width:
-            raise self.file.error(
-                f"has {len(side):,} rows of {shape.width:,} cells; make it square, or label both rows and columns"
-            )
         top = None if shape.column_labels is None else pl.Series(shape.column_labels, dtype=pl.String)
-        unlabelled = pl.int_range(shape.width, eager=True).cast(pl.String) if top is None else top
+        if (top is None or not shape.has_row_labels) and not shape.used_width <= len(side) <= shape.width:
+            problem = f"has {len(side):,} rows of {shape.width:,} cells"
+            raise self.file.error(f"{problem}; make it square, or label both its rows and its columns")
+        unlabelled = pl.int_range(len(side), eager=True).cast(pl.String) if top is None else top
         self.sources = side if shape.has_row_labels else unlabelled
-        self.targets = self.sources if top is None else top
+        self.targets = self.sources if top is None else _spelled_as(self.sources, top)
         labelled = [part for part, has in [("row", top is not None), ("column", shape.has_row_labels)] if has]
         labels = f"labels in its first {' and '.join(labelled)}" if labelled else "its nodes numbered from 0"
         self.notices = [f"{self.name} was read as a matrix from rows to columns, with {labels}."]
+        if set(self.sources).isdisjoint(self.targets):
+            self.notices.append(f"The rows and columns of {self.name} share no label, so they are different nodes.")
+        for label in {
+            label for label in [*self.sources.tail(1), *self.targets.tail(1)] if str(label).casefold() in _TOTALS
+        }:
+            self.notices.append(f"{WARNING}{label!r} in {self.name} was read as a node; if it holds totals, remove it.")
 
     def _rows(self) -> Iterator[pl.DataFrame]:
-        return (rows.filter(pl.col("line") > self.last_skipped) for rows in self.grid.cells())
+        for rows in self.grid.cells():
+            rows = rows.filter(pl.col("line") > self.last_skipped).with_columns(_FIELDS.list.slice(self.shape.indent))
+            yield rows.filter(_FIELDS.list.drop_nulls().list.len() > 0) if self.shape.has_row_labels else rows
 
     def blocks(self, is_plain: IsPlain = never_plain) -> Iterator[Block]:
         done, place = 0, pl.col("place")
@@ -53,7 +70,8 @@ class Matrix(Reader):
                 )
                 .filter(pl.col("weight").list.len() > 0)
                 .explode("weight", "place")
-                .filter(~pl.col("weight").is_in(["0", *DASHES]))
+                .with_columns(pl.col("weight").replace(SIGNS))
+                .filter(pl.col("weight") != "0")
             )
             done += len(rows)
             edges = filled.select(

@@ -65,6 +65,9 @@ def find_header(file: InputFile, rows: Sequence[Row], form: Form) -> tuple[int |
     first = next((place for place in tabular if is_edge(rows[place])), tabular[-1])
     if form.header is False:
         return None, tabular[0]
+    # pandas numbers the columns that have no names, and leaves a blank above its index.
+    if width > 2 and list(rows[0]) == [None, *map(str, range(width - 1))]:
+        return 0, 1
     # A title above a header can look like an edge. A header can have numbers, such as years, but only at the top.
     named = [
         place
