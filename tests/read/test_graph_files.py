@@ -171,3 +171,28 @@ def test_a_table_as_a_graph_file(command, suffix):
     edges.with_columns(pl.col("to") + "\x01").write_parquet("in.parquet")
     assert "XML cannot hold" in command("extract", "in.parquet", "-o", f"bad.{suffix}", *flags, status=1).stderr
     assert not Path(f"bad.{suffix}").exists()
+
+
+NESTED = """<graphml><graph edgedefault="directed"><node id="g" {}><graph><node id="a"/><node id="b"/>
+<edge source="a" target="b"/></graph></node></graph></graphml>"""
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        'Creator\t"yFiles" graph [ node [ id 0 label "a" x NaN ] node [ id 1 label "b" ] edge [ source 0 target 1 ] ]',
+        NESTED.format('yfiles.foldertype="folder"'),
+        '<gexf xmlns="http://gexf.net/1.3" xmlns:viz="http://gexf.net/1.3/viz"><graph><nodes><node id="b"/>'
+        '<node id="a"><viz:color hex="#FF0000"/></node></nodes>'
+        '<edges><edge source="a" target="b" type="directed"/></edges></graph></gexf>',
+        "*Vertices 2\n1 a\n2 b\n*Arcs\n1: 1 2 [1-3]\n",
+    ],
+    ids=lambda text: text[:8],
+)
+def test_rarer_spellings(text):
+    assert scan(text) == [("a", "b")]
+
+
+def test_no_edge_is_lost_in_silence():
+    with pytest.raises(pb.BackboneError, match="finds 0 of its 1 edges"):
+        scan(NESTED.format(""))

@@ -79,6 +79,9 @@ def write_graph(rows: pl.DataFrame, job: Job, nodes: dict[str, Attributes], outp
     attributes = _writable([dict(zip(names, row, strict=True)) for row in zip(*columns, strict=True)], reserved)
     # An edge's key becomes its id, which must be unique in the file.
     graph.add_edges_from((*pair, key, found) for key, (pair, found) in enumerate(zip(pairs, attributes, strict=True)))
+    if all(len(parallel) == 1 for _, neighbours in graph.adjacency() for parallel in neighbours.values()):
+        # In GEXF, the keys would show as an attribute.
+        graph = networkx.DiGraph(graph) if graph.is_directed() else networkx.Graph(graph)
     with output.open() as file:
         (networkx.write_gexf if is_gexf else networkx.write_graphml_xml)(graph, file)
 

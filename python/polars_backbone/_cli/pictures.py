@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import warnings
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from polars_backbone._cli.display import notice
 from polars_backbone._errors import need_extra
 from polars_backbone._job.destination import Destination
 from polars_backbone._paths import as_path, is_url
@@ -26,5 +28,10 @@ def picture_at(path: str | None) -> Destination | None:
 
 
 def save(figure: Figure, picture: Destination) -> None:
-    with picture.open() as file:
+    with picture.open() as file, warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
         figure.savefig(file, format=Path(picture.path).suffix[1:].lower(), dpi=150)
+    if any("Glyph" in str(warning.message) for warning in caught):
+        notice(
+            f"Warning: the font lacks some letters of the labels in {picture.path}; Matplotlib's settings name another."
+        )

@@ -115,5 +115,7 @@ def _as_in(like: Any, links: list[_Link], weight: str) -> list[_Link]:
             ],
             default=None,
         )
-        found.append((start, end, key, {**row, **parallel.pop(key, {}), weight: row[weight]}))
+        own = parallel.pop(key, {})
+        is_unchanged = any(isinstance(value, Real) and value == row[weight] for value in own.values())
+        found.append((start, end, key, {**row, **own} if is_unchanged else {**own, **row}))
     return found

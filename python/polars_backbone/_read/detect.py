@@ -21,7 +21,7 @@ from polars_backbone._read.text.lines import TextGrid
 
 _GRAPH_OPENINGS = {
     "Pajek": r"\*(vertices|network|arcs|edges)\b",
-    "GML": r"((creator|version) .*\n\s*)*graph\s*\[",
+    "GML": r'((creator|version)\s+("[^"]*"|[^"\s]+)\s+)*graph\s*\[',
     # JSON Lines would have another object on the next line.
     "node-link JSON": r'\{\s*\n|(?!.*\n\s*\{)\{.*"(nodes|links|edges|elements)"\s*:\s*[\[{]',
 }

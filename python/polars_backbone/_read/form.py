@@ -54,6 +54,8 @@ class Form:
                 boolean(option, getattr(self, option))
         spellings = self.null_values if isinstance(self.null_values, list | tuple) else [self.null_values]
         self.null_values = [text("null_values", spelling).strip() for spelling in spellings]
+        # That is how pandas writes such a code among floats.
+        self.null_values += [f"{code}.0" for code in self.null_values if code.removeprefix("-").isdecimal()]
         if self.separator is not None:
             self.separator = _SEPARATOR_WORDS.get(text("separator", self.separator), self.separator)
             if self.separator != WHITESPACE and (len(self.separator) != 1 or self.separator in '"\r\n'):

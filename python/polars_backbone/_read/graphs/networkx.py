@@ -30,16 +30,19 @@ def _parsed(graph: Any, made_up: tuple[str, ...] = ()) -> Parsed:
 
 
 def graphml(data: bytes) -> Parsed:
+    reader = _networkx().readwrite.graphml.GraphMLReader(str, _Unique, force_multigraph=True)
+    # NetworkX looks inside yEd's open groups, but not its closed ones.
+    data = _with_namespace(data).replace(b'yfiles.foldertype="folder"', b'yfiles.foldertype="group"')
     with warnings.catch_warnings():
         # About ports, and keys that have no type.
         warnings.simplefilter("ignore")
-        graphs = list(
-            _networkx().readwrite.graphml.GraphMLReader(str, _Unique, force_multigraph=True)(
-                string=_with_namespace(data)
-            )
-        )
+        graphs = list(reader(string=data))
     if len(graphs) != 1:
         raise ValueError(f"it holds {len(graphs)} graphs, not one")
+    if (listed := len(reader.xml.findall(".//{*}edge"))) != graphs[0].number_of_edges():
+        raise ValueError(
+            f"NetworkX finds {graphs[0].number_of_edges()} of its {listed} edges, as some are nested or share a key"
+        )
     return _parsed(graphs[0])
 
 
@@ -58,12 +61,35 @@ def gexf(data: bytes) -> Parsed:
     # NetworkX knows each version under one address, and Gephi has used several.
     known = rb'\1="http://www.gexf.net/1.2draft\2"'
     data = re.sub(rb"""(xmlns(?::\w+)?)=["']https?://(?:www\.)?gexf\.net/+1\.\d(?:draft)?(/viz)?/?["']""", known, data)
+    data = re.sub(
+        rb'(<\w+:color) hex="#([0-9a-fA-F]{6})"',
+        lambda found: b'%s r="%d" g="%d" b="%d"' % (found[1], *bytes.fromhex(found[2].decode())),
+        data,
+    )
+    # It also takes edges that all override the default for a mixture.
+    kinds = re.findall(rb'<edge\s(?:[^>]*\s)?type="(\w+)"', data)
+    if len(set(kinds)) == 1 and len(kinds) == len(re.findall(rb"<edge\s", data)):
+        data = re.sub(
+            rb"<graph\b",
+            b'<graph defaultedgetype="%s"' % kinds[0],
+            re.sub(rb'\sdefaultedgetype="\w+"', b"", data),
+            count=1,
+        )
     return _parsed(_networkx().read_gexf(io.BytesIO(data)), made_up=("id", "networkx_key"))
 
 
 def gml(text: str) -> Parsed:
-    # NetworkX wants ASCII, a point before an exponent, and to be told if a pair repeats.
-    tokens = r'"[^"]*"|(?P<flag>\bmultigraph\s+\d)|(?<![\w.])(?P<digits>\d+)(?=[eE][+-]?\d)'
-    text = re.sub(tokens, lambda found: "" if found["flag"] else found[0] + "." * bool(found["digits"]), text)
-    text = re.sub(r"(?m)^\s*graph\s*\[", "graph [ multigraph 1 ", text, count=1)
+    def mend(token: re.Match[str]) -> str:
+        """NetworkX wants to be told if a pair can repeat, and has its own way to write some numbers."""
+        spellings = {"graph": "graph [ multigraph 1 ", "flag": "", "digits": token[0] + ".", "word": token[0].upper()}
+        return spellings.get(token.lastgroup or "", token[0])
+
+    tokens = [
+        r'"[^"]*"',
+        r"(?P<graph>\bgraph\s*\[)",
+        r"(?P<flag>\bmultigraph\s+\d)",
+        r"(?P<digits>(?<![\w.])\d+(?=[eE][+-]?\d))",
+        r"(?P<word>\b(?:NaN|Inf)\b)",
+    ]
+    text = re.sub("|".join(tokens), mend, text)
     return _parsed(_networkx().parse_gml(text.encode("ascii", "xmlcharrefreplace").decode(), label=None)).by_label()

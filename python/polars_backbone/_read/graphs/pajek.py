@@ -27,8 +27,8 @@ def _vertex(fields: list[str]) -> Attributes:
 
 
 def _weight(fields: list[str]) -> Attributes:
-    """What follows the ends is a weight, or else the name of a drawing option."""
-    return {"weight": fields[0]} if fields and not fields[0].isalpha() else {}
+    """What follows the ends is a weight, or else times or the name of a drawing option."""
+    return {"weight": fields[0]} if fields and not re.fullmatch(r"[A-Za-z]+|\[.*", fields[0]) else {}
 
 
 def pajek(text: str) -> Parsed:
@@ -60,6 +60,8 @@ def pajek(text: str) -> Parsed:
                         link = node(str(row + 1)), node(str(first_mode + column + 1)), {"weight": value}
                         (edges if first_mode else arcs).append(link)
             elif section in _LINKS:
+                # The number of a relation may come first.
+                fields = fields[fields[0].endswith(":") :]
                 targets, attributes = (
                     (fields[1:], {}) if section.endswith("list") else ([fields[1]], _weight(fields[2:]))
                 )

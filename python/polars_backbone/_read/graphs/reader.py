@@ -44,7 +44,7 @@ def _parse(file: InputFile, encoding: str, kind: str) -> Parsed:
     except Exception as error:  # NetworkX passes on whatever its parsers raise.
         problem = f"{error} is missing" if isinstance(error, KeyError) else str(error)[:200]
         raise file.error(
-            f"could not be read as {kind} ({problem}); correct that, or export its edges as CSV"
+            f"could not be read as {kind} ({problem}); save it again, or export its edges as CSV"
         ) from error
 
 
