@@ -19,7 +19,7 @@ lint: .venv/test.installed .venv/lint.installed
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
 
-release-check: $(BIN)/maturin
+release-check: .venv/test.installed
 	.ci/release-check
 
 bench: install .venv/bench.installed
