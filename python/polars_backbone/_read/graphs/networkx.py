@@ -57,15 +57,15 @@ def _with_namespace(data: bytes) -> bytes:
     return re.sub(rb"<graphml(?![^>]*xmlns=)", b'<graphml xmlns="http://graphml.graphdrawing.org/xmlns"', data, count=1)
 
 
+def _as_channels(colour: re.Match[bytes]) -> bytes:
+    return b' r="%d" g="%d" b="%d"' % tuple(bytes.fromhex(colour[1].decode()))
+
+
 def gexf(data: bytes) -> Parsed:
     # NetworkX knows each version under one address, and Gephi has used several.
     known = rb'\1="http://www.gexf.net/1.2draft\2"'
     data = re.sub(rb"""(xmlns(?::\w+)?)=["']https?://(?:www\.)?gexf\.net/+1\.\d(?:draft)?(/viz)?/?["']""", known, data)
-    data = re.sub(
-        rb'(<\w+:color) hex="#([0-9a-fA-F]{6})"',
-        lambda found: b'%s r="%d" g="%d" b="%d"' % (found[1], *bytes.fromhex(found[2].decode())),
-        data,
-    )
+    data = re.sub(rb'(?<=:color) hex="#([0-9a-fA-F]{6})"', _as_channels, data)
     # It also takes edges that all override the default for a mixture.
     kinds = re.findall(rb'<edge\s(?:[^>]*\s)?type="(\w+)"', data)
     if len(set(kinds)) == 1 and len(kinds) == len(re.findall(rb"<edge\s", data)):
