@@ -69,7 +69,7 @@ pub fn fit<W: Weight>(weights: &[W], options: &Options) -> Result<Fit<W>> {
     let edges = Edges::new(Weights::new(&Column::single("weight", Arc::new(array)))?, None, Workers::ALL);
     let model = match model {
         Some(model) => model,
-        None => table::select(&edges, &options)?.1[0].model,
+        None => table::select(&edges, &options)?.choices[0].model,
     };
     let (found, lightest_kept) = table::fit_column(&edges, &model, options.rule())?;
     Ok(Fit {
@@ -105,7 +105,7 @@ pub fn fit<W: Weight>(weights: &[W], options: &Options) -> Result<Fit<W>> {
 ///
 /// On a bad option, a bad weight, or a column that is missing or changes its type between batches.
 pub fn mask(batches: &[RecordBatch], columns: [&str; 3], options: &Options) -> Result<Vec<BooleanArray>> {
-    let (kept, _) = table::select(&edges(batches, columns, options)?, options)?;
+    let kept = table::select(&edges(batches, columns, options)?, options)?.mask;
     let mut end = 0;
     let masks = batches.iter().map(|batch| {
         end += batch.num_rows();

@@ -6,7 +6,7 @@ use std::str::FromStr;
 use serde::{Serialize, Serializer};
 
 use crate::error::{Error, Result};
-use crate::mdl::{Model, Rule};
+use crate::mdl::{Fallback, Model, Rule};
 
 /// An option that is one of a few words.
 macro_rules! choice {
@@ -81,6 +81,8 @@ choice! {
         Drop = "drop",
         /// Keep all of its edges.
         Keep = "keep",
+        /// Keep its heaviest edge.
+        Heaviest = "heaviest",
     }
 }
 
@@ -118,6 +120,10 @@ pub struct Options {
     /// The rate of the prior in the Poisson and exponential models, or `None` to centre it
     /// on each group's mean.
     pub prior_rate: Option<f64>,
+    /// Whether to add the heaviest edges that join the backbone's pieces, so that it has the
+    /// network's own weakly connected components.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub connected: bool,
 }
 
 impl Default for Options {
@@ -131,6 +137,7 @@ impl Default for Options {
             ties: Ties::Break,
             if_empty: IfEmpty::Drop,
             prior_rate: None,
+            connected: false,
         }
     }
 }
@@ -174,6 +181,11 @@ impl Options {
         self.method == Method::Auto || self.model.is_none()
     }
 
+    /// The model, if one was named.
+    pub(crate) fn models(&self) -> Option<&[Model]> {
+        self.model.as_ref().map(std::slice::from_ref)
+    }
+
     pub(crate) fn model_name(&self) -> &'static str {
         self.model.map_or("auto", Model::name)
     }
@@ -181,8 +193,8 @@ impl Options {
     /// The most masks that choosing a backbone holds at once: the candidates, and the result.
     pub(crate) fn masks(&self) -> usize {
         let methods = if self.method == Method::Auto { 2 } else { 1 };
-        let models = self.model.map_or(Model::all().count(), |_| 1);
-        methods * models + usize::from(self.is_automatic())
+        let models = self.model.map_or(Model::tried().count(), |_| 1);
+        methods * models + usize::from(self.is_automatic()) + usize::from(self.connected)
     }
 
     pub(crate) fn rule(&self) -> Rule {
@@ -190,7 +202,11 @@ impl Options {
             max_fraction: self.max_fraction,
             prior_rate: self.prior_rate,
             keep_ties: self.ties == Ties::Keep,
-            keep_if_empty: self.if_empty == IfEmpty::Keep,
+            fallback: match self.if_empty {
+                IfEmpty::Drop => Fallback::Nothing,
+                IfEmpty::Keep => Fallback::Everything,
+                IfEmpty::Heaviest => Fallback::Heaviest,
+            },
         }
     }
 }

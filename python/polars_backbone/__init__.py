@@ -6,7 +6,12 @@ from polars_backbone._expressions import disparity_pvalue, mdl_backbone, mdl_fit
 from polars_backbone._graph.epidemics import epidemic_size, epidemic_threshold
 from polars_backbone._graph.measures import compare, evaluate, jaccard
 from polars_backbone._graph.networkx import from_networkx, to_networkx
-from polars_backbone._graph.rivals import disparity_filter, high_salience_skeleton, percolation_backbone
+from polars_backbone._graph.rivals import (
+    disparity_filter,
+    high_salience_skeleton,
+    percolation_backbone,
+    spanning_forest,
+)
 from polars_backbone._job import Report
 from polars_backbone._job.to_file import backbone_parquet
 from polars_backbone._native import __version__
@@ -37,6 +42,7 @@ __all__ = [
     "percolation_backbone",
     "plot",
     "scan_edges",
+    "spanning_forest",
     "summarize",
     "synthetic",
     "to_networkx",

@@ -105,14 +105,15 @@ def mdl_backbone(
     tie_break
         What orders equal weights, ascending with nulls first. Row order decides the rest.
     model
-        How weights are described. Only `"exponential"` accepts fractions.
+        How weights are described. The default, `"geometric"` and `"poisson"` are for counts,
+        `"exponential"` and `"normal"` for amounts, and `"similarity"` for scores of at most 1.
     max_fraction
         The greatest share of a group that its backbone may hold.
     ties
         Where the cut falls among equal weights, `"break"` keeps the exact number and
         `"keep"` keeps them all.
     if_empty
-        `"keep"` keeps every edge of a group whose backbone is empty.
+        A group whose backbone is empty keeps every edge under `"keep"`, and one under `"heaviest"`.
     prior_rate
         The rate of the prior in `"poisson"` and `"exponential"`. By default the prior is centred
         on each group's mean.

@@ -12,11 +12,11 @@ from typing import Any, Literal
 from polars_backbone import _native
 
 Method = Literal["local", "global", "auto"]
-Model = Literal["microcanonical", "geometric", "poisson", "exponential"]
+Model = Literal["microcanonical", "geometric", "poisson", "exponential", "normal", "similarity"]
 ModelOrAuto = Literal[Model, "auto"]
 Direction = Literal["out", "in", "both"]
 Ties = Literal["break", "keep"]
-IfEmpty = Literal["drop", "keep"]
+IfEmpty = Literal["drop", "keep", "heaviest"]
 Merge = Literal["sum", "max", "count"]
 Names = str | Sequence[str] | None
 #: Called with the phase, the rows done in it, and its rows in all (0 if unknown).
@@ -101,6 +101,7 @@ def mdl_options(
     ties: str = "break",
     if_empty: str = "drop",
     prior_rate: float | None = None,
+    connected: bool = False,
     merge: str | None = None,
     use: Literal["expression", "backbone", "summary"] = "backbone",
 ) -> dict[str, Any]:
@@ -115,6 +116,7 @@ def mdl_options(
         "ties": text("ties", ties),
         "if_empty": text("if_empty", if_empty),
         "prior_rate": None if prior_rate is None else number("prior_rate", prior_rate),
+        "connected": boolean("connected", connected),
         "merge": None if merge is None else text("merge", merge),
     }
     _native.check_options(options, use)

@@ -42,6 +42,7 @@ def backbone(
     ties: Ties = "break",
     if_empty: IfEmpty = "drop",
     prior_rate: float | None = None,
+    connected: bool = False,
     memory_limit: int | str | None = None,
     temp_dir: FilePath | None = None,
 ) -> Frame:
@@ -71,6 +72,9 @@ def backbone(
         As in `mdl_backbone`, or `"auto"` for the model with the shortest description.
     max_fraction, ties, if_empty, prior_rate
         As in `mdl_backbone`.
+    connected
+        Whether to add the heaviest edges that join the backbone's pieces, so that it reaches every
+        node and has the network's own weakly connected components.
     memory_limit, temp_dir
         With a limit, such as `"2GB"`, the table is never in memory whole. When the query runs,
         it reads `edges` once into `temp_dir`, and streams the result from there.
@@ -95,6 +99,7 @@ def backbone(
         ties=ties,
         if_empty=if_empty,
         prior_rate=prior_rate,
+        connected=connected,
     )
     table = EdgeTable.weighted_by(edges, source, target, weight, by)
     if bounded := Bounded.of(table, options, memory_limit, temp_dir):
@@ -130,7 +135,8 @@ def summarize(
     -------
     DataFrame or LazyFrame
         One row for each network, method and model, shortest description first. The lengths of
-        `"exponential"` compare only with each other, so its rows follow the rest.
+        `"exponential"` and `"normal"` compare only with each other, so their rows follow those of
+        the whole-number models. Those of `"similarity"` come last.
 
     Examples
     --------

@@ -57,7 +57,7 @@ pub fn merge(job: &Job, dataset: &Dataset, masks: usize) -> Result<(Output, Cens
     let store = Store::open(job, dataset, masks)?;
     let streamed = &store.streamed;
     let swaps = swaps_ends(streamed)?;
-    let census = Census::total(&weigh(&store, &[])?, 0);
+    let census = Census::total(&weigh(&store, &[], None)?, 0);
     let merger = streamed.merger.as_ref().ok_or_else(|| Error::Option("merge is not set".into()))?;
     let mut firsts = Mask::none(dataset.len());
     let merged = match store.in_memory(Needs::Ids) {

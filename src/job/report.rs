@@ -1,6 +1,5 @@
 //! What a job did.
 
-use arrow_buffer::BooleanBuffer;
 use serde::Serialize;
 use serde_json::json;
 
@@ -8,7 +7,7 @@ use super::edges::store::Store;
 use super::settings::Job;
 use crate::error::Result;
 use crate::options::Options;
-use crate::table::{Census, Choice, Needs, weigh};
+use crate::table::{Census, Choice, Needs, Selection, weigh};
 
 /// Raised only when a reader of the old layout would misread the new one.
 const FOOTER_VERSION: u32 = 1;
@@ -35,17 +34,16 @@ pub struct Report {
     pub weight_share: f64,
     /// Whether the columns that decide were too large to load.
     pub spilled: bool,
+    /// Those of the edges kept that `connected` added.
+    pub added_edges: u64,
+    /// Nodes, or networks under the global method, whose cut fell among equal weights.
+    pub split_groups: u64,
 }
 
 impl Report {
-    pub(super) fn new(
-        store: &Store,
-        mask: &BooleanBuffer,
-        choices: &[Choice],
-        options: &Options,
-        merged: Option<Census>,
-    ) -> Result<Self> {
-        let census = Census::total(&weigh(store, &[mask])?, 1);
+    pub(super) fn new(store: &Store, selection: &Selection, options: &Options, merged: Option<Census>) -> Result<Self> {
+        let Selection { mask, choices, split_groups, added_edges } = selection;
+        let census = Census::total(&weigh(store, &[mask], options.models())?, 1);
         let input = merged.as_ref().unwrap_or(&census);
         let common = |name: fn(&Choice) -> String, asked: String| match choices.first().map(name) {
             Some(first) if choices.iter().all(|choice| name(choice) == first) => first,
@@ -62,6 +60,8 @@ impl Report {
             backbone_edges: census.kept[0].edges,
             weight_share: census.weight_share(0),
             spilled: store.in_memory(Needs::Weights).is_none(),
+            added_edges: *added_edges,
+            split_groups: *split_groups,
         })
     }
 

@@ -40,14 +40,15 @@ impl Job {
         let (file, report) = self.on_edges(inputs, Some(format), self.options.masks(), |job, dataset, merged| {
             let flag = job.flag_field(dataset)?;
             let store = Store::open(job, dataset, job.options.masks())?;
-            let (mask, choices) = table::select(&store, &job.options)?;
-            let report = Report::new(&store, &mask, &choices, &job.options, merged)?;
+            let selection = table::select(&store, &job.options)?;
+            let mask = &selection.mask;
+            let report = Report::new(&store, &selection, &job.options, merged)?;
             let flags =
                 |rows: Range<usize>| Ok(Arc::new(BooleanArray::from(mask.slice(rows.start, rows.len()))) as ArrayRef);
             let plan = Plan {
                 columns: (0..dataset.columns.len()).collect(),
                 swap: None,
-                rows: flag.is_none().then_some(&mask),
+                rows: flag.is_none().then_some(mask),
                 added: flag.map(|field| (field, &flags as _)),
                 note: Some(report.footer(self)),
             };

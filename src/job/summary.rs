@@ -22,7 +22,7 @@ impl Job {
     ) -> Result<(Option<RecordBatch>, Vec<Vec<Summary>>)> {
         self.options.check()?;
         self.options.check_has_length()?;
-        let masks = 2 * models.map_or(Model::all().count(), <[_]>::len);
+        let masks = 2 * models.map_or(Model::tried().count(), <[_]>::len);
         self.on_edges(inputs, None, masks, |job, dataset, _| {
             let store = Store::open(job, dataset, masks)?;
             let summaries = table::summarize(&store, &job.options, models)?;

@@ -1,12 +1,22 @@
 //! Where a group is cut, and the options that move the cut.
 
+use super::numbers::block::Block;
+
+/// What a group keeps if its backbone is empty.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Fallback {
+    Nothing,
+    Heaviest,
+    Everything,
+}
+
 /// The options that bear on a single group.
 #[derive(Clone, Copy, Debug)]
 pub struct Rule {
     pub max_fraction: f64,
     pub prior_rate: Option<f64>,
     pub keep_ties: bool,
-    pub keep_if_empty: bool,
+    pub fallback: Fallback,
 }
 
 impl Rule {
@@ -16,15 +26,16 @@ impl Rule {
         ((edges as f64 * self.max_fraction + 1e-9) as u64).min(edges.saturating_sub(1))
     }
 
+    /// `heaviest` is the group's first block, which must be a run if the fallback takes from it.
     #[inline]
-    pub(super) fn apply(&self, best: Cut) -> Cut {
-        if self.keep_if_empty && best == Cut::NONE {
-            Cut::down_to(1)
-        } else if self.keep_ties && best.ties > 0 {
-            Cut::down_to(best.floor)
-        } else {
-            best
-        }
+    pub(super) fn apply(&self, best: Cut, heaviest: Block) -> Cut {
+        let cut = match self.fallback {
+            Fallback::Everything if best == Cut::NONE => Cut::down_to(1),
+            Fallback::Heaviest if best == Cut::NONE && heaviest.count == 1 => Cut::down_to(heaviest.max),
+            Fallback::Heaviest if best == Cut::NONE => Cut { floor: heaviest.max, ties: 1 },
+            _ => best,
+        };
+        if self.keep_ties && cut.ties > 0 { Cut::down_to(cut.floor) } else { cut }
     }
 }
 

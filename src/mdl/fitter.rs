@@ -46,9 +46,10 @@ impl<'a> Fitter<'a> {
             return Ok(&self.fits);
         }
 
-        let Task { rule, with_lengths, .. } = self.task;
+        let Task { domain, with_lengths, .. } = self.task;
         let edges = keys.len() as u64;
         let runs = self.runs.of(keys);
+        let (always_kept, runs) = runs.split_at(domain.always_kept(runs));
         let mut key_sum = 0;
         if with_lengths {
             self.blocks.clear();
@@ -56,16 +57,13 @@ impl<'a> Fitter<'a> {
             key_sum = self.blocks.iter().map(|block| block.key_sum).sum();
         }
         for search in &mut self.searches {
-            let (backbone_edges, cut) = match edges {
-                1 => (0, Cut::NONE),
-                _ => search.among_runs(runs),
-            };
+            let best = if edges == 1 || runs.is_empty() { (0, Cut::NONE) } else { search.among_runs(runs) };
             let mut lengths = Lengths::default();
             if with_lengths {
-                lengths.best = search.length(&self.blocks, backbone_edges);
+                lengths.best = search.length(&self.blocks, best.0);
                 lengths.empty = search.length(&self.blocks, 0);
             }
-            let cut = rule.apply(cut);
+            let (backbone_edges, cut) = self.task.conclude(always_kept, runs, best);
             self.fits.push(GroupFit { edges, key_sum, backbone_edges, cut, lengths });
         }
         Ok(&self.fits)
@@ -81,15 +79,20 @@ impl Fitter<'_> {
         for keys in [kept, dropped].into_iter().filter(|keys| !keys.is_empty()) {
             self.blocks.extend(self.runs.of(keys).iter().map(|&run| Block::from(run)));
         }
-        if self.blocks.is_empty() { 0.0 } else { self.searches[0].length(&self.blocks, count) }
+        self.searches[0].length(&self.blocks, count)
     }
 
     /// The first model's `L(k)` in bits at each of `sizes`, which ascend to at most the count of `keys`.
     pub fn curve(&mut self, keys: &mut [u64], sizes: &[u64]) -> Vec<f64> {
-        let empty = self.length(&mut [], keys);
-        if keys.is_empty() {
+        let runs = if keys.is_empty() { &[] } else { self.runs.of(keys) };
+        let (always_kept, runs) = runs.split_at(self.task.domain.always_kept(runs));
+        let blocks: Vec<_> = runs.iter().map(|&run| Block::from(run)).collect();
+        let empty = self.searches[0].length(&blocks, 0);
+        if blocks.is_empty() {
             return vec![empty; sizes.len()];
         }
-        self.searches[0].savings(&self.blocks, sizes).into_iter().map(|saving| empty - saving).collect()
+        let given: u64 = always_kept.iter().map(|run| run.count).sum();
+        let sizes: Vec<_> = sizes.iter().map(|size| size.saturating_sub(given)).collect();
+        self.searches[0].savings(&blocks, &sizes).into_iter().map(|saving| empty - saving).collect()
     }
 }

@@ -1,8 +1,9 @@
 //! A group under one model, ready to price its splits.
 
-use super::formula::Formula;
-use super::numbers::block::{Block, Part, Total};
+use super::formula::{Formula, Sample};
+use super::numbers::block::Block;
 use super::numbers::logs::ln_choose;
+use super::numbers::total::{Part, Scale, Total};
 
 /// The heavy part of a group, and the light one.
 pub type Split<W> = [Part<W>; 2];
@@ -10,20 +11,19 @@ pub type Split<W> = [Part<W>; 2];
 pub struct Group<F: Formula> {
     pub formula: F,
     pub total: Part<F::Weight>,
-    /// What the weights were multiplied by: see [`Total::scale`].
-    pub scale: f64,
+    pub scale: Scale,
 }
 
 impl<F: Formula> Group<F> {
     #[inline(always)]
-    pub fn new(total: Part<F::Weight>, scale: f64, prior_rate: Option<f64>) -> Self {
-        Self { formula: F::new(total, scale, prior_rate), total, scale }
+    pub fn new(sample: Sample<F::Weight, impl Copy + Into<Block>>) -> Self {
+        Self { total: sample.total, scale: sample.scale, formula: F::new(sample) }
     }
 
     /// The terms of `L` that depend on the split.
     #[inline(always)]
     pub fn price(&self, heavy: Part<F::Weight>, light: Part<F::Weight>) -> f64 {
-        ln_choose(self.total.edges.into(), heavy.edges.into()) + (self.formula.part(heavy) + self.formula.part(light))
+        ln_choose(self.total.edges.into(), heavy.edges.into()) + self.formula.split(heavy, light)
     }
 
     /// The two parts when the `count` heaviest edges of `block` join those `before` it.
@@ -47,7 +47,7 @@ impl<'a, F: Formula, B: Copy + Into<Block>> Sorted<'a, F, B> {
     /// There is at least one block. `suffixes` is scratch space.
     #[inline(always)]
     pub fn new(blocks: &'a [B], prior_rate: Option<f64>, suffixes: &'a mut Vec<F::Weight>) -> Self {
-        let scale = F::Weight::scale(blocks[0].into().max);
+        let scale = F::scale(blocks[blocks.len() - 1].into().min, blocks[0].into().max);
         let mut total = Part::<F::Weight>::default();
         suffixes.clear();
         for &block in blocks.iter().rev() {
@@ -56,7 +56,7 @@ impl<'a, F: Formula, B: Copy + Into<Block>> Sorted<'a, F, B> {
             }
             total = total.plus(block.into(), scale);
         }
-        Self { group: Group::new(total, scale, prior_rate), blocks, suffixes }
+        Self { group: Group::new(Sample { total, blocks, scale, prior_rate }), blocks, suffixes }
     }
 
     /// The total of the blocks after the one at `place`, which is `block` and follows `before`.

@@ -2,21 +2,26 @@
 
 use std::f64::consts::LN_2;
 
-use super::formula::Formula;
-use super::group::{Group, Split};
-use super::numbers::block::{Block, Part, Total};
+use super::formula::{Formula, Sample};
+use super::group::Split;
+use super::numbers::block::Block;
 use super::numbers::logs::ln_choose;
 use super::numbers::sum::Compensated;
+use super::numbers::total::{Part, Scale, Total};
 
 /// `L` when the first `kept` edges are the backbone, whatever their order. The edge costs of
 /// blocks that are not runs are left to the caller.
 pub fn length<F: Formula>(blocks: &[Block], kept: u64, prior_rate: Option<f64>) -> f64 {
-    let scale = F::Weight::scale(blocks.iter().map(|block| block.max).max().unwrap_or(0));
+    let Some(heaviest) = blocks.iter().map(|block| block.max).max() else { return 0.0 };
+    let scale = F::scale(blocks.iter().map(|block| block.min).fold(heaviest, u64::min), heaviest);
     let total = blocks.iter().fold(Part::default(), |sum, &block| sum.plus(block, scale));
+    let formula = F::new(Sample { total, blocks, scale, prior_rate });
+    if formula.is_void() {
+        return 0.0;
+    }
     let [heavy, light] = parts(blocks, kept, scale);
-    let mut length = (total.edges as f64).ln_1p()
-        + ln_choose(total.edges.into(), kept.into())
-        + Group::<F>::new(total, scale, prior_rate).formula.weights(heavy, light);
+    let mut length =
+        (total.edges as f64).ln_1p() + ln_choose(total.edges.into(), kept.into()) + formula.weights(heavy, light);
     if let Some(edge_cost) = F::EDGE_COST {
         let parts = parts(blocks, kept, scale);
         let runs = sides(blocks, kept).filter(|(_, block)| block.is_run());
@@ -54,7 +59,7 @@ fn sides(blocks: &[Block], mut kept: u64) -> impl Iterator<Item = (usize, Block)
 }
 
 /// The totals of the first `kept` edges and of the rest.
-pub fn parts<W: Total>(blocks: &[Block], kept: u64, scale: f64) -> Split<W> {
+pub fn parts<W: Total>(blocks: &[Block], kept: u64, scale: Scale) -> Split<W> {
     let mut parts = [Part::default(); 2];
     for (side, block) in sides(blocks, kept) {
         parts[side] = parts[side].plus(block, scale);

@@ -3,17 +3,18 @@
 //! A group has `n` edges of total weight `W`. Keeping its `k` heaviest, of total weight `B`, costs
 //!
 //! ```text
-//! L(k) = log(n + 1) + log C(n, k) + fixed + part(k, B) + part(n − k, W − B)
+//! L(k) = log(n + 1) + log C(n, k) + fixed + split(k, B)
 //! ```
 //!
-//! and the backbone is the `k` with the least `L`. The paper writes `E`, `E⁽ᵇ⁾` and `W⁽ᵇ⁾` for `n`,
+//! and the backbone is the `k` with the least `L`. In the paper's models, `split` is
+//! `part(k, B) + part(n − k, W − B)`. The paper writes `E`, `E⁽ᵇ⁾` and `W⁽ᵇ⁾` for `n`,
 //! `k` and `B`. Read in this order:
 //!
 //! | file | holds |
 //! | --- | --- |
 //! | [`algorithm`] | the paper's Algorithm 1 |
 //! | [`group`], [`lengths`] | `L`: the terms that decide, and the whole |
-//! | [`formula`], [`models`] | `fixed` and `part`, one file for each model |
+//! | [`formula`], [`models`] | `fixed` and `split`, one file for each model |
 //! | [`shortcuts`] | what spares us most of Algorithm 1's work, and why the answer is the same |
 //! | [`search`], [`fitter`] | those put together: for one model, and for all that a [`Task`] asks |
 //!
@@ -35,10 +36,10 @@ mod task;
 mod tests;
 
 pub(crate) use self::algorithm::shortest_first;
-pub(crate) use self::cut::{Cut, Rule};
+pub(crate) use self::cut::{Cut, Fallback, Rule};
 pub(crate) use self::fitter::Fitter;
 pub use self::models::Model;
-pub(crate) use self::numbers::block::Domain;
+pub(crate) use self::numbers::domain::{Domain, NEARLY, odds};
 pub(crate) use self::numbers::sum::ExactSum;
 pub(crate) use self::shortcuts::narrowing::narrow;
 pub(crate) use self::shortcuts::tally::Counter;

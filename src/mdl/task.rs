@@ -1,8 +1,10 @@
 //! What is asked of a group, and what comes back.
 
+use super::algorithm::Best;
 use super::cut::{Cut, Rule};
 use super::models::Model;
-use super::numbers::block::Domain;
+use super::numbers::block::Block;
+use super::numbers::domain::Domain;
 
 /// Models to fit to each group. They share a domain, and so the work of sorting and counting.
 #[derive(Clone, Copy, Debug)]
@@ -17,6 +19,15 @@ impl<'a> Task<'a> {
     /// Only the cut, under one model.
     pub fn cut(model: &'a Model, rule: Rule) -> Self {
         Self { domain: model.domain(), models: std::slice::from_ref(model), rule, with_lengths: false }
+    }
+
+    /// The size and the cut of the whole backbone, given the `best` split of those that were `fitted`.
+    #[inline]
+    pub(super) fn conclude<B: Copy + Into<Block>>(&self, always_kept: &[B], fitted: &[B], best: Best) -> Best {
+        let cut = fitted.first().map_or(Cut::NONE, |&heaviest| self.rule.apply(best.1, heaviest.into()));
+        let Some(&lightest) = always_kept.last() else { return (best.0, cut) };
+        let edges: u64 = always_kept.iter().map(|&block| block.into().count).sum();
+        (best.0 + edges, if cut == Cut::NONE { Cut::down_to(lightest.into().min) } else { cut })
     }
 }
 

@@ -8,7 +8,7 @@ use super::numbers::block::Block;
 use super::*;
 
 fn rule(max_fraction: f64) -> Rule {
-    Rule { max_fraction, prior_rate: None, keep_ties: false, keep_if_empty: false }
+    Rule { max_fraction, prior_rate: None, keep_ties: false, fallback: Fallback::Nothing }
 }
 
 fn random_keys(random: &mut Xoshiro256PlusPlus, count: usize, domain: Domain) -> Vec<u64> {
@@ -19,6 +19,7 @@ fn random_keys(random: &mut Xoshiro256PlusPlus, count: usize, domain: Domain) ->
         match domain {
             Domain::Whole => weight as u64,
             Domain::Real => weight.to_bits(),
+            Domain::Odds => odds(weight / (weight + 30.0 * unit)).min(1e6).to_bits(),
         }
     };
     (0..count).map(|_| key()).collect()
@@ -59,7 +60,7 @@ fn sorting_and_narrowing_both_find_the_literal_minimum() {
             let sorted = Fitter::new(task).fit(&mut keys).unwrap()[0];
             assert_eq!(narrowed.backbone_edges, sorted.backbone_edges, "{model:?} {keys:?}");
             for found in [lengths[sorted.backbone_edges as usize], sorted.lengths.best, narrowed.lengths.best] {
-                assert!((found - least).abs() <= 2e-9 + 1e-12 * least, "{model:?} {keys:?}");
+                assert!((found - least).abs() <= 2e-9 + 1e-12 * least.abs(), "{model:?} {keys:?}");
             }
         }
     }

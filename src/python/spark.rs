@@ -26,7 +26,7 @@ fn with_task<T>(options: &RawOptions, with_lengths: bool, work: impl FnOnce(Task
 /// The names of the models for real weights, or of those for whole ones.
 #[pyfunction]
 pub fn model_names(real: bool) -> Vec<&'static str> {
-    Model::all().filter(|model| (model.domain() == Domain::Real) == real).map(Model::name).collect()
+    Model::tried().filter(|model| (model.domain() == Domain::Real) == real).map(Model::name).collect()
 }
 
 #[derive(Deserialize)]

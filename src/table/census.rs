@@ -8,7 +8,7 @@ use super::groups::table::Table;
 use super::rows::edges::{Edges, Side};
 use super::rows::passes::Needs;
 use crate::error::Result;
-use crate::mdl::ExactSum;
+use crate::mdl::{ExactSum, Model};
 
 /// Some rows that are edges.
 #[derive(Clone, Default)]
@@ -20,9 +20,9 @@ pub struct Amount {
 impl Amount {
     fn add(&mut self, keys: &[u64], reading: Reading) {
         self.edges += keys.iter().filter(|&&key| key != 0).count() as u64;
-        match (reading, keys) {
-            (Reading::Real, [key]) => self.weight.add(f64::from_bits(*key)),
-            (Reading::Real, _) => self.weight.add_bits(keys.iter().copied()),
+        match (reading.is_real(), keys) {
+            (true, [key]) => self.weight.add(f64::from_bits(*key)),
+            (true, _) => self.weight.add_bits(keys.iter().copied()),
             _ => self.weight.add_whole(keys.iter().map(|&key| u128::from(key)).sum()),
         }
     }
@@ -87,9 +87,9 @@ impl Census {
     }
 }
 
-/// A census of each network.
-pub fn weigh(table: &impl Table, masks: &[&BooleanBuffer]) -> Result<Vec<Census>> {
-    let reading = if table.has_integer_weights() { Reading::Whole } else { Reading::Real };
+/// A census of each network. `models` are those that were named.
+pub fn weigh(table: &impl Table, masks: &[&BooleanBuffer], models: Option<&[Model]>) -> Result<Vec<Census>> {
+    let reading = Reading::of_sizes(table.has_integer_weights(), models);
     let blank = || vec![Census::empty(masks.len()); table.network_count()];
     let shares = table.fold(Needs::Weights, blank, |censuses, edges: &Edges, rows| {
         edges.read(rows, reading, Side::Forward, |first, keys| match edges.networks {

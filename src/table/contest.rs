@@ -33,11 +33,12 @@ pub fn run(
 }
 
 /// The number of distinct sources and targets in each network.
-pub fn count_nodes(table: &impl Table, options: &Options) -> Result<Vec<u64>> {
-    let domain = if table.has_integer_weights() { Domain::Whole } else { Domain::Real };
+fn count_nodes(table: &impl Table, options: &Options, models: Option<&[Model]>) -> Result<Vec<u64>> {
+    let reading = Reading::of_sizes(table.has_integer_weights(), models);
+    let domain = if reading.is_real() { Domain::Real } else { Domain::Whole };
     let task = Task { domain, models: &[], rule: options.rule(), with_lengths: true };
     let undirected = Options { directed: false, ..options.clone() };
-    let (_, totals) = run(table, Method::Local, &undirected, &task.into())?;
+    let (_, totals) = run(table, Method::Local, &undirected, &Request { task, reading })?;
     Ok(totals.iter().map(|totals| totals.groups).collect())
 }
 
@@ -48,6 +49,8 @@ pub struct Entrant {
     pub mask: BooleanBuffer,
     /// For each network; `None` where the model is not the kind for its weights.
     pub lengths: Vec<Option<Lengths>>,
+    /// For each network, the groups whose cut fell among equal weights.
+    pub split_groups: Vec<u64>,
 }
 
 pub struct Contest {
@@ -57,15 +60,17 @@ pub struct Contest {
 }
 
 impl Contest {
-    /// Without `models`, a network gets the whole-number ones, or the real ones if it must.
-    pub fn hold(table: &impl Table, options: &Options, methods: &[Method], models: Option<&[Model]>) -> Result<Self> {
-        let fractions = models.is_none().then(|| has_fractions(table)).transpose()?;
+    /// Without `named` models, a network gets the whole-number ones, or the real ones if it must.
+    pub fn hold(table: &impl Table, options: &Options, methods: &[Method], named: Option<&[Model]>) -> Result<Self> {
+        let fractions = named.is_none().then(|| has_fractions(table)).transpose()?;
         let mut contest = Self { entrants: Vec::new(), nodes: Vec::new() };
-        for domain in [Domain::Whole, Domain::Real] {
+        for domain in [Domain::Whole, Domain::Real, Domain::Odds] {
             let applies =
                 |network: usize| fractions.as_ref().is_none_or(|found| found[network] == (domain == Domain::Real));
-            let entered =
-                |model: &Model| model.domain() == domain && models.is_none_or(|models| models.contains(model));
+            let entered = |model: &Model| {
+                model.domain() == domain
+                    && named.map_or_else(|| Model::tried().any(|tried| tried == *model), |named| named.contains(model))
+            };
             let models: Vec<_> = Model::all().filter(entered).collect();
             if models.is_empty() || !(0..table.network_count()).any(applies) {
                 continue;
@@ -83,7 +88,7 @@ impl Contest {
                         (false, found) if found.as_ref().is_none_or(|found| !found.contains(&true)) => {
                             totals.iter().map(|totals| totals.groups).collect()
                         }
-                        _ => count_nodes(table, options)?,
+                        _ => count_nodes(table, options, named)?,
                     };
                 }
                 for (index, (&model, mask)) in models.iter().zip(masks).enumerate() {
@@ -95,7 +100,8 @@ impl Contest {
                         };
                         Some(Lengths { best: best + prior, empty: empty + prior })
                     });
-                    contest.entrants.push(Entrant { method, model, mask, lengths: lengths.collect() });
+                    let split_groups = totals.iter().map(|totals| totals.split_groups(index)).collect();
+                    contest.entrants.push(Entrant { method, model, mask, lengths: lengths.collect(), split_groups });
                 }
             }
         }

@@ -6,6 +6,7 @@
 mod census;
 mod columns;
 mod contest;
+mod forest;
 mod groups;
 mod merge;
 mod one_fit;
@@ -34,13 +35,14 @@ pub(crate) use self::rows::edges::{Edges, RowNumbers, Side};
 pub(crate) use self::rows::ends::Ends;
 pub(crate) use self::rows::networks::Networks;
 pub(crate) use self::rows::passes::{Needs, Rows};
-pub(crate) use self::select::{Choice, select};
+pub(crate) use self::select::{Choice, Selection, select};
 pub use self::summary::Summary;
 pub(crate) use self::summary::summarize;
 #[cfg(feature = "python")]
 pub(crate) use self::{
     census::has_fractions,
     columns::codes::Codes,
+    forest::connect,
     groups::listing::list_by_group,
     groups::ties::compare as compare_ties,
     summary::compression_ratio,

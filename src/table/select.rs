@@ -5,7 +5,9 @@ use std::sync::Mutex;
 use arrow_buffer::BooleanBuffer;
 
 use super::columns::mask::Mask;
+use super::columns::weights::Reading;
 use super::contest::{Contest, run};
+use super::forest::connect;
 use super::groups::table::Table;
 use super::rows::passes::Needs;
 use crate::error::Result;
@@ -21,27 +23,50 @@ pub struct Choice {
     pub margin: Option<f64>,
 }
 
-/// The mask of the backbone and, if anything was left to choose, each network's choice.
-pub fn select(table: &impl Table, options: &Options) -> Result<(BooleanBuffer, Vec<Choice>)> {
+pub struct Selection {
+    pub mask: BooleanBuffer,
+    /// For each network, if anything was left to choose.
+    pub choices: Vec<Choice>,
+    /// The groups whose cut fell among equal weights.
+    pub split_groups: u64,
+    /// The edges that were added to join the backbone's pieces.
+    pub added_edges: u64,
+}
+
+/// The backbone that `options` ask for.
+pub fn select(table: &impl Table, options: &Options) -> Result<Selection> {
+    let fitted = fit(table, options)?;
+    if !options.connected {
+        return Ok(fitted);
+    }
+    let reading = Reading::of_sizes(table.has_integer_weights(), options.models());
+    let (mask, added_edges) = connect(table, fitted.mask, reading)?;
+    Ok(Selection { mask, added_edges, ..fitted })
+}
+
+fn fit(table: &impl Table, options: &Options) -> Result<Selection> {
     if let (Some(model), false) = (&options.model, options.is_automatic()) {
         let request = Task::cut(model, options.rule()).into();
-        let (mut masks, _) = run(table, options.method, options, &request)?;
-        return Ok((masks.remove(0), Vec::new()));
+        let (mut masks, totals) = run(table, options.method, options, &request)?;
+        let split_groups = totals.iter().map(|totals| totals.split_groups(0)).sum();
+        return Ok(Selection { mask: masks.remove(0), choices: Vec::new(), split_groups, added_edges: 0 });
     }
     let methods = match options.method {
         Method::Auto => vec![Method::Global, Method::Local],
         method => vec![method],
     };
-    let contest = Contest::hold(table, options, &methods, options.model.as_ref().map(std::slice::from_ref))?;
+    let contest = Contest::hold(table, options, &methods, options.models())?;
+    let mut split_groups = 0;
     let (masks, choices): (Vec<_>, _) = (0..table.network_count())
         .map(|network| {
             let ranking = contest.ranking(network);
             let (winner, shortest) = (&contest.entrants[ranking[0].0], ranking[0].1.best);
             let margin = ranking.get(1).map(|(_, next)| (next.best - shortest).max(0.0));
+            split_groups += winner.split_groups[network];
             (&winner.mask, Choice { method: winner.method, model: winner.model, margin })
         })
         .unzip();
-    Ok((combine(table, &masks)?, choices))
+    Ok(Selection { mask: combine(table, &masks)?, choices, split_groups, added_edges: 0 })
 }
 
 /// Takes each row's bit from the mask of its network.

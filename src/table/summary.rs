@@ -38,7 +38,7 @@ pub fn summarize(table: &impl Table, options: &Options, models: Option<&[Model]>
     options.check_has_length()?;
     let contest = Contest::hold(table, options, &[Method::Global, Method::Local], models)?;
     let masks: Vec<_> = contest.entrants.iter().map(|entrant| &entrant.mask).collect();
-    let summaries = weigh(table, &masks)?.into_iter().enumerate().map(|(network, census)| {
+    let summaries = weigh(table, &masks, models)?.into_iter().enumerate().map(|(network, census)| {
         let ranking = contest.ranking(network);
         let summary = |&(index, lengths): &(usize, Lengths)| {
             let entrant = &contest.entrants[index];

@@ -51,6 +51,7 @@ def test_ties_and_parallel_edges(check, shape):
         ({"by": "year", "directed": False, "model": "poisson", "prior_rate": 2, "ties": "keep"}, 7),
         ({"method": "global", "by": "year", "max_fraction": 1.0, "flag": "kept"}, 3),
         ({"method": "global", "model": "exponential"}, 5),
+        ({"if_empty": "heaviest"}, 2),
         ({"method": "auto", "model": "auto", "directed": False}, 2),
     ],
     ids=str,
@@ -167,3 +168,8 @@ def test_timestamps_as_keys(check, options):
         **options,
         max_fraction=0.45,
     )
+
+
+def test_models_that_spark_lacks_are_refused_by_name(spark):
+    with pytest.raises(ValueError, match="normal model does not run on Spark"):
+        backbone(spark.range(1), model="normal")

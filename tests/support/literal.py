@@ -33,8 +33,22 @@ def part(model, m, w, rate):
     return (m + 1) * mp.log(w + rate) - mp.log(rate) - log_factorial(m)
 
 
+def normal_length(kept, dropped):
+    weights, k = [mpf(w) for w in kept + dropped], len(kept)
+    n, mean = len(weights), sum(weights) / len(weights)
+    if len(set(weights)) == 1:
+        return mpf(0)
+    v, d = sum((w - mean) ** 2 for w in weights) / n, sum(weights[:k]) - k * mean
+    nats = mp.log(n + 1) + log_choose(n, k) + mp.log((k + 1) * (n - k + 1)) / 2
+    nats += mpf(n + 1) / 2 * mp.log((n + 1) * v - d**2 / (k + 1) - d**2 / (n - k + 1))
+    nats += n * mp.log(mp.pi) / 2 + mp.loggamma(0.5) - mp.loggamma(mpf(n + 1) / 2) - mp.log(v) / 2
+    return nats / mp.log(2)
+
+
 def length(kept, dropped, model="microcanonical", prior_rate=None):
     """The bits that describe a group whose backbone is `kept`."""
+    if model == "normal":
+        return normal_length(list(kept), list(dropped))
     exact = mpf if model == "exponential" else int
     kept, dropped = [exact(w) for w in kept], [exact(w) for w in dropped]
     n, total = len(kept) + len(dropped), sum(kept) + sum(dropped)
@@ -61,7 +75,12 @@ def search(weights, model="microcanonical", max_fraction=0.5, prior_rate=None):
 def choose(arcs, ties="break", if_empty="drop", **options):
     """The rows that one group keeps. Each arc is (weight, what breaks its ties, row)."""
     arcs = sorted(arcs, key=lambda arc: (-arc[0], *arc[1:]))
+    if options.get("model") == "similarity":
+        odds = [(mpf(s) / (1 - mpf(s)), *rest) for s, *rest in arcs if 0 < s < 1 - 1e-6]
+        fitted = choose(odds, ties, if_empty, **options | {"model": "normal"}) if odds else set()
+        return fitted | {arc[2] for arc in arcs if arc[0] >= 1 - 1e-6}
     k, _ = search([arc[0] for arc in arcs], **options)
+    k = max(k, if_empty == "heaviest")
     if k == 0:
         return {arc[2] for arc in arcs} if if_empty == "keep" else set()
     return {arc[2] for place, arc in enumerate(arcs) if place < k or (ties == "keep" and arc[0] == arcs[k - 1][0])}
@@ -87,3 +106,15 @@ def groups_of(rows, method="local", directed=True, direction="out"):
 def backbone(rows, method="local", directed=True, direction="out", **options):
     """The numbers of the (source, target, weight) rows that stay."""
     return sorted(set().union(*(choose(arcs, **options) for arcs in groups_of(rows, method, directed, direction))))
+
+
+def connect(rows, kept):
+    """Kruskal's algorithm from the pieces of `kept`, by relabelling whole pieces."""
+    edges = [row for row, (*ends, weight) in enumerate(rows) if weight and weight > 0 and None not in ends]
+    piece, result = {node: node for row in edges for node in rows[row][:2]}, set(kept)
+    for row in [*kept, *sorted(edges, key=lambda row: (-rows[row][2], sorted(rows[row][:2]), rows[row][:2], row))]:
+        old, new = (piece[node] for node in rows[row][:2])
+        if old != new:
+            result.add(row)
+            piece = {node: new if label == old else label for node, label in piece.items()}
+    return sorted(result)

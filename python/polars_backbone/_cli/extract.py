@@ -16,7 +16,8 @@ from polars_backbone._cli.graph_files import GRAPH_SUFFIXES, write_graph
 from polars_backbone._cli.jobs import open_job
 from polars_backbone._cli.outputs import JSON_SUFFIXES, text_format, write_text
 from polars_backbone._cli.pictures import picture_at, save
-from polars_backbone._job import Job, Report
+from polars_backbone._cli.verdict import describe
+from polars_backbone._job import Job
 from polars_backbone._job.destination import Destination
 from polars_backbone._job.native import read_batches
 from polars_backbone._options import IfEmpty, Method, ModelOrAuto, Ties
@@ -50,7 +51,7 @@ if TYPE_CHECKING:
     type=choice(ModelOrAuto),
     default="microcanonical",
     show_default=True,
-    help="How weights are described. Fractions need exponential or auto.",
+    help="How weights are described. For amounts, try exponential or normal. For cosines and correlations, similarity.",
 )
 @network_flags
 @click.option("--flag", metavar="NAME", help="Write every row, with a Boolean column that marks the backbone.")
@@ -68,6 +69,7 @@ if TYPE_CHECKING:
     show_default=True,
     help="What to do with the edges of a node (or network) where none stands out.",
 )
+@click.option("--connected", is_flag=True, help="Add the heaviest edges that join the pieces, so that no node is lost.")
 @fit_flags
 @text_flags
 @click.option("--guard-formulas", is_flag=True, help="In CSV and TSV, put ' before text that a spreadsheet would run.")
@@ -104,40 +106,18 @@ def extract(
                 write_graph(pl.concat(batches), job, found.nodes, destination, suffix)
             else:
                 formulas = write_text(batches, destination, guard=guard_formulas)
+        lines = [] if flags["quiet"] else describe(report, job)
     if figure is not None and picture is not None:
         save(figure, picture)
     if as_json:
         click.echo(json.dumps(asdict(report)), err=output == "-")
-    if not flags["quiet"]:
-        for line in _describe(report):
-            notice(line)
-        if formulas and not guard_formulas:
-            notice(f"Warning: a spreadsheet would run {formulas:,} cells as formulas; --guard-formulas prevents that.")
+    for line in lines:
+        notice(line)
+    if formulas and not (guard_formulas or flags["quiet"]):
+        notice(f"Warning: a spreadsheet would run {formulas:,} cells as formulas; --guard-formulas prevents that.")
 
 
 def _draw(job: Job, staged: Staged, workspace: Workspace) -> Figure:
     edges, kept = (staged.decode(load(workspace.path(suffix=".arrow"))) for load in (job.load_edges, job.load_backbone))
     source, target, weight = edges.columns
     return plot.network(edges, kept, source=source, target=target, weight=weight, directed=job.options["directed"])
-
-
-def _describe(report: Report) -> list[str]:
-    ignored = f" ({report.ignored_rows:,} ignored for a zero or null)" if report.ignored_rows else ""
-    lines = [
-        f"Read {report.rows:,} row{'' if report.rows == 1 else 's'}{ignored}.",
-        f"Kept {report.backbone_edges:,} of {report.edges:,} edges and {report.weight_share:.1%} of the weight "
-        f"(method {report.method}, model {report.model}).",
-    ]
-    if report.margin_bits is not None:
-        lines.append(f"That choice beat the runner-up by {report.margin_bits:,.1f} bits.")
-    if report.backbone_edges == 0:
-        lines.append(f"Nothing was kept: {_why_empty(report)}.")
-    return lines
-
-
-def _why_empty(report: Report) -> str:
-    if report.rows == 0:
-        return "the input has no rows"
-    if report.edges == 0:
-        return "every row has a zero or null weight, or a null end"
-    return "no edge stands out enough to shorten the description. Try another --method or --model, or --if-empty keep"

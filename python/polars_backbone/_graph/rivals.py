@@ -89,3 +89,22 @@ def percolation_backbone(
     arguments = graph_arguments(mdl_options(directed=directed))
     table = EdgeTable.of(edges, Columns.of(source, target, weight))
     return table.keep(table.call("percolation_backbone", arguments), flag)
+
+
+@keeps_laziness
+def spanning_forest(
+    edges: Table,
+    *,
+    source: str = "source",
+    target: str = "target",
+    weight: str = "weight",
+    directed: bool = True,
+    flag: str | None = None,
+) -> Frame:
+    """Keep the maximum spanning forest: the fewest and heaviest edges that leave each weak component whole.
+
+    Equal weights go by id, as under `connected`. The parameters and the result are those of `backbone`.
+    """
+    arguments = {"options": mdl_options(directed=directed)}
+    table = EdgeTable.of(edges, Columns.of(source, target, weight))
+    return table.keep(table.call("spanning_forest", arguments), flag)

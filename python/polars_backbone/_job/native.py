@@ -38,6 +38,10 @@ class Report:
         The share of the weight that was kept.
     spilled
         Whether the columns that decide were too large to load.
+    added_edges
+        Those of the edges kept that `connected` added.
+    split_groups
+        Nodes, or networks under the global method, whose cut fell among equal weights.
     """
 
     method: str
@@ -49,6 +53,8 @@ class Report:
     backbone_edges: int
     weight_share: float
     spilled: bool
+    added_edges: int = 0
+    split_groups: int = 0
 
 
 @dataclass(frozen=True)
@@ -88,7 +94,8 @@ class Job:
         """The ends and the weights as the job judges them: merged, in a file at `scratch`, and without signs."""
         names, job = [self.columns.source, self.columns.target, self.columns.weight], self
         if self.options["merge"] is not None:
-            cheapest = self.options | {"method": "global", "model": "exponential"}
+            model = "similarity" if self.options["model"] == "similarity" else "exponential"
+            cheapest = self.options | {"method": "global", "model": model, "connected": False}
             replace(self, options=cheapest).extract(scratch, "_".join(names))
             job = replace(self, inputs=_native.Files([scratch]))
         edges = job.load(names)
@@ -98,7 +105,7 @@ class Job:
             edges = edges.with_columns(
                 weights.cast(pl.Int128).abs().cast(pl.UInt64) if weights.dtype.is_integer() else weights.abs()
             )
-        return edges
+        return edges.filter(edges[self.columns.weight] > 0) if self.options["model"] == "similarity" else edges
 
     def summarize(self) -> pl.DataFrame:
         check_summary_names(self.columns.by)

@@ -52,6 +52,7 @@ def backbone_parquet(
     merge: Merge | None = None,
     memory_limit: int | str | None = None,
     temp_dir: FilePath | None = None,
+    connected: bool = False,
     storage_options: Mapping[str, Any] | None = None,
 ) -> Report:
     """Write the rows that `backbone` would keep, from a table of any size.
@@ -89,6 +90,7 @@ def backbone_parquet(
         ties=ties,
         if_empty=if_empty,
         prior_rate=prior_rate,
+        connected=connected,
         merge=merge,
     )
     columns, stores = Columns.of(source, target, weight, by), Stores(storage_options)

@@ -61,6 +61,8 @@ def backbone(
         if_empty=if_empty,
         prior_rate=prior_rate,
     )
+    if model not in ("auto", *_native.model_names(False), *_native.model_names(True)):
+        raise ValueError(f"the {model} model does not run on Spark; use backbone_parquet, or another model")
     if not isinstance(edges, DataFrame):
         raise wrong_type("edges", type(edges), "a PySpark DataFrame")
     check_flag(edges.columns, flag)

@@ -87,6 +87,8 @@ fn load(streamed: &Streamed, masks: usize) -> Result<Option<(Loaded, Vec<usize>)
     let options = &job.options;
     // Merging, and counting the nodes for a comparison of lengths, look at both ends of a row.
     let arcs_per_row = match options.method {
+        // A forest takes no more than this, even if every end is a new node.
+        _ if options.connected => 3,
         _ if job.merge.is_some() || masks > 1 => 2,
         Method::Global if job.by.is_empty() => 0,
         _ => 1 + usize::from(!options.directed),
@@ -146,6 +148,10 @@ impl Table for Store<'_> {
 
     fn has_integer_weights(&self) -> bool {
         self.has_integer_weights
+    }
+
+    fn room(&self) -> Option<usize> {
+        Some(self.streamed.budget.for_edges())
     }
 
     fn fit_groups(&self, grouping: Grouping, request: &Request, outcome: &Outcome) -> Result<()> {

@@ -15,7 +15,7 @@ use crate::job::input::schema::column::Nulls;
 use crate::job::settings::Job;
 use crate::options::Merge;
 use crate::parallel::{lock, unlock};
-use crate::table::{Column, Edges, Ends, Ids, Merger, Needs, Networks, RowNumbers, Rows, Weights};
+use crate::table::{Column, Edges, Ends, Ids, Merger, Needs, Networks, Reading, RowNumbers, Rows, Weights};
 
 pub struct Streamed<'a> {
     pub job: &'a Job,
@@ -90,6 +90,9 @@ impl<'a> Streamed<'a> {
         let ends = <[_; 2]>::try_from(ids(columns)?).ok();
         let ends = ends.map(|[source, target]| Ends::new(source, target, self.job.options.directed));
         let weights = match (&self.merger, Weights::new(&weights)?) {
+            (Some(merger), weights) if Reading::of_sizes(false, self.job.options.models()) == Reading::Positive => {
+                merger.prepare(weights.positive())?
+            }
             (Some(merger), weights) => merger.prepare(weights)?,
             (None, weights) if self.job.absolute => weights.by_size(),
             (None, weights) => weights,

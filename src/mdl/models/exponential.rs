@@ -6,8 +6,9 @@
 //!
 //! The search measures weights in units of their mean, so it cannot depend on the user's unit.
 
-use crate::mdl::numbers::block::{Part};
-use crate::mdl::formula::{Formula};
+use crate::mdl::numbers::block::Block;
+use crate::mdl::numbers::total::{Part, Scale};
+use crate::mdl::formula::{Formula, Sample};
 use crate::mdl::numbers::logs::{ln_ratio, stirling};
 use crate::mdl::numbers::sum::{Compensated};
 
@@ -18,26 +19,37 @@ pub struct Exponential {
     scale: f64,
 }
 
-impl Formula for Exponential {
-    const NAME: &'static str = "exponential";
-    type Weight = Compensated;
-
-    fn new(group: Part<Compensated>, scale: f64, prior_rate: Option<f64>) -> Self {
-        let edges = group.edges as f64;
-        let mean = group.weight.value() / edges;
-        Self {
-            edges,
-            mean,
-            rate: prior_rate.map_or(mean, |rate| rate * scale),
-            scale,
-        }
-    }
-
+impl Exponential {
     /// With `x = m + 1`, `log m!` is `x log x − x + stirling(x) − log x`.
     #[inline]
     fn part(&self, part: Part<Compensated>) -> f64 {
         let x = part.edges as f64 + 1.0;
         x * ln_ratio(part.weight.value() + self.rate, x * self.mean) + x.ln() - stirling(x)
+    }
+}
+
+impl Formula for Exponential {
+    const NAME: &'static str = "exponential";
+    type Weight = Compensated;
+
+    fn scale(_lightest: u64, heaviest: u64) -> Scale {
+        Scale::in_range(heaviest)
+    }
+
+    fn new(group: Sample<Compensated, impl Copy + Into<Block>>) -> Self {
+        let (edges, scale) = (group.total.edges as f64, group.scale.factor);
+        let mean = group.total.weight.value() / edges;
+        Self {
+            edges,
+            mean,
+            rate: group.prior_rate.map_or(mean, |rate| rate * scale),
+            scale,
+        }
+    }
+
+    #[inline]
+    fn split(&self, heavy: Part<Compensated>, light: Part<Compensated>) -> f64 {
+        self.part(heavy) + self.part(light)
     }
 
     fn weights(&self, heavy: Part<Compensated>, light: Part<Compensated>) -> f64 {

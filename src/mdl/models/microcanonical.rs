@@ -4,8 +4,9 @@
 //! fixed = log(W − n + 1)        part(m, w) = log C(w − 1, m − 1)
 //! ```
 
-use crate::mdl::numbers::block::{Part};
-use crate::mdl::formula::{Formula};
+use crate::mdl::numbers::block::Block;
+use crate::mdl::numbers::total::Part;
+use crate::mdl::formula::{Formula, Sample};
 use crate::mdl::numbers::logs::{float, ln_choose};
 
 pub struct Microcanonical {
@@ -13,23 +14,30 @@ pub struct Microcanonical {
     spare_weight: u128,
 }
 
-impl Formula for Microcanonical {
-    const NAME: &'static str = "microcanonical";
-    type Weight = u128;
-
-    #[inline]
-    fn new(group: Part<u128>, _scale: f64, _prior_rate: Option<f64>) -> Self {
-        Self {
-            spare_weight: group.weight - u128::from(group.edges),
-        }
-    }
-
+impl Microcanonical {
     #[inline]
     fn part(&self, Part { edges, weight }: Part<u128>) -> f64 {
         if edges == 0 {
             return 0.0;
         }
         ln_choose(weight - 1, u128::from(edges - 1))
+    }
+}
+
+impl Formula for Microcanonical {
+    const NAME: &'static str = "microcanonical";
+    type Weight = u128;
+
+    #[inline]
+    fn new(Sample { total: group, .. }: Sample<u128, impl Copy + Into<Block>>) -> Self {
+        Self {
+            spare_weight: group.weight - u128::from(group.edges),
+        }
+    }
+
+    #[inline]
+    fn split(&self, heavy: Part<u128>, light: Part<u128>) -> f64 {
+        self.part(heavy) + self.part(light)
     }
 
     fn weights(&self, heavy: Part<u128>, light: Part<u128>) -> f64 {

@@ -6,7 +6,8 @@ use std::str::FromStr;
 
 use super::cut::Rule;
 use super::formula::{EdgeCost, Formula};
-use super::numbers::block::{Domain, Part, Total};
+use super::numbers::domain::Domain;
+use super::numbers::total::Part;
 use super::search::{Search, search};
 use crate::error::{Error, Result};
 
@@ -18,12 +19,20 @@ macro_rules! models {
 }
 
 // The first is the default, and of two with equal lengths the earlier wins.
-models![microcanonical::Microcanonical, geometric::Geometric, poisson::Poisson, exponential::Exponential,];
+models![
+    microcanonical::Microcanonical,
+    geometric::Geometric,
+    poisson::Poisson,
+    exponential::Exponential,
+    normal::Normal,
+    similarity::Similarity
+];
 
 /// A [`Formula`] with its type erased.
 struct Entry {
     name: &'static str,
     domain: Domain,
+    is_tried: bool,
     edge_cost: Option<EdgeCost>,
     strength_prior: fn(u64, Part<u128>) -> f64,
     search: fn(Rule) -> Box<dyn Search>,
@@ -33,7 +42,8 @@ impl Entry {
     const fn of<F: Formula>() -> Self {
         Self {
             name: F::NAME,
-            domain: F::Weight::DOMAIN,
+            domain: F::DOMAIN,
+            is_tried: F::IS_TRIED,
             edge_cost: F::EDGE_COST,
             strength_prior: F::strength_prior,
             search: search::<F>,
@@ -42,7 +52,7 @@ impl Entry {
 }
 
 /// A model of the weights. Parse one from its name: `"microcanonical"` (the default),
-/// `"geometric"`, `"poisson"` or `"exponential"`.
+/// `"geometric"`, `"poisson"`, `"exponential"`, `"normal"` or `"similarity"`.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub struct Model(usize);
 
@@ -54,6 +64,11 @@ impl Model {
 
     pub(crate) fn all() -> impl Iterator<Item = Self> {
         (0..MODELS.len()).map(Self)
+    }
+
+    /// Those among which an automatic choice is made.
+    pub(crate) fn tried() -> impl Iterator<Item = Self> {
+        Self::all().filter(|model| MODELS[model.0].is_tried)
     }
 
     pub(crate) fn domain(self) -> Domain {

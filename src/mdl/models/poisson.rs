@@ -8,8 +8,9 @@
 //! deviances, which are small when the result is: about the group's mean for the search, and
 //! about each part's own mean for the length.
 
-use crate::mdl::numbers::block::{Part};
-use crate::mdl::formula::{EdgeCost, Formula};
+use crate::mdl::numbers::block::Block;
+use crate::mdl::numbers::total::Part;
+use crate::mdl::formula::{EdgeCost, Formula, Sample};
 use crate::mdl::numbers::logs::{deviance, float, ln_ratio, stirling};
 
 pub struct Poisson {
@@ -50,6 +51,12 @@ fn edge_cost(weight: u64, part: Part<u128>) -> f64 {
 }
 
 impl Poisson {
+    fn part(&self, part: Part<u128>) -> f64 {
+        let expected = part.edges as f64 * self.mean.value();
+        let excess = self.mean.excess(part.weight, part.edges);
+        self.remainder(part) - deviance(float(part.weight), expected, excess)
+    }
+
     /// `part` less `w − w log(w / m)`, the term that the deviances take over.
     fn remainder(&self, Part { edges, weight }: Part<u128>) -> f64 {
         if edges == 0 {
@@ -65,7 +72,7 @@ impl Formula for Poisson {
     type Weight = u128;
     const EDGE_COST: Option<EdgeCost> = Some(edge_cost);
 
-    fn new(group: Part<u128>, _scale: f64, prior_rate: Option<f64>) -> Self {
+    fn new(Sample { total: group, prior_rate, .. }: Sample<u128, impl Copy + Into<Block>>) -> Self {
         let mean = Mean::of(group);
         Self {
             rate: prior_rate.unwrap_or(mean.value().recip()),
@@ -73,10 +80,9 @@ impl Formula for Poisson {
         }
     }
 
-    fn part(&self, part: Part<u128>) -> f64 {
-        let expected = part.edges as f64 * self.mean.value();
-        let excess = self.mean.excess(part.weight, part.edges);
-        self.remainder(part) - deviance(float(part.weight), expected, excess)
+    #[inline]
+    fn split(&self, heavy: Part<u128>, light: Part<u128>) -> f64 {
+        self.part(heavy) + self.part(light)
     }
 
     fn weights(&self, heavy: Part<u128>, light: Part<u128>) -> f64 {

@@ -1,18 +1,8 @@
-//! Weights as keys, blocks of keys, and their totals.
+//! Blocks and runs of keys.
 
 use serde::{Deserialize, Serialize};
 
 use super::logs::float;
-use super::sum::{Compensated, split_float};
-
-/// The numbers that a model describes, and so what a key means. Key 0 is never an edge.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub enum Domain {
-    /// The key is the weight.
-    Whole,
-    /// The key is the bits of a positive `f64`, which sort as the numbers do.
-    Real,
-}
 
 /// Some edges of nearly equal weight. Real keys in one block share an exponent, so the sum of
 /// the keys fixes the sum of the weights exactly, in whatever order they were added.
@@ -22,15 +12,18 @@ pub struct Block {
     pub min: u64,
     pub max: u64,
     pub key_sum: u128,
+    /// The sum of the keys' squares, modulo 2^128: see [`Self::spread`].
+    squares: u128,
 }
 
 impl Block {
-    pub const EMPTY: Self = Self { count: 0, min: u64::MAX, max: 0, key_sum: 0 };
+    pub const EMPTY: Self = Self { count: 0, min: u64::MAX, max: 0, key_sum: 0, squares: 0 };
 
     /// `count` edges of one weight.
     #[inline]
     pub fn run(key: u64, count: u64) -> Self {
-        Self { count, min: key, max: key, key_sum: u128::from(key) * u128::from(count) }
+        let key_sum = u128::from(key) * u128::from(count);
+        Self { count, min: key, max: key, key_sum, squares: key_sum.wrapping_mul(key.into()) }
     }
 
     #[inline]
@@ -44,6 +37,17 @@ impl Block {
         self.min = self.min.min(other.min);
         self.max = self.max.max(other.max);
         self.key_sum += other.key_sum;
+        self.squares = self.squares.wrapping_add(other.squares);
+    }
+
+    /// The sum of the squared distances of real keys from their mean, in a block that was not split.
+    ///
+    /// They differ by less than 2^43, so the sum about the nearest whole number fits 128 bits and is exact.
+    pub fn spread(&self) -> f64 {
+        let count = u128::from(self.count);
+        let centre = (self.key_sum + count / 2) / count;
+        let about_centre = self.squares.wrapping_sub(centre.wrapping_mul(2 * self.key_sum - centre * count));
+        float(about_centre) - float(self.key_sum.abs_diff(centre * count)).powi(2) / self.count as f64
     }
 
     /// Splits off the `count` heaviest edges, taken to be as heavy as the block allows.
@@ -68,75 +72,5 @@ impl From<Run> for Block {
     #[inline]
     fn from(run: Run) -> Self {
         Self::run(run.key, run.count)
-    }
-}
-
-/// A total weight, in the arithmetic of one [`Domain`].
-pub trait Total: Copy + Default + Send + 'static {
-    const DOMAIN: Domain;
-
-    /// The power of two by which a group's weights are multiplied, to keep their sum in range.
-    fn scale(_heaviest: u64) -> f64 {
-        1.0
-    }
-
-    fn plus(self, block: Block, scale: f64) -> Self;
-
-    /// `self − part`, in a domain where that loses nothing.
-    fn minus(self, _part: Self) -> Option<Self> {
-        None
-    }
-}
-
-impl Total for u128 {
-    const DOMAIN: Domain = Domain::Whole;
-
-    #[inline]
-    fn plus(self, block: Block, _scale: f64) -> Self {
-        self + block.key_sum
-    }
-
-    #[inline]
-    fn minus(self, part: Self) -> Option<Self> {
-        Some(self - part)
-    }
-}
-
-impl Total for Compensated {
-    const DOMAIN: Domain = Domain::Real;
-
-    fn scale(heaviest: u64) -> f64 {
-        const STEP: f64 = (1_u128 << 120) as f64;
-        match f64::from_bits(heaviest) {
-            1e270.. => STEP.recip(),
-            ..1e-270 => STEP,
-            _ => 1.0,
-        }
-    }
-
-    #[inline]
-    fn plus(self, block: Block, scale: f64) -> Self {
-        let lightest = f64::from_bits(block.min) * scale;
-        let total = self.plus(lightest * block.count as f64);
-        if block.is_run() {
-            return total;
-        }
-        let steps = block.key_sum - Block::run(block.min, block.count).key_sum;
-        let step = libm::scalbn(scale, split_float(block.min).1 as i32 - 1075);
-        total.plus(float(steps) * step)
-    }
-}
-
-/// Some of a group's edges: the `(m, w)` of the formulas.
-#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
-pub struct Part<W> {
-    pub edges: u64,
-    pub weight: W,
-}
-
-impl<W: Total> Part<W> {
-    #[inline]
-    pub fn plus(self, block: Block, scale: f64) -> Self {
-        Self { edges: self.edges + block.count, weight: self.weight.plus(block, scale) }
     }
 }

@@ -9,10 +9,11 @@ use std::f64::consts::LN_2;
 use super::tally::{Probe, Tally, Window};
 use crate::error::Result;
 use crate::mdl::algorithm::Best;
-use crate::mdl::cut::Cut;
+use crate::mdl::cut::{Cut, Fallback};
 use crate::mdl::lengths::parts;
 use crate::mdl::models::Model;
 use crate::mdl::numbers::block::Block;
+use crate::mdl::numbers::total::Scale;
 use crate::mdl::search::Search;
 use crate::mdl::task::{GroupFit, Lengths, Task};
 
@@ -25,15 +26,13 @@ pub fn narrow(task: &Task, pass: &mut dyn FnMut(&Probe) -> Result<Vec<Tally>>) -
     let mut blocks = count(Probe::Survey(task.domain))?.blocks;
     let edges = blocks.iter().map(|block| block.count).sum();
     let key_sum = blocks.iter().map(|block| block.key_sum).sum();
-    let fit = |(backbone_edges, cut): Best, lengths| GroupFit {
-        edges,
-        key_sum,
-        backbone_edges,
-        cut: task.rule.apply(cut),
-        lengths,
+    let always_kept: Vec<_> = blocks.drain(..task.domain.always_kept(&blocks)).collect();
+    let fit = |blocks: &[Block], best: Best, lengths| {
+        let (backbone_edges, cut) = task.conclude(&always_kept, blocks, best);
+        GroupFit { edges, key_sum, backbone_edges, cut, lengths }
     };
-    if edges == 0 {
-        return Ok(vec![fit((0, Cut::NONE), Lengths::default()); task.models.len()]);
+    if blocks.is_empty() {
+        return Ok(vec![fit(&[], (0, Cut::NONE), Lengths::default()); task.models.len()]);
     }
 
     let mut searches: Vec<_> = task.models.iter().map(|model| model.search(task.rule)).collect();
@@ -41,6 +40,8 @@ pub fn narrow(task: &Task, pass: &mut dyn FnMut(&Probe) -> Result<Vec<Tally>>) -
         let mut open = vec![false; blocks.len()];
         let search = |search: &mut Box<dyn Search>| search.among_blocks(&blocks, &mut open);
         let bests: Vec<_> = searches.iter_mut().map(search).collect();
+        open[0] |=
+            task.rule.fallback == Fallback::Heaviest && !blocks[0].is_run() && bests.iter().any(|best| best.0 == 0);
         if !open.contains(&true) {
             break bests;
         }
@@ -59,7 +60,7 @@ pub fn narrow(task: &Task, pass: &mut dyn FnMut(&Probe) -> Result<Vec<Tally>>) -
             lengths.best = search.length(&blocks, best.0) + best_costs.value() / LN_2;
             lengths.empty = search.length(&blocks, 0) + empty_costs.value() / LN_2;
         }
-        fits.push(fit(best, lengths));
+        fits.push(fit(&blocks, best, lengths));
     }
     Ok(fits)
 }
@@ -88,7 +89,7 @@ fn costs(model: Model, blocks: &[Block], (kept, cut): Best) -> Option<Probe> {
         windows,
         model,
         floor: cut.floor,
-        parts: parts(blocks, kept, 1.0),
-        group: parts(blocks, 0, 1.0)[1],
+        parts: parts(blocks, kept, Scale::NONE),
+        group: parts(blocks, 0, Scale::NONE)[1],
     })
 }

@@ -5,8 +5,10 @@ use hashbrown::HashMap;
 use serde::{Deserialize, Serialize};
 
 use crate::mdl::models::Model;
-use crate::mdl::numbers::block::{Block, Domain, Part};
+use crate::mdl::numbers::block::Block;
+use crate::mdl::numbers::domain::Domain;
 use crate::mdl::numbers::sum::{ExactSum, MANTISSA_BITS};
+use crate::mdl::numbers::total::Part;
 use crate::simd::prefetch_next_block;
 
 /// The keys `min..=max`, counted in slots of `2^shift`.
@@ -50,7 +52,7 @@ const LANES: usize = 2;
 fn survey_slot(key: u64, domain: Domain) -> usize {
     let bits = match domain {
         Domain::Whole => (key as f64).to_bits(),
-        Domain::Real => key,
+        Domain::Real | Domain::Odds => key,
     };
     (bits >> (MANTISSA_BITS - SLOT_BITS)) as usize
 }
@@ -120,7 +122,7 @@ impl<'a> Counter<'a> {
         let probe = self.probe;
         match probe {
             Probe::Survey(Domain::Whole) => self.survey_whole(keys),
-            Probe::Survey(Domain::Real) => {
+            Probe::Survey(Domain::Real | Domain::Odds) => {
                 for &key in keys.iter().filter(|&&key| key != 0) {
                     self.survey(key, Domain::Real);
                 }

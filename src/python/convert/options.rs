@@ -20,6 +20,7 @@ pub struct RawOptions {
     ties: String,
     if_empty: String,
     prior_rate: Option<f64>,
+    connected: bool,
     pub merge: Option<String>,
 }
 
@@ -34,6 +35,7 @@ impl RawOptions {
             ties: self.ties.parse()?,
             if_empty: self.if_empty.parse()?,
             prior_rate: self.prior_rate,
+            connected: self.connected,
         };
         options.check()?;
         Ok(options)

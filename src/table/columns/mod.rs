@@ -8,5 +8,6 @@ mod intern;
 pub mod mask;
 mod number;
 pub mod packed;
+mod refusals;
 mod suffix;
 pub mod weights;

@@ -3,6 +3,8 @@
 use arrow_array::types::{Decimal256Type, DecimalType};
 use arrow_buffer::i256;
 
+use crate::mdl::{NEARLY, odds};
+
 /// A value of any numeric type.
 pub trait Number: Copy {
     /// The key of a whole weight, and whether this is one.
@@ -78,4 +80,16 @@ impl Number for Decimal {
 pub fn real_key(weight: f64) -> (u64, bool) {
     let key = (weight + 0.0).to_bits();
     (key, key < f64::INFINITY.to_bits())
+}
+
+/// As [`real_key`], where a negative weight is a zero.
+#[inline(always)]
+pub fn positive_key(weight: f64) -> (u64, bool) {
+    (real_key(weight.max(0.0)).0, weight.is_finite())
+}
+
+/// The key of a similarity, and whether this is one.
+#[inline(always)]
+pub fn odds_key(similarity: f64) -> (u64, bool) {
+    (real_key(odds(similarity.max(0.0))).0, similarity.abs() <= 1.0 + NEARLY)
 }

@@ -11,9 +11,10 @@ use arrow_schema::DataType;
 
 use super::chunked::Chunked;
 use super::column::Column;
-use super::number::{Decimal, Number, real_key};
+use super::number::{Decimal, Number, odds_key, positive_key, real_key};
+use super::refusals::{bad_weight, not_a_score, not_numeric};
 use crate::error::{Error, Result};
-use crate::mdl::Domain;
+use crate::mdl::{Domain, Model};
 use crate::simd::vectorised;
 
 /// How weights become keys. Nulls and zeros become 0 in every case.
@@ -23,6 +24,26 @@ pub enum Reading {
     /// As `Whole`, but a weight that only a real model accepts becomes 0 too.
     WholeOrSkip,
     Real,
+    /// As `Real`, but a negative weight becomes 0 too.
+    Positive,
+    /// As `Positive`, for similarities, which become their odds.
+    Odds,
+}
+
+impl Reading {
+    /// For the weights as they are, of the rows that are edges under `models`.
+    pub fn of_sizes(has_integer_weights: bool, models: Option<&[Model]>) -> Self {
+        match models {
+            Some(models) if models.iter().all(|model| model.domain() == Domain::Odds) => Self::Positive,
+            _ if has_integer_weights => Self::Whole,
+            _ => Self::Real,
+        }
+    }
+
+    /// Whether a key is the bits of a float.
+    pub fn is_real(self) -> bool {
+        !matches!(self, Self::Whole | Self::WholeOrSkip)
+    }
 }
 
 impl From<Domain> for Reading {
@@ -30,6 +51,7 @@ impl From<Domain> for Reading {
         match domain {
             Domain::Whole => Self::Whole,
             Domain::Real => Self::Real,
+            Domain::Odds => Self::Odds,
         }
     }
 }
@@ -40,6 +62,8 @@ enum Signs {
     Refused,
     Ignored,
     Kept,
+    /// They are not edges.
+    Skipped,
 }
 
 /// A weight column.
@@ -49,6 +73,8 @@ pub struct Weights {
     data_type: DataType,
     arrays: Chunked<ArrayRef>,
     signs: Signs,
+    /// Whether the column holds keys that were read before.
+    holds_keys: bool,
 }
 
 impl Weights {
@@ -71,7 +97,27 @@ impl Weights {
             Some(coded) => arrow_select::take::take(coded.values(), coded.keys(), None),
             None => Ok(array.clone()),
         })?;
-        Ok(Self { name: column.name.clone(), data_type: data_type.clone(), arrays, signs: Signs::Refused })
+        Ok(Self {
+            name: column.name.clone(),
+            data_type: data_type.clone(),
+            arrays,
+            signs: Signs::Refused,
+            holds_keys: false,
+        })
+    }
+
+    /// For a column that holds the keys of some reading, as floats if that is a real one.
+    pub fn of_keys(self) -> Self {
+        Self { holds_keys: true, ..self }
+    }
+
+    /// Takes negative weights for zeros.
+    pub fn positive(self) -> Self {
+        Self { signs: Signs::Skipped, ..self }
+    }
+
+    fn own(&self, reading: Reading) -> Reading {
+        if self.holds_keys && reading.is_real() { Reading::Real } else { reading }
     }
 
     /// Takes each weight by its size, whatever its sign.
@@ -110,8 +156,8 @@ impl Weights {
             return None;
         }
         // The limit is the least bit pattern that is not a good weight.
-        let (keys, limit): (&[u64], u64) = match (&self.data_type, reading) {
-            (DataType::Float64, Reading::Real) => {
+        let (keys, limit): (&[u64], u64) = match (&self.data_type, self.own(reading)) {
+            (DataType::Float64, Reading::Real | Reading::Positive) => {
                 let values = array.as_primitive::<Float64Type>().values();
                 (bytemuck::cast_slice(values.get(places)?), f64::INFINITY.to_bits())
             }
@@ -132,7 +178,7 @@ impl Weights {
     /// Writes the keys of `rows` to `keys`.
     pub fn fill(&self, rows: Range<usize>, reading: Reading, keys: &mut [u64]) -> Result<()> {
         for (array, places, slots) in self.arrays.pieces(rows) {
-            let piece = Piece { name: &self.name, array, places, reading, signs: self.signs };
+            let piece = Piece { name: &self.name, array, places, reading: self.own(reading), signs: self.signs };
             let keys = &mut keys[slots];
             let decimal = |digits, scale: i8| Decimal { digits, unit: 10_i128.pow(scale as u32) };
             match self.data_type {
@@ -178,30 +224,45 @@ impl Piece<'_> {
         let numbers = values.iter().map(|&value| number(value));
         let all_good = match self.reading {
             Reading::Real => convert(numbers.clone().map(|number| real_key(number.real())), keys),
-            _ => convert(numbers.clone().map(N::whole), keys),
+            Reading::Positive => convert(numbers.clone().map(|number| positive_key(number.real())), keys),
+            Reading::Odds => convert(numbers.clone().map(|number| odds_key(number.real())), keys),
+            Reading::Whole | Reading::WholeOrSkip => convert(numbers.clone().map(N::whole), keys),
         };
         let nulls = self.array.nulls().filter(|nulls| nulls.null_count() > 0);
         if all_good && nulls.is_none() && self.signs != Signs::Kept {
             return Ok(());
         }
-        for ((key, number), place) in keys.iter_mut().zip(numbers).zip(self.places.clone()) {
+        let are_scores = || {
+            let is_null = |place| nulls.is_some_and(|nulls| nulls.is_null(place));
+            numbers.clone().zip(self.places.clone()).all(|(number, place)| is_null(place) || odds_key(number.real()).1)
+        };
+        for ((key, number), place) in keys.iter_mut().zip(numbers.clone()).zip(self.places.clone()) {
             if nulls.is_some_and(|nulls| nulls.is_null(place)) {
                 *key = 0;
             } else if !all_good || self.signs == Signs::Kept {
-                *key = self.checked_key(number)?;
+                *key = self.checked_key(number, are_scores)?;
             }
         }
         Ok(())
     }
 
-    fn checked_key(&self, number: impl Number) -> Result<u64> {
-        let is_negated = self.signs != Signs::Refused && number.real() < 0.0;
-        let (size, whole) =
-            if is_negated { (-number.real(), number.whole_size()) } else { (number.real(), number.whole()) };
+    /// `are_scores` tells whether the weights around this one could be similarities.
+    fn checked_key(&self, number: impl Number, are_scores: impl Fn() -> bool) -> Result<u64> {
+        let real = number.real();
+        let is_skipped = self.signs == Signs::Skipped || self.reading == Reading::Positive;
+        if self.reading == Reading::Odds && real.is_finite() {
+            let (key, is_score) = odds_key(real);
+            return if is_score { Ok(key) } else { Err(not_a_score(self.name, &number.show())) };
+        } else if is_skipped && real < 0.0 && real.is_finite() {
+            return Ok(0);
+        }
+        let is_negated = self.signs != Signs::Refused && real < 0.0;
+        let (size, whole) = if is_negated { (-real, number.whole_size()) } else { (real, number.whole()) };
         let key = match (self.reading, real_key(size), whole) {
-            (Reading::Real, (key, true), _) | (Reading::Whole | Reading::WholeOrSkip, (_, true), (key, true)) => key,
+            (Reading::Real | Reading::Positive, (key, true), _)
+            | (Reading::Whole | Reading::WholeOrSkip, (_, true), (key, true)) => key,
             (Reading::WholeOrSkip, (_, true), _) => 0,
-            _ => return Err(bad_weight(self.name, size, &number.show())),
+            _ => return Err(bad_weight(self.name, size, &number.show(), are_scores())),
         };
         match self.signs {
             Signs::Kept if key > 0 => (key.checked_mul(2).map(|key| key + u64::from(!is_negated))).ok_or_else(|| {
@@ -223,39 +284,4 @@ fn convert(checked: impl Iterator<Item = (u64, bool)>, keys: &mut [u64]) -> bool
         *slot = key;
         all_good & good
     })
-}
-
-#[cold]
-fn bad_weight(column: &str, weight: f64, shown: &str) -> Error {
-    let problem = if weight.is_nan() {
-        "which is not a number; drop those rows, or make their weight null".into()
-    } else if weight.is_infinite() {
-        "which is infinite; weights must be finite, so drop or cap those rows".into()
-    } else if weight < 0.0 {
-        "which is negative; drop those rows, or use the absolute value".into()
-    } else if weight >= u64::MAX as f64 {
-        format!(
-            "which is above {}, the largest whole weight; use the \"exponential\" model, or a larger unit",
-            u64::MAX
-        )
-    } else {
-        "which has a fraction, and this model needs whole numbers; \
-         use the \"exponential\" or \"auto\" model, or scale and round the weights"
-            .into()
-    };
-    Error::Data(format!("column {column:?} has the weight {shown}, {problem}"))
-}
-
-fn not_numeric(column: &Column, data_type: &DataType) -> Error {
-    let kind = if data_type.is_string() {
-        let text = super::ids::Ids::new(column).ok().and_then(|ids| ids.first_text());
-        text.map_or("text".into(), |text| format!("text, such as {text:?}"))
-    } else {
-        format!("values of type {data_type}")
-    };
-    Error::Data(format!(
-        "column {:?} holds {kind}, but weights must be numeric; \
-         cast it to a number type, or name another column as the weight",
-        column.name
-    ))
 }

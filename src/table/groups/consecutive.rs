@@ -47,6 +47,10 @@ impl<'a> Consecutive<'a> {
                 totals.entry(self.edges.network(row as usize)).or_default().add_group(fits);
             }
         }
+        if !self.with_lengths {
+            let split = |cuts: &Vec<Cut>| cuts.iter().filter(|cut| cut.ties > 0).count() as u64;
+            totals.entry(0).or_default().add_split_groups(self.cuts.iter().map(split));
+        }
         for (network, totals) in totals {
             self.outcome.add(network, &totals);
         }

@@ -29,6 +29,8 @@ pub struct Totals {
     pub key_sum: u128,
     /// For each model, the best and the empty length.
     lengths: Vec<[ExactSum; 2]>,
+    /// For each model, the groups whose cut fell among equal weights.
+    split_groups: Vec<u64>,
 }
 
 impl Totals {
@@ -43,12 +45,23 @@ impl Totals {
             best.add(fit.lengths.best);
             empty.add(fit.lengths.empty);
         }
+        self.add_split_groups(fits.iter().map(|fit| u64::from(fit.cut.ties > 0)));
+    }
+
+    pub fn add_split_groups(&mut self, counts: impl ExactSizeIterator<Item = u64>) {
+        self.split_groups.resize(self.split_groups.len().max(counts.len()), 0);
+        self.split_groups.iter_mut().zip(counts).for_each(|(sum, count)| *sum += count);
+    }
+
+    pub fn split_groups(&self, model: usize) -> u64 {
+        self.split_groups.get(model).copied().unwrap_or(0)
     }
 
     fn merge(&mut self, other: &Self) {
         self.groups += other.groups;
         self.arcs += other.arcs;
         self.key_sum += other.key_sum;
+        self.add_split_groups(other.split_groups.iter().copied());
         self.lengths.resize(self.lengths.len().max(other.lengths.len()), Default::default());
         let theirs = other.lengths.iter().flatten();
         for (sum, other) in self.lengths.iter_mut().flatten().zip(theirs) {
@@ -66,13 +79,13 @@ impl Totals {
 pub struct Outcome {
     /// The rows that each model keeps.
     pub masks: Vec<Mutex<Mask>>,
-    /// For each network, if the task asks for lengths.
+    /// For each network if the task asks for lengths, and else for all as one.
     totals: Mutex<Vec<Totals>>,
 }
 
 impl Outcome {
     pub fn new(task: &Task, rows: usize, networks: usize) -> Self {
-        let networks = if task.with_lengths { networks } else { 0 };
+        let networks = if task.with_lengths { networks } else { 1 };
         Self {
             masks: task.models.iter().map(|_| Mutex::new(Mask::none(rows))).collect(),
             totals: Mutex::new(vec![Totals::default(); networks]),
@@ -80,7 +93,9 @@ impl Outcome {
     }
 
     pub fn add(&self, network: usize, totals: &Totals) {
-        if let Some(sum) = lock(&self.totals).get_mut(network) {
+        let mut sums = lock(&self.totals);
+        let place = if sums.len() == 1 { 0 } else { network };
+        if let Some(sum) = sums.get_mut(place) {
             sum.merge(totals);
         }
     }

@@ -15,6 +15,11 @@ pub trait Table: Rows {
     /// Whether the type of the weights rules out fractions.
     fn has_integer_weights(&self) -> bool;
 
+    /// The bytes that may be held beside the edges, if there is a limit.
+    fn room(&self) -> Option<usize> {
+        None
+    }
+
     /// Fits every group, and records the results in `outcome`.
     fn fit_groups(&self, grouping: Grouping, request: &Request, outcome: &Outcome) -> Result<()>;
 }

@@ -154,9 +154,10 @@ impl Chunk {
         for Self { keys, numbers: more, networks, ends: [near, far] } in chunks {
             numbers.extend(more);
             of_row.extend(networks.into_iter().map(|network| network as u32));
-            columns[0].push(match reading {
-                Reading::Real => Arc::new(Float64Array::from(bytemuck::cast_vec::<_, f64>(keys))),
-                _ => Arc::new(UInt64Array::from(keys)),
+            columns[0].push(if reading.is_real() {
+                Arc::new(Float64Array::from(bytemuck::cast_vec::<_, f64>(keys)))
+            } else {
+                Arc::new(UInt64Array::from(keys))
             });
             columns[1].push(near);
             columns[2].push(far);
@@ -167,7 +168,7 @@ impl Chunk {
         Ok(Edges {
             networks: networks.map(|count| Networks { of_row, count }),
             numbers: RowNumbers::Listed(numbers),
-            ..Edges::new(Weights::new(&weights)?, Some(ends), workers)
+            ..Edges::new(Weights::new(&weights)?.of_keys(), Some(ends), workers)
         })
     }
 }
