@@ -14,7 +14,9 @@ import lazy
 import on_disk
 import on_spark
 import polars as pl
+import similarity
 import text
+import useful
 
 SUITES = {
     "masks": in_memory.run,
@@ -25,6 +27,8 @@ SUITES = {
     "awkward": on_disk.run_awkward,
     "lazy": lazy.run,
     "text": text.run,
+    "useful": useful.run,
+    "similarity": similarity.run,
     "peers": graphs.run_peers,
     "graphs": graphs.run_large,
     "spark": on_spark.run,
