@@ -30,3 +30,12 @@ def test_a_matrix_of_correlations(command):
     written = pl.read_csv("out.csv")
     assert len(written) == (np.triu(cells) > 0).sum()
     assert written.filter(pl.col("source") == pl.col("target"))["kept"].all()
+
+
+@pytest.mark.parametrize("flags", [[], ["--merge=sum"], ["--connected"]])
+def test_correlations_by_their_size(command, flags):
+    weights = [0.9, -0.88, 0.3, 0.25, -0.2, 0.1, 0.05, None]
+    pl.DataFrame({"source": "oil", "target": list("abcdefgh"), "weight": weights}).write_csv("in.csv")
+    said = command("extract", "in.csv", "-o", "out.csv", "--absolute", "--model=similarity", *flags).stderr
+    assert pl.read_csv("out.csv")["weight"].to_list() == weights[: 7 if "--connected" in flags else 2]
+    assert "of 7 edges" in said

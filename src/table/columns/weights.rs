@@ -224,8 +224,8 @@ impl Piece<'_> {
         let numbers = values.iter().map(|&value| number(value));
         let all_good = match self.reading {
             Reading::Real => convert(numbers.clone().map(|number| real_key(number.real())), keys),
-            Reading::Positive => convert(numbers.clone().map(|number| positive_key(number.real())), keys),
-            Reading::Odds => convert(numbers.clone().map(|number| odds_key(number.real())), keys),
+            Reading::Positive => convert(numbers.clone().map(|number| positive_key(self.score(number))), keys),
+            Reading::Odds => convert(numbers.clone().map(|number| odds_key(self.score(number))), keys),
             Reading::Whole | Reading::WholeOrSkip => convert(numbers.clone().map(N::whole), keys),
         };
         let nulls = self.array.nulls().filter(|nulls| nulls.null_count() > 0);
@@ -246,14 +246,20 @@ impl Piece<'_> {
         Ok(())
     }
 
+    /// The weight for a reading that would pass over a negative one.
+    #[inline(always)]
+    fn score(&self, number: impl Number) -> f64 {
+        if self.signs == Signs::Ignored { number.real().abs() } else { number.real() }
+    }
+
     /// `are_scores` tells whether the weights around this one could be similarities.
     fn checked_key(&self, number: impl Number, are_scores: impl Fn() -> bool) -> Result<u64> {
         let real = number.real();
         let is_skipped = self.signs == Signs::Skipped || self.reading == Reading::Positive;
         if self.reading == Reading::Odds && real.is_finite() {
-            let (key, is_score) = odds_key(real);
+            let (key, is_score) = odds_key(self.score(number));
             return if is_score { Ok(key) } else { Err(not_a_score(self.name, &number.show())) };
-        } else if is_skipped && real < 0.0 && real.is_finite() {
+        } else if is_skipped && self.score(number) < 0.0 && real.is_finite() {
             return Ok(0);
         }
         let is_negated = self.signs != Signs::Refused && real < 0.0;
