@@ -120,6 +120,8 @@ def test_sif():
         ("*Vertices 2\n*Arcs\n1\n", "line 3.*too few fields"),
         ("*Vertices 2\n*Arcs\n1 2 5kg\n", "from '1' to '2' has the weight '5kg'"),
         ('{"nodes": [], "links": [{"source": 1}]}', "'target' is missing"),
+        ('// ours\n{"nodes": [], "links": []}', "could not be read as node-link JSON"),
+        ('<?xml version="1.0" encoding="utf-16"?><graphml/>', "not in the encoding that it declares"),
         ('{\n"rows": []}', "no list of"),
         ('<?xml version="1.0"?>\n<graphml>', "could not be read as GraphML"),
         ('Creator "x"\ngraph\n[\n', "could not be read as GML"),
@@ -196,3 +198,8 @@ def test_rarer_spellings(text):
 def test_no_edge_is_lost_in_silence():
     with pytest.raises(pb.BackboneError, match="finds 0 of its 1 edges"):
         scan(NESTED.format(""))
+
+
+def test_a_null_weight_is_not_an_absent_one():
+    links = [{"source": 1, "target": 2, "value": None}, {"source": 1, "target": 3}]
+    assert scan(json.dumps({"links": links})) == [(1, 2, None), (1, 3, 1)]

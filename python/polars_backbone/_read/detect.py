@@ -40,7 +40,7 @@ def open_reader(file: InputFile, form: Form) -> Reader:
     refuse_binary(file)
     encoding = form.encoding or detect_encoding(file)
     start = re.sub(r"\r\n?", "\n", file.start.decode(encoding, "ignore")).lstrip("\ufeff")
-    uncommented = re.sub(r"(?m)^[ \t]*[#%].*", "", start).lstrip()
+    uncommented = re.sub(r"(?m)^[ \t]*([#%]|// ).*", "", start).lstrip()
     if kind := _xml_kind(file, start):
         return GraphFile(file, encoding, form, kind)
     refuse_text(file, uncommented)
@@ -71,6 +71,8 @@ def _xml_kind(file: InputFile, start: str) -> str | None:
         return None
     with file.open() as data:
         root = root_of(file, data)
+    if root is None and re.search(r"<(graphml|gexf)\b", start):
+        raise file.error("is XML that is faulty, or not in the encoding that it declares; save it again as UTF-8")
     if root not in _XML_ROOTS:
         what = "a web page" if re.search(r"(?i)<(!doctype )?html", start) else "XML that is not GraphML or GEXF"
         raise file.error(f"is {what}; check that it is the right file, or export its edges as CSV")

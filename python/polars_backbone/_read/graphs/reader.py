@@ -63,10 +63,15 @@ class GraphFile(Reader):
         ends = Form(form.source or "source", form.target or "target", form.weight)
         self.roles = find_roles(file.name, list(columns), ends)
         if (weight := self.roles.weight) is not None:
-            if absent := columns[weight].count(None):
+            attribute = dict(zip(list(columns)[2:], attributes, strict=True)).get(weight)
+            is_absent = [attribute is not None and attribute not in found for *_, found in graph.edges]
+            if absent := sum(is_absent):
                 # Gephi leaves out a weight of 1.
                 self.notices.append(f"{absent:,} of the edges in {file.name} have no {weight!r}, so each weighs 1.")
-            columns[weight] = ["1" if value is None else as_text(value).strip() for value in columns[weight]]
+            columns[weight] = [
+                "1" if lacks else None if value is None else as_text(value).strip()
+                for lacks, value in zip(is_absent, columns[weight], strict=True)
+            ]
             for (source, target, _), value in zip(graph.edges, columns[weight], strict=True):
                 if not (is_number(value) or is_missing(value) or value in form.null_values):
                     problem = f"the edge from {source!r} to {target!r} has the weight {value[:60]!r}"
