@@ -25,6 +25,7 @@ mod in_memory;
 mod job;
 mod lists;
 mod mdl;
+mod nested;
 #[cfg(feature = "python")]
 mod network;
 mod options;

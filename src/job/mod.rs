@@ -10,7 +10,6 @@ mod input;
 mod leftovers;
 mod merge;
 mod monitor;
-mod nested;
 mod output;
 mod report;
 mod run;

@@ -7,10 +7,10 @@ use arrow_array::{RecordBatch, UInt32Array};
 use super::edges::store::Store;
 use super::edges::streamed::Streamed;
 use super::input::files::Files;
-use super::nested::compact;
 use super::settings::Job;
 use crate::error::Result;
 use crate::mdl::Model;
+use crate::nested::compact;
 use crate::table::{self, Summary};
 
 impl Job {

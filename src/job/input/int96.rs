@@ -11,7 +11,7 @@ use super::file::decode;
 use super::files::{Files, place_among};
 use super::schema::parquet_types::{is_int96, leaf_nodes};
 use crate::error::{Error, Result};
-use crate::job::nested::map_leaves;
+use crate::nested::map_leaves;
 use crate::table::{MORSEL, stretches};
 
 fn nanoseconds(stamp: &Int96) -> i128 {

@@ -12,7 +12,7 @@ use hashbrown::HashMap;
 
 use crate::error::{Error, Result};
 use crate::job::input::schema::arrow_types::{values_of, with_codes_for};
-use crate::job::nested::compact;
+use crate::nested::compact;
 use crate::table::{Column, Ids};
 
 const BYTES_PER_ENTRY: usize = 96;

@@ -10,7 +10,7 @@ use crate::job::input::schema::arrow_types::holds_bytes;
 use crate::job::input::schema::column::InputColumn;
 use crate::job::input::schema::parquet_types::{Loss, UNKNOWN_TYPE};
 use crate::job::input::schema::polars::is_from_polars;
-use crate::job::nested::{all_fields, children};
+use crate::nested::{all_fields, children};
 
 /// An output whose name ends in one of these is Arrow IPC, and any other is Parquet.
 pub const IPC_SUFFIXES: [&str; 3] = [".arrow", ".ipc", ".feather"];

@@ -11,7 +11,7 @@ use arrow_schema::{Schema, SchemaRef};
 use super::sink::{Problem, Sink};
 use crate::job::input::formats::stored::StoredRows;
 use crate::job::input::schema::metadata::FOOTER_KEY;
-use crate::job::nested::{compact, map_leaf_arrays};
+use crate::nested::{compact, map_leaf_arrays};
 use crate::parallel::{lock, unlock};
 
 /// All the batches of a dictionary column must share one dictionary.

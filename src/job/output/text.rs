@@ -12,7 +12,7 @@ use arrow_schema::{Field, TimeUnit};
 
 use crate::error::{Error, Result};
 use crate::job::input::schema::arrow_types::values_of;
-use crate::job::nested::{children, map_leaf_arrays, map_leaves};
+use crate::nested::{children, map_leaf_arrays, map_leaves};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Style {

@@ -16,7 +16,7 @@ use crate::job::edges::store::Store;
 use crate::job::input::schema::arrow_types::{holds_bytes, with_codes_for, with_wide_codes};
 use crate::job::input::schema::column::InputColumn;
 use crate::job::input::schema::polars::is_from_polars;
-use crate::job::nested::{leaves, map_leaf_arrays, map_leaves};
+use crate::nested::{leaves, map_leaf_arrays, map_leaves};
 
 /// Each Parquet row group repeats up to this many categories. If there are more, it has only those of its own input.
 const MOST_REPEATED: usize = 1 << 16;

@@ -16,7 +16,7 @@ use super::ipc_index::Index;
 use super::mapped::Mapped;
 use crate::error::Error;
 use crate::job::input::schema::column::InputColumn;
-use crate::job::nested::{children, leaves};
+use crate::nested::{children, leaves};
 use crate::parallel::lock;
 use crate::table::stretches;
 

@@ -17,7 +17,7 @@ use super::stored::LeafReader;
 use crate::job::input::schema::arrow_types::{holds_bytes, values_of, with_wide_codes};
 use crate::job::input::schema::column::InputColumn;
 use crate::job::input::schema::parquet_types::{is_int96, leaf_nodes, level_maps};
-use crate::job::nested::{leaves, map_leaves};
+use crate::nested::{leaves, map_leaves};
 
 pub const MAGIC: &[u8] = b"PAR1";
 

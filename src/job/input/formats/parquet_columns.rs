@@ -12,7 +12,7 @@ use parquet::schema::types::Type;
 use crate::job::input::schema::arrow_types::holds_bytes;
 use crate::job::input::schema::column::{InputColumn, Nulls};
 use crate::job::input::schema::parquet_types::{is_int96, leaf_nodes, loss};
-use crate::job::nested::{leaves, map_leaves};
+use crate::nested::{leaves, map_leaves};
 
 pub fn columns(footer: &ArrowReaderMetadata) -> Vec<InputColumn> {
     let (hints, mut first_leaf) = (arrow_schema(footer.metadata()), 0);

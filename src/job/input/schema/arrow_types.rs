@@ -5,7 +5,7 @@ use arrow_schema::extension::{EXTENSION_TYPE_METADATA_KEY, EXTENSION_TYPE_NAME_K
 use arrow_schema::{DECIMAL128_MAX_PRECISION, DECIMAL256_MAX_PRECISION, Field};
 
 use super::polars;
-use crate::job::nested::{children, map_leaves, with_children};
+use crate::nested::{children, map_leaves, with_children};
 
 /// These only say more about their storage, and some writers leave them out. Others give it its meaning.
 const OPTIONAL_EXTENSIONS: [&str; 3] = ["arrow.json", "arrow.uuid", "geoarrow.wkb"];

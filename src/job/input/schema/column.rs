@@ -7,7 +7,7 @@ use serde_json::Value;
 use super::arrow_types::common_field;
 use super::parquet_types::{Loss, common_stored, has_utc_time, optional};
 use super::{geo, pandas};
-use crate::job::nested::leaves;
+use crate::nested::leaves;
 
 #[derive(Clone)]
 pub struct InputColumn {

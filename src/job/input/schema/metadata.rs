@@ -6,7 +6,7 @@ use serde_json::Value;
 use super::column::InputColumn;
 use super::pandas::RangeIndex;
 use super::{geo, pandas, spark};
-use crate::job::nested::leaves;
+use crate::nested::leaves;
 
 /// The key under which a job describes its run in a footer. It is true of that file alone.
 pub const FOOTER_KEY: &str = "polars_backbone";

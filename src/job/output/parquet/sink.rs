@@ -21,9 +21,9 @@ use crate::job::input::formats::stored::StoredRows;
 use crate::job::input::schema::arrow_types::{values_of, with_wide_codes};
 use crate::job::input::schema::column::InputColumn;
 use crate::job::input::schema::metadata::FOOTER_KEY;
-use crate::job::nested::children;
 use crate::job::output::categories::Categories;
 use crate::job::output::sink::{Problem, Sink};
+use crate::nested::children;
 use crate::parallel::{lock, unlock};
 
 pub struct OutputColumn {
