@@ -4,14 +4,13 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use arrow_array::cast::AsArray;
-use arrow_array::types::{Float16Type, Float32Type, Float64Type};
-use arrow_array::{Array, ArrayRef, BinaryArray, BinaryViewArray, Float64Array, LargeBinaryArray};
+use arrow_array::{Array, ArrayRef, BinaryArray, BinaryViewArray, LargeBinaryArray};
 use arrow_buffer::{NullBuffer, ScalarBuffer};
-use arrow_row::{RowConverter, SortField};
 use arrow_schema::DataType;
 
 use super::chunked::Chunked;
 use super::column::Column;
+use super::encode::encode;
 use crate::error::{Error, Result};
 
 /// One id. Nulls sort first, and text sorts by its bytes.
@@ -133,29 +132,17 @@ impl Chunk {
     }
 }
 
-/// Text and binary are read in place. Other types are encoded as bytes that sort as they do.
+/// Text and binary are read in place. Other types are encoded.
 fn bytes_of(array: &ArrayRef) -> Result<Values> {
-    // −0 equals 0, and every NaN equals every other, as in a Polars group.
-    let tidy = |x: f64| if x.is_nan() { f64::NAN } else { x + 0.0 };
-    let floats: Float64Array = match array.data_type() {
-        DataType::Utf8View => return Ok(Values::Views(array.as_string_view().clone().to_binary_view())),
-        DataType::BinaryView => return Ok(Values::Views(array.as_binary_view().clone())),
-        DataType::Utf8 => return Ok(Values::Short(array.as_string::<i32>().clone().into())),
-        DataType::Binary => return Ok(Values::Short(array.as_binary().clone())),
-        DataType::LargeUtf8 => return Ok(Values::Long(array.as_string::<i64>().clone().into())),
-        DataType::LargeBinary => return Ok(Values::Long(array.as_binary().clone())),
-        DataType::Float16 => array.as_primitive::<Float16Type>().unary(|x| tidy(x.into())),
-        DataType::Float32 => array.as_primitive::<Float32Type>().unary(|x| tidy(x.into())),
-        DataType::Float64 => array.as_primitive::<Float64Type>().unary(tidy),
-        _ => return encoded(array.clone()),
-    };
-    encoded(Arc::new(floats))
-}
-
-fn encoded(array: ArrayRef) -> Result<Values> {
-    let converter = RowConverter::new(vec![SortField::new(array.data_type().clone())])?;
-    let rows = converter.convert_columns(&[array])?;
-    Ok(Values::Long(LargeBinaryArray::from_iter_values(rows.iter())))
+    Ok(match array.data_type() {
+        DataType::Utf8View => Values::Views(array.as_string_view().clone().to_binary_view()),
+        DataType::BinaryView => Values::Views(array.as_binary_view().clone()),
+        DataType::Utf8 => Values::Short(array.as_string::<i32>().clone().into()),
+        DataType::Binary => Values::Short(array.as_binary().clone()),
+        DataType::LargeUtf8 => Values::Long(array.as_string::<i64>().clone().into()),
+        DataType::LargeBinary => Values::Long(array.as_binary().clone()),
+        _ => Values::Long(encode(array)?),
+    })
 }
 
 /// An id column.

@@ -3,6 +3,7 @@
 pub mod chunked;
 pub mod codes;
 pub mod column;
+mod encode;
 pub mod ids;
 mod intern;
 pub mod mask;
