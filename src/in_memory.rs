@@ -71,7 +71,7 @@ pub fn fit<W: Weight>(weights: &[W], options: &Options) -> Result<Fit<W>> {
         Some(model) => model,
         None => table::select(&edges, &options)?.choices[0].model,
     };
-    let (found, lightest_kept) = table::fit_column(&edges, &model, options.rule())?;
+    let (found, lightest_kept) = table::fit_stretches(&edges, &[0, edges.len()], &model, options.rule())?[0];
     Ok(Fit {
         model,
         edges: found.edges,

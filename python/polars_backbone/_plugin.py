@@ -32,7 +32,6 @@ def call(function: str, inputs: Sequence[pl.Expr], arguments: dict[str, Any], **
         args=inputs,
         kwargs=arguments,
         pass_name_to_apply=True,
-        use_abs_path=True,
         **flags,
     )
 

@@ -37,7 +37,11 @@ impl<'a> Fitter<'a> {
         if self.searches.is_empty() {
             return Ok(&self.fits);
         }
-        if keys.is_empty() || keys.len() > Self::MOST_SORTED {
+        if keys.is_empty() {
+            self.fits.resize(self.searches.len(), GroupFit::EMPTY);
+            return Ok(&self.fits);
+        }
+        if keys.len() > Self::MOST_SORTED {
             self.fits = narrow(&self.task, &mut |probe| {
                 let mut counter = Counter::new(probe);
                 counter.add(keys);

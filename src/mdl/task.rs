@@ -44,6 +44,11 @@ pub struct GroupFit {
     pub lengths: Lengths,
 }
 
+impl GroupFit {
+    pub(super) const EMPTY: Self =
+        Self { edges: 0, key_sum: 0, backbone_edges: 0, cut: Cut::NONE, lengths: Lengths { best: 0.0, empty: 0.0 } };
+}
+
 /// Description lengths in bits.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Lengths {

@@ -9,7 +9,7 @@ use arrow_buffer::BooleanBuffer;
 use crate::error::Result;
 use crate::mdl::ExactSum;
 use crate::options::Direction;
-use crate::table::{Codes, Edges, Ids, Mask, Reading, compare_ties, list_by_group};
+use crate::table::{Codes, Edges, Mask, Reading, compare_ties, list_by_group};
 
 /// Groups in one piece of work.
 const STRIDE: usize = 1 << 10;
@@ -51,9 +51,9 @@ fn lower(least: &mut [f64], table: &Edges, keys: &[u64], groups: &[u32], back: O
     Ok(())
 }
 
-/// `p` for each row, within the rows that agree in `by`. A row that is no edge has 1.
-pub fn pvalues(table: &Edges, by: &[Ids]) -> Result<Vec<f64>> {
-    let groups = Codes::of_key(by, &table.workers)?.numbers(table.len(), &table.workers)?;
+/// `p` for each row, within its group. A row that is no edge has 1.
+pub fn pvalues(table: &Edges, groups: Codes) -> Result<Vec<f64>> {
+    let groups = groups.numbers(table.len(), &table.workers)?;
     let mut least = vec![0.0; table.len()];
     lower(&mut least, table, &table.keys(Reading::Real)?, &groups, None)?;
     Ok(least.into_iter().map(f64::exp).collect())

@@ -4,6 +4,7 @@ mod convert;
 mod expressions;
 mod files;
 mod input_rules;
+mod inputs;
 mod janitor;
 mod job;
 mod network;

@@ -13,7 +13,6 @@ use serde::Deserialize;
 use super::convert::options::RawOptions;
 use super::convert::records;
 use super::convert::series::{to_column, to_series};
-use super::expressions::Inputs;
 use super::signals::Held;
 use super::tables::Layout;
 use super::watch::watch;
@@ -50,17 +49,6 @@ impl<T: Send + 'static> Arguments<T> {
 
 fn mask_series(mask: BooleanBuffer) -> PolarsResult<Series> {
     to_series("", &BooleanArray::from(mask))
-}
-
-#[derive(Deserialize)]
-struct Keys {
-    keys: usize,
-}
-
-#[polars_expr(output_type = Float64)]
-fn disparity_pvalue(inputs: &[Series], kwargs: Keys) -> PolarsResult<Series> {
-    let Inputs { edges, keys, nulls } = Inputs::new(inputs, kwargs.keys)?;
-    to_series(inputs[0].name(), &Float64Array::new(disparity::pvalues(&edges, &keys)?.into(), nulls))
 }
 
 #[derive(Deserialize)]

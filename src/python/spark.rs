@@ -11,7 +11,7 @@ use serde::Deserialize;
 use super::convert::json::{from_json, to_json};
 use super::convert::options::RawOptions;
 use super::convert::series::to_series;
-use super::expressions::Inputs;
+use super::inputs::Inputs;
 use crate::error::{Error, Result};
 use crate::mdl::{Counter, Domain, Model, Probe, Tally, Task, narrow, shortest_first};
 use crate::table;
@@ -59,7 +59,7 @@ fn cuts_type(_: &[Field]) -> PolarsResult<Field> {
 /// The cut of each group in a bucket, under each model.
 #[polars_expr(output_type_func = cuts_type)]
 fn group_thresholds(inputs: &[Series], kwargs: Bucket) -> PolarsResult<Series> {
-    let Inputs { edges, keys, .. } = Inputs::new(inputs, kwargs.keys)?;
+    let Inputs { edges, keys, .. } = Inputs::new(inputs, Some(kwargs.keys))?;
     cuts_series(&with_task(&kwargs.options, kwargs.with_lengths, |task| table::group_thresholds(&edges, &keys, task))?)
 }
 
@@ -72,7 +72,7 @@ struct Pass {
 /// Counts a probe over some weights of one large group.
 #[polars_expr(output_type = String)]
 fn tally(inputs: &[Series], kwargs: Pass) -> PolarsResult<Series> {
-    let (edges, probe) = (Inputs::new(inputs, 0)?.edges, from_json(&kwargs.probe)?);
+    let (edges, probe) = (Inputs::new(inputs, Some(0))?.edges, from_json(&kwargs.probe)?);
     let (mut counter, domain) = (Counter::new(&probe), if kwargs.real { Domain::Real } else { Domain::Whole });
     edges.read(0..edges.len(), domain.into(), Side::Forward, |_, keys| counter.add(keys))?;
     to_series("", &LargeStringArray::from(vec![to_json(&counter.finish())]))

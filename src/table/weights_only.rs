@@ -3,17 +3,16 @@
 use arrow_buffer::BooleanBuffer;
 
 use super::columns::codes::Codes;
-use super::columns::ids::Ids;
 use super::groups::outcome::Outcome;
 use super::groups::strategy::fit_by;
 use super::rows::edges::Edges;
 use crate::error::Result;
 use crate::mdl::{Fitter, Task};
 
-/// The backbone of each group of rows that agree in `keys`.
-pub fn mask_by(edges: &Edges, keys: &[Ids], task: Task) -> Result<BooleanBuffer> {
+/// The backbone of each group.
+pub fn mask_by(edges: &Edges, groups: Codes, task: Task) -> Result<BooleanBuffer> {
     let outcome = Outcome::new(&task, edges.len(), 1);
-    fit_by(edges, &[Codes::of_key(keys, &edges.workers)?], &task.into(), &outcome)?;
+    fit_by(edges, &[groups], &task.into(), &outcome)?;
     Ok(outcome.finish().0.remove(0))
 }
 

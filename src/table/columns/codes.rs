@@ -22,6 +22,9 @@ pub enum Codes<'a> {
         ids: &'a Ids,
         prefix: usize,
     },
+    /// The groups lie one after another. These are their first rows, and then the number of rows.
+    #[cfg(feature = "python")]
+    Stretches(&'a [usize]),
     Numbers(Cow<'a, [u32]>),
 }
 
@@ -55,6 +58,11 @@ impl<'a> Codes<'a> {
             key = key.paired_with(next, ids.len(), workers)?.remove(0);
         }
         Ok(key)
+    }
+
+    #[cfg(feature = "python")]
+    pub fn of_stretches(starts: &'a [usize]) -> Self {
+        if starts.len() > 2 { Self::Stretches(starts) } else { Self::Same }
     }
 
     fn interned(columns: &[&'a Ids], workers: &Workers) -> Result<Vec<Self>> {
@@ -122,6 +130,15 @@ impl<'a> Codes<'a> {
             Self::Same => codes.fill(0),
             Self::Native { ids, bias } => ids.fill_words(rows, *bias, codes),
             Self::Suffix { ids, prefix } => suffix::fill(ids, *prefix, rows, codes),
+            #[cfg(feature = "python")]
+            Self::Stretches(starts) => {
+                let (mut group, mut row) = (starts.partition_point(|&start| start <= rows.start), rows.start);
+                while row < rows.end {
+                    let end = starts[group].min(rows.end);
+                    codes[row - rows.start..end - rows.start].fill(group as u64);
+                    (group, row) = (group + 1, end);
+                }
+            }
             Self::Numbers(numbers) => {
                 for (code, &number) in codes.iter_mut().zip(&numbers[rows]) {
                     *code = number.into();

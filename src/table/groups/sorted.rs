@@ -5,6 +5,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::consecutive::Consecutive;
 use super::outcome::{Outcome, Request};
+use super::single::fit_single;
 use super::ties;
 use crate::error::Result;
 use crate::mdl::Cut;
@@ -12,14 +13,18 @@ use crate::simd::vectorised;
 use crate::table::columns::codes::Codes;
 use crate::table::columns::mask::{for_each_bit, push_bits};
 use crate::table::rows::edges::{Edges, Side};
+use crate::table::rows::passes::Span;
 
 /// Rows that fit in a core's own cache, with their scratch space.
 const STRETCH: usize = 1 << 13;
+/// A group of more rows is a stretch to itself, and is counted where it stands. Other stretches
+/// are shorter than this and one `STRETCH` together.
+const LARGE_GROUP: usize = 1 << 16;
 
 /// If the codes never fall: the starts of stretches of whole groups, and then the end of the last.
 pub fn stretches(edges: &Edges, codes: &Codes) -> Result<Option<Vec<usize>>> {
     let is_sorted = AtomicBool::new(true);
-    let starts = edges.workers.map(edges.len().div_ceil(STRETCH), |words: &mut Vec<u64>, index| {
+    let changes = edges.workers.map(edges.len().div_ceil(STRETCH), |words: &mut Vec<u64>, index| {
         if !is_sorted.load(Ordering::Relaxed) {
             return Ok(None);
         }
@@ -33,16 +38,29 @@ pub fn stretches(edges: &Edges, codes: &Codes) -> Result<Option<Vec<usize>>> {
         ) {
             is_sorted.store(false, Ordering::Relaxed);
         }
-        Ok(words.iter().position(|&code| code != words[0]).map(|place| rows.start + place))
+        let first = words.iter().position(|&code| code != words[0]);
+        let last = words.iter().rposition(|&code| code != words[words.len() - 1]);
+        Ok(first.zip(last).map(|(first, last)| [rows.start + first, rows.start + last + 1]))
     })?;
-    let starts = std::iter::once(0).chain(starts.into_iter().flatten()).chain([edges.len()]);
-    Ok(is_sorted.into_inner().then(|| starts.collect()))
+    let (mut starts, mut last_group) = (vec![0], 0);
+    for [first, last] in changes.into_iter().flatten().chain([[edges.len(); 2]]) {
+        if first - last_group > LARGE_GROUP {
+            starts.push(last_group);
+        }
+        starts.push(first);
+        last_group = last;
+    }
+    starts.dedup();
+    Ok(is_sorted.into_inner().then_some(starts))
 }
 
 pub fn fit_groups(edges: &Edges, codes: &Codes, starts: &[usize], request: &Request, outcome: &Outcome) -> Result<()> {
     let init = || (Consecutive::new(edges, request, outcome), Stretch::default());
     let fitted = edges.workers.fold(starts.len() - 1, init, |(consecutive, stretch), index| {
         let rows = starts[index]..starts[index + 1];
+        if rows.len() > LARGE_GROUP + STRETCH {
+            return fit_single(&Span { edges, rows: rows.clone() }, edges.network(rows.start), request, outcome);
+        }
         stretch.keys.resize(rows.len(), 0);
         edges.fill(rows.clone(), request.reading, Side::Forward, &mut stretch.keys)?;
         stretch.find_groups(codes, rows.clone());

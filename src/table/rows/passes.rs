@@ -26,14 +26,34 @@ pub trait Rows: Sync {
     ) -> Result<Vec<S>>;
 }
 
-impl Rows for Edges {
+/// Some consecutive rows.
+pub struct Span<'a> {
+    pub edges: &'a Edges,
+    pub rows: Range<usize>,
+}
+
+impl Rows for Span<'_> {
     fn fold<S: Send>(
         &self,
         _needs: Needs,
         init: impl Fn() -> S + Sync,
         step: impl Fn(&mut S, &Edges, Range<usize>) -> Result<()> + Sync,
     ) -> Result<Vec<S>> {
-        let morsels = self.len().div_ceil(MORSEL);
-        self.workers.fold(morsels, init, |state, index| step(state, self, morsel(index, self.len())))
+        let Self { edges, rows } = self;
+        edges.workers.fold(rows.len().div_ceil(MORSEL), init, |state, index| {
+            let own = morsel(index, rows.len());
+            step(state, edges, rows.start + own.start..rows.start + own.end)
+        })
+    }
+}
+
+impl Rows for Edges {
+    fn fold<S: Send>(
+        &self,
+        needs: Needs,
+        init: impl Fn() -> S + Sync,
+        step: impl Fn(&mut S, &Edges, Range<usize>) -> Result<()> + Sync,
+    ) -> Result<Vec<S>> {
+        Span { edges: self, rows: 0..self.len() }.fold(needs, init, step)
     }
 }
