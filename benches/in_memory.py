@@ -33,7 +33,7 @@ def global_masks(edges: pl.DataFrame) -> None:
     check_group(edges["weight"], edges.select(whole).to_series())
     check_group(reals["weight"], reals.select(real).to_series())
     mask_against("global / `w > w.mean()`", edges, whole, W.mean() < W, 1, 20)
-    mask_against("global / `w.sum()`", edges, whole, W.sum(), 4, 20)
+    mask_against("global / `w.sum()`", edges, whole, W.sum(), 2.5, 20)
     mask_against("global, exponential, log-normal / `w.sort()`", reals, real, W.sort(), 0.5, 10)
 
 
@@ -61,7 +61,7 @@ def against_paninipy() -> None:
     ratios = pb.summarize(edges, models="microcanonical", max_fraction=1.0).sort("method")["compression_ratio"]
     assert np.allclose(ratios, results[0][2:], rtol=1e-8, atol=0)
     assert len(both()[0]) == len(results[0][0])
-    report(f"both backbones, 200k rows / PANINIpy ({theirs / ours:,.0f}× faster)", ours, theirs, at_most=1 / 1500)
+    report(f"both backbones, 200k rows / PANINIpy ({theirs / ours:,.0f}× faster)", ours, theirs, at_most=1 / 2500)
 
 
 def local_seconds(*sizes: int) -> list[float]:
@@ -75,9 +75,9 @@ def run() -> None:
     heading("Masks in memory")
     edges = edge_table(ROWS, SOURCES)
     global_masks(edges)
-    local("integer ids", edges, 0.2)
+    local("integer ids", edges, 0.12)
     local("text ids", edges.with_columns(source="node_" + pl.col("source").cast(pl.String)), 0.33)
-    local("rows sorted by source", edges.sort("source"), 1)
+    local("rows sorted by source", edges.sort("source"), 0.6)
     undirected(edges)
     against_paninipy()
 
@@ -114,4 +114,4 @@ def run_scaling() -> None:
     [one], [two] = (in_fresh_process(local_seconds, ROWS, POLARS_MAX_THREADS=threads) for threads in "12")
     report(f"local, 2 threads / 1 thread ({one / two:.2f}× faster)", two, one, at_most=1 / 1.7)
     small, large = (seconds / ROWS * 1e9 for seconds in local_seconds(ROWS, 10 * ROWS))
-    report("local, time per row at 200M / at 20M", large / 10, small, at_most=1.3, unit="ns")
+    report("local, time per row at 200M / at 20M", large / 10, small, at_most=1.2, unit="ns")

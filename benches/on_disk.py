@@ -123,7 +123,7 @@ def run_billion() -> None:
     heading("A billion rows")
     tenth, whole = limited(100_000_000, 2000), limited(1_000_000_000, 2000)
     for method in whole:
-        report(f"{method}, time per row at 1,000M / at 100M", whole[method], tenth[method], at_most=1.5, unit="ns")
+        report(f"{method}, time per row at 1,000M / at 100M", whole[method], tenth[method], at_most=1.3, unit="ns")
 
 
 def run_past_32_bits() -> None:

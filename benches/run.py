@@ -15,12 +15,15 @@ import on_disk
 import on_spark
 import polars as pl
 import similarity
+import spellings
 import text
 import useful
 
 SUITES = {
     "masks": in_memory.run,
     "shapes": in_memory.run_shapes,
+    "queries": spellings.run_queries,
+    "storage": spellings.run_storage,
     "scaling": in_memory.run_scaling,
     "parquet": on_disk.run,
     "limited": on_disk.run_limited,
