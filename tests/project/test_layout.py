@@ -9,7 +9,20 @@ import pytest
 from pages import ROOT
 
 #: Each of these knows only the top-level modules before it.
-LAYERS = ["error", "simd", "lists", "parallel", "mdl", "options", "table", "in_memory", "job", "network", "python"]
+LAYERS = [
+    "error",
+    "simd",
+    "lists",
+    "nested",
+    "parallel",
+    "mdl",
+    "options",
+    "table",
+    "in_memory",
+    "job",
+    "network",
+    "python",
+]
 
 
 def modules(root, suffix, folder_files):
