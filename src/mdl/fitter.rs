@@ -1,19 +1,19 @@
 //! Fits one group after another from keys in memory, reusing its scratch space.
 
 use super::cut::Cut;
+use super::lengths::Lengths;
 use super::numbers::block::Block;
 use super::search::Search;
 use super::shortcuts::counting::Runs;
 use super::shortcuts::narrowing::narrow;
 use super::shortcuts::tally::Counter;
-use super::task::{GroupFit, Lengths, Task};
+use super::task::{GroupFit, Task};
 use crate::error::Result;
 
 pub struct Fitter<'a> {
     task: Task<'a>,
     searches: Vec<Box<dyn Search>>,
     runs: Runs,
-    blocks: Vec<Block>,
     fits: Vec<GroupFit>,
 }
 
@@ -26,12 +26,12 @@ impl<'a> Fitter<'a> {
             task,
             searches: task.models.iter().map(|model| model.search(task.rule)).collect(),
             runs: Runs::default(),
-            blocks: Vec::new(),
             fits: Vec::new(),
         }
     }
 
     /// One fit for each model of the task. `keys` are non-zero, and are left in no useful state.
+    #[inline]
     pub fn fit(&mut self, keys: &mut [u64]) -> Result<&[GroupFit]> {
         self.fits.clear();
         if self.searches.is_empty() {
@@ -54,19 +54,10 @@ impl<'a> Fitter<'a> {
         let edges = keys.len() as u64;
         let runs = self.runs.of(keys);
         let (always_kept, runs) = runs.split_at(domain.always_kept(runs));
-        let mut key_sum = 0;
-        if with_lengths {
-            self.blocks.clear();
-            self.blocks.extend(runs.iter().map(|&run| Block::from(run)));
-            key_sum = self.blocks.iter().map(|block| block.key_sum).sum();
-        }
+        let key_sum = if with_lengths { runs.iter().map(|&run| Block::from(run).key_sum).sum() } else { 0 };
         for search in &mut self.searches {
             let best = if edges == 1 || runs.is_empty() { (0, Cut::NONE) } else { search.among_runs(runs) };
-            let mut lengths = Lengths::default();
-            if with_lengths {
-                lengths.best = search.length(&self.blocks, best.0);
-                lengths.empty = search.length(&self.blocks, 0);
-            }
+            let lengths = if with_lengths { search.lengths_of_runs(runs, best.0) } else { Lengths::default() };
             let (backbone_edges, cut) = self.task.conclude(always_kept, runs, best);
             self.fits.push(GroupFit { edges, key_sum, backbone_edges, cut, lengths });
         }
@@ -79,11 +70,11 @@ impl Fitter<'_> {
     /// The first model's length in bits, when the backbone is `kept` whatever their weights.
     pub fn length(&mut self, kept: &mut [u64], dropped: &mut [u64]) -> f64 {
         let count = kept.len() as u64;
-        self.blocks.clear();
+        let mut runs = Vec::new();
         for keys in [kept, dropped].into_iter().filter(|keys| !keys.is_empty()) {
-            self.blocks.extend(self.runs.of(keys).iter().map(|&run| Block::from(run)));
+            runs.extend_from_slice(self.runs.of(keys));
         }
-        self.searches[0].length(&self.blocks, count)
+        self.searches[0].lengths_of_runs(&runs, count).best
     }
 
     /// The first model's `L(k)` in bits at each of `sizes`, which ascend to at most the count of `keys`.
@@ -91,7 +82,7 @@ impl Fitter<'_> {
         let runs = if keys.is_empty() { &[] } else { self.runs.of(keys) };
         let (always_kept, runs) = runs.split_at(self.task.domain.always_kept(runs));
         let blocks: Vec<_> = runs.iter().map(|&run| Block::from(run)).collect();
-        let empty = self.searches[0].length(&blocks, 0);
+        let empty = self.searches[0].lengths_of_runs(runs, 0).empty;
         if blocks.is_empty() {
             return vec![empty; sizes.len()];
         }

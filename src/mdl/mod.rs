@@ -38,6 +38,7 @@ mod tests;
 pub(crate) use self::algorithm::shortest_first;
 pub(crate) use self::cut::{Cut, Fallback, Rule};
 pub(crate) use self::fitter::Fitter;
+pub(crate) use self::lengths::Lengths;
 pub use self::models::Model;
 pub(crate) use self::numbers::domain::{Domain, NEARLY, odds};
 pub(crate) use self::numbers::sum::ExactSum;
@@ -45,4 +46,4 @@ pub(crate) use self::shortcuts::narrowing::narrow;
 pub(crate) use self::shortcuts::tally::Counter;
 #[cfg(feature = "python")]
 pub(crate) use self::shortcuts::tally::{Probe, Tally};
-pub(crate) use self::task::{GroupFit, Lengths, Task};
+pub(crate) use self::task::{GroupFit, Task};

@@ -4,7 +4,7 @@ use super::algorithm::{Best, shortest};
 use super::cut::Rule;
 use super::formula::Formula;
 use super::group::Sorted;
-use super::lengths;
+use super::lengths::{self, Lengths};
 use super::numbers::block::{Block, Run};
 use super::shortcuts::bounds::mark_open;
 use super::shortcuts::run_ends::RunEnds;
@@ -17,8 +17,10 @@ pub trait Search: Send {
     /// better one could lie gets marked in `open`.
     fn among_blocks(&mut self, blocks: &[Block], open: &mut [bool]) -> Best;
 
-    /// See [`lengths::length`].
-    fn length(&self, blocks: &[Block], kept: u64) -> f64;
+    /// See [`lengths::lengths`].
+    fn lengths_of_runs(&self, runs: &[Run], kept: u64) -> Lengths;
+
+    fn lengths_of_blocks(&self, blocks: &[Block], kept: u64) -> Lengths;
 
     /// See [`lengths::savings`].
     #[cfg(feature = "python")]
@@ -48,8 +50,12 @@ impl<F: Formula> Search for Under<F> {
         best
     }
 
-    fn length(&self, blocks: &[Block], kept: u64) -> f64 {
-        lengths::length::<F>(blocks, kept, self.rule.prior_rate)
+    fn lengths_of_runs(&self, runs: &[Run], kept: u64) -> Lengths {
+        lengths::lengths::<F>(runs, kept, self.rule.prior_rate)
+    }
+
+    fn lengths_of_blocks(&self, blocks: &[Block], kept: u64) -> Lengths {
+        lengths::lengths::<F>(blocks, kept, self.rule.prior_rate)
     }
 
     #[cfg(feature = "python")]

@@ -2,6 +2,7 @@
 
 use super::algorithm::Best;
 use super::cut::{Cut, Rule};
+use super::lengths::Lengths;
 use super::models::Model;
 use super::numbers::block::Block;
 use super::numbers::domain::Domain;
@@ -47,11 +48,4 @@ pub struct GroupFit {
 impl GroupFit {
     pub(super) const EMPTY: Self =
         Self { edges: 0, key_sum: 0, backbone_edges: 0, cut: Cut::NONE, lengths: Lengths { best: 0.0, empty: 0.0 } };
-}
-
-/// Description lengths in bits.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Lengths {
-    pub best: f64,
-    pub empty: f64,
 }

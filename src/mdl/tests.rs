@@ -30,7 +30,7 @@ fn every_length(model: Model, rule: Rule, keys: &[u64]) -> Vec<f64> {
     let mut edges: Vec<_> = keys.iter().map(|&key| Block::run(key, 1)).collect();
     edges.sort_by_key(|edge| std::cmp::Reverse(edge.min));
     let search = model.search(rule);
-    (0..=rule.cap(keys.len() as u64)).map(|k| search.length(&edges, k)).collect()
+    (0..=rule.cap(keys.len() as u64)).map(|k| search.lengths_of_blocks(&edges, k).best).collect()
 }
 
 fn in_shares(task: &Task, keys: &[u64], share: usize) -> GroupFit {

@@ -7,14 +7,14 @@
 use crate::mdl::numbers::block::Block;
 use crate::mdl::numbers::total::Part;
 use crate::mdl::formula::{Formula, Sample};
-use crate::mdl::numbers::logs::{float, ln_choose};
+use crate::mdl::numbers::logs::{ln_choose, ln_whole};
 
 pub struct Geometric;
 
 impl Geometric {
-    #[inline]
+    #[inline(always)]
     fn part(&self, Part { edges, weight }: Part<u128>) -> f64 {
-        float(weight + 1).ln() + ln_choose(weight, edges.into())
+        ln_whole(weight + 1) + ln_choose(weight, edges.into())
     }
 }
 
@@ -26,7 +26,7 @@ impl Formula for Geometric {
         Self
     }
 
-    #[inline]
+    #[inline(always)]
     fn split(&self, heavy: Part<u128>, light: Part<u128>) -> f64 {
         self.part(heavy) + self.part(light)
     }

@@ -7,20 +7,22 @@
 use crate::mdl::numbers::block::Block;
 use crate::mdl::numbers::total::Part;
 use crate::mdl::formula::{Formula, Sample};
-use crate::mdl::numbers::logs::{float, ln_choose};
+use crate::mdl::numbers::logs::{Tables, float, ln_choose, ln_whole};
 
 pub struct Microcanonical {
     /// `W − n`: the weight that is left once every edge has 1.
     spare_weight: u128,
+    tables: Option<&'static Tables>,
 }
 
 impl Microcanonical {
-    #[inline]
+    #[inline(always)]
     fn part(&self, Part { edges, weight }: Part<u128>) -> f64 {
         if edges == 0 {
             return 0.0;
         }
-        ln_choose(weight - 1, u128::from(edges - 1))
+        let (places, bars) = (weight - 1, u128::from(edges - 1));
+        self.tables.map_or_else(|| ln_choose(places, bars), |tables| tables.ln_choose(places, bars))
     }
 }
 
@@ -28,20 +30,21 @@ impl Formula for Microcanonical {
     const NAME: &'static str = "microcanonical";
     type Weight = u128;
 
-    #[inline]
+    #[inline(always)]
     fn new(Sample { total: group, .. }: Sample<u128, impl Copy + Into<Block>>) -> Self {
         Self {
             spare_weight: group.weight - u128::from(group.edges),
+            tables: Tables::up_to(group.weight),
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn split(&self, heavy: Part<u128>, light: Part<u128>) -> f64 {
         self.part(heavy) + self.part(light)
     }
 
     fn weights(&self, heavy: Part<u128>, light: Part<u128>) -> f64 {
-        float(self.spare_weight + 1).ln() + self.part(heavy) + self.part(light)
+        ln_whole(self.spare_weight + 1) + self.part(heavy) + self.part(light)
     }
 
     /// `part` is `−log Beta(m, w − m + 1) − log w`, and log Beta is convex.

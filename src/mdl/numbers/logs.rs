@@ -6,20 +6,55 @@
 use std::f64::consts::TAU;
 use std::sync::LazyLock;
 
-/// Up to here a difference of tabled values is good to 1e-10, and the table fits in cache.
+/// Up to here a difference of tabled values is good to 1e-10, and the tables fit in cache.
 const TABLED: usize = 1 << 13;
 
-static LN_FACTORIALS: LazyLock<Box<[f64; TABLED]>> =
-    LazyLock::new(|| Box::new(std::array::from_fn(|x| libm::lgamma(x as f64 + 1.0))));
+/// For each whole `x` below [`TABLED`].
+pub struct Tables {
+    ln_factorials: [f64; TABLED],
+    lns: [f64; TABLED],
+}
+
+static TABLES: LazyLock<Box<Tables>> = LazyLock::new(|| {
+    Box::new(Tables {
+        ln_factorials: std::array::from_fn(|x| libm::lgamma(x as f64 + 1.0)),
+        lns: std::array::from_fn(|x| (x as f64).ln()),
+    })
+});
+
+/// The remainders change nothing, and spare the bounds checks.
+impl Tables {
+    /// The tables, if they reach to `greatest`. Asking once for a group keeps the test out of its loop.
+    #[inline(always)]
+    pub fn up_to(greatest: u128) -> Option<&'static Self> {
+        (greatest < TABLED as u128).then(|| &**TABLES)
+    }
+
+    #[inline(always)]
+    pub fn ln_factorial(&self, x: u128) -> f64 {
+        self.ln_factorials[x as usize % TABLED]
+    }
+
+    #[inline(always)]
+    pub fn ln_choose(&self, a: u128, b: u128) -> f64 {
+        self.ln_factorial(a) - (self.ln_factorial(b) + self.ln_factorial(a - b))
+    }
+}
 
 /// `x` as a float. Converting through 64 bits is several times faster where it is possible.
 #[inline]
 pub fn float(x: u128) -> f64 {
-    #[cold]
+    // Inlined, this would be worked out on both paths.
+    #[inline(never)]
     fn wide(x: u128) -> f64 {
         x as f64
     }
     i64::try_from(x).map_or_else(|_| wide(x), |x| x as f64)
+}
+
+#[inline(always)]
+pub fn ln_whole(x: u128) -> f64 {
+    Tables::up_to(x).map_or_else(|| float(x).ln(), |tables| tables.lns[x as usize % TABLED])
 }
 
 /// `ln x! − (x ln x − x) − ½ ln 2πx`, for a whole `x ≥ 1`.
@@ -50,16 +85,15 @@ pub fn stirling(x: f64) -> f64 {
 }
 
 /// `ln C(a, b)`, for `b ≤ a`.
-#[inline]
+#[inline(always)]
 pub fn ln_choose(a: u128, b: u128) -> f64 {
-    if a < TABLED as u128 {
-        let (table, a, b) = (&**LN_FACTORIALS, a as usize, b as usize);
-        // The remainders change nothing, and spare the bounds checks.
-        return table[a] - (table[b % TABLED] + table[(a - b) % TABLED]);
+    match Tables::up_to(a) {
+        Some(tables) => tables.ln_choose(a, b),
+        None => ln_choose_large(a, b.min(a - b)),
     }
-    ln_choose_large(a, b.min(a - b))
 }
 
+#[inline(never)]
 fn ln_choose_large(a: u128, fewer: u128) -> f64 {
     if fewer == 0 {
         return 0.0;

@@ -10,12 +10,12 @@ use super::tally::{Probe, Tally, Window};
 use crate::error::Result;
 use crate::mdl::algorithm::Best;
 use crate::mdl::cut::{Cut, Fallback};
-use crate::mdl::lengths::parts;
+use crate::mdl::lengths::{Lengths, parts};
 use crate::mdl::models::Model;
 use crate::mdl::numbers::block::Block;
 use crate::mdl::numbers::total::Scale;
 use crate::mdl::search::Search;
-use crate::mdl::task::{GroupFit, Lengths, Task};
+use crate::mdl::task::{GroupFit, Task};
 
 /// About the most blocks that one zoom brings back.
 const ZOOM_SLOTS: u64 = 1 << 17;
@@ -57,8 +57,9 @@ pub fn narrow(task: &Task, pass: &mut dyn FnMut(&Probe) -> Result<Vec<Tally>>) -
         if task.with_lengths {
             let tally: Result<_> = costs(model, &blocks, best).map(&mut count).transpose();
             let [best_costs, empty_costs] = tally?.unwrap_or_default().costs;
-            lengths.best = search.length(&blocks, best.0) + best_costs.value() / LN_2;
-            lengths.empty = search.length(&blocks, 0) + empty_costs.value() / LN_2;
+            lengths = search.lengths_of_blocks(&blocks, best.0);
+            lengths.best += best_costs.value() / LN_2;
+            lengths.empty += empty_costs.value() / LN_2;
         }
         fits.push(fit(&blocks, best, lengths));
     }
