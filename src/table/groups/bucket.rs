@@ -19,9 +19,12 @@ pub struct Bucket<'a> {
     consecutive: Consecutive<'a>,
     group_of_code: HashMap<u64, u32>,
     group_of_arc: Vec<u32>,
-    /// For each group: one of its rows, and where its keys end in `grouped_keys`.
+    /// For each group: one of its rows if there are networks, and where its keys end in `grouped_keys`.
     groups: Vec<(u32, usize)>,
     grouped_keys: Vec<u64>,
+    next: Vec<u32>,
+    /// For each group, the greatest key that cannot stay.
+    floors: Vec<u64>,
     kept: Vec<u32>,
     /// The group and the row of each arc that lies on a cut.
     tied: Vec<(u32, u32)>,
@@ -38,6 +41,8 @@ impl<'a> Bucket<'a> {
             group_of_arc: Vec::new(),
             groups: Vec::new(),
             grouped_keys: Vec::new(),
+            next: Vec::new(),
+            floors: Vec::new(),
             kept: Vec::new(),
             tied: Vec::new(),
         }
@@ -56,6 +61,7 @@ impl<'a> Bucket<'a> {
 
     /// A counting sort of the keys by group. Dense codes number their groups themselves, and may
     /// leave some empty.
+    #[inline(never)]
     fn group(&mut self) {
         let Self { arcs, group_of_code, group_of_arc, groups, grouped_keys, .. } = self;
         group_of_arc.clear();
@@ -76,39 +82,52 @@ impl<'a> Bucket<'a> {
             }));
             groups.resize(group_of_code.len(), (0, 0));
         }
-        for (&group, &row) in group_of_arc.iter().zip(&arcs.rows) {
-            let group = &mut groups[group as usize];
-            *group = (row, group.1 + 1);
-        }
+        // Counts are narrow so that those of all the groups stay in the fastest cache.
+        let next = &mut self.next;
+        next.clear();
+        next.resize(groups.len(), 0);
+        group_of_arc.iter().for_each(|&group| next[group as usize] += 1);
         let mut total = 0;
-        for (_, next) in groups.iter_mut() {
+        for (next, (_, end)) in next.iter_mut().zip(groups.iter_mut()) {
             (*next, total) = (total, total + *next);
+            *end = total as usize;
         }
-        grouped_keys.resize(total, 0);
+        grouped_keys.resize(total as usize, 0);
+        let (next, grouped_keys) = (&mut next[..], &mut grouped_keys[..]);
         for (&key, &group) in arcs.keys.iter().zip(group_of_arc.iter()) {
-            let next = &mut groups[group as usize].1;
-            grouped_keys[*next] = key;
+            let next = &mut next[group as usize];
+            grouped_keys[*next as usize] = key;
             *next += 1;
+        }
+        if self.edges.networks.is_some() {
+            group_of_arc.iter().zip(&arcs.rows).for_each(|(&group, &row)| groups[group as usize].0 = row);
         }
     }
 
+    #[inline(never)]
     fn mark(&mut self, model: usize) {
         let Self { arcs, edges, kept, tied, .. } = self;
         let cuts = &self.consecutive.cuts[model];
-        kept.resize(arcs.rows.len(), 0);
-        tied.clear();
-        let mut count = 0;
-        for ((&key, &row), &group) in arcs.keys.iter().zip(&arcs.rows).zip(&self.group_of_arc) {
-            let cut = cuts[group as usize];
+        self.floors.clear();
+        self.floors.extend(cuts.iter().map(|cut| cut.floor - u64::from(cut.ties > 0)));
+        kept.resize(arcs.keys.len(), 0);
+        let (floors, places, mut count) = (&self.floors[..], &mut kept[..], 0);
+        for (place, (&key, &group)) in (0..).zip(arcs.keys.iter().zip(&self.group_of_arc)) {
             // Always writing, and then moving on or not, spares a branch that cannot be predicted.
-            kept[count] = row;
-            count += usize::from(key > cut.floor);
-            if (key ^ cut.floor) | u64::from(cut.ties == 0) == 0 {
-                tied.push((group, row));
-            }
+            places[count] = place;
+            count += usize::from(key > floors[group as usize]);
         }
         kept.truncate(count);
 
+        tied.clear();
+        kept.retain_mut(|arc| {
+            let (key, group, row) =
+                (arcs.keys[*arc as usize], self.group_of_arc[*arc as usize], arcs.rows[*arc as usize]);
+            let is_tied = key == cuts[group as usize].floor;
+            tied.extend(is_tied.then_some((group, row)));
+            *arc = row;
+            !is_tied
+        });
         tied.sort_unstable_by_key(|&(group, _)| group);
         for equals in tied.chunk_by_mut(|a, b| a.0 == b.0) {
             let count = cuts[equals[0].0 as usize].ties;

@@ -6,7 +6,7 @@
 use std::ops::Range;
 
 use crate::error::Result;
-use crate::simd::{prefetch, prefetch_all};
+use crate::simd::{prefetch, prefetch_all, vectorised};
 use crate::table::columns::chunked::{MORSEL, morsel};
 use crate::table::columns::codes::Codes;
 use crate::table::columns::packed::Packed;
@@ -28,15 +28,15 @@ impl Arcs {
         self.rows.clear();
     }
 
-    /// Appends the codes and keys of `rows`, arcs or not.
+    /// Puts the codes and keys of `rows`, arcs or not, after the first `start`.
     fn read(
         &mut self,
+        start: usize,
         edges: &Edges,
         rows: Range<usize>,
         reading: Reading,
         (codes, side): (&Codes, Side),
     ) -> Result<()> {
-        let start = self.keys.len();
         self.codes.resize(start + rows.len(), 0);
         self.keys.resize(start + rows.len(), 0);
         codes.fill(rows.clone(), &mut self.codes[start..]);
@@ -46,7 +46,7 @@ impl Arcs {
     /// Appends the arcs among `rows`.
     pub fn extend(&mut self, edges: &Edges, rows: Range<usize>, reading: Reading, side: (&Codes, Side)) -> Result<()> {
         let start = self.keys.len();
-        self.read(edges, rows.clone(), reading, side)?;
+        self.read(start, edges, rows.clone(), reading, side)?;
         self.rows.extend(rows.start as u32..rows.end as u32);
         if self.keys[start..].contains(&0) {
             let mut end = start;
@@ -89,8 +89,7 @@ impl Partition {
         let pieces = edges.len().div_ceil(MORSEL) * sides.len();
         let dealt = edges.workers.map(pieces, |(arcs, bucket_of): &mut (Arcs, Vec<u16>), piece| {
             let rows = morsel(piece / sides.len(), edges.len());
-            arcs.clear();
-            arcs.read(edges, rows.clone(), reading, sides[piece % sides.len()])?;
+            arcs.read(0, edges, rows.clone(), reading, sides[piece % sides.len()])?;
             Ok(deal(arcs, rows.start as u32, buckets, bucket_of))
         })?;
         Ok(Self { dealt, buckets })
@@ -120,28 +119,34 @@ impl Partition {
 /// A code's low bits, offset by a hash of its high bits, pick its bucket. Within a bucket the high
 /// bits then tell codes apart, so only they are kept, and codes that were dense stay dense.
 fn deal(arcs: &mut Arcs, first_row: u32, buckets: usize, bucket_of: &mut Vec<u16>) -> Dealt {
-    const GOLDEN_RATIO: u64 = 0x9E37_79B9_7F4A_7C15;
+    const GOLDEN_RATIO: u32 = 0x9E37_79B9;
     let bits = buckets.ilog2();
-    bucket_of.clear();
-    bucket_of.extend(arcs.codes.iter_mut().zip(&arcs.keys).map(|(code, &key)| {
-        let (low, high) = (*code, *code >> bits);
-        *code = high;
-        let bucket = low.wrapping_add(high.wrapping_mul(GOLDEN_RATIO) >> (64 - bits)) as usize & (buckets - 1);
-        (if key == 0 { buckets } else { bucket }) as u16
-    }));
+    bucket_of.resize(arcs.keys.len(), 0);
+    vectorised(
+        #[inline(always)]
+        || {
+            for ((code, &key), slot) in arcs.codes.iter_mut().zip(&arcs.keys).zip(bucket_of.iter_mut()) {
+                let (low, high) = (*code as u32, *code >> bits);
+                *code = high;
+                let offset = (high as u32 ^ (high >> 32) as u32).wrapping_mul(GOLDEN_RATIO) >> (32 - bits);
+                *slot = if key == 0 { buckets as u32 } else { low.wrapping_add(offset) & (buckets as u32 - 1) } as u16;
+            }
+        },
+    );
 
-    let mut starts = vec![0_u32; buckets + 1];
+    // The remainders change nothing, and spare the bounds checks.
+    let mut next = [0_u32; 2 * MOST_BUCKETS];
     for &bucket in bucket_of.iter() {
-        starts[usize::from(bucket)] += 1;
+        next[usize::from(bucket) % (2 * MOST_BUCKETS)] += 1;
     }
     let mut total = 0;
-    for start in &mut starts {
+    for start in &mut next[..=buckets] {
         (*start, total) = (total, total + *start);
     }
     let mut places = vec![0_u16; bucket_of.len()];
-    let mut next = starts.clone();
+    let starts = next[..=buckets].to_vec();
     for (place, &bucket) in bucket_of.iter().enumerate() {
-        let next = &mut next[usize::from(bucket)];
+        let next = &mut next[usize::from(bucket) % (2 * MOST_BUCKETS)];
         places[*next as usize] = place as u16;
         *next += 1;
     }
