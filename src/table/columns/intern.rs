@@ -12,7 +12,7 @@ use super::chunked::MORSEL;
 use super::ids::Cell;
 use crate::error::Result;
 use crate::parallel::{Workers, lock};
-use crate::simd::prefetch;
+use crate::simd::{prefetch, prefetch_all};
 
 /// An id, held in place if it has at most 12 bytes, so that comparing it follows no pointer.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -60,6 +60,16 @@ const SHARDS: usize = 64;
 struct Shard<'a> {
     short: HashTable<([u32; 4], u32)>,
     long: HashTable<(&'a [u8], u32)>,
+    /// Room for copies of long ids. Side by side, they take far fewer pages than where they were found.
+    room: &'a mut [u8],
+}
+
+impl<'a> Shard<'a> {
+    fn keep(&mut self, bytes: &'a [u8]) -> &'a [u8] {
+        let Some(copy) = self.room.split_off_mut(..bytes.len()) else { return bytes };
+        copy.copy_from_slice(bytes);
+        copy
+    }
 }
 
 /// A dictionary that threads share. Its numbers run from 0, in no fixed order.
@@ -70,11 +80,14 @@ pub struct Interner<'a> {
 }
 
 impl<'a> Interner<'a> {
-    pub fn new(rows: usize) -> Self {
+    /// For about `rows` ids, of which long ones are copied to `room` while it lasts.
+    pub fn new(rows: usize, mut room: &'a mut [u8]) -> Self {
         let shards = if rows > MORSEL { SHARDS } else { 1 };
+        let share = room.len() / shards;
+        let mut shard = || Shard { room: room.split_off_mut(..share).unwrap_or_default(), ..Shard::default() };
         Self {
             hasher: RandomState::default(),
-            shards: (0..shards).map(|_| Mutex::default()).collect(),
+            shards: (0..shards).map(|_| Mutex::new(shard())).collect(),
             count: AtomicU32::new(0),
         }
     }
@@ -87,7 +100,7 @@ impl<'a> Interner<'a> {
         read: &(dyn Fn(Range<usize>, &mut Vec<Name<'a>>) + Sync),
     ) -> Result<Vec<u32>> {
         // Small enough that a stretch's ids stay in cache while the shards take turns.
-        const STRETCH: usize = 1 << 12;
+        const STRETCH: usize = 1 << 14;
         let mut numbers = vec![0; rows];
         let morsels: Vec<_> = numbers.chunks_mut(MORSEL).map(Mutex::new).collect();
         let init = || (Vec::new(), vec![Vec::new(); self.shards.len()]);
@@ -127,7 +140,7 @@ impl<'a> Interner<'a> {
             if !shard.long.is_empty() {
                 let entries = || queue.iter().filter_map(|&(hash, _)| shard.long.iter_hash(hash).next());
                 entries().for_each(|entry| prefetch(entry));
-                entries().for_each(|entry| prefetch(entry.0.as_ptr()));
+                entries().for_each(|entry| prefetch_all(entry.0));
             }
             for (hash, place) in queue.drain(..) {
                 numbers[place as usize] = match names[place as usize] {
@@ -140,11 +153,8 @@ impl<'a> Interner<'a> {
                     Name::Long(bytes) => match shard.long.find(hash, |entry| entry.0 == bytes) {
                         Some(entry) => entry.1,
                         None => {
-                            shard
-                                .long
-                                .insert_unique(hash, (bytes, next()), |entry| self.hasher.hash_one(entry.0))
-                                .get()
-                                .1
+                            let entry = (shard.keep(bytes), next());
+                            shard.long.insert_unique(hash, entry, |entry| self.hasher.hash_one(entry.0)).get().1
                         }
                     },
                 };
