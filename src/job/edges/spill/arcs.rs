@@ -13,7 +13,7 @@ use crate::error::Result;
 use crate::parallel::Workers;
 use crate::table::{Column, Edges, Ends, Ids, Networks, Packed, Reading, RowNumbers, Weights};
 
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Id<'a> {
     Word(u64),
     Bytes(&'a [u8]),

@@ -37,6 +37,16 @@ pub struct Layout {
 
 type GroupKey<'a> = (usize, Id<'a>, Id<'a>);
 
+/// Spelled out, since hashing the tuple as it is takes several times as long.
+#[inline(always)]
+fn hash(hasher: &RandomState, (network, near, far): GroupKey) -> u64 {
+    let word = |id| match id {
+        Id::Word(word) => word,
+        Id::Bytes(bytes) => hasher.hash_one(bytes),
+    };
+    hasher.hash_one((word(near), word(far), network))
+}
+
 impl Layout {
     #[inline]
     fn group<'a>(&self, network: usize, ids: &'a EndIds, arc: BatchArc) -> GroupKey<'a> {
@@ -120,7 +130,7 @@ impl Dealer<'_> {
                 let group = self.layout.group(edges.network(rows.start + row as usize), &ids, arc);
                 let bin = match loner {
                     Some(loner) if loner == group => self.bins,
-                    _ => (((hasher.hash_one(group) >> 32) * self.bins as u64) >> 32) as usize,
+                    _ => (((hash(hasher, group) >> 32) * self.bins as u64) >> 32) as usize,
                 };
                 outboxes[bin].arcs.push(arc);
             }

@@ -45,11 +45,13 @@ impl SpillFile {
     /// Reads a chunk back, and parses it.
     pub fn read<T>(&self, bin: usize, chunk: usize, parse: impl FnOnce(&[u8]) -> Option<T>) -> Result<T> {
         let (offset, len) = lock(&self.bins)[bin][chunk];
-        let mut bytes = vec![0; len];
+        let mut bytes = Vec::with_capacity(len);
         self.with_file(|file| {
             file.seek(SeekFrom::Start(offset))?;
-            file.read_exact(&mut bytes)
+            file.take(len as u64).read_to_end(&mut bytes)
         })?;
-        parse(&bytes).ok_or_else(|| Error::no_room(&self.folder, "one came back damaged"))
+        parse(&bytes)
+            .filter(|_| bytes.len() == len)
+            .ok_or_else(|| Error::no_room(&self.folder, "one came back damaged"))
     }
 }
