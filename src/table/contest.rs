@@ -7,6 +7,7 @@ use super::columns::weights::Reading;
 use super::groups::outcome::{Outcome, Request, Totals};
 use super::groups::strategy::Grouping;
 use super::groups::table::Table;
+use super::nodes::count_nodes;
 use crate::error::Result;
 use crate::mdl::{Domain, Lengths, Model, Task, shortest_first};
 use crate::options::{Direction, Method, Options};
@@ -30,16 +31,6 @@ pub fn run(
         table.fit_groups(grouping, request, &outcome)?;
     }
     Ok(outcome.finish())
-}
-
-/// The number of distinct sources and targets in each network.
-fn count_nodes(table: &impl Table, options: &Options, models: Option<&[Model]>) -> Result<Vec<u64>> {
-    let reading = Reading::of_sizes(table.has_integer_weights(), models);
-    let domain = if reading.is_real() { Domain::Real } else { Domain::Whole };
-    let task = Task { domain, models: &[], rule: options.rule(), with_lengths: true };
-    let undirected = Options { directed: false, ..options.clone() };
-    let (_, totals) = run(table, Method::Local, &undirected, &Request { task, reading })?;
-    Ok(totals.iter().map(|totals| totals.groups).collect())
 }
 
 /// One method under one model.
@@ -88,7 +79,7 @@ impl Contest {
                         (false, found) if found.as_ref().is_none_or(|found| !found.contains(&true)) => {
                             totals.iter().map(|totals| totals.groups).collect()
                         }
-                        _ => count_nodes(table, options, named)?,
+                        _ => count_nodes(table, Reading::of_sizes(table.has_integer_weights(), named), options.rule())?,
                     };
                 }
                 for (index, (&model, mask)) in models.iter().zip(masks).enumerate() {

@@ -10,6 +10,7 @@ mod fits;
 mod forest;
 mod groups;
 mod merge;
+mod nodes;
 mod rows;
 mod select;
 mod summary;
