@@ -186,3 +186,11 @@ def test_a_footer_too_large_for_the_limit_is_counted(tmp_path):
         pb.backbone_parquet(tmp_path / "in", tmp_path / "out.parquet", memory_limit=SMALL)
     pb.backbone_parquet(tmp_path / "in", tmp_path / "out.parquet", memory_limit=str(refusal.value).split()[-1])
     assert_frame_equal(pl.read_parquet(tmp_path / "out.parquet"), pb.backbone(edges))
+
+
+def test_text_that_batches_share_counts_once(tmp_path):
+    edges = random_edges(9, ROWS, 5000).with_columns(pl.col("source", "target").cast(pl.String).str.zfill(36))
+    # One batch of 42 MB, which the job reads in many slices.
+    feather.write_feather(pa.table(edges), tmp_path / "in.arrow", "uncompressed", chunksize=ROWS)
+    assert not pb.backbone_parquet(tmp_path / "in.arrow", tmp_path / "out.arrow", memory_limit="200MB").spilled
+    assert_frame_equal(pl.read_ipc(tmp_path / "out.arrow"), pb.backbone(edges))

@@ -4,7 +4,9 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
+use arrow_array::cast::AsArray;
 use arrow_array::{Array, ArrayRef};
+use arrow_schema::DataType;
 
 use super::spill::shares;
 use super::streamed::Streamed;
@@ -106,7 +108,7 @@ fn load(streamed: &Streamed, masks: usize) -> Result<Option<(Loaded, Vec<usize>)
     // The size of text is known only once it is decoded.
     let used = AtomicUsize::new(used);
     let batches = streamed.fold_batches("reading", &columns, Vec::new, |batches, rows, arrays| {
-        let bytes = arrays.iter().map(|array| array.to_data().get_slice_memory_size()).sum::<Result<usize, _>>()?;
+        let bytes = arrays.iter().map(own_bytes).sum::<Result<usize>>()?;
         batches.push((rows.start, arrays));
         if used.fetch_add(bytes, Ordering::Relaxed) + bytes > room { Err(Error::Interrupted) } else { Ok(()) }
     });
@@ -121,6 +123,16 @@ fn load(streamed: &Streamed, masks: usize) -> Result<Option<(Loaded, Vec<usize>)
     }
     let fits = first_rows.len() * masks * BYTES_PER_NETWORK_AND_MASK <= room;
     Ok(fits.then_some((Loaded { needs, edges, batches }, first_rows)))
+}
+
+/// Slices of one batch of views share all its text, which must count only once.
+fn own_bytes(array: &ArrayRef) -> Result<usize> {
+    let text = match array.data_type() {
+        DataType::Utf8View => array.as_string_view().total_buffer_bytes_used(),
+        DataType::BinaryView => array.as_binary_view().total_buffer_bytes_used(),
+        _ => return Ok(array.to_data().get_slice_memory_size()?),
+    };
+    Ok(text + array.len() * size_of::<u128>())
 }
 
 impl Rows for Store<'_> {
