@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use arrow_array::cast::AsArray;
 use arrow_array::types::{Float16Type, Float32Type, Float64Type};
-use arrow_array::{ArrayRef, Float64Array, LargeBinaryArray};
+use arrow_array::{Array, ArrayRef, Float64Array, LargeBinaryArray};
 use arrow_row::{RowConverter, SortField};
 use arrow_schema::{DataType, Field};
 
@@ -12,9 +12,11 @@ use crate::error::Result;
 use crate::nested::{leaves, map_leaf_arrays, map_leaves};
 
 pub fn encode(array: &ArrayRef) -> Result<LargeBinaryArray> {
-    let array = with_tidy_floats(array)?;
+    let (nulls, array) = (array.logical_nulls(), with_tidy_floats(array)?);
     let converter = RowConverter::new(vec![SortField::new(array.data_type().clone())])?;
-    Ok(LargeBinaryArray::from_iter_values(converter.convert_columns(&[array])?.iter()))
+    let (offsets, bytes, _) =
+        LargeBinaryArray::from_iter_values(converter.convert_columns(&[array])?.iter()).into_parts();
+    Ok(LargeBinaryArray::try_new(offsets, bytes, nulls)?)
 }
 
 /// At any depth, −0 equals 0 and every NaN equals every other, as in a Polars group.

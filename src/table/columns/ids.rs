@@ -8,10 +8,11 @@ use arrow_array::{Array, ArrayRef, BinaryArray, BinaryViewArray, LargeBinaryArra
 use arrow_buffer::{NullBuffer, ScalarBuffer};
 use arrow_schema::DataType;
 
-use super::chunked::Chunked;
+use super::chunked::{Chunked, MORSEL, stretches};
 use super::column::Column;
 use super::encode::encode;
 use crate::error::{Error, Result};
+use crate::parallel::Workers;
 
 /// One id. Nulls sort first, and text sorts by its bytes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -145,6 +146,17 @@ fn bytes_of(array: &ArrayRef) -> Result<Values> {
     })
 }
 
+/// The column's chunks, with those of structs and arrays encoded on all threads, since that takes as long as grouping them.
+fn encoded_in_morsels(column: &Column) -> Result<Vec<ArrayRef>> {
+    if !matches!(column.data_type, DataType::Struct(_) | DataType::FixedSizeList(..)) {
+        return Ok(column.chunks.clone());
+    }
+    let morsels: Vec<_> = (column.chunks.iter())
+        .flat_map(|chunk| stretches(0..chunk.len(), MORSEL).map(|rows| chunk.slice(rows.start, rows.len())))
+        .collect();
+    Workers::ALL.map(morsels.len(), |(): &mut (), index| Ok(Arc::new(encode(&morsels[index])?) as ArrayRef))
+}
+
 /// An id column.
 #[derive(Clone)]
 pub struct Ids {
@@ -157,7 +169,8 @@ pub struct Ids {
 
 impl Ids {
     pub fn new(column: &Column) -> Result<Self> {
-        let chunks = Chunked::try_new(&column.chunks, Chunk::new).map_err(|error| {
+        let chunks = encoded_in_morsels(column).and_then(|arrays| Chunked::try_new(&arrays, Chunk::new));
+        let chunks = chunks.map_err(|error| {
             Error::Data(format!(
                 "column {:?} cannot serve as ids ({error}); cast it to text or an integer type",
                 column.name
