@@ -12,7 +12,7 @@ test: install .venv/test.installed
 
 lint: .venv/test.installed .venv/lint.installed
 	cargo fmt --check
-	PYO3_NO_PYTHON=1 cargo clippy --locked --all-targets --features python -- -D warnings
+	PYO3_NO_PYTHON=1 PYO3_BUILD_EXTENSION_MODULE=1 cargo clippy --locked --all-targets --features python -- -D warnings
 	cargo clippy --locked --all-targets -- -D warnings
 	RUSTDOCFLAGS="-D warnings" cargo doc --locked --no-deps
 	$(BIN)/ruff check
