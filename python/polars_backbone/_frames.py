@@ -117,7 +117,7 @@ class EdgeTable:
         return replace(cls.of(frame.with_columns(weight.alias(name)), columns), hidden=(name,))
 
     def call(self, function: str, arguments: dict[str, Any], *extra: pl.Expr, **flags: bool) -> pl.Expr:
-        """An expression that sees the whole table, laid out as `src/python/tables.rs` expects."""
+        """An expression that sees the whole table, laid out as `expressions/tables.rs` expects."""
         ends = [self.columns.source, self.columns.target]
         dtypes = [self.schema[name] for name in ends]
         spaces = [dtypes.index(dtype) if isinstance(dtype, pl.Categorical | pl.Enum) else None for dtype in dtypes]

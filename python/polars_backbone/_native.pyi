@@ -2,6 +2,7 @@ from collections.abc import Callable
 from typing import Any
 
 __version__: str
+FIT_FIELDS: list[str]
 IPC_SUFFIXES: list[str]
 SUMMARY_COLUMNS: list[str]
 TABLE_FORMATS: list[tuple[tuple[str, str], str]]

@@ -4,14 +4,11 @@ mod convert;
 mod expressions;
 mod files;
 mod input_rules;
-mod inputs;
 mod janitor;
 mod job;
-mod network;
 mod signals;
 mod spark;
 mod synthetic;
-mod tables;
 mod watch;
 
 use pyo3::exceptions::{PyKeyboardInterrupt, PyValueError};
@@ -64,6 +61,7 @@ mod _native {
         let remove_leftovers = wrap_pyfunction!(crate::python::janitor::remove_leftovers, module)?;
         module.py().import("atexit")?.call_method1("register", (remove_leftovers,))?;
         module.add("TABLE_FORMATS", crate::job::TABLE_FORMATS.map(|format| (format.marker, format.problem)))?;
+        module.add("FIT_FIELDS", crate::python::expressions::weights::FIT_FIELDS)?;
         module.add("IPC_SUFFIXES", crate::job::IPC_SUFFIXES)?;
         module.add("SUMMARY_COLUMNS", crate::python::convert::records::summaries([])?.column_names())?;
         module.add("__version__", env!("CARGO_PKG_VERSION"))

@@ -11,7 +11,7 @@ use serde::Deserialize;
 use super::convert::json::{from_json, to_json};
 use super::convert::options::RawOptions;
 use super::convert::series::to_series;
-use super::inputs::Inputs;
+use super::expressions::inputs::Inputs;
 use crate::error::{Error, Result};
 use crate::mdl::{Counter, Domain, Model, Probe, Tally, Task, narrow, shortest_first};
 use crate::table;

@@ -43,6 +43,7 @@ pub(crate) use self::summary::summarize;
 pub(crate) use self::{
     census::has_fractions,
     columns::codes::Codes,
+    fits::Found,
     forest::connect,
     groups::listing::list_by_group,
     groups::ties::compare as compare_ties,

@@ -136,3 +136,45 @@ def test_a_serialised_plan_runs_in_another_process(tmp_path):
     code = "import polars as pl; print(pl.LazyFrame.deserialize('plan').collect().height)"
     printed = subprocess.check_output([sys.executable, "-c", code], cwd=tmp_path)
     assert int(printed) == plan.collect().height
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+def test_unnested_fits_share_nothing_but_their_own_result(engine):
+    # Each differs from the one before in one thing: the weights, the groups, or an option.
+    reversed_weights = EDGES.with_columns(W.reverse())
+    for edges, key, options in [
+        (EDGES, "source", {}),
+        (reversed_weights, "source", {}),
+        (reversed_weights, pl.col("index") // 100, {}),
+        (reversed_weights, pl.col("index") // 150, {}),
+        (reversed_weights, pl.col("index") // 150, {"model": "poisson"}),
+        (reversed_weights, pl.col("index") // 150, {"model": "poisson", "max_fraction": 0.01}),
+    ]:
+        groups, fit = edges.lazy().group_by(key=key, maintain_order=True), pb.mdl_fit(**options)
+        expected = groups.agg(fit).collect().unnest("weight")
+        unnested = groups.agg(fit.struct.unnest())
+        assert_frame_equal(unnested.collect(engine=engine), expected)
+        # Polars prunes the other fields, so the fit is left waiting for calls that never come.
+        assert_frame_equal(unnested.select("threshold").collect(engine=engine), expected.select("threshold"))
+
+
+def test_struct_ids_across_many_morsels():
+    edges = random_edges(3, 150_000, 4000, holes=True)
+    ends = (pl.col("source"), pl.col("target"))
+    nested = edges.with_columns(
+        pl.when(end.is_not_null()).then(pl.struct(a=end // 70, b=end % 70)).alias(end.meta.output_name())
+        for end in ends
+    )
+    for directed in (True, False):
+        found, expected = (pb.backbone(table, directed=directed, flag="kept")["kept"] for table in (nested, edges))
+        assert_series_equal(found, expected)
+
+
+@pytest.mark.parametrize("id_bits", [8, 24, 40, 62])
+@pytest.mark.parametrize("weight_bits", [8, 25, 26, 41, 42, 60])
+def test_ids_and_weights_of_every_width(id_bits, weight_bits):
+    edges = random_edges(4, 70_000, 256).with_columns(
+        SOURCE * 2 ** (id_bits - 8), W.clip(1, 255) * 2 ** (weight_bits - 8)
+    )
+    edges = edges.with_row_index()
+    assert_series_equal(edges.select(found=pb.mdl_backbone(by="source"))["found"], each_alone(edges, pb.mdl_backbone()))

@@ -115,3 +115,10 @@ def test_the_command_names_the_winner_and_its_margin(command, tmp_path):
     assert (report["method"], report["model"], report["margin_bits"]) == ("global", "poisson", pytest.approx(margin))
     assert "method global, model poisson" in done.stderr
     assert f"{margin:,.1f} bits" in done.stderr
+
+
+@pytest.mark.parametrize("first", [0, 63, -7, 2**40])
+def test_nodes_are_counted_alike_whatever_their_numbers(first):
+    edges = random_edges(5, 70_000, 60_000, holes=True).with_columns(pl.col("source", "target") + first)
+    counted = edges.drop_nulls().filter(pl.col("weight") > 0)
+    assert set(pb.summarize(edges)["nodes"]) == {len({*counted["source"], *counted["target"]})}

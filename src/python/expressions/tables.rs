@@ -10,12 +10,12 @@ use pyo3_polars::derive::polars_expr;
 use pyo3_polars::export::polars_core::prelude::*;
 use serde::Deserialize;
 
-use super::convert::options::RawOptions;
-use super::convert::records::summary_lists;
-use super::convert::series::{to_column, to_series};
 use crate::error::{Error, Result};
 use crate::options::Merge;
 use crate::parallel::Workers;
+use crate::python::convert::options::RawOptions;
+use crate::python::convert::records::summary_lists;
+use crate::python::convert::series::{to_column, to_series};
 use crate::table;
 use crate::table::{Column, Edges, Ends, Ids, Merger, Networks, Table, Weights};
 

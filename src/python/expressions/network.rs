@@ -10,15 +10,15 @@ use pyo3_polars::derive::polars_expr;
 use pyo3_polars::export::polars_core::prelude::*;
 use serde::Deserialize;
 
-use super::convert::options::RawOptions;
-use super::convert::records;
-use super::convert::series::{to_column, to_series};
-use super::signals::Held;
 use super::tables::Layout;
-use super::watch::watch;
 use crate::error::{Error, Result};
 use crate::network::{Graph, disparity, epidemic, measures, percolation, salience};
 use crate::options::Options;
+use crate::python::convert::options::RawOptions;
+use crate::python::convert::records;
+use crate::python::convert::series::{to_column, to_series};
+use crate::python::signals::Held;
+use crate::python::watch::watch;
 use crate::table::Edges;
 
 /// What every expression on a network takes, with its `own` arguments.
