@@ -51,7 +51,7 @@ mod _native {
     use crate::python::synthetic::{dirichlet, planted};
 
     #[pymodule_export]
-    use crate::python::spark::{merge_tallies, model_names, next_step, shortest};
+    use crate::python::spark::{domain_of, merge_tallies, next_step, shortest, tried_models};
 
     #[pymodule_init]
     fn init(module: &Bound<'_, PyModule>) -> PyResult<()> {
@@ -61,6 +61,8 @@ mod _native {
         let remove_leftovers = wrap_pyfunction!(crate::python::janitor::remove_leftovers, module)?;
         module.py().import("atexit")?.call_method1("register", (remove_leftovers,))?;
         module.add("TABLE_FORMATS", crate::job::TABLE_FORMATS.map(|format| (format.marker, format.problem)))?;
+        module.add("BEYOND_ODDS", crate::mdl::BEYOND_ODDS)?;
+        module.add("NEARLY", crate::mdl::NEARLY)?;
         module.add("FIT_FIELDS", crate::python::expressions::weights::FIT_FIELDS)?;
         module.add("IPC_SUFFIXES", crate::job::IPC_SUFFIXES)?;
         module.add("SUMMARY_COLUMNS", crate::python::convert::records::summaries([])?.column_names())?;

@@ -13,7 +13,7 @@ use super::convert::options::RawOptions;
 use super::convert::series::to_series;
 use super::expressions::inputs::Inputs;
 use crate::error::{Error, Result};
-use crate::mdl::{Counter, Domain, Model, Probe, Tally, Task, narrow, shortest_first};
+use crate::mdl::{Counter, Model, Probe, Tally, Task, narrow, shortest_first};
 use crate::table;
 use crate::table::{Side, Threshold};
 
@@ -23,14 +23,20 @@ fn with_task<T>(options: &RawOptions, with_lengths: bool, work: impl FnOnce(Task
     work(Task { domain: models[0].domain(), models: &models, rule: options.parse()?.rule(), with_lengths })
 }
 
-/// The names of the models for real weights, or of those for whole ones.
+/// How a model reads weights: `"whole"`, `"real"` or `"odds"`.
 #[pyfunction]
-pub fn model_names(real: bool) -> Vec<&'static str> {
-    Model::tried().filter(|model| (model.domain() == Domain::Real) == real).map(Model::name).collect()
+pub fn domain_of(model: &str) -> Result<String> {
+    Ok(format!("{:?}", model.parse::<Model>()?.domain()).to_lowercase())
+}
+
+/// The models of a domain among which `"auto"` chooses.
+#[pyfunction]
+pub fn tried_models(domain: &str) -> Vec<&'static str> {
+    Model::tried().map(Model::name).filter(|name| domain_of(name).is_ok_and(|own| own == domain)).collect()
 }
 
 #[derive(Deserialize)]
-struct Bucket {
+struct Lot {
     options: RawOptions,
     keys: usize,
     with_lengths: bool,
@@ -56,9 +62,9 @@ fn cuts_type(_: &[Field]) -> PolarsResult<Field> {
     Ok(cuts_series(&[])?.field().into_owned())
 }
 
-/// The cut of each group in a bucket, under each model.
+/// The cut of each group in a lot, under each model.
 #[polars_expr(output_type_func = cuts_type)]
-fn group_thresholds(inputs: &[Series], kwargs: Bucket) -> PolarsResult<Series> {
+fn group_thresholds(inputs: &[Series], kwargs: Lot) -> PolarsResult<Series> {
     let Inputs { edges, keys, .. } = Inputs::new(inputs, Some(kwargs.keys))?;
     cuts_series(&with_task(&kwargs.options, kwargs.with_lengths, |task| table::group_thresholds(&edges, &keys, task))?)
 }
@@ -66,14 +72,14 @@ fn group_thresholds(inputs: &[Series], kwargs: Bucket) -> PolarsResult<Series> {
 #[derive(Deserialize)]
 struct Pass {
     probe: String,
-    real: bool,
+    model: Model,
 }
 
 /// Counts a probe over some weights of one large group.
 #[polars_expr(output_type = String)]
 fn tally(inputs: &[Series], kwargs: Pass) -> PolarsResult<Series> {
     let (edges, probe) = (Inputs::new(inputs, Some(0))?.edges, from_json(&kwargs.probe)?);
-    let (mut counter, domain) = (Counter::new(&probe), if kwargs.real { Domain::Real } else { Domain::Whole });
+    let (mut counter, domain) = (Counter::new(&probe), kwargs.model.domain());
     edges.read(0..edges.len(), domain.into(), Side::Forward, |_, keys| counter.add(keys))?;
     to_series("", &LargeStringArray::from(vec![to_json(&counter.finish())]))
 }

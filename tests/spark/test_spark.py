@@ -11,7 +11,8 @@ from pyspark.sql import functions as F
 from samples import SHAPES, edges_of, random_edges, tied_edges, varied_networks, with_ids
 
 import polars_backbone as pb
-from polars_backbone.spark import _cuts, _ties, backbone
+from polars_backbone.spark import backbone
+from polars_backbone.spark._lots import lots
 
 
 @pytest.fixture
@@ -56,23 +57,79 @@ def test_ties_and_parallel_edges(check, shape):
     ],
     ids=str,
 )
-def test_options(spark, check, options, partitions):
+def test_options(setting, check, options, partitions):
     edges = random_edges(1, 6000, 300, holes=True, real=options.get("model") == "exponential")
-    spark.conf.set("spark.sql.shuffle.partitions", partitions)
+    setting("spark.sql.shuffle.partitions", partitions)
     check(
         edges.with_columns(year=pl.when(pl.int_range(6000) % 3 > 0).then(pl.int_range(6000) % 3)), partitions, **options
     )
-    spark.conf.set("spark.sql.shuffle.partitions", 3)
 
 
 def test_auto_chooses_for_each_network(check):
     check(varied_networks(), method="auto", model="auto", by="name")
 
 
+def test_auto_chooses_for_networks_too_large_for_one_task(check, monkeypatch):
+    monkeypatch.setattr("polars_backbone.spark._lots.LARGE_GROUP", 1000)
+    check(varied_networks(), method="auto", model="auto", by="name", flag="kept")
+
+
+def scores(edges):
+    """From -0.1 to 1, with many ties and some identical pairs."""
+    return edges.with_columns(
+        weight=(pl.col("weight").clip(0, 60) / 60).sqrt() * 1.1 - 0.25 * (pl.col("weight") < 60) - 0.1
+    )
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"model": "normal", "if_empty": "heaviest"},
+        {"model": "normal", "method": "global"},
+        {"model": "similarity", "flag": "kept"},
+        {"model": "similarity", "method": "global", "max_fraction": 0.05},
+        {"model": "similarity", "directed": False, "if_empty": "heaviest"},
+        {"model": "similarity", "method": "auto"},
+    ],
+    ids=str,
+)
+def test_the_models_for_amounts_and_scores(check, small_tasks, options):
+    edges = random_edges(10, 9000, 400, holes=True, hub=True, real=options["model"] == "normal")
+    check(scores(edges) if options["model"] == "similarity" else edges, **options)
+
+
+@pytest.mark.parametrize("directed", [True, False])
+def test_a_hub_of_equal_weights_keeps_its_heaviest_edge(check, small_tasks, directed):
+    check(random_edges(11, 9000, 50, hub=True).with_columns(weight=7), if_empty="heaviest", directed=directed)
+
+
+def test_the_common_case_shuffles_once(load, capsys):
+    backbone(load(random_edges(1, 500, 20)).coalesce(1).localCheckpoint()).explain()
+    plan = capsys.readouterr().out
+    assert (plan.count("Exchange"), plan.count("Join")) == (1, 0)
+
+
+def test_wide_rows_make_a_group_large_sooner(load, small_tasks, capsys):
+    edges = random_edges(1, 1500, 3).with_columns(note=pl.lit("wide " * 200))
+    found = backbone(load(edges))
+    found.explain()
+    assert "Join" in capsys.readouterr().out
+    assert found.count() == len(pb.backbone(edges))
+
+
+def test_a_lot_holds_whole_groups(monkeypatch):
+    monkeypatch.setattr("polars_backbone.spark._lots.LOT_BYTES", 100)
+    rows = pl.DataFrame(
+        {"key": [key for key, size in enumerate([3, 50, 1, 1, 14, 7, 30]) for _ in range(size)]}
+    ).to_arrow()
+    found = [lot["key"].to_pylist() for lot in lots(rows.to_batches(7), "key")]
+    assert [key for lot in found for key in lot] == rows["key"].to_pylist()
+    assert len(found) > 2
+    assert sum(len(set(lot)) for lot in found) == 7
+
+
 @pytest.mark.parametrize("real", [False, True])
-def test_hubs_too_large_for_one_task(check, monkeypatch, real):
-    monkeypatch.setattr(_cuts, "LARGE_GROUP", 2000)
-    monkeypatch.setattr(_ties, "SORTED_IDS", 900)
+def test_hubs_too_large_for_one_task(check, small_tasks, real):
     edges = random_edges(3, 30_000, 5000, real=True) if real else tied_edges(3, 30_000, 5000)
     edges = edges.with_columns(source=pl.when(pl.col("source") < 3000).then(pl.col("source") % 2).otherwise("source"))
     check(edges, max_fraction=0.44, model="exponential" if real else "microcanonical")
@@ -168,8 +225,3 @@ def test_timestamps_as_keys(check, options):
         **options,
         max_fraction=0.45,
     )
-
-
-def test_models_that_spark_lacks_are_refused_by_name(spark):
-    with pytest.raises(ValueError, match="normal model does not run on Spark"):
-        backbone(spark.range(1), model="normal")

@@ -1,7 +1,8 @@
-"""The backbone of a PySpark DataFrame. Needs the `spark` extra.
+"""The backbone of a PySpark DataFrame, on classic Spark or Spark Connect. Needs the `spark` extra.
 
-Spark brings each group's weights together, and the Rust kernels turn them into one cut for the
-group. The cuts are then joined to the edges, whose other columns never leave Spark.
+Where a task can hold all the rows that bear on each other, one shuffle brings them there and the
+one-machine function does the rest. Elsewhere the Rust kernels find a cut for each group, and the
+cuts are joined to the rows.
 """
 
 from polars_backbone._errors import need_extra

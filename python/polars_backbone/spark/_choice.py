@@ -7,44 +7,43 @@ from typing import Any
 
 import pyarrow as pa
 from pyspark.sql import functions as F
+from pyspark.sql import types as T
 
 from polars_backbone import _native
 from polars_backbone.spark._cuts import Cuts
-from polars_backbone.spark._network import Network, joined, on_driver, same_names
+from polars_backbone.spark._joins import from_driver, joined, same_names, to_driver
 
 
-def winners(network: Network, entrants: list[Cuts], models: list[str]) -> list[Cuts]:
+def winners(entrants: list[Cuts], models: list[str]) -> list[Cuts]:
     """`entrants` hold one method each, under all of `models`. The driver holds a few numbers for each network."""
-    by, real = network.by, entrants[0].real
+    network = entrants[0].network
+    by = network.by
     # Decimals add up to the same in any order.
     length = F.sum(F.col("length").cast("decimal(38, 12)")).cast("double").alias("length")
     totals = [
-        cuts.table.groupBy(*by, "model").agg(length).withColumn("method", F.lit(cuts.method)) for cuts in entrants
+        cuts.table.groupBy(*by, "model").agg(length).withColumn("is_local", F.lit(cuts.method == "local"))
+        for cuts in entrants
     ]
     lengths = totals[0] if len(totals) == 1 else totals[0].union(totals[1])
-    entries = lengths.groupBy(*by).agg(F.collect_list(F.struct("method", "model", "length")).alias("entries"))
-    weight = F.lit(0) if real else F.sum(F.col("value").cast("decimal(38, 0)"))
-    sizes = (
-        network.arcs(entrants[-1].ends, real=real).groupBy(*by).agg(F.count("*").alias("arcs"), weight.alias("total"))
-    )
+    entries = lengths.groupBy(*by).agg(F.collect_list(F.struct("is_local", "model", "length")).alias("entries"))
+    weight = F.sum(F.col("amount").cast("decimal(38, 0)")) if network.domain == "whole" else F.lit(0)
+    sizes = network.arcs(entrants[-1].ends).groupBy(*by).agg(F.count("*").alias("arcs"), weight.alias("total"))
     for facts in (sizes, network.count_nodes()):
         entries = joined(entries, facts, same_names(by))
 
-    def choose(networks: pa.Table) -> pa.Table:
-        won = [_winner(row, models) for row in networks.drop_columns(by).to_pylist()]
-        chosen = {name: pa.array([entry[name] for entry in won], pa.string()) for name in ("method", "model")}
-        return pa.table({**{name: networks[name] for name in by}, **chosen})
-
-    chosen = F.broadcast(on_driver(entries.where(F.size("entries") > 0), choose))
-    keys = same_names([*by, "model"])
-    return [
-        replace(cuts, table=joined(cuts.table, chosen, keys | {"method": F.lit(cuts.method)}, "semi"))
-        for cuts in entrants
-    ]
+    networks = to_driver(entries.where(F.size("entries") > 0))
+    won = [_winner(row, models) for row in networks.drop_columns(by).to_pylist()]
+    chosen = pa.table({**{name: networks[name] for name in by}, "model": [entry["model"] for entry in won]})
+    kept = []
+    for cuts in entrants:
+        if any(has_won := [entry["is_local"] == (cuts.method == "local") for entry in won]):
+            keys = from_driver(chosen.filter(has_won), entries, T.StructField("model", T.LongType()))
+            kept.append(replace(cuts, table=joined(cuts.table, F.broadcast(keys), same_names(keys.columns), "semi")))
+    return kept
 
 
 def _winner(network: dict[str, Any], models: list[str]) -> Any:
     # In the order in which one machine breaks a tie.
-    ranked = sorted(network["entries"], key=lambda entry: (entry["method"] == "local", models.index(entry["model"])))
-    lengths = [(entry["method"] == "local", entry["model"], entry["length"]) for entry in ranked]
+    ranked = sorted(network["entries"], key=lambda entry: (entry["is_local"], entry["model"]))
+    lengths = [(entry["is_local"], models[entry["model"]], entry["length"]) for entry in ranked]
     return ranked[_native.shortest(lengths, network["nodes"], network["arcs"], int(network["total"] or 0))]

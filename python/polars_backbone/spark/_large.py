@@ -7,6 +7,7 @@ says what to count next. Only counts move.
 from __future__ import annotations
 
 import struct
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from decimal import Decimal
 from typing import Any
@@ -19,85 +20,80 @@ from pyspark.sql import types as T
 
 from polars_backbone import _native
 from polars_backbone._plugin import call
-from polars_backbone.spark._buckets import BUCKET_ROWS, cut_fields
-from polars_backbone.spark._network import joined, same_names
+from polars_backbone.spark._joins import from_driver, joined, same_names
+from polars_backbone.spark._lots import lots, map_groups
+from polars_backbone.spark._ordinary import cut_fields
 from polars_backbone.spark._ties import last_kept
 
-_TALLIES = "number long, tally string"
-#: Tallies merge in this many lots first, so that no task holds those of every partition.
-_LOTS = 64
+NUMBER = T.StructField("number", T.LongType())
+_TALLIES = T.StructType([NUMBER, T.StructField("tally", T.StringType())])
+#: Tallies merge in this many shares first, so that no task holds those of every partition.
+_SHARES = 64
 
 
-def _tallies(found: dict[int, str]) -> pa.RecordBatch:
-    return pa.record_batch({"number": pa.array(found, pa.int64()), "tally": pa.array(found.values(), pa.string())})
+def _merged(probes: dict[int, str], tallies: Iterable[tuple[int, str]]) -> dict[int, str]:
+    by_group = defaultdict(list)
+    for number, tally in tallies:
+        by_group[number].append(tally)
+    return {number: _native.merge_tallies(probes[number], found) for number, found in by_group.items()}
 
 
-def _count(arcs: DataFrame, probes: dict[int, str], *, real: bool) -> dict[int, str]:
-    """One round: the merged tally of each group's probe."""
+def _as_table(tallies: dict[int, str]) -> pa.Table:
+    return pa.table({"number": pa.array(tallies, pa.int64()), "tally": pa.array(tallies.values(), pa.string())})
+
+
+def _count(arcs: DataFrame, probes: dict[int, str], model: str) -> dict[int, str]:
+    """One round: the merged tally of each group's probe. Weights are read as `model` reads them."""
+
+    def tally(number: int, group: pl.DataFrame) -> tuple[int, str]:
+        arguments = {"probe": probes[number], "model": model}
+        return number, group.select(call("tally", [pl.col("amount")], arguments, returns_scalar=True)).item()
 
     def count(batches: Iterable[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
-        batches, found = iter(batches), dict[int, str]()
-        while held := _take_rows(batches):
-            for (number,), group in (
-                pl.DataFrame(pa.Table.from_batches(held)).partition_by("number", as_dict=True).items()
-            ):
-                tally = call("tally", [pl.col("value")], {"probe": probes[number], "real": real}, returns_scalar=True)
-                tallies = [group.select(tally).item(), *([found[number]] if number in found else [])]
-                found[number] = _native.merge_tallies(probes[number], tallies)
-        yield _tallies(found)
+        found: dict[int, str] = {}
+        for lot in lots(batches):
+            groups = pl.DataFrame(lot).partition_by("number", as_dict=True)
+            found = _merged(probes, [*found.items(), *(tally(number, group) for (number,), group in groups.items())])
+        yield from _as_table(found).to_batches()
 
     def merge(tallies: pa.Table) -> pa.Table:
-        number = tallies["number"][0].as_py()
-        return pa.table(_tallies({number: _native.merge_tallies(probes[number], tallies["tally"].to_pylist())}))
+        return _as_table(_merged(probes, zip(tallies["number"].to_pylist(), tallies["tally"].to_pylist(), strict=True)))
 
-    counted = arcs.where(F.col("number").isin(list(probes))).select("number", "value").mapInArrow(count, _TALLIES)
-    lots = counted.withColumn("lot", F.pmod(F.xxhash64("tally"), F.lit(_LOTS))).groupBy("number", "lot")
-    merged = lots.applyInArrow(merge, _TALLIES).groupBy("number").applyInArrow(merge, _TALLIES)
+    counted = arcs.where(F.col("number").isin(list(probes))).select("number", "amount").mapInArrow(count, _TALLIES)
+    shares = counted.withColumn("share", F.pmod(F.xxhash64("tally"), F.lit(_SHARES)))
+    merged = map_groups(map_groups(shares, ["number", "share"], merge, _TALLIES), ["number"], merge, _TALLIES)
     found = {row["number"]: row["tally"] for row in merged.collect()}
     return {number: found.get(number) or _native.merge_tallies(probe, []) for number, probe in probes.items()}
 
 
-def _take_rows(batches: Iterator[pa.RecordBatch]) -> list[pa.RecordBatch]:
-    """Spark's batches are small, and each call to the kernel has a fixed cost."""
-    held, rows = [], 0
-    while rows < BUCKET_ROWS and (batch := next(batches, None)) is not None:
-        held.append(batch)
-        rows += batch.num_rows
-    return held
-
-
-def _weight(key: int | None, dtype: T.DataType, *, real: bool) -> object:
-    """A key of the core as a value of the weight column."""
+def _value(key: int | None, dtype: T.DataType, domain: str) -> object:
+    """A key of the core in the type of the arcs' `value`."""
     if key is None:
         return None
-    weight = struct.unpack("d", struct.pack("Q", key))[0] if real else key
-    return (
-        int(weight)
-        if isinstance(dtype, T.IntegralType)
-        else Decimal(weight)
-        if isinstance(dtype, T.DecimalType)
-        else float(weight)
-    )
+    value = key if domain == "whole" else struct.unpack("d", struct.pack("Q", key))[0]
+    if isinstance(dtype, T.IntegralType):
+        return int(value)
+    return Decimal(value) if isinstance(dtype, T.DecimalType) else float(value)
 
 
-def large_cuts(arcs: DataFrame, count: int, task: dict[str, Any], *, real: bool) -> DataFrame:
-    """`arcs` belong to groups whose `number` runs up to `count`."""
-    history: dict[int, list[str]] = {number: [] for number in range(count)}
-    steps = {number: _native.next_step(task["options"], task["with_lengths"], []) for number in history}
+def large_cuts(arcs: DataFrame, count: int, task: dict[str, Any]) -> DataFrame:
+    """`arcs` belong to groups whose `number` runs up to `count`. Thresholds are values."""
+    options, history = task["options"], {number: list[str]() for number in range(count)}
+    steps = {number: _native.next_step(options, task["with_lengths"], []) for number in history}
     while probes := {number: probe for number, (probe, _) in steps.items() if probe is not None}:
-        for number, tally in _count(arcs, probes, real=real).items():
+        for number, tally in _count(arcs, probes, options["models"][0]).items():
             history[number].append(tally)
-            steps[number] = _native.next_step(task["options"], task["with_lengths"], history[number])
+            steps[number] = _native.next_step(options, task["with_lengths"], history[number])
 
-    fields = cut_fields(arcs)
+    fields, domain = cut_fields(arcs, "value"), _native.domain_of(options["models"][0])
+    dtype = arcs.schema["value"].dataType
     rows = [
-        (number, model, length, _weight(key, fields[2].dataType, real=real), ties)
+        {"number": number, "model": model, "length": length, "threshold": _value(key, dtype, domain), "rank": ties}
         for number, (_, cuts) in steps.items()
-        for model, (key, ties, length) in zip(task["options"]["models"], cuts, strict=True)
+        for model, (key, ties, length) in enumerate(cuts)
     ]
-    schema = T.StructType([T.StructField("number", T.LongType()), *fields[:3], T.StructField("rank", T.LongType())])
-    cuts = arcs.sparkSession.createDataFrame(rows, schema)
-    if not any(ties for *_, ties in rows):
+    cuts = from_driver(pa.Table.from_pylist(rows), arcs, NUMBER, *fields, T.StructField("rank", T.LongType()))
+    if not any(row["rank"] for row in rows):
         return cuts.drop("rank").withColumns({field.name: F.lit(None).cast(field.dataType) for field in fields[3:]})
     split = cuts.where(F.col("rank") > 0)
     tied = joined(

@@ -5,7 +5,7 @@ from __future__ import annotations
 from pyspark.sql import DataFrame, Window
 from pyspark.sql import functions as F
 
-from polars_backbone.spark._network import joined, on_driver, same_names
+from polars_backbone.spark._joins import joined, on_driver, same_names
 
 #: One task sorts at most this many distinct ids of one group.
 SORTED_IDS = 1_000_000

@@ -18,7 +18,7 @@ pub enum Domain {
 /// How far from 1 a similarity can be and still mean "identical". Single precision gets there.
 pub const NEARLY: f64 = 1e-6;
 /// Identical pairs have no odds. They stand at this multiple of their similarity, beyond all that do.
-const BEYOND_ODDS: f64 = (1_u64 << 40) as f64;
+pub const BEYOND_ODDS: f64 = (1_u64 << 40) as f64;
 
 /// What stands for a similarity from 0 to `1 + NEARLY`.
 #[inline]

@@ -1,0 +1,66 @@
+"""Hands whole groups to Python, many at a time, and finds those too large for that."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator
+
+import pyarrow as pa
+import pyarrow.compute as pc
+from pyspark.sql import DataFrame
+from pyspark.sql import functions as F
+from pyspark.sql import types as T
+
+from polars_backbone.spark._joins import to_driver
+
+#: A group of more narrow rows than about this is never held by one task.
+LARGE_GROUP = 2_000_000
+#: Spark's batches are small, and each call to a kernel has a fixed cost.
+LOT_BYTES = 8 << 20
+#: A task sorts its rows into this many buckets of whole groups. So a lot is small even if a partition is huge.
+_BUCKETS = 1 << 12
+#: The rows that a sample should take from a group that is just large.
+_SAMPLED = 100
+
+
+def lots(batches: Iterable[pa.RecordBatch], together: str | None = None) -> Iterator[pa.Table]:
+    """Batches joined to about `LOT_BYTES`. Rows that agree in the sorted column `together` are not parted."""
+    held, size = list[pa.RecordBatch](), 0
+    for batch in filter(len, batches):
+        if size >= LOT_BYTES:
+            more = 0 if together is None else pc.sum(pc.equal(batch[together], held[-1][together][-1])).as_py()
+            if more < len(batch):
+                yield pa.Table.from_batches([*held, batch[:more]])
+                held, size, batch = [], 0, batch[more:]
+        held.append(batch)
+        size += batch.nbytes
+    if held:
+        yield pa.Table.from_batches(held)
+
+
+def map_groups(
+    rows: DataFrame, keys: list[str], work: Callable[[pa.Table], pa.Table], schema: T.StructType
+) -> DataFrame:
+    """One shuffle, and then `work` on lots that hold whole groups of `keys`."""
+
+    def each_lot(batches: Iterable[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
+        for lot in lots(batches, "bucket"):
+            yield from work(lot.drop_columns("bucket")).to_batches()
+
+    bucket = F.pmod(F.xxhash64(*keys), F.lit(_BUCKETS)).cast("short")
+    return (
+        rows.repartition(*keys).withColumn("bucket", bucket).sortWithinPartitions("bucket").mapInArrow(each_lot, schema)
+    )
+
+
+def large_groups(rows: DataFrame, keys: list[str], count: int, width: float = 1) -> pa.Table | None:
+    """The `keys` of large groups, if any, among at most `count` rows that are `width` times as wide as narrow ones.
+
+    Either path gives the same result, so a sample is enough to choose between them.
+    """
+    most = LARGE_GROUP / width
+    if count <= most:
+        return None
+    share = min(1.0, _SAMPLED / most)
+    sampled = rows.select(*keys).sample(fraction=share, seed=0).groupBy(*keys).count()
+    found = to_driver(sampled.where(F.col("count") > most * share).drop("count"))
+    return found if len(found) else None
