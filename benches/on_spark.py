@@ -6,8 +6,9 @@ import json
 import sys
 import tempfile
 import time
-from collections.abc import Callable
+from functools import partial
 from pathlib import Path
+from typing import Any
 
 import polars as pl
 from harness import MIB, edge_table, heading, report
@@ -29,6 +30,12 @@ def shuffled_bytes(log: Path) -> dict[str, int]:
     return totals
 
 
+def as_pairs(edges: pl.DataFrame, job: str) -> pl.DataFrame:
+    ends = ["source", "target"]
+    ordered = {"source": pl.min_horizontal(ends), "target": pl.max_horizontal(ends)} if job == "undirected" else {}
+    return edges.with_columns(**ordered).sort(pl.all())
+
+
 def run() -> None:
     sys.path.append(str(Path(__file__).parents[1] / "tests/support"))
     import cluster
@@ -44,11 +51,8 @@ def run() -> None:
             .drop("mean")
         )
 
-    jobs: dict[str, Callable[[DataFrame], DataFrame]] = {
-        "window": mean_over,
-        "local": backbone,
-        "global": lambda edges: backbone(edges, "global"),
-    }
+    cases: dict[str, dict[str, Any]] = {"local": {}, "undirected": {"directed": False}, "global": {"method": "global"}}
+    jobs = {"window": mean_over, **{job: partial(backbone, **options) for job, options in cases.items()}}
     seconds = {}
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
@@ -71,18 +75,17 @@ def run() -> None:
                     str(folder / "out"), "overwrite"
                 )
                 seconds[job, rows] = time.perf_counter() - start
-                if job != "window":
-                    assert (
-                        pl.read_parquet(folder / "out/*.parquet")
-                        .sort(pl.all())
-                        .equals(pb.backbone(edges, job).sort(pl.all()))
-                    )
+                if job in cases:
+                    found = pl.read_parquet(folder / "out/*.parquet")
+                    # Of undirected twins, Spark may keep the one that points the other way.
+                    assert as_pairs(found, job).equals(as_pairs(pb.backbone(edges, **cases[job]), job))
         spark.stop()
         shuffled = shuffled_bytes(next((folder / "log").glob("app*")))
 
     heading("Spark / its windowed `w > mean(w)`")
     for rows in (5_000_000, 50_000_000):
-        for job in ("local", "global"):
-            case = f"{job}, {rows // 10**6}M rows"
-            report(f"{case}: time", seconds[job, rows], seconds["window", rows])
-            report(f"{case}: shuffled", shuffled[f"{job} {rows}"] / MIB, shuffled[f"window {rows}"] / MIB, unit="MiB")
+        for job in cases:
+            case, is_target = f"{job}, {rows // 10**6}M rows", (job, rows) == ("local", 50_000_000)
+            report(f"{case}: time", seconds[job, rows], seconds["window", rows], at_most=2 if is_target else None)
+            ours, theirs = (shuffled[f"{name} {rows}"] / MIB for name in (job, "window"))
+            report(f"{case}: shuffled", ours, theirs, at_most=1.3 if is_target else None, unit="MiB")
