@@ -31,4 +31,5 @@ pub(crate) use self::{
     output::file::{Destination, Output},
     output::format::{Format, IPC_SUFFIXES, check_polars_keeps},
     output::text::Style,
+    settings::OtherMethod,
 };

@@ -1,12 +1,11 @@
 //! What a job did.
 
 use serde::Serialize;
-use serde_json::json;
+use serde_json::{Value, json};
 
 use super::edges::store::Store;
 use super::settings::Job;
 use crate::error::Result;
-use crate::options::Options;
 use crate::table::{Census, Choice, Needs, Selection, weigh};
 
 /// Raised only when a reader of the old layout would misread the new one.
@@ -41,7 +40,8 @@ pub struct Report {
 }
 
 impl Report {
-    pub(super) fn new(store: &Store, selection: &Selection, options: &Options, merged: Option<Census>) -> Result<Self> {
+    pub(super) fn new(store: &Store, selection: &Selection, job: &Job, merged: Option<Census>) -> Result<Self> {
+        let options = &job.options;
         let Selection { mask, choices, split_groups, added_edges } = selection;
         let census = Census::total(&weigh(store, &[mask], options.models())?, 1);
         let input = merged.as_ref().unwrap_or(&census);
@@ -50,9 +50,13 @@ impl Report {
             Some(_) => "mixed".into(),
             None => asked,
         };
+        let (method, model) = match &job.other_method {
+            Some(other) => (other.settings()["method"].as_str().unwrap_or_default().into(), "none"),
+            None => (options.method.to_string(), options.model_name()),
+        };
         Ok(Self {
-            method: common(|choice| choice.method.to_string(), options.method.to_string()),
-            model: common(|choice| choice.model.name().into(), options.model_name().into()),
+            method: common(|choice| choice.method.to_string(), method),
+            model: common(|choice| choice.model.name().into(), model.into()),
             margin_bits: choices.iter().filter_map(|choice| choice.margin).reduce(f64::min),
             rows: input.rows,
             ignored_rows: input.rows - input.all.edges,
@@ -76,6 +80,10 @@ impl Report {
         options["merge"] = json!(job.merge);
         if job.absolute {
             options["absolute"] = true.into();
+        }
+        if let Some(Value::Object(settings)) = job.other_method.as_ref().map(|other| other.settings()) {
+            let unused = ["model", "max_fraction", "ties", "if_empty"].map(|name| (name.to_owned(), Value::Null));
+            unused.into_iter().chain(settings).for_each(|(name, value)| options[name] = value);
         }
         let footer = json!({
             "format_version": FOOTER_VERSION,

@@ -18,7 +18,7 @@ use super::output::write::write;
 use super::report::Report;
 use super::settings::Job;
 use crate::error::{Error, Result};
-use crate::table;
+use crate::table::{self, Needs, Selection};
 
 impl Job {
     /// Writes the backbone's rows to `output`, in input order and with all their columns.
@@ -40,9 +40,9 @@ impl Job {
         let (file, report) = self.on_edges(inputs, Some(format), self.options.masks(), |job, dataset, merged| {
             let flag = job.flag_field(dataset)?;
             let store = Store::open(job, dataset, job.options.masks())?;
-            let selection = table::select(&store, &job.options)?;
+            let selection = job.select(&store)?;
             let mask = &selection.mask;
-            let report = Report::new(&store, &selection, &job.options, merged)?;
+            let report = Report::new(&store, &selection, job, merged)?;
             let flags =
                 |rows: Range<usize>| Ok(Arc::new(BooleanArray::from(mask.slice(rows.start, rows.len()))) as ArrayRef);
             let plan = Plan {
@@ -61,6 +61,14 @@ impl Job {
             self.monitor.workers().check()
         })?;
         Ok(report)
+    }
+
+    fn select(&self, store: &Store) -> Result<Selection> {
+        let Some(method) = &self.other_method else { return table::select(store, &self.options) };
+        let too_large = || Error::Data("the edges are too many for this method; use the local or global one".into());
+        self.monitor.begin("choosing edges", 0);
+        let mask = method.mask(store.in_memory(Needs::Ids).ok_or_else(too_large)?, &self.options)?;
+        Ok(Selection { mask, choices: Vec::new(), split_groups: 0, added_edges: 0 })
     }
 
     /// Runs `work` on the inputs, or on their merged edges with the census of the rows merged.

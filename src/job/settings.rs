@@ -1,10 +1,24 @@
 //! What a job is to do.
 
+use std::fmt::Debug;
+use std::panic::RefUnwindSafe;
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use arrow_buffer::BooleanBuffer;
+
 use super::monitor::Monitor;
+use crate::error::Result;
 use crate::options::{Merge, Options};
+use crate::table::Edges;
+
+/// A method that is not MDL, and needs all the edges in memory.
+pub(crate) trait OtherMethod: Debug + Send + Sync + RefUnwindSafe {
+    fn mask(&self, edges: &Edges, options: &Options) -> Result<BooleanBuffer>;
+
+    /// A JSON object, in which `method` is its name.
+    fn settings(&self) -> serde_json::Value;
+}
 
 /// Finds the backbone of the edges in some files. Make one with [`Job::new`], and set its fields.
 #[derive(Clone, Debug)]
@@ -28,6 +42,8 @@ pub struct Job {
     pub(crate) absolute: bool,
     /// How to choose the backbone.
     pub options: Options,
+    /// If set, this chooses instead.
+    pub(crate) other_method: Option<Arc<dyn OtherMethod>>,
     /// In bytes. The default is half of the memory available, within any container's limit.
     pub memory_limit: Option<u64>,
     /// Where to spill. The default is the system's temporary folder.
@@ -49,6 +65,7 @@ impl Job {
             merge: None,
             absolute: false,
             options: Options::default(),
+            other_method: None,
             memory_limit: None,
             temp_dir: None,
             monitor: Arc::default(),

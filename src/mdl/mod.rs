@@ -40,10 +40,13 @@ pub(crate) use self::cut::{Cut, Fallback, Rule};
 pub(crate) use self::fitter::Fitter;
 pub(crate) use self::lengths::Lengths;
 pub use self::models::Model;
-#[cfg(feature = "python")]
-pub(crate) use self::numbers::domain::BEYOND_ODDS;
 pub(crate) use self::numbers::domain::{Domain, NEARLY, odds};
 pub(crate) use self::numbers::sum::ExactSum;
+#[cfg(feature = "python")]
+pub(crate) use self::numbers::{
+    domain::BEYOND_ODDS,
+    logs::{deviance, ln_choose, stirling},
+};
 pub(crate) use self::shortcuts::narrowing::narrow;
 pub(crate) use self::shortcuts::tally::Counter;
 #[cfg(feature = "python")]

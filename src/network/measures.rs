@@ -1,6 +1,7 @@
 //! How much of a network a backbone preserves, by the measures of the paper's Results.
 
 use arrow_buffer::BooleanBuffer;
+use petgraph::unionfind::UnionFind;
 
 use super::Graph;
 use super::lengths::Describer;
@@ -21,6 +22,7 @@ pub struct Measures {
     pub hellinger: Option<f64>,
     pub global_compression_ratio: Option<f64>,
     pub local_compression_ratio: Option<f64>,
+    pub largest_component_share: f64,
 }
 
 fn share(part: usize, whole: usize) -> f64 {
@@ -31,12 +33,17 @@ fn total_weight(graph: &Graph) -> ExactSum {
     ExactSum::of(graph.edges.iter().map(|edge| edge.weight))
 }
 
-fn nodes_in_use(graph: &Graph) -> usize {
-    let mut used = vec![false; graph.nodes];
+/// The size of each weakly connected component that has an edge.
+fn component_sizes(graph: &Graph) -> Vec<usize> {
+    let (mut pieces, mut used) = (UnionFind::new(graph.nodes), vec![false; graph.nodes]);
     for edge in &graph.edges {
+        pieces.union(edge.source, edge.target);
         (used[edge.source as usize], used[edge.target as usize]) = (true, true);
     }
-    used.into_iter().filter(|&used| used).count()
+    let mut sizes = vec![0; graph.nodes];
+    pieces.into_labeling().into_iter().zip(used).for_each(|(piece, used)| sizes[piece as usize] += usize::from(used));
+    sizes.retain(|&size| size > 0);
+    sizes
 }
 
 /// The square root of each node's share of the strength.
@@ -69,17 +76,19 @@ pub fn evaluate(
         let squares: f64 = roots.iter().zip(kept_roots).map(|(p, q)| (p - q).powi(2)).sum();
         let lengths = describer.as_ref().map(|describer| describer.lengths(&masks[index]));
         let ratio = |method: usize| compression_ratio(model, lengths?[method], baseline);
+        let components = component_sizes(&backbone);
         Ok(Measures {
             backbone_edges: backbone.edges.len(),
             edge_share: share(backbone.edges.len(), graph.edges.len()),
             weight_share: total_weight(&backbone).share_of(&weight),
-            node_share: share(nodes_in_use(&backbone), graph.nodes),
+            node_share: share(components.iter().sum(), graph.nodes),
             // Two estimates can put a part above its whole.
             reachability: (pairs.count > 0.0).then(|| (kept_pairs.count / pairs.count).min(1.0)),
             reachability_sampled: pairs.is_sampled || kept_pairs.is_sampled,
             hellinger: (!backbone.edges.is_empty()).then(|| (squares / 2.0).sqrt()),
             global_compression_ratio: ratio(0),
             local_compression_ratio: ratio(1),
+            largest_component_share: share(components.into_iter().max().unwrap_or(0), graph.nodes),
         })
     })
 }

@@ -1,14 +1,12 @@
 //! What needs a graph: rival backbones, measures, epidemics and generators.
 
+pub(crate) mod backbones;
 mod components;
-pub(crate) mod disparity;
 pub(crate) mod epidemic;
 mod graph;
 mod lengths;
 pub(crate) mod measures;
-pub(crate) mod percolation;
 mod reachability;
-pub(crate) mod salience;
 pub(crate) mod synthetic;
 
 pub(crate) use graph::Graph;

@@ -7,7 +7,7 @@ use arrow_array::{Array, RecordBatch};
 use arrow_schema::{Field, Schema};
 use pyo3::prelude::*;
 
-use super::convert::json::to_json;
+use super::convert::json::{from_json, to_json};
 use super::convert::options::RawOptions;
 use super::convert::records::summary_lists;
 use super::files::{Files, to_ipc};
@@ -16,6 +16,7 @@ use super::signals::Held;
 use super::watch::watch_from_python;
 use crate::error::{Error, Result};
 use crate::job::{Format, Job, Style};
+use crate::network::backbones::Rival;
 
 #[derive(FromPyObject)]
 #[pyo3(from_item_all)]
@@ -32,11 +33,15 @@ pub struct RawJob {
     memory_limit: Option<u64>,
     temp_dir: Option<PathBuf>,
     options: RawOptions,
+    /// As JSON.
+    rival: Option<String>,
 }
 
 impl RawJob {
     fn parse(self) -> Result<Job> {
+        let rival = self.rival.as_deref().map(from_json::<Rival>).transpose()?;
         Ok(Job {
+            other_method: rival.map(|rival| Arc::new(rival) as _),
             options: self.options.parse()?,
             merge: self.options.merge()?,
             inputs: self.inputs.get().0.inputs.clone(),

@@ -57,25 +57,24 @@ pub fn ln_whole(x: u128) -> f64 {
     Tables::up_to(x).map_or_else(|| float(x).ln(), |tables| tables.lns[x as usize % TABLED])
 }
 
-/// `ln x! − (x ln x − x) − ½ ln 2πx`, for a whole `x ≥ 1`.
+/// `ln x! − (x ln x − x) − ½ ln 2πx`, for `x > 0`.
 #[inline]
 fn stirling_error(x: f64) -> f64 {
     const SERIES_FROM: usize = 32;
-    static SMALL: LazyLock<[f64; SERIES_FROM]> = LazyLock::new(|| {
-        std::array::from_fn(|x| {
-            let x = x as f64;
-            libm::lgamma(x + 1.0) - (x * x.ln() - x) - 0.5 * (TAU * x).ln()
-        })
-    });
+    #[inline(never)]
+    fn as_written(x: f64) -> f64 {
+        libm::lgamma(x + 1.0) - (x * x.ln() - x) - 0.5 * (TAU * x).ln()
+    }
+    static SMALL: LazyLock<[f64; SERIES_FROM]> = LazyLock::new(|| std::array::from_fn(|x| as_written(x as f64)));
     if x < SERIES_FROM as f64 {
-        return SMALL[x as usize];
+        return if x as u8 as f64 == x { SMALL[x as usize] } else { as_written(x) };
     }
     let inverse = x.recip();
     let square = inverse * inverse;
     inverse * (1.0 / 12.0 - square * (1.0 / 360.0 - square * (1.0 / 1260.0 - square / 1680.0)))
 }
 
-/// `ln x! − (x ln x − x)`, for a whole `x ≥ 0`.
+/// `ln x! − (x ln x − x)`, for `x ≥ 0`.
 #[inline]
 pub fn stirling(x: f64) -> f64 {
     if x == 0.0 {

@@ -83,5 +83,6 @@ pub fn measures(rows: &[Measures]) -> Result<StructArray> {
         .real("hellinger", |row| row.hellinger)
         .real("global_compression_ratio", |row| row.global_compression_ratio)
         .real("local_compression_ratio", |row| row.local_compression_ratio)
+        .real("largest_component_share", |row| Some(row.largest_component_share))
         .finish()
 }

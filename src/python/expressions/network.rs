@@ -5,15 +5,17 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use arrow_array::cast::AsArray;
 use arrow_array::{BooleanArray, Float64Array};
-use arrow_buffer::BooleanBuffer;
 use pyo3_polars::derive::polars_expr;
 use pyo3_polars::export::polars_core::prelude::*;
 use serde::Deserialize;
 
 use super::tables::Layout;
 use crate::error::{Error, Result};
-use crate::network::{Graph, disparity, epidemic, measures, percolation, salience};
+use crate::job::OtherMethod;
+use crate::network::backbones::Rival;
+use crate::network::{Graph, epidemic, measures};
 use crate::options::Options;
+use crate::python::convert::json::from_json;
 use crate::python::convert::options::RawOptions;
 use crate::python::convert::records;
 use crate::python::convert::series::{to_column, to_series};
@@ -47,46 +49,11 @@ impl<T: Send + 'static> Arguments<T> {
     }
 }
 
-fn mask_series(mask: BooleanBuffer) -> PolarsResult<Series> {
+/// `own` is a [`Rival`] as JSON.
+#[polars_expr(output_type = Boolean)]
+fn rival_backbone(inputs: &[Series], kwargs: Arguments<String>) -> PolarsResult<Series> {
+    let mask = kwargs.run(inputs, |edges, options, own| from_json::<Rival>(&own)?.mask(edges, options))?;
     to_series("", &BooleanArray::from(mask))
-}
-
-#[derive(Deserialize)]
-struct Disparity {
-    alpha: f64,
-    n_edges: Option<usize>,
-}
-
-#[polars_expr(output_type = Boolean)]
-fn disparity_filter(inputs: &[Series], kwargs: Arguments<Disparity>) -> PolarsResult<Series> {
-    mask_series(
-        kwargs
-            .run(inputs, |edges, options, own| disparity::filter(edges, options.direction, own.alpha, own.n_edges))?,
-    )
-}
-
-#[derive(Deserialize)]
-struct Salience {
-    cutoff: f64,
-    max_roots: usize,
-    seed: u64,
-}
-
-#[polars_expr(output_type = Boolean)]
-fn high_salience_skeleton(inputs: &[Series], kwargs: Arguments<Salience>) -> PolarsResult<Series> {
-    mask_series(
-        kwargs.run(inputs, |edges, _, own| {
-            salience::skeleton(&Graph::new(edges)?, own.cutoff, own.max_roots, own.seed)
-        })?,
-    )
-}
-
-#[derive(Deserialize)]
-struct Nothing {}
-
-#[polars_expr(output_type = Boolean)]
-fn percolation_backbone(inputs: &[Series], kwargs: Arguments<Nothing>) -> PolarsResult<Series> {
-    mask_series(kwargs.run(inputs, |edges, _, _| percolation::backbone(edges))?)
 }
 
 #[derive(Deserialize)]

@@ -1,4 +1,4 @@
-//! The expressions behind `backbone`, `spanning_forest`, `summarize` and `merge_edges`. Each sees a whole table.
+//! The expressions behind `backbone`, `summarize` and `merge_edges`. Each sees a whole table.
 
 use std::sync::Arc;
 
@@ -17,7 +17,7 @@ use crate::python::convert::options::RawOptions;
 use crate::python::convert::records::summary_lists;
 use crate::python::convert::series::{to_column, to_series};
 use crate::table;
-use crate::table::{Column, Edges, Ends, Ids, Merger, Networks, Table, Weights};
+use crate::table::{Column, Edges, Ends, Ids, Merger, Networks, Weights};
 
 /// The inputs are the weight, the source, the target, the dictionary of each of those two that is
 /// categorical, and then the columns that split the table into networks.
@@ -84,14 +84,6 @@ fn with_names(codes: Column, dictionary: &Column) -> Result<Column> {
 fn backbone(inputs: &[Series], kwargs: Arguments) -> PolarsResult<Series> {
     let options = kwargs.options.parse()?;
     let mask = table::select(&kwargs.layout.edges(inputs, options.directed)?, &options)?.mask;
-    to_series(inputs[0].name(), &BooleanArray::new(mask, None))
-}
-
-#[polars_expr(output_type = Boolean)]
-fn spanning_forest(inputs: &[Series], kwargs: Arguments) -> PolarsResult<Series> {
-    let edges = kwargs.layout.edges(inputs, kwargs.options.parse()?.directed)?;
-    let reading = table::Reading::of_sizes(edges.has_integer_weights(), None);
-    let (mask, _) = table::connect(&edges, BooleanBuffer::new_unset(edges.len()), reading)?;
     to_series(inputs[0].name(), &BooleanArray::new(mask, None))
 }
 

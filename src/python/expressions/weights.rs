@@ -10,7 +10,7 @@ use serde::Deserialize;
 use super::inputs::{Inputs, result_field};
 use super::repeats::once_for;
 use crate::mdl::{GroupFit, Task};
-use crate::network::disparity;
+use crate::network::backbones::disparity;
 use crate::python::convert::options::RawOptions;
 use crate::python::convert::series::to_series;
 use crate::table::{fit_stretches, length_curve, mask_by};

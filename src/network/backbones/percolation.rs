@@ -4,15 +4,14 @@ use arrow_buffer::BooleanBuffer;
 use petgraph::unionfind::UnionFind;
 use rayon::prelude::*;
 
-use super::Graph;
 use crate::error::Result;
+use crate::network::Graph;
 use crate::parallel::on_pool;
 use crate::table::{Edges, Reading, Table};
 
 /// Kruskal's algorithm. The last edge of a maximum spanning forest sets the threshold.
 pub fn backbone(table: &Edges) -> Result<BooleanBuffer> {
-    // Floats cannot tell the largest integers apart.
-    let keys = table.keys(if table.has_integer_weights() { Reading::Whole } else { Reading::Real })?;
+    let keys = table.keys(Reading::of_sizes(table.has_integer_weights(), None))?;
     let graph = Graph::new(table)?;
     let mut edges: Vec<_> =
         graph.edges.iter().map(|edge| (keys[edge.row as usize], edge.source, edge.target)).collect();

@@ -8,20 +8,11 @@ use std::collections::BinaryHeap;
 
 use arrow_buffer::BooleanBuffer;
 
-use super::{Graph, seeded};
+use super::paths::{Step, TOLERANCE, steps};
 use crate::error::Result;
 use crate::lists::Lists;
+use crate::network::{Graph, seeded};
 use crate::options::Direction;
-
-/// Paths whose lengths differ by less than this share are equally short: 1/3 + 1/6 equals 1/2.
-const TOLERANCE: f64 = 1e-12;
-
-#[derive(Clone, Copy, Default)]
-struct Step {
-    to: u32,
-    row: u32,
-    length: f64,
-}
 
 /// Dijkstra's algorithm, with its scratch space. petgraph's keeps no predecessors.
 struct Explorer {
@@ -66,13 +57,7 @@ impl Explorer {
 }
 
 pub fn skeleton(graph: &Graph, cutoff: f64, max_roots: usize, seed: u64) -> Result<BooleanBuffer> {
-    // In units of the shortest edge, and capped so that no path's length overflows.
-    let heaviest = graph.edges.iter().map(|edge| edge.weight).fold(0.0, f64::max);
-    let steps = graph.at_nodes(Direction::Out, |arc| Step {
-        to: arc.target,
-        row: arc.row,
-        length: (heaviest / arc.weight).min(1e295),
-    });
+    let steps = steps(graph, Direction::Out);
     let roots = rand::seq::index::sample(&mut seeded(seed), graph.nodes, max_roots.min(graph.nodes)).into_vec();
     let explorer = || Explorer {
         distances: vec![f64::INFINITY; graph.nodes],

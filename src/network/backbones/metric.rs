@@ -1,0 +1,114 @@
+//! The metric backbone of Simas, Correia and Rocha (2021): the edges with no strictly shorter path
+//! between their ends, where an edge is as long as `1 / weight`.
+//!
+//! The simple way is a shortest-path search from every node. But any shorter path rules an edge out,
+//! so here two searches grow from its ends, one step at a time, and most meet within a few dozen.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use arrow_buffer::BooleanBuffer;
+
+use super::paths::{Step, TOLERANCE, steps};
+use crate::error::Result;
+use crate::lists::Lists;
+use crate::network::Graph;
+use crate::options::Direction;
+use crate::table::Mask;
+
+/// Dijkstra's algorithm in Spira's form: a node offers its next step only once its last is taken.
+struct Search<'a> {
+    steps: &'a Lists<Step>,
+    distances: Vec<f64>,
+    reached: Vec<u32>,
+    /// The bits of a path's length, the node of its last step, and that step's place.
+    offers: BinaryHeap<Reverse<(u64, u32, u32)>>,
+}
+
+impl<'a> Search<'a> {
+    fn new(steps: &'a Lists<Step>) -> Self {
+        Self { steps, distances: vec![f64::INFINITY; steps.len()], reached: Vec::new(), offers: BinaryHeap::new() }
+    }
+
+    fn restart(&mut self, root: u32, limit: f64) {
+        self.reached.drain(..).for_each(|node| self.distances[node as usize] = f64::INFINITY);
+        self.offers.clear();
+        self.reach(root, 0.0, limit);
+    }
+
+    fn reach(&mut self, node: u32, distance: f64, limit: f64) {
+        self.distances[node as usize] = distance;
+        self.reached.push(node);
+        self.offer(node, 0, limit);
+    }
+
+    fn offer(&mut self, node: u32, place: u32, limit: f64) {
+        let Some(step) = self.steps[node as usize].get(place as usize) else { return };
+        let length = self.distances[node as usize] + step.length;
+        if length < limit {
+            self.offers.push(Reverse((length.to_bits(), node, place)));
+        }
+    }
+
+    /// Every node nearer than this, and than the limit, has been reached.
+    fn radius(&self) -> f64 {
+        self.offers.peek().map_or(f64::INFINITY, |offer| f64::from_bits(offer.0.0))
+    }
+
+    /// Takes the shortest step on offer. True if that makes a path shorter than `limit` with `other`.
+    fn advance(&mut self, other: &Self, limit: f64) -> bool {
+        let Some(Reverse((length, node, place))) = self.offers.pop() else { return false };
+        let (length, to) = (f64::from_bits(length), self.steps[node as usize][place as usize].to);
+        self.offer(node, place + 1, limit);
+        if self.distances[to as usize] == f64::INFINITY {
+            self.reach(to, length, limit);
+        }
+        length + other.distances[to as usize] < limit
+    }
+
+    /// Whether any one step joins the two searches in less than `limit`.
+    fn bridges(&self, other: &Self, limit: f64) -> bool {
+        self.reached.iter().any(|&node| {
+            let room = limit - self.distances[node as usize];
+            let mut steps = self.steps[node as usize].iter().take_while(|step| step.length < room);
+            steps.any(|step| step.length + other.distances[step.to as usize] < room)
+        })
+    }
+
+    fn step_count(&self) -> usize {
+        self.reached.iter().map(|&node| self.steps[node as usize].len()).sum()
+    }
+}
+
+fn has_shortcut([ahead, behind]: &mut [Search; 2], source: u32, step: &Step) -> bool {
+    let limit = step.length / (1.0 + TOLERANCE);
+    ahead.restart(source, limit);
+    behind.restart(step.to, limit);
+    while ahead.radius() + behind.radius() < limit {
+        if ahead.advance(behind, limit) || behind.advance(ahead, limit) {
+            return true;
+        }
+    }
+    // Every node of a shorter path has now been reached from one end or the other.
+    if ahead.step_count() <= behind.step_count() { ahead.bridges(behind, limit) } else { behind.bridges(ahead, limit) }
+}
+
+pub fn backbone(graph: &Graph) -> Result<BooleanBuffer> {
+    let forward = steps(graph, Direction::Out);
+    let backward = graph.directed.then(|| steps(graph, Direction::In));
+    let init = || ([&forward, backward.as_ref().unwrap_or(&forward)].map(Search::new), Vec::new());
+    let shares = graph.workers.fold(graph.nodes, init, |(searches, kept), node| {
+        // Staying put is shorter than any self-loop, and one end decides for an undirected edge.
+        let is_judged = |step: &&Step| if graph.directed { step.to as usize != node } else { step.to as usize > node };
+        for step in forward[node].iter().filter(is_judged) {
+            graph.workers.check()?;
+            if !has_shortcut(searches, node as u32, step) {
+                kept.push(step.row);
+            }
+        }
+        Ok(())
+    })?;
+    let mut mask = Mask::none(graph.rows);
+    shares.iter().flat_map(|(_, kept)| kept).for_each(|&row| mask.set(row as usize));
+    Ok(mask.finish())
+}

@@ -1,0 +1,70 @@
+//! The backbones that people compare the MDL one with: one method to a file.
+
+pub(crate) mod disparity;
+mod lans;
+mod marginal_likelihood;
+mod metric;
+mod noise_corrected;
+mod paths;
+mod percolation;
+mod polya;
+mod salience;
+mod scores;
+mod tails;
+
+use arrow_buffer::BooleanBuffer;
+use serde::{Deserialize, Serialize};
+
+use super::Graph;
+use crate::error::Result;
+use crate::job::OtherMethod;
+use crate::options::Options;
+use crate::table::{Edges, Reading, Table, connect};
+
+/// A method with its own settings.
+#[derive(Clone, Copy, Debug, Deserialize, Serialize)]
+#[serde(tag = "method", rename_all = "kebab-case")]
+pub enum Rival {
+    Disparity { alpha: f64, n_edges: Option<usize> },
+    Lans { alpha: f64, n_edges: Option<usize> },
+    MarginalLikelihood { alpha: f64, n_edges: Option<usize> },
+    NoiseCorrected { delta: f64, n_edges: Option<usize> },
+    Polya { reinforcement: f64, alpha: f64, n_edges: Option<usize> },
+    HighSalience { cutoff: f64, max_roots: usize, seed: u64 },
+    Metric,
+    Percolation,
+    SpanningForest,
+}
+
+impl OtherMethod for Rival {
+    fn mask(&self, edges: &Edges, &Options { direction, .. }: &Options) -> Result<BooleanBuffer> {
+        match *self {
+            Self::Disparity { alpha, n_edges } => {
+                disparity::score(edges, direction)?.keep(n_edges, |ln_p| ln_p.exp() < alpha)
+            }
+            Self::Lans { alpha, n_edges } => lans::score(edges, direction)?.keep(n_edges, |p| p < alpha),
+            Self::MarginalLikelihood { alpha, n_edges } => {
+                marginal_likelihood::score(edges)?.keep(n_edges, tails::is_below(alpha))
+            }
+            Self::NoiseCorrected { delta, n_edges } => {
+                noise_corrected::score(edges)?.keep(n_edges, |minus_z| -minus_z > delta)
+            }
+            Self::Polya { reinforcement, alpha, n_edges } => {
+                polya::score(edges, direction, reinforcement)?.keep(n_edges, tails::is_below(alpha))
+            }
+            Self::HighSalience { cutoff, max_roots, seed } => {
+                salience::skeleton(&Graph::new(edges)?, cutoff, max_roots, seed)
+            }
+            Self::Metric => metric::backbone(&Graph::new(edges)?),
+            Self::Percolation => percolation::backbone(edges),
+            Self::SpanningForest => {
+                let reading = Reading::of_sizes(edges.has_integer_weights(), None);
+                Ok(connect(edges, BooleanBuffer::new_unset(edges.len()), reading)?.0)
+            }
+        }
+    }
+
+    fn settings(&self) -> serde_json::Value {
+        serde_json::json!(self)
+    }
+}
