@@ -3,12 +3,20 @@
 from polars_backbone import plot, synthetic
 from polars_backbone._errors import BackboneError, BackboneWarning
 from polars_backbone._expressions import disparity_pvalue, mdl_backbone, mdl_fit
+from polars_backbone._graph.comparison import compare
 from polars_backbone._graph.epidemics import epidemic_size, epidemic_threshold
-from polars_backbone._graph.measures import compare, evaluate, jaccard
-from polars_backbone._graph.networkx import from_networkx, to_networkx
-from polars_backbone._graph.rivals import (
+from polars_backbone._graph.filters import (
     disparity_filter,
+    lans_filter,
+    marginal_likelihood_filter,
+    noise_corrected_backbone,
+    polya_filter,
+)
+from polars_backbone._graph.measures import evaluate, jaccard
+from polars_backbone._graph.networkx import from_networkx, to_networkx
+from polars_backbone._graph.skeletons import (
     high_salience_skeleton,
+    metric_backbone,
     percolation_backbone,
     spanning_forest,
 )
@@ -36,11 +44,16 @@ __all__ = [
     "from_networkx",
     "high_salience_skeleton",
     "jaccard",
+    "lans_filter",
+    "marginal_likelihood_filter",
     "mdl_backbone",
     "mdl_fit",
     "merge_edges",
+    "metric_backbone",
+    "noise_corrected_backbone",
     "percolation_backbone",
     "plot",
+    "polya_filter",
     "scan_edges",
     "spanning_forest",
     "summarize",

@@ -18,7 +18,7 @@ class BackboneError(ComputeError):
 
 
 class BackboneWarning(UserWarning):
-    """Something that was detected or guessed about a file, which the command prints as a notice."""
+    """Something that was detected, guessed or left out, which the command prints as a notice."""
 
     __module__ = "polars_backbone"
 

@@ -57,6 +57,8 @@ def test_every_measure_of_an_arbitrary_backbone(shape, model):
             "edge_share": 200 / 330,
             "weight_share": kept["weight"].sum() / edges["weight"].sum(),
             "node_share": len({*kept["source"], *kept["target"]}) / len(nodes),
+            "largest_component_share": max(map(len, nx.connected_components(nx.Graph(kept[:, :2].rows()))))
+            / len(nodes),
             "reachability": reachable_pairs(kept, directed) / reachable_pairs(edges, directed),
             "hellinger": euclidean(root_shares(edges), root_shares(kept)) / 2**0.5,
             **{
@@ -119,6 +121,44 @@ def test_compare_evaluates_the_six_methods(directed):
         "compression_ratio"
     ][0]
     assert found["global_compression_ratio"][0] == pytest.approx(ratio, rel=1e-12)
+
+
+@pytest.mark.parametrize("directed", [True, False])
+def test_compare_takes_every_method(directed):
+    edges = pb.merge_edges(random_edges(3, 700, 50), directed=directed)
+    others = {
+        "mdl_connected": pb.backbone(edges, directed=directed, direction="in", connected=True),
+        "noise-corrected": pb.noise_corrected_backbone(edges, directed=directed),
+        "marginal_likelihood": pb.marginal_likelihood_filter(edges, directed=directed),
+        "lans": pb.lans_filter(edges, directed=directed, direction="in"),
+        "polya": pb.polya_filter(edges, directed=directed, direction="in"),
+        "metric": pb.metric_backbone(edges, directed=directed),
+        "spanning_forest": pb.spanning_forest(edges),
+        "disparity": pb.disparity_filter(edges, directed=directed, direction="in"),
+    }
+    found = pb.compare(edges, directed=directed, direction="in", methods=iter(others))
+    assert found.equals(pb.evaluate(edges, others, directed=directed, direction="in"))
+    assert found["largest_component_share"][0] == 1
+    everything = {*pb.compare(edges)["name"], *(name.replace("-", "_") for name in others)} - {"disparity"}
+    assert set(pb.compare(edges, methods="all")["name"]) == everything
+
+
+def test_all_leaves_out_what_refuses_the_weights():
+    edges = random_edges(4, 300, 30, real=True)
+    with pytest.warns(pb.BackboneWarning, match="marginal_likelihood is left out.*whole numbers"):
+        assert len(pb.compare(edges, methods="all")) == 12
+    with pytest.raises(pb.BackboneError, match="whole numbers"):
+        pb.compare(edges, methods=["marginal_likelihood"])
+    for methods in ([], "lens"):
+        with pytest.raises(ValueError, match="method"):
+            pb.compare(edges, methods=methods)
+
+
+def test_negative_similarities_are_no_edges():
+    edges = random_edges(4, 300, 30, real=True).with_columns(pl.col("weight").log().tanh())
+    assert pb.compare(edges, model="similarity").equals(
+        pb.compare(edges.filter(pl.col("weight") > 0), model="similarity")
+    )
 
 
 def test_compare_on_fractions_and_on_nothing():

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from fractions import Fraction
+from functools import partial
 
 import networkx as nx
 import polars as pl
@@ -12,7 +13,14 @@ from scipy import stats
 
 import polars_backbone as pb
 
-RIVALS = [pb.disparity_filter, pb.high_salience_skeleton, pb.percolation_backbone]
+SCORED = [
+    pb.disparity_filter,
+    pb.noise_corrected_backbone,
+    pb.marginal_likelihood_filter,
+    pb.lans_filter,
+    pb.polya_filter,
+]
+RIVALS = [*SCORED, pb.high_salience_skeleton, pb.metric_backbone, pb.percolation_backbone]
 
 
 def simple_edges(seed, rows, nodes, directed, real=False):
@@ -82,6 +90,35 @@ def test_salience_equals_shortest_paths_in_exact_fractions(directed, cutoff):
     assert pb.high_salience_skeleton(edges, directed=directed, cutoff=cutoff).rows() == expected
 
 
+@pytest.mark.parametrize("directed", [True, False])
+@pytest.mark.parametrize(
+    ("rows", "nodes", "real"), [(300, 12, False), (500, 90, False), (400, 150, True), (150, 130, False)]
+)
+def test_the_metric_backbone_equals_shortest_paths_in_exact_fractions(directed, rows, nodes, real):
+    for seed in range(3):
+        edges = random_edges(seed, rows, nodes, real=real, hub=seed == 2)
+        graph = nx.MultiDiGraph() if directed else nx.MultiGraph()
+        graph.add_weighted_edges_from((a, b, 1 / Fraction(weight)) for a, b, weight in edges.rows())
+        distances = dict(nx.all_pairs_dijkstra_path_length(graph))
+        expected = [(a, b, weight) for a, b, weight in edges.rows() if distances[a][b] == 1 / Fraction(weight)]
+        assert pb.metric_backbone(edges, directed=directed).rows() == expected
+
+
+@pytest.mark.parametrize(
+    ("rival", "count"),
+    [
+        (pb.noise_corrected_backbone, 195),
+        (pb.marginal_likelihood_filter, 126),
+        (pb.lans_filter, 109),
+        (pb.polya_filter, 5),
+        (pb.spanning_forest, 76),
+        (pb.metric_backbone, 163),
+    ],
+)
+def test_les_miserables(rival, count):
+    assert len(rival(pb.from_networkx(nx.les_miserables_graph()), directed=False)) == count
+
+
 def test_sampled_roots_follow_the_seed_and_come_close():
     edges = simple_edges(4, 6000, 600, False, real=True)
 
@@ -110,8 +147,8 @@ def test_percolation_is_the_highest_threshold_that_splits_nothing(seed):
     "rival",
     [
         *RIVALS,
-        lambda t, **o: pb.disparity_filter(t, n_edges=77, **o),
-        lambda t, **o: pb.high_salience_skeleton(t, max_roots=9, **o),
+        *(partial(rival, n_edges=77) for rival in SCORED),
+        partial(pb.high_salience_skeleton, max_roots=9),
     ],
 )
 @pytest.mark.parametrize("directed", [True, False])
@@ -134,11 +171,13 @@ def test_they_follow_the_rules_of_backbone(rival, directed):
 @pytest.mark.parametrize(
     ("rival", "option", "value"),
     [
-        (RIVALS[0], "alpha", 0),
-        (RIVALS[0], "n_edges", -1),
-        (RIVALS[0], "direction", "up"),
-        (RIVALS[1], "cutoff", 2),
-        (RIVALS[1], "max_roots", 0),
+        (pb.disparity_filter, "alpha", 0),
+        (pb.disparity_filter, "n_edges", -1),
+        (pb.disparity_filter, "direction", "up"),
+        (pb.high_salience_skeleton, "cutoff", 2),
+        (pb.high_salience_skeleton, "max_roots", 0),
+        (pb.noise_corrected_backbone, "delta", float("nan")),
+        (pb.polya_filter, "reinforcement", 0),
     ],
 )
 def test_bad_options(rival, option, value):

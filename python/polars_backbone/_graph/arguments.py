@@ -7,5 +7,5 @@ from typing import Any
 from polars_backbone._options import interrupts
 
 
-def graph_arguments(options: dict[str, Any], **own: Any) -> dict[str, Any]:
+def graph_arguments(options: dict[str, Any], own: object) -> dict[str, Any]:
     return {"options": options, "own": own, "interrupts": interrupts()}

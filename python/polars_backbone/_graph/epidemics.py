@@ -16,7 +16,7 @@ def _run(
     function: str, edges: Table, columns: Columns, directed: bool, chances: list[float], **counts: Any
 ) -> pl.Series:
     own = {name: None if count is None else whole(name, count, 1) for name, count in counts.items()}
-    arguments = graph_arguments(mdl_options(directed=directed), chances=chances, **own)
+    arguments = graph_arguments(mdl_options(directed=directed), {"chances": chances, **own})
     return EdgeTable.of(edges, columns).compute(function, arguments)
 
 

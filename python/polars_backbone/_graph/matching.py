@@ -2,22 +2,31 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import polars as pl
 import polars.selectors as cs
 
+from polars_backbone import _native
 from polars_backbone._errors import BackboneError
 from polars_backbone._frames import EdgeTable, Table, as_frame
-from polars_backbone._options import PLAIN_COLUMNS, Columns
+from polars_backbone._options import PLAIN_COLUMNS, Columns, Model
+from polars_backbone._plugin import column
 
 ENDS = ["source", "target"]
 
 
-def plain_edges(edges: Table, columns: Columns, *, weighted: bool | None = True) -> pl.DataFrame:
+def plain_edges(
+    edges: Table, columns: Columns, *, weighted: bool | None = True, model: Model | None = None
+) -> pl.DataFrame:
     """The rows that are edges, as `source`, `target` and `weight`, which is optional if `weighted` is None."""
     frame = as_frame(edges, columns)
     weighted = columns.weight in frame.collect_schema() if weighted is None else weighted
     names = {"source": columns.source, "target": columns.target} | ({"weight": columns.weight} if weighted else {})
-    rows = EdgeTable.of(frame, columns, weighted=weighted).only_edges(list(names.values()))
+    table = EdgeTable.of(frame, columns, weighted=weighted)
+    if model == "similarity" and weighted and table.schema[columns.weight].is_numeric():
+        table = replace(table, frame=frame.filter(~column(columns.weight).is_between(-1 - _native.NEARLY, 0)))
+    rows = table.only_edges(list(names.values()))
     plain = pl.DataFrame({role: rows[name] for role, name in names.items()})
     return plain.with_columns((cs.categorical() | cs.enum()).cast(pl.String))
 

@@ -1,4 +1,4 @@
-"""`evaluate`, `compare` and `jaccard`."""
+"""`evaluate` and `jaccard`."""
 
 from __future__ import annotations
 
@@ -10,7 +10,6 @@ import polars as pl
 from polars_backbone._frames import EdgeTable, Table
 from polars_backbone._graph.arguments import graph_arguments
 from polars_backbone._graph.matching import ENDS, check_same_kind, mask_of, pairs, plain_edges
-from polars_backbone._graph.rivals import disparity_filter, high_salience_skeleton, percolation_backbone
 from polars_backbone._options import (
     PLAIN_COLUMNS,
     Columns,
@@ -22,7 +21,6 @@ from polars_backbone._options import (
     whole,
     wrong_type,
 )
-from polars_backbone._tables import backbone
 
 
 def fitting_model(network: pl.DataFrame, model: Model | None) -> Model:
@@ -32,11 +30,11 @@ def fitting_model(network: pl.DataFrame, model: Model | None) -> Model:
     return "exponential" if any(EdgeTable.of(network, PLAIN_COLUMNS).needs_real_model()) else "microcanonical"
 
 
-def _measure(
+def measure(
     network: pl.DataFrame, masks: Mapping[str, pl.Series], max_starts: int, seed: int, **options: Any
 ) -> pl.DataFrame:
     own = {"masks": len(masks), "max_starts": whole("max_starts", max_starts, 1), "seed": whole("seed", seed, 0)}
-    arguments = graph_arguments(mdl_options(use="expression", **options), **own)
+    arguments = graph_arguments(mdl_options(use="expression", **options), own)
     if options["direction"] == "both":
         raise ValueError('direction "both" has no single strength or description length; use "out" or "in"')
     flags = [mask.alias(str(place)) for place, mask in enumerate(masks.values())]
@@ -78,71 +76,21 @@ def evaluate(
     -------
     DataFrame
         For each backbone: `name`, `backbone_edges`, `edge_share`, `weight_share`, `node_share`,
-        `reachability`, `reachability_sampled`, `hellinger`, `global_compression_ratio` and
-        `local_compression_ratio`. A measure that is undefined is null.
+        `reachability`, `reachability_sampled`, `hellinger`, `global_compression_ratio`,
+        `local_compression_ratio` and `largest_component_share`. A measure that is undefined is null.
     """
     if not isinstance(backbones, Mapping):
         raise wrong_type("backbones", type(backbones), "a mapping from names to tables")
     columns, directed = Columns.of(source, target, weight), boolean("directed", directed)
-    network = plain_edges(edges, columns)
+    network = plain_edges(edges, columns, model=model)
     masks = {
         text("a backbone's name", name): mask_of(
-            name, plain_edges(kept, columns, weighted=None), network, directed=directed
+            name, plain_edges(kept, columns, weighted=None, model=model), network, directed=directed
         )
         for name, kept in backbones.items()
     }
-    return _measure(
+    return measure(
         network, masks, max_starts, seed, directed=directed, direction=direction, model=fitting_model(network, model)
-    )
-
-
-def six_backbones(
-    network: pl.DataFrame,
-    *,
-    directed: bool,
-    direction: Direction = "out",
-    model: Model = "microcanonical",
-    max_roots: int = 10_000,
-    seed: int = 0,
-) -> dict[str, pl.Series]:
-    """The masks of the paper's methods."""
-    shared: dict[str, Any] = {"directed": directed, "flag": "kept"}
-    local = backbone(network, "local", direction=direction, model=model, **shared)
-    flagged = {
-        "mdl_global": backbone(network, "global", model=model, **shared),
-        "mdl_local": local,
-        "disparity_matched": disparity_filter(network, n_edges=int(local["kept"].sum()), direction=direction, **shared),
-        "disparity_0.05": disparity_filter(network, direction=direction, **shared),
-        "high_salience": high_salience_skeleton(network, max_roots=max_roots, seed=seed, **shared),
-        "percolation": percolation_backbone(network, **shared),
-    }
-    return {name: table["kept"] for name, table in flagged.items()}
-
-
-def compare(
-    edges: Table,
-    *,
-    source: str = "source",
-    target: str = "target",
-    weight: str = "weight",
-    directed: bool = True,
-    direction: Direction = "out",
-    model: Model | None = None,
-    max_roots: int = 10_000,
-    max_starts: int = 10_000,
-    seed: int = 0,
-) -> pl.DataFrame:
-    """Run the paper's six methods, and `evaluate` them.
-
-    They are `mdl_global`, `mdl_local`, `disparity_matched` (as many edges as `mdl_local`),
-    `disparity_0.05`, `high_salience` and `percolation`. The salience takes the longest by far on
-    a large network: lower `max_roots` to shorten that.
-    """
-    network = plain_edges(edges, Columns.of(source, target, weight))
-    options: dict[str, Any] = {"directed": directed, "direction": direction, "model": fitting_model(network, model)}
-    mdl_options(use="summary", **options)
-    return _measure(
-        network, six_backbones(network, max_roots=max_roots, seed=seed, **options), max_starts, seed, **options
     )
 
 

@@ -8,10 +8,10 @@ import polars as pl
 
 from polars_backbone._errors import BackboneError, MissingColumnError
 from polars_backbone._expressions import mdl_fit
-from polars_backbone._frames import EdgeTable, Table, as_frame
+from polars_backbone._frames import Table, as_frame
 from polars_backbone._graph.matching import plain_edges
 from polars_backbone._options import Columns, Direction, Model, mdl_options
-from polars_backbone._plugin import call, column
+from polars_backbone._plugin import call
 from polars_backbone.plot._style import ACCENT, INK, MUTED, PLAIN, new_figure
 
 if TYPE_CHECKING:
@@ -23,6 +23,7 @@ _PANELS = {
     "edge_share": "Share of edges",
     "weight_share": "Share of weight",
     "node_share": "Share of nodes",
+    "largest_component_share": "Nodes in the largest component",
     "reachability": "Reachability",
     "hellinger": "Hellinger distance of strengths",
     "global_compression_ratio": "Compression ratio, global",
@@ -51,9 +52,7 @@ def description_length(
     fitting: dict[str, Any] = {"model": model, "max_fraction": max_fraction, "prior_rate": prior_rate}
     options = mdl_options(use="summary", directed=directed, direction=direction, **fitting)
     columns = Columns.of(source, target, weight)
-    if model == "similarity":
-        edges = EdgeTable.of(edges, columns).frame.filter(~column(weight).is_between(-1, 0))
-    figure, arcs = new_figure(7, 4.2), plain_edges(edges, columns)
+    figure, arcs = new_figure(7, 4.2), plain_edges(edges, columns, model=model)
     if not directed:
         back = arcs.filter(pl.col("source") != pl.col("target")).with_columns(source="target", target="source")
         arcs = pl.concat([arcs, back], how="vertical_relaxed")
