@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from typing import Any
 
 import click
@@ -11,7 +12,8 @@ from polars_backbone._cli.display import notice, print_table
 from polars_backbone._cli.flags import choice, display_flags, network_flags, text_flags
 from polars_backbone._cli.jobs import open_job
 from polars_backbone._cli.pictures import picture_at, save
-from polars_backbone._graph import measures
+from polars_backbone._errors import BackboneWarning
+from polars_backbone._graph import comparison
 from polars_backbone._options import Model
 
 _HEADINGS = {
@@ -20,6 +22,7 @@ _HEADINGS = {
     "edge_share": "edges",
     "weight_share": "weight",
     "node_share": "nodes",
+    "largest_component_share": "largest",
     "reachability": "reach",
     "hellinger": "Hellinger",
     "global_compression_ratio": "global ratio",
@@ -32,6 +35,13 @@ _HEADINGS = {
 @click.option(
     "--model", type=choice(Model), help="The MDL model.  [default: microcanonical, or exponential for fractions]"
 )
+@click.option(
+    "--method",
+    "methods",
+    metavar="NAME",
+    multiple=True,
+    help=f"Repeatable: all, or {', '.join(comparison.ALL)}.  [default: the paper's six]",
+)
 @network_flags
 @click.option(
     "--max-roots",
@@ -43,26 +53,46 @@ _HEADINGS = {
 @click.option("--seed", type=click.IntRange(0), default=0, show_default=True, help="For whatever is sampled.")
 @text_flags
 @display_flags
-def compare(picture: str | None, model: Model | None, max_roots: int, seed: int, as_json: bool, **flags: Any) -> None:
-    """Measure the two MDL backbones of INPUT beside four rivals.
+def compare(
+    picture: str | None,
+    model: Model | None,
+    methods: tuple[str, ...],
+    max_roots: int,
+    seed: int,
+    as_json: bool,
+    **flags: Any,
+) -> None:
+    """Measure the backbones of INPUT under several methods.
 
-    The rivals are the disparity filter (with as many edges as the local backbone, and at 0.05),
-    the high-salience skeleton and the percolation backbone. The network must fit in memory.
+    By default those are the two MDL backbones, the disparity filter (with as many edges as the
+    local backbone, and at 0.05), the high-salience skeleton and the percolation backbone. The
+    network must fit in memory.
 
     \b
     Examples:
       polars-backbone compare edges.csv
-      polars-backbone compare edges.parquet --undirected --plot methods.png
+      polars-backbone compare edges.parquet --undirected --method all --plot methods.png
     """
     output = picture_at(picture)
-    with open_job(use="summary", outputs=[output], **flags) as (job, _, workspace, _):
+    comparison.chosen_methods(methods or None)
+    with open_job(use="summary", outputs=[output], model=model or "auto", **flags) as (job, _, workspace, _):
         columns = job.columns
         names: dict[str, Any] = {"source": columns.source, "target": columns.target, "weight": columns.weight}
         edges = job.load_edges(workspace.path(suffix=".arrow"))
     options = {**names, "directed": job.options["directed"]}
-    results = measures.compare(
-        edges, direction=flags["direction"], model=model, max_roots=max_roots, seed=seed, **options
-    )
+    with warnings.catch_warnings(record=True) as left_out:
+        warnings.simplefilter("always", BackboneWarning)
+        results = comparison.compare(
+            edges,
+            direction=flags["direction"],
+            model=model,
+            max_roots=max_roots,
+            seed=seed,
+            methods=methods or None,
+            **options,
+        )
+    for warning in [] if flags["quiet"] else left_out:
+        notice(str(warning.message))
     if output is not None:
         save(plot.comparison(results), output)
     if as_json:

@@ -14,13 +14,14 @@ from polars_backbone._cli.display import notice
 from polars_backbone._cli.flags import choice, display_flags, fit_flags, network_flags, text_flags
 from polars_backbone._cli.graph_files import GRAPH_SUFFIXES, write_graph
 from polars_backbone._cli.jobs import open_job
+from polars_backbone._cli.methods import METHODS, for_job
 from polars_backbone._cli.outputs import JSON_SUFFIXES, text_format, write_text
 from polars_backbone._cli.pictures import picture_at, save
 from polars_backbone._cli.verdict import describe
 from polars_backbone._job import Job
 from polars_backbone._job.destination import Destination
 from polars_backbone._job.native import read_batches
-from polars_backbone._options import IfEmpty, Method, ModelOrAuto, Ties
+from polars_backbone._options import IfEmpty, ModelOrAuto, Ties
 from polars_backbone._paths import as_path
 from polars_backbone._read.spool import Staged
 from polars_backbone._read.stores import Stores
@@ -41,11 +42,14 @@ if TYPE_CHECKING:
 @click.option("--plot", "drawing", metavar="FILE", help="Also draw the backbone to a .png, .svg or .pdf file.")
 @click.option(
     "--method",
-    type=choice(Method),
+    type=click.Choice(METHODS),
     default="local",
     show_default=True,
-    help="Judge each edge against those at its node, against all, or whichever describes the network better.",
+    help="Judge each edge against those at its node, against all, or whichever describes the network better. "
+    "The others are rivals of that method, and run in memory.",
 )
+@click.option("--alpha", type=float, help="For a rival with p-values: keep the edges below this.  [default: 0.05]")
+@click.option("--n-edges", type=click.IntRange(0), help="For a rival that scores edges: keep this many.")
 @click.option(
     "--model",
     type=choice(ModelOrAuto),
@@ -89,8 +93,9 @@ def extract(
       polars-backbone extract routes.csv.gz -o - --source origin --target dest --weight seats
       polars-backbone extract contacts.txt -o ties.csv --source 2 --target 3 --merge count --undirected
       polars-backbone extract trade/ -o top.parquet --by year --method auto --memory-limit 2GB
+      polars-backbone extract edges.csv -o rival.csv --method disparity --alpha 0.01
     """
-    suffix, formulas = text_format(output), 0
+    flags, suffix, formulas = for_job(flags), text_format(output), 0
     destination = Destination(as_path("output", output), Stores())
     picture = picture_at(drawing)
     if picture is not None and flags["by"]:

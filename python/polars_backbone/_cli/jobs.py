@@ -35,7 +35,8 @@ def open_job(
     absolute: bool,
     quiet: bool,
     by: tuple[str, ...] = (),
-    memory_limit: str | None = None,
+    memory_limit: int | str | None = None,
+    rival: str | None = None,
     temp_dir: str | None = None,
     outputs: Sequence[Destination | None] = (),
     **flags: Any,
@@ -69,7 +70,7 @@ def open_job(
         if found.is_undirected and not (directed or undirected):
             options = options | {"directed": False}
             notices.append(f"{found.name} says that it is undirected, and was read so; --directed changes that.")
-        job = Job(staged.files, columns, options, limit, temp_dir, on_progress, absolute)
+        job = Job(staged.files, columns, options, limit, temp_dir, on_progress, absolute, rival=rival)
         for line in notices:
             if not quiet or line.startswith(WARNING):
                 notice(line)

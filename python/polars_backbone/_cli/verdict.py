@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import polars as pl
 
+from polars_backbone import _native
 from polars_backbone._job import Job, Report
 
 #: The share of the weight below which a backbone is of little use.
@@ -16,24 +17,26 @@ def describe(report: Report, job: Job) -> list[str]:
     lines = [
         f"Read {report.rows:,} row{'' if report.rows == 1 else 's'}{ignored}.",
         f"Kept {report.backbone_edges:,} of {report.edges:,} edges and {report.weight_share:.1%} of the weight "
-        f"(method {report.method}, model {report.model}).",
+        f"(method {report.method}" + (")." if job.rival else f", model {report.model})."),
     ]
     if report.margin_bits is not None:
         lines.append(f"That choice beat the runner-up by {report.margin_bits:,.1f} bits.")
     if job.options["connected"]:
         lines.append(f"Of those, {report.added_edges:,} were added to join the backbone's pieces.")
     if report.backbone_edges == 0:
-        lines.append(f"Nothing was kept: {_why_empty(report)}.")
-    if report.edges and report.weight_share < _THIN and report.model not in ("normal", "similarity"):
+        lines.append(f"Nothing was kept: {_why_empty(report, job)}.")
+    if report.edges and report.weight_share < _THIN and report.model not in ("normal", "similarity") and not job.rival:
         lines.append(f"This backbone is thin, with under a tenth of the weight. Try {_remedies(job)}.")
     return lines
 
 
-def _why_empty(report: Report) -> str:
+def _why_empty(report: Report, job: Job) -> str:
     if report.rows == 0:
         return "the input has no rows"
     if report.edges == 0:
         return "every row has a zero or null weight, or a null end"
+    if job.rival:
+        return "no edge passes this method's test. Try another --method, or --n-edges if it takes that"
     return "no edge stands out enough to shorten the description. Try another --method or --model, or --if-empty keep"
 
 
@@ -41,7 +44,7 @@ def _remedies(job: Job) -> str:
     options, are_scores = job.options, False
     if options["merge"] != "count":
         sizes = job.load([job.columns.weight], _SAMPLE_ROWS).to_series().cast(pl.Float64).abs()
-        are_scores = bool((sizes <= 1 + 1e-6).all() and sizes.is_between(0, 1, closed="none").any())
+        are_scores = bool((sizes <= 1 + _native.NEARLY).all() and sizes.is_between(0, 1, closed="none").any())
     remedies = {
         "--model similarity, for scores of at most 1": are_scores,
         "--model normal, for weights that vary little": not are_scores,

@@ -70,6 +70,8 @@ class Job:
     absolute: bool = False
     #: Signals that stop it even on a thread for which Python handles none.
     interrupts: Sequence[int] = ()
+    #: A method that chooses instead of MDL.
+    rival: str | None = None
 
     def _for_core(self, flag: str | None) -> dict[str, Any]:
         return {**vars(self), **vars(self.columns), "flag": flag}
@@ -96,7 +98,7 @@ class Job:
         if self.options["merge"] is not None:
             model = "similarity" if self.options["model"] == "similarity" else "exponential"
             cheapest = self.options | {"method": "global", "model": model, "connected": False}
-            replace(self, options=cheapest).extract(scratch, "_".join(names))
+            replace(self, options=cheapest, rival=None).extract(scratch, "_".join(names))
             job = replace(self, inputs=_native.Files([scratch]))
         edges = job.load(names)
         weights = edges[self.columns.weight]
