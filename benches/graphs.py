@@ -1,9 +1,10 @@
-"""The rival backbones beside cppbone, and everything but salience on 10M edges."""
+"""The rival backbones beside their peers, and all that needs no paths on 10M edges."""
 
 from __future__ import annotations
 
 import time
 from collections.abc import Callable
+from typing import Any
 
 import polars as pl
 from harness import edge_table, extra_memory, heading, in_fresh_process, race, report
@@ -18,38 +19,67 @@ def simple_graph(rows: int, nodes: int) -> pl.DataFrame:
 
 
 def against_cppbone(
-    name: str, edges: pl.DataFrame, ours: Callable[..., pl.DataFrame], theirs: Callable[[object], object]
+    name: str,
+    edges: pl.DataFrame,
+    ours: Callable[..., pl.DataFrame],
+    theirs: Callable[[Any], Any],
+    *,
+    agrees: bool = True,
+    at_most: float = 1 / 20,
 ) -> None:
     """Their graph is built beforehand, and only our time includes numbering the nodes."""
     import netbone_cpp
 
-    graph = netbone_cpp.Graph.from_pandas(edges.to_pandas())
-    kept = pl.from_pandas(theirs(graph).to_pandas()).select(pl.col("source", "target").cast(pl.Float64).cast(pl.Int64))
-    assert pb.jaccard(kept, ours(edges, directed=False), directed=False) == 1
-    times = race(lambda: ours(edges, directed=False), lambda: theirs(graph), rounds=3)
-    report(f"{name}, {len(edges):,} edges / cppbone", *times, at_most=1)
+    graph, results = netbone_cpp.Graph.from_pandas(edges.to_pandas()), []
+    times = race(lambda: ours(edges, directed=False), lambda: results.append(theirs(graph)), rounds=2)
+    kept = pl.from_pandas(results[0].to_pandas()).select(pl.col("source", "target").cast(pl.Float64).cast(pl.Int64))
+    assert not agrees or pb.jaccard(kept, ours(edges, directed=False), directed=False) == 1
+    report(f"{name}, {len(edges):,} edges / cppbone", *times, at_most=at_most)
+
+
+def against_distanceclosure(edges: pl.DataFrame) -> None:
+    import distanceclosure
+
+    graph, results = pb.to_networkx(edges.with_columns(weight=1 / pl.col("weight")), directed=False), []
+    [ours] = race(lambda: pb.metric_backbone(edges, directed=False))
+    [theirs] = race(lambda: results.append(distanceclosure.metric_backbone(graph)), rounds=1)
+    assert pb.jaccard(pb.from_networkx(results[0]), pb.metric_backbone(edges, directed=False), directed=False) == 1
+    report(f"metric, {len(edges):,} edges / distanceclosure", ours, theirs, at_most=1 / 20)
 
 
 def run_peers() -> None:
     import netbone_cpp as peer
 
+    def below(method: Callable[[Any], Any], limit: float = 0.05) -> Callable[[Any], Any]:
+        return lambda graph: peer.threshold_filter(method(graph), limit, narrate=False)
+
+    def marked(method: Callable[[Any], Any]) -> Callable[[Any], Any]:
+        return lambda graph: peer.boolean_filter(method(graph), narrate=False)
+
     heading("Rival backbones")
+    large, small = simple_graph(300_000, 15_000), simple_graph(20_000, 2000)
+    counts = large.with_columns(pl.col("weight").floor())
+    against_cppbone("disparity", large, pb.disparity_filter, below(peer.disparity))
+    # Theirs takes another total and another test: see docs/evaluation.md.
+    against_cppbone("noise-corrected", counts, pb.noise_corrected_backbone, below(peer.noise_corrected), agrees=False)
+    against_cppbone("marginal likelihood", counts, pb.marginal_likelihood_filter, below(peer.marginal_likelihood))
+    against_cppbone("LANS", large, pb.lans_filter, below(peer.lans))
+    against_cppbone("spanning forest", large, pb.spanning_forest, marked(peer.maximum_spanning_tree))
     against_cppbone(
-        "disparity",
-        simple_graph(1_000_000, 50_000),
-        pb.disparity_filter,
-        lambda graph: peer.threshold_filter(peer.disparity(graph), 0.05),
+        "salience", small, pb.high_salience_skeleton, below(peer.high_salience_skeleton, 0.5 - 1e-9), at_most=1
     )
-    against_cppbone(
-        "salience",
-        simple_graph(20_000, 2000),
-        pb.high_salience_skeleton,
-        lambda graph: peer.threshold_filter(peer.high_salience_skeleton(graph), 0.5 - 1e-9),
-    )
+    against_cppbone("metric", small, pb.metric_backbone, marked(peer.metric_distance_backbone))
+    against_distanceclosure(simple_graph(10_000, 1000))
 
 
 WORK: dict[str, Callable[[pl.DataFrame], object]] = {
     "disparity_filter": lambda edges: pb.disparity_filter(edges, directed=False),
+    "noise_corrected_backbone": lambda edges: pb.noise_corrected_backbone(edges, directed=False),
+    "marginal_likelihood_filter": lambda edges: pb.marginal_likelihood_filter(edges, directed=False),
+    "lans_filter": lambda edges: pb.lans_filter(edges, directed=False),
+    "polya_filter": lambda edges: pb.polya_filter(edges, directed=False),
+    "polya_filter, reinforcement 2": lambda edges: pb.polya_filter(edges, directed=False, reinforcement=2),
+    "spanning_forest": pb.spanning_forest,
     "percolation_backbone": pb.percolation_backbone,
     "evaluate": lambda edges: pb.evaluate(edges, {"local": pb.backbone(edges)}),
     "jaccard": lambda edges: pb.jaccard(edges, pb.backbone(edges)),
