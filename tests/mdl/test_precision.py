@@ -1,6 +1,7 @@
 """The formulas against numerical integration, and their arithmetic against 60 digits."""
 
 import math
+from decimal import Decimal
 
 import literal
 import numpy as np
@@ -100,3 +101,10 @@ def test_sums_do_not_depend_on_order_or_chunks(model):
     shuffled = edges.sample(fraction=1, shuffle=True, seed=1)
     chunked = pl.concat(list(shuffled.iter_slices(7777)), rechunk=False)
     assert pb.summarize(chunked, models=model).equals(pb.summarize(edges, models=model))
+
+
+def test_a_wide_decimal_is_read_as_the_nearest_float():
+    digits = np.random.default_rng(0).integers(10**17, 2**63, 300).tolist()
+    decimals = [Decimal(each * 1000 + 7).scaleb(-18) for each in digits]
+    wide, floats = pl.Series("weight", decimals, pl.Decimal(38, 18)), pl.Series("weight", map(float, decimals))
+    assert wide.to_frame().select(pb.disparity_pvalue()).equals(floats.to_frame().select(pb.disparity_pvalue()))

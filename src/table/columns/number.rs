@@ -65,14 +65,24 @@ impl Number for Decimal {
     }
 
     fn real(self) -> f64 {
-        let (low, high) = self.digits.to_parts();
-        let wide = || libm::scalbn(high as f64, 128) + low as f64;
-        self.digits.to_i128().map_or_else(wide, |digits| digits as f64) / self.unit as f64
+        match self.digits.to_i128() {
+            // Both are exact as floats, so the quotient is rounded once.
+            Some(digits) if digits.unsigned_abs() <= 1 << 53 && self.unit <= 10_i128.pow(22) => {
+                digits as f64 / self.unit as f64
+            }
+            Some(digits) => nearest(digits, self.unit),
+            None => nearest(self.digits, self.unit),
+        }
     }
 
     fn show(self) -> String {
         Decimal256Type::format_decimal(self.digits, u8::MAX, self.unit.ilog10() as i8)
     }
+}
+
+/// The float nearest to `digits / unit`, as Spark and Python take it. Dividing would round twice.
+fn nearest(digits: impl std::fmt::Display, unit: i128) -> f64 {
+    format!("{digits}e-{}", unit.ilog10()).parse().unwrap_or(f64::NAN)
 }
 
 /// The key of a real weight, and whether this is one. Adding zero turns −0 into 0.
