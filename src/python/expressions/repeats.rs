@@ -3,6 +3,8 @@
 
 use std::hash::{BuildHasher, Hash};
 use std::sync::{Arc, LazyLock, Mutex};
+use std::thread;
+use std::time::Duration;
 
 use foldhash::quality::RandomState;
 
@@ -13,13 +15,21 @@ use crate::table::{Edges, Found, Needs, Reading, Rows, Side};
 /// Two hashes with random seeds. Keeping the weights to compare them would hold on to a whole column.
 type Digest = [u64; 2];
 
-struct Last {
+type Fits = Arc<Vec<Found>>;
+
+struct Waiting {
     digest: Digest,
-    fits: Arc<Vec<Found>>,
+    /// Locked while the first call fits, so that the others wait for its result.
+    fits: Arc<Mutex<Option<Fits>>>,
     calls_left: usize,
 }
 
-static LAST: Mutex<Option<Last>> = Mutex::new(None);
+/// Oldest first. Polars may prune the calls that an entry waits for, so entries also go by age.
+static WAITING: Mutex<Vec<Waiting>> = Mutex::new(Vec::new());
+const MOST_WAITING: usize = 8;
+/// The fits of more groups than this take memory worth giving back, and wait only for a while.
+const FEW_GROUPS: usize = 1 << 12;
+const PATIENCE: Duration = Duration::from_secs(30);
 
 fn digest(edges: &Edges, reading: Reading, question: impl Hash) -> Result<Digest> {
     static HASHERS: LazyLock<[RandomState; 2]> = LazyLock::new(Default::default);
@@ -38,17 +48,37 @@ pub fn once_for(
     (edges, reading): (&Edges, Reading),
     question: impl Hash,
     fit: impl FnOnce() -> Result<Vec<Found>>,
-) -> Result<Arc<Vec<Found>>> {
+) -> Result<Fits> {
     if calls <= 1 {
         return fit().map(Arc::new);
     }
     let digest = digest(edges, reading, question)?;
-    // Held while fitting, so that the other calls wait for the result.
-    let mut last = lock(&LAST);
-    let (fits, calls_left) = match last.take().filter(|last| last.digest == digest) {
-        Some(Last { fits, calls_left, .. }) => (fits, calls_left - 1),
-        None => (Arc::new(fit()?), calls - 1),
-    };
-    *last = (calls_left > 0).then(|| Last { digest, fits: fits.clone(), calls_left });
-    Ok(fits)
+    let shared = place_for(digest, calls);
+    let mut shared = lock(&shared);
+    if let Some(fits) = &*shared {
+        return Ok(fits.clone());
+    }
+    let fits = shared.insert(Arc::new(fit()?));
+    if fits.len() > FEW_GROUPS {
+        // Without a thread, newer entries still push this one out.
+        let _ = thread::Builder::new().spawn(move || {
+            thread::sleep(PATIENCE);
+            lock(&WAITING).retain(|waiting| waiting.digest != digest);
+        });
+    }
+    Ok(fits.clone())
+}
+
+/// Counts one of `calls`, and gives the place that they share.
+fn place_for(digest: Digest, calls: usize) -> Arc<Mutex<Option<Fits>>> {
+    let mut all = lock(&WAITING);
+    let found = all.iter().position(|waiting| waiting.digest == digest).map(|place| all.remove(place));
+    let Waiting { fits, calls_left, .. } = found.unwrap_or(Waiting { digest, fits: Arc::default(), calls_left: calls });
+    if calls_left > 1 {
+        all.push(Waiting { digest, fits: fits.clone(), calls_left: calls_left - 1 });
+    }
+    if all.len() > MOST_WAITING {
+        all.remove(0);
+    }
+    fits
 }
