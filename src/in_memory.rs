@@ -60,7 +60,7 @@ pub struct Fit<W> {
 ///
 /// # Errors
 ///
-/// On a bad option, or a weight that is negative, not finite, or not whole where the model needs that.
+/// On a bad option, or a weight that the model refuses: not finite, negative (but under `similarity`), or not whole.
 pub fn fit<W: Weight>(weights: &[W], options: &Options) -> Result<Fit<W>> {
     let Options { model, max_fraction, prior_rate, .. } = *options;
     let options = Options { method: Method::Global, model, max_fraction, prior_rate, ..Options::default() };

@@ -18,7 +18,7 @@ pub(crate) fn unlock<T>(mutex: Mutex<T>) -> T {
 }
 
 /// The pool, started on first use and again after a fork, which copies no threads.
-/// `None` if the system refuses threads; the work then runs on the caller's.
+/// `None` if the system refuses threads; `Workers` then run on the caller's.
 fn pool() -> Option<&'static ThreadPool> {
     static POOL: Mutex<Option<(u32, &ThreadPool)>> = Mutex::new(None);
     let mut slot = lock(&POOL);

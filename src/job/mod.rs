@@ -11,6 +11,7 @@ mod leftovers;
 mod merge;
 mod monitor;
 mod output;
+mod prepare;
 mod report;
 mod run;
 mod settings;
@@ -31,5 +32,4 @@ pub(crate) use self::{
     output::file::{Destination, Output},
     output::format::{Format, IPC_SUFFIXES, check_polars_keeps},
     output::text::Style,
-    settings::OtherMethod,
 };

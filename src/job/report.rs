@@ -23,7 +23,7 @@ pub struct Report {
     pub margin_bits: Option<f64>,
     /// Rows read.
     pub rows: u64,
-    /// Rows with a zero or null weight, or a null end.
+    /// Rows with a null end, or a weight that is zero, null or, under `similarity`, negative.
     pub ignored_rows: u64,
     /// Edges, after any merging.
     pub edges: u64,

@@ -8,9 +8,8 @@ use arrow_array::{ArrayRef, BooleanArray};
 use arrow_schema::{DataType, Field};
 
 use super::edges::store::Store;
-use super::input::dataset::{Dataset, Purpose};
+use super::input::dataset::Dataset;
 use super::input::files::Files;
-use super::merge;
 use super::output::file::Destination;
 use super::output::format::Format;
 use super::output::plan::Plan;
@@ -30,7 +29,7 @@ impl Job {
     /// On a bad option, bad data, a failed read or write, or [`Monitor::cancel`](crate::Monitor::cancel).
     /// Whatever stood at `output` is then untouched.
     pub fn extract(&self, output: impl AsRef<Path>) -> Result<Report> {
-        self.options.check()?;
+        self.check()?;
         self.extract_from(&Files::open(&self.inputs)?, output.as_ref(), Format::of(output.as_ref()))
     }
 
@@ -69,41 +68,6 @@ impl Job {
         self.monitor.begin("choosing edges", 0);
         let mask = method.mask(store.in_memory(Needs::Ids).ok_or_else(too_large)?, &self.options)?;
         Ok(Selection { mask, choices: Vec::new(), split_groups: 0, added_edges: 0 })
-    }
-
-    /// Runs `work` on the inputs, or on their merged edges with the census of the rows merged.
-    /// It will hold `masks` bits for each row, and write the rows in `format`, if it has one.
-    pub(super) fn on_edges<T>(
-        &self,
-        inputs: &Files,
-        format: Option<Format>,
-        masks: usize,
-        work: impl FnOnce(&Self, &Dataset, Option<table::Census>) -> Result<T>,
-    ) -> Result<T> {
-        let result = self.dataset(inputs, format).and_then(|dataset| match self.merge {
-            None => work(self, &dataset, None),
-            Some(_) => {
-                let (file, census) = merge::merge(self, &dataset, masks)?;
-                let (job, merged) = (Self { merge: None, ..self.clone() }, Files::open(&[file.path().to_owned()])?);
-                work(&job, &job.dataset(&merged, format)?, Some(census))
-            }
-        });
-        // A changed input can cause any error, so it is the first thing to name.
-        inputs.check_unchanged()?;
-        result
-    }
-
-    /// The table, once it is known that `format` can hold the columns that will be written.
-    fn dataset<'a>(&self, files: &'a Files, format: Option<Format>) -> Result<Dataset<'a>> {
-        let ends = [&self.source, &self.target].map(String::as_str);
-        let decodes_all = self.merge.is_none() && format.is_some_and(|format| format != Format::Parquet);
-        let decoded = (!decodes_all).then_some(&self.by[..]);
-        let dataset = Dataset::new(files, &Purpose { ends, decoded, keeps_every_row: self.flag.is_some() })?;
-        let is_written =
-            |name: &String| self.merge.is_none() || self.by.contains(name) || ends.contains(&name.as_str());
-        let written = dataset.columns.iter().filter(|column| is_written(column.name()));
-        format.map_or(Ok(()), |format| format.check(written))?;
-        Ok(dataset)
     }
 
     fn flag_field(&self, dataset: &Dataset) -> Result<Option<Field>> {

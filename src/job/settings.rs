@@ -1,24 +1,12 @@
 //! What a job is to do.
 
-use std::fmt::Debug;
-use std::panic::RefUnwindSafe;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use arrow_buffer::BooleanBuffer;
-
 use super::monitor::Monitor;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::options::{Merge, Options};
-use crate::table::Edges;
-
-/// A method that is not MDL, and needs all the edges in memory.
-pub(crate) trait OtherMethod: Debug + Send + Sync + RefUnwindSafe {
-    fn mask(&self, edges: &Edges, options: &Options) -> Result<BooleanBuffer>;
-
-    /// A JSON object, in which `method` is its name.
-    fn settings(&self) -> serde_json::Value;
-}
+use crate::table::OtherMethod;
 
 /// Finds the backbone of the edges in some files. Make one with [`Job::new`], and set its fields.
 #[derive(Clone, Debug)]
@@ -69,6 +57,16 @@ impl Job {
             memory_limit: None,
             temp_dir: None,
             monitor: Arc::default(),
+        }
+    }
+
+    pub(super) fn check(&self) -> Result<()> {
+        let roles = [&self.source, &self.target, &self.weight];
+        match self.by.iter().find(|name| self.merge.is_some() && roles.contains(name)) {
+            Some(name) => {
+                Err(Error::Option(format!("to merge edges, by must not include {name:?}, which is part of each edge")))
+            }
+            None => self.options.check(),
         }
     }
 

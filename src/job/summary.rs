@@ -20,7 +20,7 @@ impl Job {
         inputs: &Files,
         models: Option<&[Model]>,
     ) -> Result<(Option<RecordBatch>, Vec<Vec<Summary>>)> {
-        self.options.check()?;
+        self.check()?;
         self.options.check_has_length()?;
         let masks = 2 * models.map_or(Model::tried().count(), <[_]>::len);
         self.on_edges(inputs, None, masks, |job, dataset, _| {

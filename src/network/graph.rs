@@ -7,7 +7,7 @@ use crate::error::Result;
 use crate::lists::Lists;
 use crate::options::Direction;
 use crate::parallel::{Workers, on_pool};
-use crate::table::{Codes, Edges, Mask, Reading};
+use crate::table::{Codes, Edges, Reading};
 
 #[derive(Clone, Copy, Default)]
 pub struct Edge {
@@ -87,11 +87,5 @@ impl Graph {
     pub fn at_nodes<T: Copy + Default>(&self, direction: Direction, item: impl Fn(Edge) -> T + Clone) -> Lists<T> {
         let node = |arc: Edge| if direction == Direction::In { arc.target } else { arc.source };
         Lists::new(self.nodes, self.arcs().map(move |arc| (node(arc), item(arc))))
-    }
-
-    pub fn mask(&self, kept: impl Iterator<Item = Edge>) -> BooleanBuffer {
-        let mut mask = Mask::none(self.rows);
-        kept.for_each(|edge| mask.set(edge.row as usize));
-        mask.finish()
     }
 }

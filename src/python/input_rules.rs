@@ -10,7 +10,7 @@ use arrow_ipc::reader::FileReader;
 use arrow_schema::{Field, Schema};
 use pyo3::prelude::*;
 
-use super::files::to_ipc;
+use super::convert::ipc::to_ipc;
 use crate::error::{Error, Result};
 use crate::job::{InputColumn, discover, hive};
 

@@ -7,10 +7,11 @@ use arrow_array::{Array, RecordBatch};
 use arrow_schema::{Field, Schema};
 use pyo3::prelude::*;
 
+use super::convert::ipc::to_ipc;
 use super::convert::json::{from_json, to_json};
 use super::convert::options::RawOptions;
 use super::convert::records::summary_lists;
-use super::files::{Files, to_ipc};
+use super::files::Files;
 use super::janitor::Janitor;
 use super::signals::Held;
 use super::watch::watch_from_python;

@@ -6,6 +6,7 @@ mod files;
 mod input_rules;
 mod janitor;
 mod job;
+mod outputs;
 mod signals;
 mod spark;
 mod synthetic;
@@ -42,11 +43,13 @@ mod _native {
     #[pymodule_export]
     use crate::python::convert::options::check_options;
     #[pymodule_export]
-    use crate::python::files::{Batches, Destination, Files, Scratch};
+    use crate::python::files::Files;
     #[pymodule_export]
     use crate::python::input_rules::{common_columns, find_files, hive_columns, is_visible};
     #[pymodule_export]
     use crate::python::job::{extract, summarize};
+    #[pymodule_export]
+    use crate::python::outputs::{Batches, Destination, Scratch};
     #[pymodule_export]
     use crate::python::synthetic::{dirichlet, planted};
 

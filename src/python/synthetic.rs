@@ -5,7 +5,7 @@ use std::sync::Arc;
 use arrow_array::{ArrayRef, BooleanArray, Int64Array, RecordBatch};
 use pyo3::prelude::*;
 
-use super::files::to_ipc;
+use super::convert::ipc::to_ipc;
 use super::watch::watch_from_python;
 use crate::error::Result;
 use crate::network::synthetic::{self, Shape};

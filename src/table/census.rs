@@ -3,7 +3,7 @@
 use arrow_buffer::BooleanBuffer;
 
 use super::columns::mask::for_each_bit;
-use super::columns::weights::Reading;
+use super::columns::reading::Reading;
 use super::groups::table::Table;
 use super::rows::edges::{Edges, Side};
 use super::rows::passes::Needs;
@@ -89,7 +89,7 @@ impl Census {
 
 /// A census of each network. `models` are those that were named.
 pub fn weigh(table: &impl Table, masks: &[&BooleanBuffer], models: Option<&[Model]>) -> Result<Vec<Census>> {
-    let reading = Reading::of_sizes(table.has_integer_weights(), models);
+    let reading = table.sizes(models);
     let blank = || vec![Census::empty(masks.len()); table.network_count()];
     let shares = table.fold(Needs::Weights, blank, |censuses, edges: &Edges, rows| {
         edges.read(rows, reading, Side::Forward, |first, keys| match edges.networks {

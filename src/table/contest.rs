@@ -3,7 +3,7 @@
 use arrow_buffer::BooleanBuffer;
 
 use super::census::has_fractions;
-use super::columns::weights::Reading;
+use super::columns::reading::Reading;
 use super::groups::outcome::{Outcome, Request, Totals};
 use super::groups::strategy::Grouping;
 use super::groups::table::Table;
@@ -79,7 +79,7 @@ impl Contest {
                         (false, found) if found.as_ref().is_none_or(|found| !found.contains(&true)) => {
                             totals.iter().map(|totals| totals.groups).collect()
                         }
-                        _ => count_nodes(table, Reading::of_sizes(table.has_integer_weights(), named), options.rule())?,
+                        _ => count_nodes(table, table.sizes(named), options.rule())?,
                     };
                 }
                 for (index, (&model, mask)) in models.iter().zip(masks).enumerate() {

@@ -6,7 +6,8 @@ use arrow_array::{ArrayRef, Float64Array, Int64Array, UInt64Array};
 use arrow_schema::DataType;
 
 use super::columns::codes::Codes;
-use super::columns::weights::{Reading, Weights};
+use super::columns::reading::Reading;
+use super::columns::weights::Weights;
 use super::groups::listing::list_by_group;
 use super::rows::edges::Edges;
 use super::rows::networks::Networks;

@@ -25,7 +25,8 @@ pub(crate) use self::columns::column::Column;
 pub(crate) use self::columns::ids::Ids;
 pub(crate) use self::columns::mask::Mask;
 pub(crate) use self::columns::packed::Packed;
-pub(crate) use self::columns::weights::{Reading, Weights};
+pub(crate) use self::columns::reading::Reading;
+pub(crate) use self::columns::weights::Weights;
 pub(crate) use self::fits::fit_stretches;
 pub(crate) use self::groups::outcome::{Outcome, Request};
 pub(crate) use self::groups::single::fit_single;
@@ -36,7 +37,7 @@ pub(crate) use self::rows::edges::{Edges, RowNumbers, Side};
 pub(crate) use self::rows::ends::Ends;
 pub(crate) use self::rows::networks::Networks;
 pub(crate) use self::rows::passes::{Needs, Rows};
-pub(crate) use self::select::{Choice, Selection, select};
+pub(crate) use self::select::{Choice, OtherMethod, Selection, select};
 pub use self::summary::Summary;
 pub(crate) use self::summary::summarize;
 #[cfg(feature = "python")]

@@ -4,7 +4,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::columns::ids::Ids;
 use super::columns::packed::Packed;
-use super::columns::weights::Reading;
+use super::columns::reading::Reading;
 use super::groups::outcome::{Outcome, Request};
 use super::groups::strategy::Grouping;
 use super::groups::table::Table;

@@ -1,19 +1,29 @@
 //! The rows of a table's backbone.
 
+use std::fmt::Debug;
+use std::panic::RefUnwindSafe;
 use std::sync::Mutex;
 
 use arrow_buffer::BooleanBuffer;
 
 use super::columns::mask::Mask;
-use super::columns::weights::Reading;
 use super::contest::{Contest, run};
 use super::forest::connect;
 use super::groups::table::Table;
+use super::rows::edges::Edges;
 use super::rows::passes::Needs;
 use crate::error::Result;
 use crate::mdl::{Model, Task};
 use crate::options::{Method, Options};
 use crate::parallel::{lock, unlock};
+
+/// A method that is not MDL, and needs all the edges in memory.
+pub trait OtherMethod: Debug + Send + Sync + RefUnwindSafe {
+    fn mask(&self, edges: &Edges, options: &Options) -> Result<BooleanBuffer>;
+
+    /// A JSON object, in which `method` is its name.
+    fn settings(&self) -> serde_json::Value;
+}
 
 /// What won in one network.
 pub struct Choice {
@@ -39,7 +49,7 @@ pub fn select(table: &impl Table, options: &Options) -> Result<Selection> {
     if !options.connected {
         return Ok(fitted);
     }
-    let reading = Reading::of_sizes(table.has_integer_weights(), options.models());
+    let reading = table.sizes(options.models());
     let (mask, added_edges) = connect(table, fitted.mask, reading)?;
     Ok(Selection { mask, added_edges, ..fitted })
 }

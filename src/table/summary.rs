@@ -19,7 +19,7 @@ pub struct Summary {
     pub nodes: u64,
     /// Rows that are edges.
     pub edges: u64,
-    /// Rows with a zero or null weight, or a null end.
+    /// Rows with a null end, or a weight that is zero, null or, under `similarity`, negative.
     pub ignored_rows: u64,
     /// Rows in the backbone.
     pub backbone_edges: u64,

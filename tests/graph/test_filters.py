@@ -179,3 +179,12 @@ def test_a_pvalue_equal_to_alpha_is_not_below_it():
     # Of the 60 ways to split 59 between two edges, 3 give the first at least 57.
     edges = edges_of([(0, 1, 57), (0, 2, 2)])
     assert (len(pb.polya_filter(edges)), len(pb.polya_filter(edges, alpha=0.050001))) == (0, 1)
+
+
+@pytest.mark.parametrize(
+    ("rival", "weights", "alpha"),
+    [(pb.polya_filter, [4731, 248], 0.05), (pb.polya_filter, [6080, 319], 0.05), (pb.disparity_filter, [97, 3], 0.03)],
+)
+def test_nor_does_rounding_put_it_below(rival, weights, alpha):
+    edges = edges_of([(0, far, weight) for far, weight in enumerate(weights)])
+    assert [len(rival(edges, alpha=limit)) for limit in (alpha, alpha * 1.000001)] == [0, 1]

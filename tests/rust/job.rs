@@ -62,3 +62,11 @@ fn a_cancelled_job_writes_nothing() {
     assert!(matches!(job.extract(folder.path().join("out")), Err(Error::Interrupted)));
     assert_eq!(folder.path().read_dir().unwrap().count(), 1);
 }
+
+#[test]
+fn merging_refuses_a_network_for_each_weight() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut job = job_in(folder.path());
+    (job.merge, job.by) = (Some(polars_backbone::Merge::Count), vec![job.weight.clone()]);
+    assert!(job.extract(folder.path().join("out")).unwrap_err().to_string().contains("by must not include"));
+}

@@ -61,7 +61,7 @@ impl Block {
     }
 }
 
-/// `count` edges of one weight: a [`Block`] in a third of the space.
+/// `count` edges of one weight: a [`Block`] in a quarter of the space.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Run {
     pub key: u64,

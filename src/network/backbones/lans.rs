@@ -5,7 +5,7 @@
 use super::scores::Scores;
 use crate::error::Result;
 use crate::options::Direction;
-use crate::table::{Edges, Reading, Table};
+use crate::table::{Edges, Table};
 
 fn pvalues(keys: &[u64], out: &mut Vec<f64>) {
     let mut heavier = 0;
@@ -16,5 +16,5 @@ fn pvalues(keys: &[u64], out: &mut Vec<f64>) {
 }
 
 pub fn score(table: &Edges, direction: Direction) -> Result<Scores<'_>> {
-    Scores::new(table, Reading::of_sizes(table.has_integer_weights(), None))?.at_nodes(direction, pvalues)
+    Scores::new(table, table.sizes(None))?.at_nodes(direction, pvalues)
 }

@@ -121,7 +121,5 @@ pub fn backbone(graph: &Graph) -> Result<BooleanBuffer> {
         }
         Ok(())
     })?;
-    let mut mask = Mask::none(graph.rows);
-    shares.iter().flat_map(|(_, kept)| kept).for_each(|&row| mask.set(row as usize));
-    Ok(mask.finish())
+    Ok(Mask::of(graph.rows, shares.iter().flat_map(|(_, kept)| kept).map(|&row| row as usize)))
 }

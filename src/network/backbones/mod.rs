@@ -1,4 +1,4 @@
-//! The backbones that people compare the MDL one with: one method to a file.
+//! The backbones that people compare the MDL one with. `scores`, `tails` and `paths` are what they share.
 
 pub(crate) mod disparity;
 mod lans;
@@ -15,11 +15,11 @@ mod tails;
 use arrow_buffer::BooleanBuffer;
 use serde::{Deserialize, Serialize};
 
+use self::scores::is_below;
 use super::Graph;
 use crate::error::Result;
-use crate::job::OtherMethod;
 use crate::options::Options;
-use crate::table::{Edges, Reading, Table, connect};
+use crate::table::{Edges, OtherMethod, Table, connect};
 
 /// A method with its own settings.
 #[derive(Clone, Copy, Debug, Deserialize, Serialize)]
@@ -39,28 +39,23 @@ pub enum Rival {
 impl OtherMethod for Rival {
     fn mask(&self, edges: &Edges, &Options { direction, .. }: &Options) -> Result<BooleanBuffer> {
         match *self {
-            Self::Disparity { alpha, n_edges } => {
-                disparity::score(edges, direction)?.keep(n_edges, |ln_p| ln_p.exp() < alpha)
-            }
+            Self::Disparity { alpha, n_edges } => disparity::score(edges, direction)?.keep(n_edges, is_below(alpha)),
             Self::Lans { alpha, n_edges } => lans::score(edges, direction)?.keep(n_edges, |p| p < alpha),
             Self::MarginalLikelihood { alpha, n_edges } => {
-                marginal_likelihood::score(edges)?.keep(n_edges, tails::is_below(alpha))
+                marginal_likelihood::score(edges)?.keep(n_edges, is_below(alpha))
             }
             Self::NoiseCorrected { delta, n_edges } => {
                 noise_corrected::score(edges)?.keep(n_edges, |minus_z| -minus_z > delta)
             }
             Self::Polya { reinforcement, alpha, n_edges } => {
-                polya::score(edges, direction, reinforcement)?.keep(n_edges, tails::is_below(alpha))
+                polya::score(edges, direction, reinforcement)?.keep(n_edges, is_below(alpha))
             }
             Self::HighSalience { cutoff, max_roots, seed } => {
                 salience::skeleton(&Graph::new(edges)?, cutoff, max_roots, seed)
             }
             Self::Metric => metric::backbone(&Graph::new(edges)?),
             Self::Percolation => percolation::backbone(edges),
-            Self::SpanningForest => {
-                let reading = Reading::of_sizes(edges.has_integer_weights(), None);
-                Ok(connect(edges, BooleanBuffer::new_unset(edges.len()), reading)?.0)
-            }
+            Self::SpanningForest => Ok(connect(edges, BooleanBuffer::new_unset(edges.len()), edges.sizes(None))?.0),
         }
     }
 

@@ -13,6 +13,7 @@ use crate::error::Result;
 use crate::lists::Lists;
 use crate::network::{Graph, seeded};
 use crate::options::Direction;
+use crate::table::Mask;
 
 /// Dijkstra's algorithm, with its scratch space. petgraph's keeps no predecessors.
 struct Explorer {
@@ -71,5 +72,6 @@ pub fn skeleton(graph: &Graph, cutoff: f64, max_roots: usize, seed: u64) -> Resu
         Ok(())
     })?;
     let votes = |row: u32| explorers.iter().map(|explorer| explorer.votes[row as usize]).sum::<u32>();
-    Ok(graph.mask(graph.edges.iter().copied().filter(|edge| f64::from(votes(edge.row)) / roots.len() as f64 >= cutoff)))
+    let salient = graph.edges.iter().filter(|edge| f64::from(votes(edge.row)) / roots.len() as f64 >= cutoff);
+    Ok(Mask::of(graph.rows, salient.map(|edge| edge.row as usize)))
 }

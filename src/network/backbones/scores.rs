@@ -25,6 +25,12 @@ pub struct Link {
     pub strengths: [f64; 2],
 }
 
+/// Whether `p < alpha`, given `ln p`. Whole weights often give a `p` that equals `alpha` but for rounding.
+pub fn is_below(alpha: f64) -> impl Fn(f64) -> bool {
+    let limit = alpha.ln() - 2e-10 * (1.0 - alpha);
+    move |ln_p| ln_p < limit
+}
+
 /// The exact sum of some keys of [`Reading::Real`].
 pub fn strength(keys: &[u64]) -> ExactSum {
     ExactSum::of(keys.iter().map(|&key| f64::from_bits(key)))
@@ -141,8 +147,6 @@ impl<'a> Scores<'a> {
             let by_score = |a: usize, b: usize| (values[a] + 0.0).total_cmp(&(values[b] + 0.0));
             edges.select_nth_unstable_by(count, |&a, &b| by_score(a, b).then_with(|| compare_ties(table, a, b)));
         }
-        let mut mask = Mask::none(keys.len());
-        edges.into_iter().take(count).for_each(|row| mask.set(row));
-        table.workers.check().map(|()| mask.finish())
+        table.workers.check().map(|()| Mask::of(keys.len(), edges.into_iter().take(count)))
     }
 }

@@ -5,12 +5,6 @@
 
 use crate::mdl::{deviance, stirling};
 
-/// Whether `p < alpha`, given `ln p`. Whole weights often give a `p` that equals `alpha` but for rounding.
-pub fn is_below(alpha: f64) -> impl Fn(f64) -> bool {
-    let limit = alpha.ln() - 1e-11;
-    move |ln_p| ln_p < limit
-}
-
 /// `ln P(X ≤ x)` for X beta`(a, b)`. `y` is `1 − x`, which callers know more exactly than a subtraction would.
 pub fn ln_beta_below([a, b]: [f64; 2], [x, y]: [f64; 2]) -> f64 {
     if x == 0.0 || y == 0.0 {

@@ -68,7 +68,7 @@ impl Bracket {
         }
     }
 
-    /// This core's threshold, or `high` if that is lower. A secant search within the bracket.
+    /// This core's threshold, or `ceiling` if that is lower. A secant search within the bracket.
     fn close(mut self, ceiling: f64) -> Result<f64> {
         let (mut high, mut trial, mut last) = (ceiling, self.low, None);
         while high - self.low > WIDTH {

@@ -1,4 +1,4 @@
-//! Reports, and the messages between Spark workers.
+//! Reports, settings, and the messages between Spark workers.
 
 use serde::de::DeserializeOwned;
 
@@ -12,7 +12,7 @@ pub fn to_json(report: &impl serde::Serialize) -> String {
 pub fn from_json<T: DeserializeOwned>(text: &str) -> Result<T> {
     serde_json::from_str(text).map_err(|error| {
         Error::Data(format!(
-            "a message between Spark workers is unreadable ({error}); install one version of polars-backbone on all"
+            "a message within the package is unreadable ({error}); install one version of it, on every machine of a cluster"
         ))
     })
 }

@@ -21,7 +21,7 @@ pub struct RawOptions {
     if_empty: String,
     prior_rate: Option<f64>,
     connected: bool,
-    pub merge: Option<String>,
+    merge: Option<String>,
 }
 
 impl RawOptions {

@@ -1,6 +1,7 @@
 //! What Polars calls: expressions on weights alone, on whole tables, and on networks.
 
 pub mod inputs;
+mod layout;
 mod network;
 mod repeats;
 mod tables;

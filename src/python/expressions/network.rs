@@ -9,9 +9,8 @@ use pyo3_polars::derive::polars_expr;
 use pyo3_polars::export::polars_core::prelude::*;
 use serde::Deserialize;
 
-use super::tables::Layout;
+use super::layout::Layout;
 use crate::error::{Error, Result};
-use crate::job::OtherMethod;
 use crate::network::backbones::Rival;
 use crate::network::{Graph, epidemic, measures};
 use crate::options::Options;
@@ -21,7 +20,7 @@ use crate::python::convert::records;
 use crate::python::convert::series::{to_column, to_series};
 use crate::python::signals::Held;
 use crate::python::watch::watch;
-use crate::table::Edges;
+use crate::table::{Edges, OtherMethod};
 
 /// What every expression on a network takes, with its `own` arguments.
 #[derive(Deserialize)]

@@ -2,82 +2,25 @@
 
 use std::sync::Arc;
 
-use arrow_array::cast::AsArray;
-use arrow_array::types::UInt32Type;
-use arrow_array::{ArrayRef, BooleanArray, UInt32Array, make_array};
+use arrow_array::{ArrayRef, BooleanArray, make_array};
 use arrow_buffer::{BooleanBuffer, NullBuffer};
 use pyo3_polars::derive::polars_expr;
 use pyo3_polars::export::polars_core::prelude::*;
 use serde::Deserialize;
 
-use crate::error::{Error, Result};
+use super::layout::Layout;
+use crate::error::Error;
 use crate::options::Merge;
-use crate::parallel::Workers;
 use crate::python::convert::options::RawOptions;
 use crate::python::convert::records::summary_lists;
 use crate::python::convert::series::{to_column, to_series};
 use crate::table;
-use crate::table::{Column, Edges, Ends, Ids, Merger, Networks, Weights};
-
-/// The inputs are the weight, the source, the target, the dictionary of each of those two that is
-/// categorical, and then the columns that split the table into networks.
-#[derive(Deserialize)]
-pub struct Layout {
-    /// For the source and the target: `Some` if it comes as the codes of a categorical column.
-    /// The numbers are equal if the two share their codes.
-    code_spaces: [Option<usize>; 2],
-}
+use crate::table::{Merger, Weights};
 
 #[derive(Deserialize)]
 struct Arguments {
     options: RawOptions,
     layout: Layout,
-}
-
-impl Layout {
-    pub fn edges(&self, inputs: &[Series], directed: bool) -> PolarsResult<Edges> {
-        let weights = Weights::new(&to_column(&inputs[0])?)?;
-        let mut rest = inputs[3..].iter();
-        let mut end = |index: usize| -> PolarsResult<Ids> {
-            let column = to_column(&inputs[1 + index])?;
-            let Some(space) = self.code_spaces[index] else { return Ok(Ids::new(&column)?) };
-            let dictionary =
-                to_column(rest.next().ok_or_else(|| polars_err!(ComputeError: "a dictionary is missing"))?)?;
-            Ok(Ids::new(&with_names(column, &dictionary)?)?.in_code_space(space))
-        };
-        let ends = Ends::new(end(0)?, end(1)?, directed)?;
-        let mut edges = Edges::new(weights, Some(ends), Workers::ALL);
-        let by = rest.map(|series| Ok(Ids::new(&to_column(series)?)?)).collect::<PolarsResult<Vec<_>>>()?;
-        if !by.is_empty() {
-            edges.networks = Some(Networks::by(&by, edges.len(), &edges.workers)?.0);
-        }
-        Ok(edges)
-    }
-}
-
-/// Makes a dictionary column of `codes` and a struct of the (code, name) pairs in use.
-///
-/// Receiving a categorical column as such would make pyo3-polars hash the text of every row.
-fn with_names(codes: Column, dictionary: &Column) -> Result<Column> {
-    let chunks: Vec<_> = dictionary.chunks.iter().map(AsRef::as_ref).collect();
-    let pairs = arrow_select::concat::concat(&chunks)?;
-    let [used, names] = [0, 1].map(|field| pairs.as_struct().column(field));
-    let used = used.as_primitive::<UInt32Type>();
-    let mut places = vec![0; used.iter().flatten().max().map_or(0, |code| code as usize + 1)];
-    for (place, code) in (0..).zip(used) {
-        if let Some(code) = code {
-            places[code as usize] = place;
-        }
-    }
-    let names = arrow_select::take::take(names, &UInt32Array::from(places), None)?;
-    let data_type = arrow_schema::DataType::Dictionary(Box::new(codes.data_type), Box::new(names.data_type().clone()));
-    let coded = |chunk: &ArrayRef| {
-        let data = chunk.to_data().into_builder().data_type(data_type.clone());
-        // SAFETY: the codes are a valid integer array, and `names` reaches to the greatest of
-        // them, since the pairs list every code in use. Checking would scan `names` for each chunk.
-        make_array(unsafe { data.child_data(vec![names.to_data()]).build_unchecked() })
-    };
-    Ok(Column { chunks: codes.chunks.iter().map(coded).collect(), data_type: data_type.clone(), name: codes.name })
 }
 
 #[polars_expr(output_type = Boolean)]

@@ -1,4 +1,4 @@
-//! `mdl_backbone`, `mdl_fit` and `disparity_pvalue`.
+//! `mdl_backbone`, `mdl_fit`, `disparity_pvalue`, and the curve of lengths that is plotted.
 
 use std::sync::Arc;
 

@@ -32,7 +32,7 @@ pub enum Codes<'a> {
 pub fn check_fits(rows: usize) -> Result<()> {
     if rows >= u32::MAX as usize {
         return Err(Error::Data(format!(
-            "{rows} rows are too many to group in memory; use backbone_parquet, which has no such limit"
+            "{rows} ids are too many to group in memory; for an MDL backbone, backbone_parquet has no such limit"
         )));
     }
     Ok(())

@@ -1,4 +1,4 @@
-//! Ids that are neither integers nor text, as bytes that sort as they do.
+//! Ids that are stored neither as integers nor as bytes, as bytes that sort as they do.
 
 use std::sync::Arc;
 

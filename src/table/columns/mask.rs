@@ -15,6 +15,13 @@ impl Mask {
         Self { words: vec![0; len.div_ceil(64) + 1], len }
     }
 
+    /// `len` bits, of which those of `rows` are set.
+    pub fn of(len: usize, rows: impl IntoIterator<Item = usize>) -> BooleanBuffer {
+        let mut mask = Self::none(len);
+        rows.into_iter().for_each(|row| mask.set(row));
+        mask.finish()
+    }
+
     #[inline]
     pub fn set(&mut self, row: usize) {
         self.words[row / 64] |= 1 << (row % 64);

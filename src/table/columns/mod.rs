@@ -9,6 +9,7 @@ mod intern;
 pub mod mask;
 mod number;
 pub mod packed;
+pub mod reading;
 mod refusals;
 mod suffix;
 pub mod weights;

@@ -12,49 +12,10 @@ use arrow_schema::DataType;
 use super::chunked::Chunked;
 use super::column::Column;
 use super::number::{Decimal, Number, odds_key, positive_key, real_key};
+use super::reading::Reading;
 use super::refusals::{bad_weight, not_a_score, not_numeric};
 use crate::error::{Error, Result};
-use crate::mdl::{Domain, Model};
 use crate::simd::vectorised;
-
-/// How weights become keys. Nulls and zeros become 0 in every case.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Reading {
-    Whole,
-    /// As `Whole`, but a weight that only a real model accepts becomes 0 too.
-    WholeOrSkip,
-    Real,
-    /// As `Real`, but a negative weight becomes 0 too.
-    Positive,
-    /// As `Positive`, for similarities, which become their odds.
-    Odds,
-}
-
-impl Reading {
-    /// For the weights as they are, of the rows that are edges under `models`.
-    pub fn of_sizes(has_integer_weights: bool, models: Option<&[Model]>) -> Self {
-        match models {
-            Some(models) if models.iter().all(|model| model.domain() == Domain::Odds) => Self::Positive,
-            _ if has_integer_weights => Self::Whole,
-            _ => Self::Real,
-        }
-    }
-
-    /// Whether a key is the bits of a float.
-    pub fn is_real(self) -> bool {
-        !matches!(self, Self::Whole | Self::WholeOrSkip)
-    }
-}
-
-impl From<Domain> for Reading {
-    fn from(domain: Domain) -> Self {
-        match domain {
-            Domain::Whole => Self::Whole,
-            Domain::Real => Self::Real,
-            Domain::Odds => Self::Odds,
-        }
-    }
-}
 
 /// What becomes of negative weights.
 #[derive(Clone, Copy, PartialEq)]

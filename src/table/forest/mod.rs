@@ -15,7 +15,7 @@ use self::links::{Link, Links};
 use self::nodes::{Key, Nodes};
 use super::columns::chunked::stretches;
 use super::columns::mask::Mask;
-use super::columns::weights::Reading;
+use super::columns::reading::Reading;
 use super::groups::table::Table;
 use super::rows::edges::{Edges, Side};
 use super::rows::passes::Needs;
@@ -98,9 +98,7 @@ pub fn connect(table: &impl Table, backbone: BooleanBuffer, reading: Reading) ->
     for_each_batch(table, reading, |number| !backbone.value(number), link)?;
     let (nodes, links) = state.into_inner().unwrap_or_else(PoisonError::into_inner);
     let rows = links.into_forest(&nodes);
-    let mut added = Mask::none(backbone.len());
-    rows.iter().for_each(|link| added.set(link.row));
-    let mut mask = added.finish();
+    let mut mask = Mask::of(backbone.len(), rows.iter().map(|link| link.row));
     mask |= &backbone;
     Ok((mask, rows.len() as u64))
 }

@@ -2,6 +2,7 @@
 
 mod bucket;
 mod consecutive;
+mod last_kept;
 pub mod listing;
 pub mod outcome;
 mod partition;

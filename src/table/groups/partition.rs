@@ -10,7 +10,7 @@ use crate::simd::{prefetch, prefetch_all, vectorised};
 use crate::table::columns::chunked::{MORSEL, morsel};
 use crate::table::columns::codes::Codes;
 use crate::table::columns::packed::Packed;
-use crate::table::columns::weights::Reading;
+use crate::table::columns::reading::Reading;
 use crate::table::rows::edges::{Edges, Side};
 
 /// Arcs, with the code of each one's group.

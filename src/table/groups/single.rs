@@ -2,12 +2,12 @@
 
 use std::sync::Mutex;
 
+use super::last_kept::last_kept;
 use super::outcome::{Outcome, Request, Totals};
-use super::ties::last_kept;
 use crate::error::Result;
 use crate::mdl::{Counter, Cut, GroupFit, narrow};
 use crate::table::columns::mask::{Mask, for_each_bit, push_bits};
-use crate::table::columns::weights::Reading;
+use crate::table::columns::reading::Reading;
 use crate::table::rows::edges::Side;
 use crate::table::rows::passes::{Needs, Rows};
 

@@ -3,6 +3,8 @@
 use super::outcome::{Outcome, Request};
 use super::strategy::{Grouping, fit_groups};
 use crate::error::Result;
+use crate::mdl::Model;
+use crate::table::columns::reading::Reading;
 use crate::table::rows::edges::Edges;
 use crate::table::rows::passes::Rows;
 
@@ -14,6 +16,11 @@ pub trait Table: Rows {
 
     /// Whether the type of the weights rules out fractions.
     fn has_integer_weights(&self) -> bool;
+
+    /// See [`Reading::of_sizes`].
+    fn sizes(&self, models: Option<&[Model]>) -> Reading {
+        Reading::of_sizes(self.has_integer_weights(), models)
+    }
 
     /// The bytes that may be held beside the edges, if there is a limit.
     fn room(&self) -> Option<usize> {

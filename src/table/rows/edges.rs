@@ -12,7 +12,8 @@ use crate::table::columns::chunked::stretches;
 use crate::table::columns::codes::Codes;
 use crate::table::columns::ids::Ids;
 use crate::table::columns::mask::{Mask, for_each_bit};
-use crate::table::columns::weights::{Reading, Weights};
+use crate::table::columns::reading::Reading;
+use crate::table::columns::weights::Weights;
 
 /// The two arcs of an undirected row. A self-loop has no arc back.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
