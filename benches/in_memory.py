@@ -98,12 +98,10 @@ def run() -> None:
 def run_shapes() -> None:
     heading("Other shapes of table")
     edges = edge_table(ROWS, SOURCES)
-    text, hashed = pl.col("source").cast(pl.String), pl.col("source").hash().cast(pl.String)
+    text = pl.col("source").cast(pl.String)
     local("20k sources", edge_table(ROWS, 20_000))
     local("5M sources", edge_table(ROWS, 5_000_000))
     local("sparse 64-bit ids", edges.with_columns(pl.col("source").hash()))
-    local("random 12-byte text ids", edges.with_columns(source=hashed.str.tail(12)))
-    local("random 20-byte text ids", edges.with_columns(source=hashed.str.zfill(20)))
     local("categorical ids", edges.with_columns(source=text.cast(pl.Categorical)))
     local("one hub with a third of the rows", edge_table(ROWS, SOURCES, hub=True))
     local("1,000 rows", edge_table(1000, 50), rounds=200)

@@ -12,7 +12,7 @@ import polars as pl
 from matplotlib.figure import Figure
 
 import polars_backbone as pb
-from polars_backbone._graph.comparison import PAPER, masks_of
+from polars_backbone._graph.methods import PAPER, masks_by_name
 
 MEASURES = ["edge_share", "weight_share", "node_share", "reachability", "hellinger"]
 
@@ -141,7 +141,7 @@ def real(output: Path, networks: dict[str, pl.DataFrame], undirected: list[str])
 
 def epidemics(output: Path, edges: pl.DataFrame) -> None:
     tables = {"full network": edges} | {
-        name: edges.filter(mask) for name, mask in masks_of(edges, PAPER, directed=False).items()
+        name: edges.filter(masks_by_name(edges, directed=False)(name)) for name in PAPER
     }
     chances, population = np.logspace(-6, 0, 49), pl.concat([edges["source"], edges["target"]]).n_unique()
     figure, rows = Figure((8, 4.5), layout="constrained"), []

@@ -10,8 +10,9 @@ import polars as pl
 import polars.selectors as cs
 
 from polars_backbone import _native
-from polars_backbone._errors import BackboneError, MissingColumnError
-from polars_backbone._options import Columns, Names, text
+from polars_backbone._columns import Columns, check_flag, check_present
+from polars_backbone._errors import BackboneError
+from polars_backbone._options import Names
 from polars_backbone._plugin import call, column, own_errors
 
 
@@ -70,19 +71,6 @@ def _with_index(table: Any, columns: Columns) -> Any:
     return table.reset_index(levels)
 
 
-def check_present(present: list[str], columns: Columns, *, weighted: bool = True, table: str = "the table") -> None:
-    roles = [("source", columns.source), ("target", columns.target), *(("by", name) for name in columns.by)]
-    for role, name in [*roles, ("weight", columns.weight)] if weighted else roles:
-        if name not in present:
-            count = ', or count the rows of each pair with merge_edges(edges, "count")' if role == "weight" else ""
-            raise MissingColumnError(f"{table} has no column {name!r}; set {role} to one of {present}{count}")
-
-
-def check_flag(present: list[str], flag: str | None) -> None:
-    if flag is not None and text("flag", flag) in present:
-        raise ValueError(f"flag {flag!r} is the name of a column already; choose another name")
-
-
 @dataclass(frozen=True)
 class EdgeTable:
     """A table whose columns are known to be there. Without weights, each row weighs 1."""
@@ -117,7 +105,7 @@ class EdgeTable:
         return replace(cls.of(frame.with_columns(weight.alias(name)), columns), hidden=(name,))
 
     def call(self, function: str, arguments: dict[str, Any], *extra: pl.Expr, **flags: bool) -> pl.Expr:
-        """An expression that sees the whole table, laid out as `expressions/tables.rs` expects."""
+        """An expression that sees the whole table, laid out as `expressions/layout.rs` expects."""
         ends = [self.columns.source, self.columns.target]
         dtypes = [self.schema[name] for name in ends]
         spaces = [dtypes.index(dtype) if isinstance(dtype, pl.Categorical | pl.Enum) else None for dtype in dtypes]
@@ -141,7 +129,8 @@ class EdgeTable:
     def only_edges(self, names: list[str] | None = None) -> pl.DataFrame:
         """Some or all columns of the rows that are edges. Bad weights are refused."""
         edges = self.frame.lazy().filter(self.call("is_edge", {}))
-        return edges.select(map(column, names or self.schema.names())).collect()
+        with own_errors():
+            return edges.select(map(column, names or self.schema.names())).collect()
 
     def compute(self, function: str, arguments: dict[str, Any], *extra: pl.Expr) -> pl.Series:
         """The result of an expression that has a length of its own."""
@@ -154,7 +143,8 @@ class EdgeTable:
         return self.compute("needs_real_model", {}).to_list()
 
     def like_input(self, result: pl.LazyFrame) -> Frame:
-        return result if isinstance(self.frame, pl.LazyFrame) else result.collect()
+        with own_errors():
+            return result if isinstance(self.frame, pl.LazyFrame) else result.collect()
 
 
 def _dictionary(name: str) -> pl.Expr:

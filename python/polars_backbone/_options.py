@@ -1,11 +1,9 @@
-"""Checks the types of options. The Rust core checks their values."""
+"""Checks options. The Rust core checks the values of those that it shares with Rust callers."""
 
 from __future__ import annotations
 
 import re
-import signal
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
 from numbers import Integral, Real
 from typing import Any, Literal
 
@@ -84,12 +82,6 @@ def parse_size(size: int | str) -> int:
     return min(int(size), 2**63)
 
 
-def interrupts() -> list[int]:
-    """Ctrl-C, and any signal that the program treats as Ctrl-C."""
-    alike = [int(each) for each in signal.Signals if signal.getsignal(each) is signal.default_int_handler]
-    return sorted({int(signal.SIGINT), *alike})
-
-
 def mdl_options(
     *,
     method: str = "local",
@@ -121,31 +113,3 @@ def mdl_options(
     }
     _native.check_options(options, use)
     return options
-
-
-@dataclass(frozen=True)
-class Columns:
-    """The names of the columns that make a table a network, or several."""
-
-    source: str
-    target: str
-    weight: str
-    by: list[str]
-
-    @classmethod
-    def of(cls, source: str, target: str, weight: str, by: Names = None) -> Columns:
-        roles = [text("source", source), text("target", target), text("weight", weight)]
-        if len(set(roles)) < len(roles):
-            raise ValueError(f"source, target and weight must be three different columns, not {roles}")
-        return cls(source, target, weight, names("by", by))
-
-    def all_names(self) -> list[str]:
-        return list(dict.fromkeys([*self.by, self.source, self.target, self.weight]))
-
-    def check_mergeable(self) -> None:
-        for name in self.by:
-            if name in (self.source, self.target, self.weight):
-                raise ValueError(f"to merge edges, by must not include {name!r}, which is part of each edge")
-
-
-PLAIN_COLUMNS = Columns.of("source", "target", "weight")

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import signal
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
@@ -36,6 +37,11 @@ def call(function: str, inputs: Sequence[pl.Expr], arguments: dict[str, Any], **
     )
 
 
+def message_of(error: BaseException) -> str:
+    """Without what Polars puts around it."""
+    return str(error).removeprefix(FAILED).partition("\n\n")[0]
+
+
 @contextmanager
 def own_errors() -> Iterator[None]:
     """Raises what our expressions refuse as our own error.
@@ -47,4 +53,10 @@ def own_errors() -> Iterator[None]:
     except pl.exceptions.ComputeError as error:
         if not str(error).startswith(FAILED):
             raise
-        raise BackboneError(str(error).removeprefix(FAILED).partition("\n\n")[0]) from None
+        raise BackboneError(message_of(error)) from None
+
+
+def interrupts() -> list[int]:
+    """Ctrl-C, and any signal that the program treats as Ctrl-C."""
+    alike = [int(each) for each in signal.Signals if signal.getsignal(each) is signal.default_int_handler]
+    return sorted({int(signal.SIGINT), *alike})

@@ -6,10 +6,10 @@ from collections.abc import Sequence
 
 import polars as pl
 
+from polars_backbone._columns import Columns
 from polars_backbone._frames import EdgeTable, Frame, Table, check_summary_names, keeps_laziness, unpack_summaries
 from polars_backbone._job.bounded import Bounded
 from polars_backbone._options import (
-    Columns,
     Direction,
     IfEmpty,
     Merge,

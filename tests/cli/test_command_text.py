@@ -155,3 +155,16 @@ def test_raw_files_give_the_backbone_of_their_clean_twins(networks, command, nam
 
 def test_negative_ratings_are_refused(networks, command):
     assert "negative" in command("extract", networks / "raw/bitcoin_otc.csv.gz", "-o", "-", status=1).stderr
+
+
+@pytest.mark.parametrize("suffix", ["csv", "jsonl", "parquet"])
+def test_names_that_look_like_patterns(command, tmp_path, suffix):
+    names = {"source": "^s.*$", "target": "^t$", "weight": "^w+$"}
+    edges = pl.DataFrame({"source": 1, "target": [2, 3, 4], "weight": [-0.5, 0.51, 0.52]}).rename(names)
+    if suffix == "parquet":
+        edges = edges.with_columns(pl.datetime(1800, 1, 1, time_zone="Europe/Amsterdam").alias("^at$"))
+    getattr(edges, "write_" + suffix.replace("jsonl", "ndjson"))(given := tmp_path / f"in.{suffix}")
+    flags = [*(f"--{role}={name}" for role, name in names.items()), "--absolute", "--model=exponential"]
+    done = command("extract", given, "-o", "-", "--flag=kept", *flags)
+    assert (done.stdout.count("false"), "thin" in done.stderr) == (3, True)
+    assert "mdl_local" in command("compare", given, *flags).stdout

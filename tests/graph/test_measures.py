@@ -100,6 +100,10 @@ def test_backbones_are_matched_across_dtypes_and_one_parallel_edge_at_a_time():
     assert found["hellinger"][2] is None
     with pytest.raises(pb.BackboneError, match=r"'odd' has the edge \('a', 'b', 7\), which the network lacks"):
         pb.evaluate(edges, {"odd": edges[[2, 2]]})
+    with pytest.raises(pb.BackboneError, match="which the network lacks"):
+        pb.evaluate(edges, {"near": edges_of([("a", "b", 5.7)])})
+    with pytest.raises(pb.BackboneError, match=r"^column .weight. has the weight -5"):
+        pb.evaluate(edges.with_columns(-pl.col("weight")), {})
     assert pb.evaluate(edges, {}).is_empty()
 
 

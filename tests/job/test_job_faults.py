@@ -15,8 +15,9 @@ from samples import COMMAND, random_edges, run
 
 import polars_backbone as pb
 from polars_backbone import _native
+from polars_backbone._columns import Columns
 from polars_backbone._job import Job
-from polars_backbone._options import Columns, mdl_options
+from polars_backbone._options import mdl_options
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="uses POSIX signals, limits and links")
 

@@ -82,7 +82,7 @@ def random_text(dice):
 def outcome(path, form):
     try:
         read = table.TextTable([open_reader(InputFile(str(path)), form)], form)
-        rows = pl.concat(read.batches())
+        rows = pl.concat(read.batches(0))
         return rows.schema, repr(rows.rows()), read.rows
     except pb.BackboneError as error:
         return str(error)

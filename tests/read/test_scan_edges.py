@@ -145,7 +145,7 @@ def test_an_ambiguous_file_names_the_flag_that_settles_it(scan, text, message, o
         ("", "no rows and no header"),
         ("%%MatrixMarket matrix coordinate real general\n3 3 2\n1 2 3\n", "announces 2"),
         ('{"source":1,"target":2}\n{"source":', "line 2.*not a JSON object"),
-        (gzip.compress(b"a,b,1\n" * 999)[:-12], "cut short"),
+        (gzip.compress(b"a,b,1\n" * 999, mtime=0)[:-12], "cut short"),
         ("1 2 {'weight': 3}\n", "from_networkx.*read_edgelist"),
         ('# ours\n{"source":1,"target":2}\n', "line 1.*not a JSON object"),
         ('{"source":1,"target":2,"weight":NaN}\n', "line 1: has NaN.*null"),
@@ -279,7 +279,7 @@ def test_random_tables_in_random_forms(tmp_path, seed):
         assert pb.scan_edges(tmp_path / "in").collect().rows() == rows, text
     # Blocks that end anywhere, even inside a line, give the same rows.
     reader = open_reader(InputFile(str(tmp_path / "in")), Form(block_size=17))
-    assert pl.concat(TextTable([reader], Form()).batches()).rows() == rows, text
+    assert pl.concat(TextTable([reader], Form()).batches(0)).rows() == rows, text
 
 
 @pytest.mark.parametrize("seed", range(4))

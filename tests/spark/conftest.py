@@ -4,6 +4,9 @@ import shutil
 import cluster
 import pytest
 
+#: For jobs of a few rows, waiting for an executor or compiling a whole stage costs more than it saves.
+QUICK = {"spark.locality.wait": "0", "spark.sql.codegen.wholeStage": "false"}
+
 
 @pytest.fixture(scope="session")
 def spark(tmp_path_factory):
@@ -12,7 +15,7 @@ def spark(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         # The tests' jobs are too short to repay Java's optimising compiler.
         patch.setenv("JAVA_TOOL_OPTIONS", "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC -XX:ReservedCodeCacheSize=256m")
-        session = cluster.start(tmp_path_factory.mktemp("spark"), **cluster.connect_server())
+        session = cluster.start(tmp_path_factory.mktemp("spark"), **cluster.connect_server(), **QUICK)
     yield session
     session.stop()
 
@@ -34,5 +37,5 @@ def setting(spark):
 @pytest.fixture
 def small_tasks(monkeypatch):
     """Groups of over 2,000 rows count as too large for one task."""
-    monkeypatch.setattr("polars_backbone.spark._lots.LARGE_GROUP", 2000)
-    monkeypatch.setattr("polars_backbone.spark._ties.SORTED_IDS", 900)
+    monkeypatch.setattr("polars_backbone.spark._hubs.LARGE_GROUP", 2000)
+    monkeypatch.setattr("polars_backbone.spark._cuts.ties.SORTED_IDS", 900)

@@ -70,7 +70,7 @@ def test_auto_chooses_for_each_network(check):
 
 
 def test_auto_chooses_for_networks_too_large_for_one_task(check, monkeypatch):
-    monkeypatch.setattr("polars_backbone.spark._lots.LARGE_GROUP", 1000)
+    monkeypatch.setattr("polars_backbone.spark._hubs.LARGE_GROUP", 1000)
     check(varied_networks(), method="auto", model="auto", by="name", flag="kept")
 
 

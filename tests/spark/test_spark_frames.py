@@ -86,7 +86,7 @@ def test_ids_of_every_kind(spark, check, setting, kind, way):
 
 @pytest.mark.parametrize("kind", ["struct", "collated", "local timestamp", "timestamp"])
 def test_keys_that_come_to_the_driver(spark, check, setting, monkeypatch, kind):
-    monkeypatch.setattr("polars_backbone.spark._lots.LARGE_GROUP", 50)
+    monkeypatch.setattr("polars_backbone.spark._hubs.LARGE_GROUP", 50)
     for name, value in SETTINGS["unusual"].items():
         setting(name, value)
     check(with_ids(numbered(spark), kind), by="layer", flag="kept")
@@ -94,9 +94,20 @@ def test_keys_that_come_to_the_driver(spark, check, setting, monkeypatch, kind):
 
 @pytest.mark.parametrize("directed", [True, False])
 def test_a_null_key_whose_fields_cannot_be_null(spark, check, monkeypatch, directed):
-    monkeypatch.setattr("polars_backbone.spark._lots.LARGE_GROUP", 300)
+    monkeypatch.setattr("polars_backbone.spark._hubs.LARGE_GROUP", 300)
     layer = F.expr("IF(layer = 0, NULL, named_struct('a', array(layer)))")
     check(numbered(spark).withColumn("layer", layer), by="layer", directed=directed)
+
+
+def test_wide_decimal_weights_without_cross_joins(spark, setting):
+    setting("spark.sql.crossJoin.enabled", "false")
+    # Dividing the digits by 10^18 as floats gives another float than Spark's cast does.
+    table = numbered(spark).withColumn(
+        "weight", F.expr("IF(weight > 1, 500.000000000000028432, 1)").cast("decimal(38, 18)")
+    )
+    options = {"method": "global", "model": "exponential", "max_fraction": 0.45}
+    expected = pb.backbone(pl.DataFrame(table.toArrow()), **options)["id"].to_list()
+    assert sorted(row["id"] for row in backbone(table, **options).collect()) == expected
 
 
 def test_inline_values(spark):
@@ -202,6 +213,6 @@ def connected(spark, monkeypatch):
 )
 def test_spark_connect(check, connected, monkeypatch, kind, options):
     if options.get("model") == "normal":
-        monkeypatch.setattr("polars_backbone.spark._lots.LARGE_GROUP", 50)
+        monkeypatch.setattr("polars_backbone.spark._hubs.LARGE_GROUP", 50)
     found = check(with_ids(numbered(connected), kind), **options)
     assert "connect" in type(found).__module__

@@ -13,7 +13,7 @@ from polars_backbone._cli.compare import compare
 from polars_backbone._cli.display import printable
 from polars_backbone._cli.extract import extract
 from polars_backbone._cli.summarize import summarize
-from polars_backbone._plugin import FAILED
+from polars_backbone._plugin import message_of
 
 
 class _Commands(click.Group):
@@ -32,8 +32,7 @@ class _Commands(click.Group):
         except BrokenPipeError:
             raise
         except (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError, ImportError) as error:
-            message = str(error).removeprefix(FAILED).partition("\n\n")[0]
-            raise click.ClickException(printable(message)) from error
+            raise click.ClickException(printable(message_of(error))) from error
         except ValueError as error:
             raise click.UsageError(printable(str(error))) from error
 

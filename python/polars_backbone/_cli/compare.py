@@ -9,11 +9,13 @@ import click
 
 from polars_backbone import plot
 from polars_backbone._cli.display import notice, print_table
+from polars_backbone._cli.edges import load_edges
 from polars_backbone._cli.flags import choice, display_flags, network_flags, text_flags
 from polars_backbone._cli.jobs import open_job
 from polars_backbone._cli.pictures import picture_at, save
 from polars_backbone._errors import BackboneWarning
 from polars_backbone._graph import comparison
+from polars_backbone._graph.methods import ALL, PAPER, chosen_methods
 from polars_backbone._options import Model
 
 _HEADINGS = {
@@ -40,7 +42,7 @@ _HEADINGS = {
     "methods",
     metavar="NAME",
     multiple=True,
-    help=f"Repeatable: all, or {', '.join(comparison.ALL)}.  [default: the paper's six]",
+    help=f"Repeatable: all, or {', '.join(ALL)}.  [default: the paper's six]",
 )
 @network_flags
 @click.option(
@@ -74,11 +76,12 @@ def compare(
       polars-backbone compare edges.parquet --undirected --method all --plot methods.png
     """
     output = picture_at(picture)
-    comparison.chosen_methods(methods or None)
+    asked = list(methods) or PAPER
+    chosen_methods(asked)
     with open_job(use="summary", outputs=[output], model=model or "auto", **flags) as (job, _, workspace, _):
         columns = job.columns
         names: dict[str, Any] = {"source": columns.source, "target": columns.target, "weight": columns.weight}
-        edges = job.load_edges(workspace.path(suffix=".arrow"))
+        edges = load_edges(job, workspace.path(suffix=".arrow"))
     options = {**names, "directed": job.options["directed"]}
     with warnings.catch_warnings(record=True) as left_out:
         warnings.simplefilter("always", BackboneWarning)
@@ -88,7 +91,7 @@ def compare(
             model=model,
             max_roots=max_roots,
             seed=seed,
-            methods=methods or None,
+            methods=asked,
             **options,
         )
     for warning in [] if flags["quiet"] else left_out:

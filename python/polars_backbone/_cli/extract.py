@@ -11,6 +11,7 @@ import polars as pl
 
 from polars_backbone import plot
 from polars_backbone._cli.display import notice
+from polars_backbone._cli.edges import load_backbone, load_edges
 from polars_backbone._cli.flags import choice, display_flags, fit_flags, network_flags, text_flags
 from polars_backbone._cli.graph_files import GRAPH_SUFFIXES, write_graph
 from polars_backbone._cli.jobs import open_job
@@ -23,7 +24,7 @@ from polars_backbone._job.destination import Destination
 from polars_backbone._job.native import read_batches
 from polars_backbone._options import IfEmpty, ModelOrAuto, Ties
 from polars_backbone._paths import as_path
-from polars_backbone._read.spool import Staged
+from polars_backbone._read.sources.spool import Staged
 from polars_backbone._read.stores import Stores
 from polars_backbone._read.workspace import Workspace
 
@@ -123,6 +124,6 @@ def extract(
 
 
 def _draw(job: Job, staged: Staged, workspace: Workspace) -> Figure:
-    edges, kept = (staged.decode(load(workspace.path(suffix=".arrow"))) for load in (job.load_edges, job.load_backbone))
+    edges, kept = (staged.decode(load(job, workspace.path(suffix=".arrow"))) for load in (load_edges, load_backbone))
     source, target, weight = edges.columns
     return plot.network(edges, kept, source=source, target=target, weight=weight, directed=job.options["directed"])

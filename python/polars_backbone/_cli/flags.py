@@ -42,7 +42,7 @@ network_flags = _together(
         type=choice(Direction),
         default="out",
         show_default=True,
-        help="Which end judges a directed edge under the local method: source (out), target (in), or either.",
+        help="Which end judges a directed edge, where nodes do: source (out), target (in) or, for extract, both.",
     ),
     click.option(
         "--merge",
@@ -92,5 +92,5 @@ text_flags = _together(
 
 display_flags = _together(
     click.option("--json", "as_json", is_flag=True, help="Print the result as JSON."),
-    click.option("--quiet", "-q", is_flag=True, help="Show no progress and no notices."),
+    click.option("--quiet", "-q", is_flag=True, help="Show no progress, and only warnings of what was guessed."),
 )

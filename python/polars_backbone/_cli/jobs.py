@@ -8,16 +8,17 @@ from dataclasses import fields
 from typing import Any
 
 from polars_backbone._cli.display import notice, progress_bar
-from polars_backbone._frames import check_present
+from polars_backbone._columns import check_present
 from polars_backbone._job import Job
 from polars_backbone._job.destination import Destination
 from polars_backbone._options import mdl_options, parse_size
 from polars_backbone._paths import as_path
 from polars_backbone._read.form import WARNING, Form
 from polars_backbone._read.listing import list_inputs
-from polars_backbone._read.resolve import Query, Source, resolve
+from polars_backbone._read.resolve import resolve
 from polars_backbone._read.roles import columns_of, find_roles
-from polars_backbone._read.spool import Staged
+from polars_backbone._read.sources.kinds import Query, Source
+from polars_backbone._read.sources.spool import Staged
 from polars_backbone._read.stores import Stores
 from polars_backbone._read.workspace import Workspace
 from polars_backbone._tables import merge_edges
@@ -49,6 +50,7 @@ def open_job(
     )
     options = mdl_options(directed=not undirected, **flags)
     limit = None if memory_limit is None else parse_size(memory_limit)
+    temp_dir = None if temp_dir is None else as_path("temp_dir", temp_dir)
     form, counted = form.within(limit), None
     if options["merge"] == "count":
         counted, form.weight = form.weight if isinstance(form.weight, str) else "weight", False

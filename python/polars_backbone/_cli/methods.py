@@ -8,7 +8,7 @@ from typing import Any, get_args
 import click
 from click.core import ParameterSource
 
-from polars_backbone._graph.comparison import RIVALS
+from polars_backbone._graph.methods import RIVALS
 from polars_backbone._graph.rivals import SETTINGS, rival
 from polars_backbone._options import Method
 

@@ -43,9 +43,9 @@ def _guarded(cells: pl.Expr) -> pl.Expr:
 
 def _in_printable_zones(batch: pl.DataFrame) -> pl.DataFrame:
     """Offsets are printed in whole minutes, which those of old local times are not."""
-    zoned = batch.select(cs.datetime(time_zone="*"))
-    odd = (times for times in zoned if (times.dt.base_utc_offset().dt.total_seconds() % 60 != 0).any())
-    return batch.with_columns(times.dt.convert_time_zone("UTC") for times in odd)
+    are_odd = cs.datetime(time_zone="*").as_expr().dt.base_utc_offset().dt.total_seconds() % 60 != 0
+    odd = [found.name for found in batch.select(are_odd.any()) if found.item()]
+    return batch.with_columns(cs.by_name(odd).as_expr().dt.convert_time_zone("UTC"))
 
 
 def _guard(batch: pl.DataFrame) -> pl.DataFrame:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from polars_backbone._options import interrupts
+from polars_backbone._plugin import interrupts
 
 
 def graph_arguments(options: dict[str, Any], own: object) -> dict[str, Any]:

@@ -1,86 +1,21 @@
-"""`compare`, and every method by name."""
+"""`compare`."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from functools import cache
-from inspect import signature
 from typing import Any
 
 import polars as pl
 
+from polars_backbone._columns import Columns
 from polars_backbone._errors import BackboneError, warn
 from polars_backbone._frames import Table
-from polars_backbone._graph import filters, skeletons
 from polars_backbone._graph.matching import plain_edges
 from polars_backbone._graph.measures import fitting_model, measure
-from polars_backbone._options import Columns, Direction, Model, Names, mdl_options, names
-from polars_backbone._tables import backbone
+from polars_backbone._graph.methods import PAPER, chosen_methods, masks_by_name
+from polars_backbone._options import Direction, Model, Names, mdl_options, names, whole
 
-#: By the names that the core and the command know.
-RIVALS: dict[str, Callable[..., Any]] = {
-    "disparity": filters.disparity_filter,
-    "noise-corrected": filters.noise_corrected_backbone,
-    "marginal-likelihood": filters.marginal_likelihood_filter,
-    "lans": filters.lans_filter,
-    "polya": filters.polya_filter,
-    "high-salience": skeletons.high_salience_skeleton,
-    "metric": skeletons.metric_backbone,
-    "percolation": skeletons.percolation_backbone,
-    "spanning-forest": skeletons.spanning_forest,
-}
-_MDL: dict[str, dict[str, Any]] = {
-    "mdl_global": {"method": "global"},
-    "mdl_local": {},
-    "mdl_connected": {"connected": True},
-}
-PAPER = ["mdl_global", "mdl_local", "disparity_matched", "disparity_0.05", "high_salience", "percolation"]
-ALL = [
-    *_MDL,
-    "disparity_matched",
-    "disparity_0.05",
-    *(name.replace("-", "_") for name in RIVALS if name != "disparity"),
-]
 #: These refuse some weights that the others take.
 _FOR_COUNTS = ("noise_corrected", "marginal_likelihood")
-
-
-def chosen_methods(methods: Names) -> list[str]:
-    """Hyphens may stand for underscores, and `disparity` for `disparity_0.05`."""
-    asked = PAPER if methods is None else names("methods", methods)
-    for name in asked:
-        if name.replace("-", "_") not in (*ALL, "disparity", "all"):
-            raise ValueError(f'there is no method {name!r}; choose "all", or from {", ".join(ALL)}')
-    if not asked:
-        raise ValueError("methods is empty; name a method, or pass None")
-    return ALL if "all" in asked else asked
-
-
-def masks_of(network: pl.DataFrame, methods: Names, **settings: Any) -> dict[str, pl.Series]:
-    """What each method keeps, given those of `settings` that it takes."""
-
-    def run(function: Callable[..., Any], **own: Any) -> pl.Series:
-        taken = {name: value for name, value in settings.items() if name in signature(function).parameters}
-        flagged: pl.DataFrame = function(network, flag="kept", **taken, **own)
-        return flagged["kept"]
-
-    @cache
-    def mask(name: str) -> pl.Series:
-        if name in _MDL:
-            return run(backbone, **_MDL[name])
-        if name == "disparity_matched":
-            return run(filters.disparity_filter, n_edges=mask("mdl_local").sum())
-        return run(RIVALS[name.removesuffix("_0.05").replace("_", "-")])
-
-    masks, chosen = {}, chosen_methods(methods)
-    for name in chosen:
-        try:
-            masks[name] = mask(name.replace("-", "_"))
-        except BackboneError as error:
-            if chosen is not ALL or name not in _FOR_COUNTS:
-                raise
-            warn([f"{name} is left out: {error}."])
-    return masks
 
 
 def compare(
@@ -110,10 +45,18 @@ def compare(
         For the salience, which takes the longest by far on a large network.
         The other parameters and the result are those of `evaluate`.
     """
-    methods = methods if methods is None else names("methods", methods)
-    chosen_methods(methods)
-    network = plain_edges(edges, Columns.of(source, target, weight), model=model)
+    asked = PAPER if methods is None else names("methods", methods)
+    chosen, network = chosen_methods(asked), plain_edges(edges, Columns.of(source, target, weight), model=model)
     options: dict[str, Any] = {"directed": directed, "direction": direction, "model": fitting_model(network, model)}
     mdl_options(use="summary", **options)
-    masks = masks_of(network, methods, max_roots=max_roots, seed=seed, **options)
+    # Refuses bad options before the long work.
+    measure(network.clear(), {}, max_starts, seed, **options)
+    mask_of, masks = masks_by_name(network, max_roots=whole("max_roots", max_roots, 1), seed=seed, **options), {}
+    for name in chosen:
+        try:
+            masks[name] = mask_of(name)
+        except BackboneError as error:
+            if "all" not in asked or name not in _FOR_COUNTS:
+                raise
+            warn([f"{name} is left out: {error}."])
     return measure(network, masks, max_starts, seed, **options)

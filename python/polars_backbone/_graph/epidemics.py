@@ -7,9 +7,10 @@ from typing import Any
 
 import polars as pl
 
+from polars_backbone._columns import Columns
 from polars_backbone._frames import EdgeTable, Table
 from polars_backbone._graph.arguments import graph_arguments
-from polars_backbone._options import Columns, mdl_options, number, whole, wrong_type
+from polars_backbone._options import mdl_options, number, whole, wrong_type
 
 
 def _run(

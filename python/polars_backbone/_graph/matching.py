@@ -2,31 +2,35 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 import polars as pl
 import polars.selectors as cs
 
 from polars_backbone import _native
+from polars_backbone._columns import PLAIN_COLUMNS, Columns
 from polars_backbone._errors import BackboneError
 from polars_backbone._frames import EdgeTable, Table, as_frame
-from polars_backbone._options import PLAIN_COLUMNS, Columns, Model
+from polars_backbone._options import Model
 from polars_backbone._plugin import column
 
 ENDS = ["source", "target"]
 
 
+def positive_scores(schema: pl.Schema, weight: str) -> pl.Expr:
+    """Drops the similarities that are no edges. Bad weights stay, for the core to refuse."""
+    is_numeric = weight in schema and schema[weight].is_numeric()
+    return ~column(weight).is_between(-1 - _native.NEARLY, 0) if is_numeric else pl.lit(True)
+
+
 def plain_edges(
-    edges: Table, columns: Columns, *, weighted: bool | None = True, model: Model | None = None
+    edges: Table, columns: Columns, *, needs_weight: bool = True, model: Model | None = None
 ) -> pl.DataFrame:
-    """The rows that are edges, as `source`, `target` and `weight`, which is optional if `weighted` is None."""
+    """The rows that are edges, as `source`, `target` and `weight`, which only `needs_weight` requires."""
     frame = as_frame(edges, columns)
-    weighted = columns.weight in frame.collect_schema() if weighted is None else weighted
+    weighted = needs_weight or columns.weight in frame.collect_schema()
     names = {"source": columns.source, "target": columns.target} | ({"weight": columns.weight} if weighted else {})
-    table = EdgeTable.of(frame, columns, weighted=weighted)
-    if model == "similarity" and weighted and table.schema[columns.weight].is_numeric():
-        table = replace(table, frame=frame.filter(~column(columns.weight).is_between(-1 - _native.NEARLY, 0)))
-    rows = table.only_edges(list(names.values()))
+    if model == "similarity":
+        frame = frame.filter(positive_scores(frame.collect_schema(), columns.weight))
+    rows = EdgeTable.of(frame, columns, weighted=weighted).only_edges(list(names.values()))
     plain = pl.DataFrame({role: rows[name] for role, name in names.items()})
     return plain.with_columns((cs.categorical() | cs.enum()).cast(pl.String))
 
@@ -56,6 +60,8 @@ def mask_of(name: str, backbone: pl.DataFrame, network: pl.DataFrame, *, directe
     kept, rows = pairs(backbone, directed=directed), pairs(network.select(backbone.columns), directed=directed)
     check_same_kind(kept, rows)
     key = kept.columns
+    if "weight" in key and kept["weight"].dtype != rows["weight"].dtype:
+        kept, rows = (table.cast({"weight": pl.Float64}) for table in (kept, rows))
     kept = kept.cast(rows.schema, strict=False).group_by(key).len("wanted")
     found = rows.with_row_index("row").join(kept, on=key)
     if len(found) > found.n_unique(key):

@@ -7,20 +7,11 @@ from typing import Any
 
 import polars as pl
 
+from polars_backbone._columns import PLAIN_COLUMNS, Columns
 from polars_backbone._frames import EdgeTable, Table
 from polars_backbone._graph.arguments import graph_arguments
 from polars_backbone._graph.matching import ENDS, check_same_kind, mask_of, pairs, plain_edges
-from polars_backbone._options import (
-    PLAIN_COLUMNS,
-    Columns,
-    Direction,
-    Model,
-    boolean,
-    mdl_options,
-    text,
-    whole,
-    wrong_type,
-)
+from polars_backbone._options import Direction, Model, boolean, mdl_options, text, whole, wrong_type
 
 
 def fitting_model(network: pl.DataFrame, model: Model | None) -> Model:
@@ -85,7 +76,7 @@ def evaluate(
     network = plain_edges(edges, columns, model=model)
     masks = {
         text("a backbone's name", name): mask_of(
-            name, plain_edges(kept, columns, weighted=None, model=model), network, directed=directed
+            name, plain_edges(kept, columns, needs_weight=False, model=model), network, directed=directed
         )
         for name, kept in backbones.items()
     }
@@ -115,7 +106,7 @@ def jaccard(
     """
     columns, directed = Columns.of(source, target, weight), boolean("directed", directed)
     ours, theirs = (
-        pairs(plain_edges(table, columns, weighted=None).select(ENDS), directed=directed).unique()
+        pairs(plain_edges(table, columns, needs_weight=False).select(ENDS), directed=directed).unique()
         for table in (first, second)
     )
     if ours.is_empty() or theirs.is_empty():

@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-import warnings
 from numbers import Integral, Real
 from typing import Any
 
 import polars as pl
 
-from polars_backbone._errors import BackboneError, need_extra
+from polars_backbone._columns import Columns
+from polars_backbone._errors import BackboneError, need_extra, warn
 from polars_backbone._frames import EdgeTable, Table
-from polars_backbone._options import Columns, boolean
+from polars_backbone._options import boolean
 
 #: Two nodes, a key in a multigraph, and attributes.
 _Link = tuple[Any, Any, Any, dict[str, Any]]
@@ -40,7 +40,7 @@ def from_networkx(graph: Any, weight: str = "weight") -> pl.DataFrame:
     _check_graph("graph", graph)
     edges = list(graph.edges(data=weight))
     if edges and all(found is None for *_, found in edges):
-        warnings.warn(f"no edge has the attribute {weight!r}, so each weighs 1", stacklevel=2)
+        warn([f"no edge has the attribute {weight!r}, so each weighs 1"])
     weights = [1 if found is None else found for *_, found in edges]
     for found in weights:
         if not isinstance(found, Real):

@@ -7,9 +7,10 @@ import math
 from collections.abc import Callable
 from typing import Any
 
+from polars_backbone._columns import Columns
 from polars_backbone._frames import EdgeTable, Frame, Table
 from polars_backbone._graph.arguments import graph_arguments
-from polars_backbone._options import Columns, mdl_options, number, whole, within
+from polars_backbone._options import mdl_options, number, whole, within
 
 
 def _finite(option: str, value: object) -> float:

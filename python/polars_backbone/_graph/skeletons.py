@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
+from polars_backbone._columns import Columns
 from polars_backbone._frames import Frame, Table, keeps_laziness
 from polars_backbone._graph.rivals import keep, rival
-from polars_backbone._options import Columns
 
 
 @keeps_laziness

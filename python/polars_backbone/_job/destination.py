@@ -15,7 +15,7 @@ from polars_backbone._errors import BackboneError
 from polars_backbone._job.native import Job, Report
 from polars_backbone._paths import is_url, shown
 from polars_backbone._read.listing import Listing
-from polars_backbone._read.spool import Staged
+from polars_backbone._read.sources.spool import Staged
 from polars_backbone._read.stores import NotFoundError, Stores
 from polars_backbone._read.workspace import Workspace
 

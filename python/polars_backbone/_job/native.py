@@ -5,17 +5,15 @@ from __future__ import annotations
 import io
 import json
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import polars as pl
 
 from polars_backbone import _native
+from polars_backbone._columns import Columns
 from polars_backbone._frames import check_summary_names, unpack_summaries
-from polars_backbone._options import (
-    Columns,
-    OnProgress,
-)
+from polars_backbone._options import OnProgress
 
 
 @dataclass(frozen=True)
@@ -84,30 +82,6 @@ class Job:
         return pl.read_ipc(
             io.BytesIO(self.inputs.load([self.columns.source, self.columns.target], names, rows, self.temp_dir))
         )
-
-    def load_backbone(self, scratch: str) -> pl.DataFrame:
-        """Those of `load_edges` that are kept."""
-        self.extract(scratch, None)
-        return replace(self, inputs=_native.Files([scratch]), options=self.options | {"merge": None}).load_edges(
-            scratch
-        )
-
-    def load_edges(self, scratch: str) -> pl.DataFrame:
-        """The ends and the weights as the job judges them: merged, in a file at `scratch`, and without signs."""
-        names, job = [self.columns.source, self.columns.target, self.columns.weight], self
-        if self.options["merge"] is not None:
-            model = "similarity" if self.options["model"] == "similarity" else "exponential"
-            cheapest = self.options | {"method": "global", "model": model, "connected": False}
-            replace(self, options=cheapest, rival=None).extract(scratch, "_".join(names))
-            job = replace(self, inputs=_native.Files([scratch]))
-        edges = job.load(names)
-        weights = edges[self.columns.weight]
-        if self.absolute and weights.dtype.is_numeric():
-            # The least integer of a type has no opposite in it.
-            edges = edges.with_columns(
-                weights.cast(pl.Int128).abs().cast(pl.UInt64) if weights.dtype.is_integer() else weights.abs()
-            )
-        return edges.filter(edges[self.columns.weight] > 0) if self.options["model"] == "similarity" else edges
 
     def summarize(self) -> pl.DataFrame:
         check_summary_names(self.columns.by)

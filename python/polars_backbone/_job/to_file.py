@@ -6,12 +6,12 @@ import os
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from polars_backbone._columns import Columns, check_present
 from polars_backbone._errors import warn
-from polars_backbone._frames import Table, as_frame, check_present
+from polars_backbone._frames import Table, as_frame
 from polars_backbone._job.destination import Destination
 from polars_backbone._job.native import Job, Report
 from polars_backbone._options import (
-    Columns,
     Direction,
     IfEmpty,
     Merge,
@@ -26,8 +26,9 @@ from polars_backbone._options import (
 from polars_backbone._paths import TEXT_SUFFIXES, FilePath, as_path, as_paths, shown
 from polars_backbone._read.form import Form
 from polars_backbone._read.listing import list_inputs
-from polars_backbone._read.resolve import Query, Source, notices_in_python, resolve
+from polars_backbone._read.resolve import resolve
 from polars_backbone._read.roles import columns_of
+from polars_backbone._read.sources.kinds import Query, Source, notices_in_python
 from polars_backbone._read.stores import Stores
 from polars_backbone._read.workspace import Workspace
 

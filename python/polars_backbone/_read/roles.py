@@ -5,8 +5,9 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Sequence
 
+from polars_backbone._columns import Columns
 from polars_backbone._errors import MissingColumnError
-from polars_backbone._options import Columns, wrong_type
+from polars_backbone._options import wrong_type
 from polars_backbone._read.form import Choice, Form, Roles
 
 _USUAL = {

@@ -6,11 +6,12 @@ from typing import TYPE_CHECKING, Any
 
 import polars as pl
 
+from polars_backbone._columns import Columns
 from polars_backbone._errors import BackboneError, MissingColumnError
 from polars_backbone._expressions import mdl_fit
 from polars_backbone._frames import Table, as_frame
 from polars_backbone._graph.matching import plain_edges
-from polars_backbone._options import Columns, Direction, Model, mdl_options
+from polars_backbone._options import Direction, Model, mdl_options
 from polars_backbone._plugin import call
 from polars_backbone.plot._style import ACCENT, INK, MUTED, PLAIN, new_figure
 

@@ -8,11 +8,12 @@ from typing import TYPE_CHECKING, Any
 import polars as pl
 
 from polars_backbone import _tables
+from polars_backbone._columns import Columns
 from polars_backbone._errors import BackboneError, need_extra
 from polars_backbone._frames import Table
 from polars_backbone._graph.matching import ENDS, mask_of, plain_edges
 from polars_backbone._graph.measures import fitting_model
-from polars_backbone._options import Columns, whole
+from polars_backbone._options import whole
 from polars_backbone.plot._style import ACCENT, INK, MUTED, PLAIN, new_figure
 
 if TYPE_CHECKING:
@@ -74,7 +75,7 @@ def network(
     if backbone is None:
         kept = _tables.backbone(rows, directed=directed, model=fitting_model(rows, None), flag="kept")["kept"]
     else:
-        kept = mask_of("backbone", plain_edges(backbone, columns, weighted=None), rows, directed=directed)
+        kept = mask_of("backbone", plain_edges(backbone, columns, needs_weight=False), rows, directed=directed)
     rows = rows.with_columns(pl.col("weight").cast(pl.Float64), kept=kept)
     if rows["source"].dtype.is_numeric() != rows["target"].dtype.is_numeric():
         rows = rows.cast(dict.fromkeys(ENDS, pl.String))

@@ -9,23 +9,15 @@ from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
 
 from polars_backbone import _native
-from polars_backbone._options import (
-    Columns,
-    Direction,
-    IfEmpty,
-    Method,
-    ModelOrAuto,
-    Names,
-    Ties,
-    mdl_options,
-    wrong_type,
-)
-from polars_backbone.spark._choice import winners
+from polars_backbone._columns import Columns
+from polars_backbone._options import Direction, IfEmpty, Method, ModelOrAuto, Names, Ties, mdl_options, wrong_type
 from polars_backbone.spark._columns import Renamed
-from polars_backbone.spark._cuts import Cuts
-from polars_backbone.spark._in_task import in_task, split_off_large, task_keys
+from polars_backbone.spark._cuts.choice import winners
+from polars_backbone.spark._cuts.find import Cuts
+from polars_backbone.spark._cuts.verdicts import by_cuts
+from polars_backbone.spark._hubs import split_off_large
+from polars_backbone.spark._in_task import in_task, task_keys
 from polars_backbone.spark._network import Network, is_edge
-from polars_backbone.spark._verdicts import by_cuts
 
 
 def backbone(
@@ -47,9 +39,9 @@ def backbone(
 ) -> DataFrame:
     """Keep the rows that `polars_backbone.backbone` would keep, in no particular order.
 
-    The parameters are the same. The call runs Spark jobs to check the weights, and `edges` is read
-    several times, so `edges` must give the same rows each time. Of tied rows with the same ends,
-    those that sort first by their other columns stay.
+    The parameters mean the same, but `weight` is always a name. The call runs Spark jobs, and
+    `edges` is read several times, so it must give the same rows each time. Of tied rows with the
+    same ends, those that sort first by their other columns stay.
     """
     options = mdl_options(
         method=method,

@@ -8,9 +8,9 @@ from dataclasses import dataclass
 from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
 
+from polars_backbone._columns import Columns, check_flag, check_present
 from polars_backbone._errors import BackboneError
-from polars_backbone._frames import check_flag, check_present
-from polars_backbone._options import Columns, text
+from polars_backbone._options import text
 from polars_backbone.spark._types import is_plain, plain
 
 ROLES = ["source", "target", "weight"]

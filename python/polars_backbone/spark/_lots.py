@@ -1,4 +1,4 @@
-"""Hands whole groups to Python, many at a time, and finds those too large for that."""
+"""Hands whole groups to Python, many at a time."""
 
 from __future__ import annotations
 
@@ -10,16 +10,10 @@ from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
 from pyspark.sql import types as T
 
-from polars_backbone.spark._joins import to_driver
-
-#: A group of more narrow rows than about this is never held by one task.
-LARGE_GROUP = 2_000_000
 #: Spark's batches are small, and each call to a kernel has a fixed cost.
 LOT_BYTES = 8 << 20
 #: A task sorts its rows into this many buckets of whole groups. So a lot is small even if a partition is huge.
 _BUCKETS = 1 << 12
-#: The rows that a sample should take from a group that is just large.
-_SAMPLED = 100
 
 
 def lots(batches: Iterable[pa.RecordBatch], together: str | None = None) -> Iterator[pa.Table]:
@@ -50,17 +44,3 @@ def map_groups(
     return (
         rows.repartition(*keys).withColumn("bucket", bucket).sortWithinPartitions("bucket").mapInArrow(each_lot, schema)
     )
-
-
-def large_groups(rows: DataFrame, keys: list[str], count: int, width: float = 1) -> pa.Table | None:
-    """The `keys` of large groups, if any, among at most `count` rows that are `width` times as wide as narrow ones.
-
-    Either path gives the same result, so a sample is enough to choose between them.
-    """
-    most = LARGE_GROUP / width
-    if count <= most:
-        return None
-    share = min(1.0, _SAMPLED / most)
-    sampled = rows.select(*keys).sample(fraction=share, seed=0).groupBy(*keys).count()
-    found = to_driver(sampled.where(F.col("count") > most * share).drop("count"))
-    return found if len(found) else None

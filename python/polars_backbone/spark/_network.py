@@ -12,11 +12,11 @@ from pyspark.sql import functions as F
 from pyspark.sql import types as T
 
 from polars_backbone import _native, _tables
+from polars_backbone._columns import PLAIN_COLUMNS
 from polars_backbone._frames import EdgeTable
-from polars_backbone._options import PLAIN_COLUMNS
+from polars_backbone.spark._arrow import from_driver, to_driver, to_polars
 from polars_backbone.spark._columns import ROLES, Renamed
-from polars_backbone.spark._joins import from_driver, joined, same_names, to_driver
-from polars_backbone.spark._types import to_polars
+from polars_backbone.spark._joins import joined, same_names
 
 
 def is_edge() -> Column:
@@ -95,8 +95,10 @@ class Network:
             return [replace(self, domain="real" if self.has_fractions else "whole")]
         weights = _telling_weights(F.col("weight"), self.table.schema["weight"].dataType)
         networks = to_driver(self.table.groupBy(*self.by).agg(*weights).toDF(*self.by, "a", "b", "c"))
-        fractional = networks.select(self.by).filter(_need_real_model(networks.drop_columns(self.by)))
-        real, whole = self.split(from_driver(fractional, self.table))
+        are_real = _need_real_model(networks.drop_columns(self.by))
+        if len(set(are_real)) < 2:
+            return [replace(self, domain="real" if any(are_real) else "whole")]
+        real, whole = self.split(from_driver(networks.select(self.by).filter(are_real), self.table))
         return [replace(whole, domain="whole"), replace(real, domain="real")]
 
     def value(self, weight: Column) -> Column:

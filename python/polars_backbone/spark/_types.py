@@ -1,11 +1,9 @@
-"""Spark's types in forms that Spark, Arrow and Polars all take, and compare alike."""
+"""Which of Spark's types a task can take, and forms of them that Spark and one machine compare alike."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
 
-import polars as pl
-import pyarrow as pa
 from pyspark.sql import Column
 from pyspark.sql import functions as F
 from pyspark.sql import types as T
@@ -75,22 +73,3 @@ def plain(values: Column, dtype: T.DataType) -> Column:
     if isinstance(dtype, T.VariantType):
         return F.to_json(values)
     return values.cast("long" if isinstance(dtype, T.YearMonthIntervalType) else "string")
-
-
-def _loosened(dtype: pa.DataType) -> pa.DataType:
-    if pa.types.is_map(dtype):
-        return pa.list_(_loosened(pa.struct([dtype.key_field, dtype.item_field])))
-    if pa.types.is_list(dtype):
-        return pa.list_(pa.field("element", _loosened(dtype.value_type)))
-    if pa.types.is_struct(dtype):
-        return pa.struct((field.name, _loosened(field.type)) for field in dtype)
-    return pa.timestamp(dtype.unit, "UTC") if pa.types.is_timestamp(dtype) and dtype.tz else dtype
-
-
-def loosened(rows: pa.Table) -> pa.Table:
-    """With nulls allowed everywhere, and in UTC: Spark names zones in ways that Polars does not know."""
-    return rows.cast(pa.schema((field.name, _loosened(field.type)) for field in rows.schema))
-
-
-def to_polars(rows: pa.Table) -> pl.DataFrame:
-    return pl.DataFrame(loosened(rows))

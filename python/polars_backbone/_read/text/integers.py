@@ -62,6 +62,8 @@ class SpelledIntegers(TypedIntegers):
     def see_text(self, values: pl.Series) -> None:
         if not self.holds:
             return
+        # Polars would read a name such as `^a$` as a pattern.
+        values = values.alias("")
         is_missing = values.is_in(_MISSING_IDS)
         self._missing = self._missing or next(iter(values.filter(is_missing)), None)
         values = values.filter(~is_missing)

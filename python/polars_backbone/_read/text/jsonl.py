@@ -57,4 +57,4 @@ class JsonLines(Reader):
                 for line, text in lines.iter_rows():
                     self._parse(line, text)
                 raise self.file.error(f"cannot be read as a table ({error}); give each key one type") from error
-            yield Block(rows.with_columns(column.str.strip_chars().replace("", None) for column in ends), lines["line"])
+            yield Block(rows.with_columns(ends.select(pl.all().str.strip_chars().replace("", None))), lines["line"])

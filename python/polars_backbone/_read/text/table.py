@@ -109,11 +109,9 @@ class TextTable:
                 schema[name] = self._integers[name].dtype(pl.String)()
         return schema
 
-    def batches(self, files: Sequence[int] | None = None) -> Iterator[pl.DataFrame]:
-        """Those of some of the files, by their places, or of all."""
-        for index in range(len(self.readers)) if files is None else files:
-            for block in self.readers[index].blocks(partial(self._was_plain, index)):
-                yield self._typed(index, block) if isinstance(block, Block) else self._parsed(index, block)
+    def batches(self, file: int) -> Iterator[pl.DataFrame]:
+        for block in self.readers[file].blocks(partial(self._was_plain, file)):
+            yield self._typed(file, block) if isinstance(block, Block) else self._parsed(file, block)
 
     def _was_plain(self, file: int, block: PlainText) -> bool:
         return (file, block.first_line) in self._plain

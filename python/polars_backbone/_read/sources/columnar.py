@@ -19,7 +19,7 @@ from polars_backbone._errors import BackboneError
 from polars_backbone._paths import is_url, shown
 from polars_backbone._plugin import column
 from polars_backbone._read.listing import Listing
-from polars_backbone._read.spool import schema_as_ipc
+from polars_backbone._read.sources.spool import schema_as_ipc
 from polars_backbone._read.stores import Stores
 
 Kind = Literal["parquet", "ipc", "stream"]

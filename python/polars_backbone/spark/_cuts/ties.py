@@ -5,7 +5,8 @@ from __future__ import annotations
 from pyspark.sql import DataFrame, Window
 from pyspark.sql import functions as F
 
-from polars_backbone.spark._joins import joined, on_driver, same_names
+from polars_backbone.spark._arrow import on_driver
+from polars_backbone.spark._joins import joined, same_names
 
 #: One task sorts at most this many distinct ids of one group.
 SORTED_IDS = 1_000_000

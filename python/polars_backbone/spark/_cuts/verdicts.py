@@ -10,7 +10,7 @@ from pyspark.sql import Column, DataFrame, Window
 from pyspark.sql import functions as F
 
 from polars_backbone.spark._columns import twin_order
-from polars_backbone.spark._cuts import Cuts
+from polars_backbone.spark._cuts.find import Cuts
 from polars_backbone.spark._joins import joined, same_names
 from polars_backbone.spark._network import Network
 from polars_backbone.spark._types import plain

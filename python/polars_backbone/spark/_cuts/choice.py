@@ -10,8 +10,9 @@ from pyspark.sql import functions as F
 from pyspark.sql import types as T
 
 from polars_backbone import _native
-from polars_backbone.spark._cuts import Cuts
-from polars_backbone.spark._joins import from_driver, joined, same_names, to_driver
+from polars_backbone.spark._arrow import from_driver, to_driver
+from polars_backbone.spark._cuts.find import Cuts
+from polars_backbone.spark._joins import joined, same_names
 
 
 def winners(entrants: list[Cuts], models: list[str]) -> list[Cuts]:

@@ -20,10 +20,11 @@ from pyspark.sql import types as T
 
 from polars_backbone import _native
 from polars_backbone._plugin import call
-from polars_backbone.spark._joins import from_driver, joined, same_names
+from polars_backbone.spark._arrow import from_driver
+from polars_backbone.spark._cuts.ordinary import cut_fields
+from polars_backbone.spark._cuts.ties import last_kept
+from polars_backbone.spark._joins import joined, same_names
 from polars_backbone.spark._lots import lots, map_groups
-from polars_backbone.spark._ordinary import cut_fields
-from polars_backbone.spark._ties import last_kept
 
 NUMBER = T.StructField("number", T.LongType())
 _TALLIES = T.StructType([NUMBER, T.StructField("tally", T.StringType())])

@@ -11,8 +11,8 @@ from typing import Any, TypeVar
 import polars as pl
 
 from polars_backbone import _native
+from polars_backbone._columns import Columns
 from polars_backbone._errors import BackboneError
-from polars_backbone._options import Columns
 from polars_backbone._plugin import column
 from polars_backbone._read.workspace import Workspace
 

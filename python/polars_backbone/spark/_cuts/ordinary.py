@@ -10,8 +10,8 @@ from pyspark.sql import DataFrame
 from pyspark.sql import types as T
 
 from polars_backbone._plugin import call
+from polars_backbone.spark._arrow import loosened
 from polars_backbone.spark._lots import map_groups
-from polars_backbone.spark._types import loosened
 
 
 def cut_fields(arcs: DataFrame, weight: str) -> list[T.StructField]:

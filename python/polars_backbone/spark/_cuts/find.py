@@ -1,7 +1,7 @@
 """The cut of every group, for rows that are judged where they are.
 
-Nothing is cached, since no moment could be found to free it. Cuts that are few come to the driver,
-and the others are part of the result's plan.
+Nothing is cached, since the result may be used long after the call. Cuts that are few come to the
+driver, and the others are part of the result's plan.
 """
 
 from __future__ import annotations
@@ -12,11 +12,12 @@ from typing import Any
 from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
 
-from polars_backbone.spark._joins import from_driver, joined, on_driver, same_names
-from polars_backbone.spark._large import NUMBER, large_cuts
-from polars_backbone.spark._lots import large_groups
+from polars_backbone.spark._arrow import from_driver, on_driver
+from polars_backbone.spark._cuts.large import NUMBER, large_cuts
+from polars_backbone.spark._cuts.ordinary import ordinary_cuts
+from polars_backbone.spark._hubs import large_groups
+from polars_backbone.spark._joins import joined, same_names
 from polars_backbone.spark._network import Network
-from polars_backbone.spark._ordinary import ordinary_cuts
 
 
 @dataclass(frozen=True)

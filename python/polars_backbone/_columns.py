@@ -1,0 +1,49 @@
+"""Which of a table's columns make it a network."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from polars_backbone._errors import MissingColumnError
+from polars_backbone._options import Names, names, text
+
+
+@dataclass(frozen=True)
+class Columns:
+    """The names of the columns that make a table a network, or several."""
+
+    source: str
+    target: str
+    weight: str
+    by: list[str]
+
+    @classmethod
+    def of(cls, source: str, target: str, weight: str, by: Names = None) -> Columns:
+        roles = [text("source", source), text("target", target), text("weight", weight)]
+        if len(set(roles)) < len(roles):
+            raise ValueError(f"source, target and weight must be three different columns, not {roles}")
+        return cls(source, target, weight, names("by", by))
+
+    def all_names(self) -> list[str]:
+        return list(dict.fromkeys([*self.by, self.source, self.target, self.weight]))
+
+    def check_mergeable(self) -> None:
+        for name in self.by:
+            if name in (self.source, self.target, self.weight):
+                raise ValueError(f"to merge edges, by must not include {name!r}, which is part of each edge")
+
+
+PLAIN_COLUMNS = Columns.of("source", "target", "weight")
+
+
+def check_present(present: list[str], columns: Columns, *, weighted: bool = True, table: str = "the table") -> None:
+    roles = [("source", columns.source), ("target", columns.target), *(("by", name) for name in columns.by)]
+    for role, name in [*roles, ("weight", columns.weight)] if weighted else roles:
+        if name not in present:
+            count = ', or count the rows of each pair with merge_edges(edges, "count")' if role == "weight" else ""
+            raise MissingColumnError(f"{table} has no column {name!r}; set {role} to one of {present}{count}")
+
+
+def check_flag(present: list[str], flag: str | None) -> None:
+    if flag is not None and text("flag", flag) in present:
+        raise ValueError(f"flag {flag!r} is the name of a column already; choose another name")

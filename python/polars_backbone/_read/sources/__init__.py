@@ -1,0 +1,1 @@
+"""Tables of each kind, and how they become files that the job can read."""

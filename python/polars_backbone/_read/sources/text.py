@@ -1,0 +1,86 @@
+"""Text files, workbooks and graph files as a source of edges."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+
+import polars as pl
+
+from polars_backbone._columns import Columns
+from polars_backbone._options import OnProgress
+from polars_backbone._read.detect import is_columnar, open_reader
+from polars_backbone._read.form import Attributes, Block, Form, Roles
+from polars_backbone._read.lazy import lazy_frame
+from polars_backbone._read.listing import Listing
+from polars_backbone._read.matrix.cells import IS_EDGE, IS_IN_UPPER_HALF, is_symmetric
+from polars_backbone._read.matrix.reader import Matrix
+from polars_backbone._read.sources.columnar import constants
+from polars_backbone._read.sources.kinds import Source
+from polars_backbone._read.sources.spool import Staged, schema_as_ipc, spool_batches
+from polars_backbone._read.stream import InputFile
+from polars_backbone._read.text.table import TextTable
+from polars_backbone._read.workspace import Workspace
+
+
+class Text(Source):
+    """Edge lists, which are read through once to check them, and again for their rows."""
+
+    def __init__(self, listing: Listing, files: list[InputFile], form: Form, on_progress: OnProgress) -> None:
+        for file in filter(is_columnar, files):
+            raise file.error(f"is Parquet or Arrow, but {files[0].name} is not; give files of one kind")
+        self._listing, self._form, self._on_progress = listing, form, on_progress
+        # A task that had no rows leaves an empty part.
+        self._places = [place for place, file in enumerate(files) if not file.is_empty] or [0]
+        self._readers = [open_reader(files[place], form) for place in self._places]
+        self.name = files[0].name
+        self.roles: Roles | None = self._readers[0].roles
+
+    @property
+    def notices(self) -> list[str]:
+        return self._table.notices
+
+    @property
+    def is_undirected(self) -> bool:
+        return self._table.is_undirected
+
+    @property
+    def nodes(self) -> dict[str, Attributes]:
+        return {node: found for reader in self._readers for node, found in (reader.nodes or {}).items()}
+
+    @cached_property
+    def _table(self) -> TextTable:
+        return TextTable(self._readers, self._form, lambda rows: self._on_progress("checking", rows, 0))
+
+    @cached_property
+    def _hive(self) -> pl.DataFrame:
+        return self._listing.hive_columns(schema_as_ipc(self._table.schema))
+
+    def _schema(self) -> pl.Schema:
+        return pl.Schema({**self._table.schema, **self._hive.schema})
+
+    def _edges(self, file: int) -> Iterator[pl.DataFrame]:
+        def cells() -> Iterator[pl.DataFrame]:
+            return (batch.filter(IS_EDGE) for batch in self._table.batches(file))
+
+        if not isinstance(self._readers[file], Matrix):
+            return self._table.batches(file)
+        is_half_enough = self._form.is_undirected and is_symmetric(cells())
+        return (batch.filter(IS_IN_UPPER_HALF) for batch in cells()) if is_half_enough else cells()
+
+    def _batches(self) -> Iterator[pl.DataFrame]:
+        rows = 0
+        for file, place in enumerate(self._places):
+            for batch in self._edges(file):
+                yield batch.with_columns(constants(self._hive, place))
+                rows += len(batch)
+                self._on_progress("converting", rows, self._table.rows)
+
+    def column_names(self) -> list[str]:
+        return next(block for block in self._readers[0].blocks() if isinstance(block, Block)).rows.columns
+
+    def scan(self, ends: Sequence[str]) -> pl.LazyFrame:
+        return lazy_frame(self._schema(), lambda _: self._batches())
+
+    def stage(self, columns: Columns, workspace: Workspace, *, merges: bool) -> Staged:
+        return spool_batches(self._batches(), self._schema(), self._listing.name, columns, workspace)
