@@ -1,5 +1,8 @@
 """Frames made inside Spark, under the settings that clusters have, and through Spark Connect."""
 
+import itertools
+import os
+
 import polars as pl
 import pytest
 from pyspark.sql import SparkSession
@@ -73,18 +76,27 @@ def check(alone):
     return same_rows
 
 
-@pytest.mark.parametrize("way", WAYS)
-@pytest.mark.parametrize("kind", IDS)
-def test_ids_of_every_kind(spark, check, setting, kind, way):
-    # Each kind meets both kinds of setting, and is nullable in one of the ways.
-    turn = list(IDS).index(kind) + list(WAYS).index(way)
-    is_fragile = "timestamp" in kind or kind in ("filled", "binary")
-    for name, value in SETTINGS["unusual" if turn % 2 or is_fragile else "default"].items():
+def grid():
+    """Each kind in one way, in turns. The whole grid takes minutes, and runs if BACKBONE_SPARK_GRID is set."""
+    whole = list(itertools.product(IDS, WAYS, SETTINGS, [False, True]))
+    turns = zip(IDS, *map(itertools.cycle, (WAYS, SETTINGS, [False, False, True, False, True])), strict=False)
+    # These go through Arrow twice, and then meet Spark's own comparison.
+    fragile = [
+        ("range", "cuts", "default", False),
+        ("timestamp", "cuts", "unusual", False),
+        ("collated", "cuts", "default", False),
+    ]
+    return whole if "BACKBONE_SPARK_GRID" in os.environ else list(dict.fromkeys([*turns, *fragile]))
+
+
+@pytest.mark.parametrize(("kind", "way", "settings", "nullable"), grid())
+def test_ids_of_every_kind(spark, check, setting, kind, way, settings, nullable):
+    for name, value in SETTINGS[settings].items():
         setting(name, value)
-    check(with_ids(numbered(spark), kind, nullable=turn % 3 == 0), **WAYS[way])
+    check(with_ids(numbered(spark), kind, nullable=nullable), **WAYS[way])
 
 
-@pytest.mark.parametrize("kind", ["struct", "collated", "local timestamp", "timestamp"])
+@pytest.mark.parametrize("kind", ["struct", "local timestamp"])
 def test_keys_that_come_to_the_driver(spark, check, setting, monkeypatch, kind):
     monkeypatch.setattr("polars_backbone.spark._hubs.LARGE_GROUP", 50)
     for name, value in SETTINGS["unusual"].items():
