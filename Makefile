@@ -33,5 +33,5 @@ $(BIN)/maturin:
 	$(BIN)/pip install --quiet "pip>=25.1" "maturin>=1.9.4,<2"
 
 .venv/%.installed: pyproject.toml | $(BIN)/maturin
-	$(BIN)/pip install --quiet --group $*
+	$(BIN)/pip install --quiet --no-compile --group $*
 	touch $@

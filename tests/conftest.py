@@ -18,8 +18,6 @@ MARKED = {
         "cli/test_command_text.py",
         "job/test_job_files.py",
         "job/test_job_lazy.py",
-        "job/test_job_parts.py",
-        "job/test_job_types.py",
         "graph/test_measures.py",
         "graph/test_networkx.py",
         "graph/test_rivals.py",
