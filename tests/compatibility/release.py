@@ -19,6 +19,17 @@ from polars_backbone._cli import main
 
 MODULES = {"": pb, "plot.": pb.plot, "synthetic.": pb.synthetic, "spark.": polars_backbone.spark}
 OUTPUTS = ["backbone.parquet", "backbone.arrow"]
+RIVALS = [
+    "disparity_filter",
+    "high_salience_skeleton",
+    "lans_filter",
+    "marginal_likelihood_filter",
+    "metric_backbone",
+    "noise_corrected_backbone",
+    "percolation_backbone",
+    "polya_filter",
+    "spanning_forest",
+]
 
 # Made by arithmetic, so that no random generator's version matters.
 EDGES = pl.DataFrame(
@@ -91,6 +102,15 @@ def results():
         "planted": pb.synthetic.planted(3, 2),
         "dirichlet": pb.synthetic.dirichlet(3, 2),
     }
+    scores = EDGES.with_columns(pl.col("weight") / 700)
+    tables |= {
+        "normal": pb.backbone(EDGES, model="normal").select("row"),
+        "similarity": pb.backbone(scores, model="similarity", if_empty="heaviest").select("row"),
+        "connected": pb.backbone(EDGES, "global", connected=True, memory_limit="64MB").select("row"),
+        "every method": pb.compare(EDGES, methods="all"),
+        "matrix": pb.from_matrix([[0, 9, 1], [9, 0, 0], [1, 0, 0]], list("abc"), directed=False),
+    }
+    tables |= {name: getattr(pb, name)(EDGES).select("row") for name in RIVALS}
     return {
         name: {column.name: [str(column.dtype), column.to_list()] for column in table} for name, table in tables.items()
     }

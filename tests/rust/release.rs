@@ -1,11 +1,13 @@
-//! Uses every item of the release cdc34d8, with its type. That it compiles is most of the test.
+//! Uses every item of the releases cdc34d8 and a8dc1e7, with its type. That it compiles is most of the test.
 
 use std::fmt::{Debug, Display};
 use std::path::PathBuf;
 use std::str::FromStr;
 use std::sync::Arc;
 
+use arrow_array::{BooleanArray, RecordBatch, record_batch};
 use polars_backbone::{Direction, Error, IfEmpty, Job, Merge, Method, Model, Monitor, Options, Report, Result, Ties};
+use polars_backbone::{Fit, Summary, Weight, fit, mask, summarize};
 use serde::Serialize;
 use serde_json::json;
 
@@ -25,9 +27,9 @@ fn choices_keep_their_words() {
     has_words(&[(Method::Local, "local"), (Method::Global, "global"), (Method::Auto, "auto")]);
     has_words(&[(Direction::Out, "out"), (Direction::In, "in"), (Direction::Both, "both")]);
     has_words(&[(Ties::Break, "break"), (Ties::Keep, "keep")]);
-    has_words(&[(IfEmpty::Drop, "drop"), (IfEmpty::Keep, "keep")]);
+    has_words(&[(IfEmpty::Drop, "drop"), (IfEmpty::Keep, "keep"), (IfEmpty::Heaviest, "heaviest")]);
     has_words(&[(Merge::Sum, "sum"), (Merge::Max, "max"), (Merge::Count, "count")]);
-    for name in ["microcanonical", "geometric", "poisson", "exponential"] {
+    for name in ["microcanonical", "geometric", "poisson", "exponential", "normal", "similarity"] {
         let model: Model = name.parse().unwrap();
         assert_eq!((model.name(), json!(model)), (name, json!(name)));
         assert_eq!(serde_json::from_value::<Model>(json!(name)).unwrap(), model);
@@ -47,6 +49,7 @@ fn a_job_keeps_its_fields_and_defaults() {
     assert_eq!((memory_limit, temp_dir), (None::<u64>, None::<PathBuf>));
 
     assert_eq!(json!(options), json!(Options::default()));
+    assert!(!options.connected);
     let Options { method, model, directed, direction, max_fraction, ties, if_empty, prior_rate, .. } = options;
     assert_eq!((method, directed, direction), (Method::Local, true, Direction::Out));
     assert_eq!((model, Model::default().name()), (Some(Model::default()), "microcanonical"));
@@ -61,9 +64,11 @@ fn a_job_keeps_its_fields_and_defaults() {
 #[test]
 fn a_stored_output_gives_a_report() {
     let folder = tempfile::tempdir().unwrap();
-    for name in ["backbone.parquet", "backbone.arrow"] {
-        let job = Job::new([format!("tests/compatibility/cdc34d8/{name}")]);
-        let report: Result<Report> = job.extract(folder.path().join(name));
+    for name in
+        ["cdc34d8/backbone.parquet", "cdc34d8/backbone.arrow", "a8dc1e7/backbone.parquet", "a8dc1e7/backbone.arrow"]
+    {
+        let job = Job::new([format!("tests/compatibility/{name}")]);
+        let report: Result<Report> = job.extract(folder.path().join(name.replace('/', "-")));
         let report = report.unwrap();
         let Report { method, model, margin_bits, rows, ignored_rows, edges, weight_share, spilled, .. } =
             report.clone();
@@ -71,7 +76,35 @@ fn a_stored_output_gives_a_report() {
         assert_eq!((margin_bits, ignored_rows, edges, spilled), (None::<f64>, 0_u64, rows, false));
         assert!((0.0..=1.0_f64).contains(&weight_share) && report.backbone_edges < edges);
         assert_eq!(json!(report)["rows"], rows);
+        assert!(report.added_edges == 0_u64 && report.split_groups <= rows);
     }
+}
+
+#[test]
+fn the_functions_in_memory_keep_their_types() {
+    fn threshold<W: Weight + From<u8>>() -> Option<W> {
+        let found: Result<Fit<W>> = fit(&[1, 90, 2, 1].map(W::from), &Options::default());
+        let Fit { model, edges, backbone_edges, threshold, description_length, empty_description_length, .. } =
+            found.unwrap();
+        assert_eq!((model, [edges, backbone_edges]), (Model::default(), [4_u64, 1]));
+        assert!(f64::lt(&description_length, &empty_description_length));
+        threshold
+    }
+    assert_eq!((threshold(), threshold(), threshold()), (Some(90_i32), Some(90_u32), Some(90_f32)));
+    assert_eq!((threshold(), threshold(), threshold()), (Some(90_i64), Some(90_u64), Some(90_f64)));
+
+    let batches: [RecordBatch; 1] =
+        [record_batch!(("s", Int32, [1, 1, 1, 1]), ("t", Int32, [2, 3, 4, 5]), ("w", Int64, [1, 90, 2, 1])).unwrap()];
+    let masks: Vec<BooleanArray> = mask(&batches, ["s", "t", "w"], &Options::default()).unwrap();
+    assert_eq!(masks, [vec![false, true, false, false].into()]);
+    let summaries: Vec<Summary> = summarize(&batches, ["s", "t", "w"], &Options::default()).unwrap();
+    let Summary { method, model, nodes, edges, ignored_rows, backbone_edges, .. } = summaries[0].clone();
+    assert_eq!((method, model), (Method::Global, Model::default()));
+    assert_eq!([nodes, edges, ignored_rows, backbone_edges], [5_u64, 4, 0, 1]);
+    let Summary { weight_share, description_length, empty_description_length, compression_ratio, .. } = summaries[0];
+    let shares: [Option<f64>; 3] =
+        [Some(weight_share), Some(description_length / empty_description_length), compression_ratio];
+    assert!(shares.iter().all(|share| share.is_some_and(|share| 0.0 < share && share < 1.0)));
 }
 
 #[test]
