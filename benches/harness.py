@@ -27,13 +27,13 @@ def edge_table(rows: int, sources: int, *, seed: int = 0, hub: bool = False) -> 
     return pl.DataFrame({"source": source, "target": random.integers(0, sources, rows), "weight": weight})
 
 
-def race(*entrants: Callable[[], object], rounds: int = 5) -> list[float]:
+def race(*contenders: Callable[[], object], rounds: int = 5) -> list[float]:
     """The best time of each, in seconds. They take turns, so a slow spell hurts them alike."""
-    best = [float("inf")] * len(entrants)
+    best = [float("inf")] * len(contenders)
     for _ in range(rounds):
-        for index, entrant in enumerate(entrants):
+        for index, contender in enumerate(contenders):
             start = time.perf_counter()
-            entrant()
+            contender()
             best[index] = min(best[index], time.perf_counter() - start)
     return best
 

@@ -16,8 +16,10 @@ def run() -> None:
     edges = edge_table(ROWS, ROWS // 20)
     real = edges.with_columns(weight=np.random.default_rng(0).lognormal(0, 1, ROWS))
     for method in ("global", "local"):
-        entrants = (lambda m=method, name=name: pb.backbone(real, m, model=name) for name in ("normal", "exponential"))
-        report(f"{method}, `normal` / `exponential`", *race(*entrants, rounds=3), at_most=1.5)
+        contenders = (
+            lambda m=method, name=name: pb.backbone(real, m, model=name) for name in ("normal", "exponential")
+        )
+        report(f"{method}, `normal` / `exponential`", *race(*contenders, rounds=3), at_most=1.5)
 
     def nodes(table: pl.DataFrame) -> int:
         return pl.concat([table["source"], table["target"]]).n_unique()

@@ -5,9 +5,9 @@ use std::ops::Range;
 use arrow_array::ArrayRef;
 use arrow_schema::Field;
 
-use super::edges::spill::deal::{Layout, Near, Shared};
 use super::edges::spill::file::SpillFile;
-use super::edges::spill::shares::{Share, for_each_share};
+use super::edges::spill::partitions::{Partition, for_each_partition};
+use super::edges::spill::scatter::{Near, Partitioning, Shared};
 use super::edges::store::Store;
 use super::edges::streamed::Streamed;
 use super::input::dataset::Dataset;
@@ -18,7 +18,7 @@ use super::output::plan::Plan;
 use super::output::write::write;
 use super::settings::Job;
 use crate::error::{Error, Result};
-use crate::table::{Census, Column, Ends, Ids, MORSEL, Mask, MergedWeights, Merger, Needs, Rows, Side, weigh};
+use crate::table::{Column, Ends, Ids, MORSEL, Mask, MergedWeights, Merger, Needs, Rows, Side, Totals, weigh};
 
 /// The merged weights that wait on disk are binned by this many rows.
 const STRIPE: usize = 4 * MORSEL;
@@ -50,14 +50,14 @@ impl Merged {
     }
 }
 
-/// The merged edges, as `merge_edges` gives them, and a census of the rows that they came from.
+/// The merged edges, as `merge_edges` gives them, and the totals of the rows that they came from.
 ///
 /// It asks for room for the `masks` of the work to come, so that a refusal names a limit that does for both.
-pub fn merge(job: &Job, dataset: &Dataset, masks: usize) -> Result<(Output, Census)> {
+pub fn merge(job: &Job, dataset: &Dataset, masks: usize) -> Result<(Output, Totals)> {
     let store = Store::open(job, dataset, masks)?;
     let streamed = &store.streamed;
     let swaps = swaps_ends(streamed)?;
-    let census = Census::total(&weigh(&store, &[], None)?, 0);
+    let totals = Totals::total(&weigh(&store, &[], None)?, 0);
     let merger = streamed.merger.as_ref().ok_or_else(|| Error::Option("merge is not set".into()))?;
     let mut firsts = Mask::none(dataset.len());
     let merged = match store.in_memory(Needs::Ids) {
@@ -82,7 +82,7 @@ pub fn merge(job: &Job, dataset: &Dataset, masks: usize) -> Result<(Output, Cens
     };
     let file = Output::temporary(job.temp_dir())?;
     write(&store, &plan, if fits_parquet { Format::Parquet } else { Format::Ipc }, &file)?;
-    Ok((file, census))
+    Ok((file, totals))
 }
 
 /// Whether the ends are undirected, and can trade values.
@@ -119,14 +119,14 @@ fn merge_on_disk(store: &Store, merger: &Merger, firsts: &mut Mask) -> Result<Sp
     } else {
         &[(Side::Forward, Near::Smaller)]
     };
-    let layout = Layout { arcs, shared: Shared::BothEnds, reading: merger.reading() };
-    for_each_share(streamed, layout, &mut |share| {
-        let mut pairs: Vec<[u64; 2]> = match share {
-            Share::InMemory(edges) => {
+    let partitioning = Partitioning { arcs, shared: Shared::BothEnds, reading: merger.reading() };
+    for_each_partition(streamed, partitioning, &mut |partition| {
+        let mut pairs: Vec<[u64; 2]> = match partition {
+            Partition::InMemory(edges) => {
                 let keys = merger.merge(edges)?.into_iter().enumerate();
                 keys.filter(|&(_, key)| key != 0).map(|(row, key)| [edges.number(row) as u64, key]).collect()
             }
-            Share::OnDisk(bin, _) => vec![merge_one_pair(bin, merger)?],
+            Partition::OnDisk(bin, _) => vec![merge_one_pair(bin, merger)?],
         };
         // Weights of both signs can cancel.
         pairs.retain(|&[_, key]| key != 0);
@@ -142,14 +142,14 @@ fn merge_on_disk(store: &Store, merger: &Merger, firsts: &mut Mask) -> Result<Sp
 /// The first row and the merged key of rows that all join one pair.
 fn merge_one_pair(rows: &impl Rows, merger: &Merger) -> Result<[u64; 2]> {
     let blank = || (usize::MAX, MergedWeights::default());
-    let shares = rows.fold(Needs::Weights, blank, |(first, merged), edges, rows| {
+    let partials = rows.fold(Needs::Weights, blank, |(first, merged), edges, rows| {
         *first = rows.clone().map(|row| edges.number(row)).fold(*first, usize::min);
         edges.read(rows, merger.reading(), Side::Forward, |_, keys| merger.add(merged, keys))
     })?;
     let (mut first, mut merged) = blank();
-    for share in &shares {
-        first = first.min(share.0);
-        merged.merge(&share.1);
+    for partial in &partials {
+        first = first.min(partial.0);
+        merged.merge(&partial.1);
     }
     Ok([first as u64, merger.finish(&merged)?])
 }

@@ -9,21 +9,21 @@ use crate::error::Result;
 use crate::table;
 
 impl Job {
-    /// Runs `work` on the inputs, or on their merged edges with the census of the rows merged.
+    /// Runs `work` on the inputs, or on their merged edges with the totals of the rows merged.
     /// It will hold `masks` bits for each row, and write the rows in `format`, if it has one.
     pub(super) fn on_edges<T>(
         &self,
         inputs: &Files,
         format: Option<Format>,
         masks: usize,
-        work: impl FnOnce(&Self, &Dataset, Option<table::Census>) -> Result<T>,
+        work: impl FnOnce(&Self, &Dataset, Option<table::Totals>) -> Result<T>,
     ) -> Result<T> {
         let result = self.dataset(inputs, format).and_then(|dataset| match self.merge {
             None => work(self, &dataset, None),
             Some(_) => {
-                let (file, census) = merge::merge(self, &dataset, masks)?;
+                let (file, totals) = merge::merge(self, &dataset, masks)?;
                 let (job, merged) = (Self { merge: None, ..self.clone() }, Files::open(&[file.path().to_owned()])?);
-                work(&job, &job.dataset(&merged, format)?, Some(census))
+                work(&job, &job.dataset(&merged, format)?, Some(totals))
             }
         });
         // A changed input can cause any error, so it is the first thing to name.

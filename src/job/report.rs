@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 use super::edges::store::Store;
 use super::settings::Job;
 use crate::error::Result;
-use crate::table::{Census, Choice, Needs, Selection, weigh};
+use crate::table::{Choice, Needs, Selection, Totals, weigh};
 
 /// Raised only when a reader of the old layout would misread the new one.
 const FOOTER_VERSION: u32 = 1;
@@ -40,11 +40,11 @@ pub struct Report {
 }
 
 impl Report {
-    pub(super) fn new(store: &Store, selection: &Selection, job: &Job, merged: Option<Census>) -> Result<Self> {
+    pub(super) fn new(store: &Store, selection: &Selection, job: &Job, merged: Option<Totals>) -> Result<Self> {
         let options = &job.options;
         let Selection { mask, choices, split_groups, added_edges } = selection;
-        let census = Census::total(&weigh(store, &[mask], options.models())?, 1);
-        let input = merged.as_ref().unwrap_or(&census);
+        let totals = Totals::total(&weigh(store, &[mask], options.models())?, 1);
+        let input = merged.as_ref().unwrap_or(&totals);
         let common = |name: fn(&Choice) -> String, asked: String| match choices.first().map(name) {
             Some(first) if choices.iter().all(|choice| name(choice) == first) => first,
             Some(_) => "mixed".into(),
@@ -60,9 +60,9 @@ impl Report {
             margin_bits: choices.iter().filter_map(|choice| choice.margin).reduce(f64::min),
             rows: input.rows,
             ignored_rows: input.rows - input.all.edges,
-            edges: census.all.edges,
-            backbone_edges: census.kept[0].edges,
-            weight_share: census.weight_share(0),
+            edges: totals.all.edges,
+            backbone_edges: totals.kept[0].edges,
+            weight_share: totals.weight_share(0),
             spilled: store.in_memory(Needs::Weights).is_none(),
             added_edges: *added_edges,
             split_groups: *split_groups,

@@ -42,8 +42,8 @@ fn network_keys(store: &Store) -> Result<Option<RecordBatch>> {
         &store.first_rows[place(rows.start)..place(rows.end)]
     };
     let (schema, mut batches) = (std::sync::Arc::new(dataset.schema().project(by)?), Vec::new());
-    for part in dataset.files.parts.iter().filter(|part| !firsts_in(&part.rows).is_empty()) {
-        store.read(part, by, &mut |rows, arrays| {
+    for split in dataset.files.splits.iter().filter(|split| !firsts_in(&split.rows).is_empty()) {
+        store.read(split, by, &mut |rows, arrays| {
             store.streamed.budget.workers.check()?;
             let places: UInt32Array = firsts_in(&rows).iter().map(|row| (row - rows.start) as u32).collect();
             if !places.is_empty() {

@@ -33,14 +33,14 @@ fn every_length(model: Model, rule: Rule, keys: &[u64]) -> Vec<f64> {
     (0..=rule.cap(keys.len() as u64)).map(|k| search.lengths_of_blocks(&edges, k).best).collect()
 }
 
-fn in_shares(task: &Task, keys: &[u64], share: usize) -> GroupFit {
+fn in_batches(task: &Task, keys: &[u64], size: usize) -> GroupFit {
     let fits = narrow(task, &mut |probe| {
         let count = |keys| {
             let mut counter = Counter::new(probe);
             counter.add(keys);
             counter.finish()
         };
-        Ok(keys.chunks(share).map(count).collect())
+        Ok(keys.chunks(size).map(count).collect())
     });
     fits.unwrap()[0]
 }
@@ -56,7 +56,7 @@ fn sorting_and_narrowing_both_find_the_literal_minimum() {
             let mut keys = random_keys(&mut random, count, task.domain);
             let lengths = every_length(model, rule, &keys);
             let least = lengths.iter().copied().fold(f64::INFINITY, f64::min);
-            let narrowed = in_shares(&task, &keys, 50);
+            let narrowed = in_batches(&task, &keys, 50);
             let sorted = Fitter::new(task).fit(&mut keys).unwrap()[0];
             assert_eq!(narrowed.backbone_edges, sorted.backbone_edges, "{model:?} {keys:?}");
             for found in [lengths[sorted.backbone_edges as usize], sorted.lengths.best, narrowed.lengths.best] {
@@ -73,7 +73,7 @@ fn narrowing_rules_out_no_block_that_holds_the_minimum() {
         for model in Model::all() {
             let task = Task::cut(&model, rule([0.5, 1.0, 0.01][case % 3]));
             let mut keys = random_keys(&mut random, Fitter::MOST_SORTED, task.domain);
-            let narrowed = in_shares(&task, &keys, 3000);
+            let narrowed = in_batches(&task, &keys, 3000);
             let sorted = Fitter::new(task).fit(&mut keys).unwrap()[0];
             assert_eq!(narrowed.cut, sorted.cut, "{model:?}, case {case}");
         }

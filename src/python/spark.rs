@@ -36,7 +36,7 @@ pub fn tried_models(domain: &str) -> Vec<&'static str> {
 }
 
 #[derive(Deserialize)]
-struct Lot {
+struct Batch {
     options: RawOptions,
     keys: usize,
     with_lengths: bool,
@@ -62,9 +62,9 @@ fn cuts_type(_: &[Field]) -> PolarsResult<Field> {
     Ok(cuts_series(&[])?.field().into_owned())
 }
 
-/// The cut of each group in a lot, under each model.
+/// The cut of each group in a batch, under each model.
 #[polars_expr(output_type_func = cuts_type)]
-fn group_thresholds(inputs: &[Series], kwargs: Lot) -> PolarsResult<Series> {
+fn group_thresholds(inputs: &[Series], kwargs: Batch) -> PolarsResult<Series> {
     let Inputs { edges, keys, .. } = Inputs::new(inputs, Some(kwargs.keys))?;
     cuts_series(&with_task(&kwargs.options, kwargs.with_lengths, |task| table::group_thresholds(&edges, &keys, task))?)
 }
@@ -119,8 +119,8 @@ pub fn next_step(
 
 /// The place of the winner among `(is_local, model, sum of its groups' lengths)`, for one network.
 #[pyfunction]
-pub fn shortest(entrants: Vec<(bool, String, f64)>, nodes: u64, arcs: u64, weight: u128) -> Result<Option<usize>> {
-    let lengths = entrants.iter().enumerate().map(|(place, (is_local, model, length))| {
+pub fn shortest(candidates: Vec<(bool, String, f64)>, nodes: u64, arcs: u64, weight: u128) -> Result<Option<usize>> {
+    let lengths = candidates.iter().enumerate().map(|(place, (is_local, model, length))| {
         let prior =
             if *is_local { model.parse::<Model>()?.strength_prior(nodes, arcs, weight.max(arcs.into())) } else { 0.0 };
         Ok((place, length + prior))

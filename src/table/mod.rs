@@ -3,23 +3,22 @@
 //! Count the weights, find the cut, filter the rows. The steps are written against [`Table`], so
 //! the same code serves columns in memory and files that are too large to load.
 
-mod census;
 mod columns;
-mod contest;
 mod fits;
 mod forest;
 mod groups;
 mod merge;
+mod model_selection;
 mod nodes;
 mod rows;
 mod select;
 mod summary;
 #[cfg(feature = "python")]
 mod thresholds;
+mod totals;
 #[cfg(feature = "python")]
 mod weights_only;
 
-pub(crate) use self::census::{Census, weigh};
 pub(crate) use self::columns::chunked::{MORSEL, stretches};
 pub(crate) use self::columns::column::Column;
 pub(crate) use self::columns::ids::Ids;
@@ -40,9 +39,9 @@ pub(crate) use self::rows::passes::{Needs, Rows};
 pub(crate) use self::select::{Choice, OtherMethod, Selection, select};
 pub use self::summary::Summary;
 pub(crate) use self::summary::summarize;
+pub(crate) use self::totals::{Totals, weigh};
 #[cfg(feature = "python")]
 pub(crate) use self::{
-    census::has_fractions,
     columns::codes::Codes,
     fits::Found,
     forest::connect,
@@ -50,5 +49,6 @@ pub(crate) use self::{
     groups::ties::compare as compare_ties,
     summary::compression_ratio,
     thresholds::{Threshold, group_thresholds},
+    totals::has_fractions,
     weights_only::{length_curve, mask_by},
 };

@@ -7,9 +7,9 @@ use std::sync::Mutex;
 use arrow_buffer::BooleanBuffer;
 
 use super::columns::mask::Mask;
-use super::contest::{Contest, run};
 use super::forest::connect;
 use super::groups::table::Table;
+use super::model_selection::{ModelSelection, run};
 use super::rows::edges::Edges;
 use super::rows::passes::Needs;
 use crate::error::Result;
@@ -65,12 +65,12 @@ fn fit(table: &impl Table, options: &Options) -> Result<Selection> {
         Method::Auto => vec![Method::Global, Method::Local],
         method => vec![method],
     };
-    let contest = Contest::hold(table, options, &methods, options.models())?;
+    let fitted = ModelSelection::fit(table, options, &methods, options.models())?;
     let mut split_groups = 0;
     let (masks, choices): (Vec<_>, _) = (0..table.network_count())
         .map(|network| {
-            let ranking = contest.ranking(network);
-            let (winner, shortest) = (&contest.entrants[ranking[0].0], ranking[0].1.best);
+            let ranking = fitted.ranking(network);
+            let (winner, shortest) = (&fitted.candidates[ranking[0].0], ranking[0].1.best);
             let margin = ranking.get(1).map(|(_, next)| (next.best - shortest).max(0.0));
             split_groups += winner.split_groups[network];
             (&winner.mask, Choice { method: winner.method, model: winner.model, margin })

@@ -1,8 +1,8 @@
 //! How well each method and model describes a network.
 
-use super::census::weigh;
-use super::contest::Contest;
 use super::groups::table::Table;
+use super::model_selection::ModelSelection;
+use super::totals::weigh;
 use crate::error::Result;
 use crate::mdl::{Domain, Lengths, Model};
 use crate::options::{Method, Options};
@@ -36,25 +36,25 @@ pub struct Summary {
 /// The summaries of each network, shortest description first.
 pub fn summarize(table: &impl Table, options: &Options, models: Option<&[Model]>) -> Result<Vec<Vec<Summary>>> {
     options.check_has_length()?;
-    let contest = Contest::hold(table, options, &[Method::Global, Method::Local], models)?;
-    let masks: Vec<_> = contest.entrants.iter().map(|entrant| &entrant.mask).collect();
-    let summaries = weigh(table, &masks, models)?.into_iter().enumerate().map(|(network, census)| {
-        let ranking = contest.ranking(network);
+    let fitted = ModelSelection::fit(table, options, &[Method::Global, Method::Local], models)?;
+    let masks: Vec<_> = fitted.candidates.iter().map(|candidate| &candidate.mask).collect();
+    let summaries = weigh(table, &masks, models)?.into_iter().enumerate().map(|(network, totals)| {
+        let ranking = fitted.ranking(network);
         let summary = |&(index, lengths): &(usize, Lengths)| {
-            let entrant = &contest.entrants[index];
-            let same_model = ranking.iter().filter(|(other, _)| contest.entrants[*other].model == entrant.model);
+            let candidate = &fitted.candidates[index];
+            let same_model = ranking.iter().filter(|(other, _)| fitted.candidates[*other].model == candidate.model);
             let baseline = same_model.map(|(_, lengths)| lengths.empty).fold(0.0, f64::max);
             Summary {
-                method: entrant.method,
-                model: entrant.model,
-                nodes: contest.nodes[network],
-                edges: census.all.edges,
-                ignored_rows: census.rows - census.all.edges,
-                backbone_edges: census.kept[index].edges,
-                weight_share: census.weight_share(index),
+                method: candidate.method,
+                model: candidate.model,
+                nodes: fitted.nodes[network],
+                edges: totals.all.edges,
+                ignored_rows: totals.rows - totals.all.edges,
+                backbone_edges: totals.kept[index].edges,
+                weight_share: totals.weight_share(index),
                 description_length: lengths.best,
                 empty_description_length: lengths.empty,
-                compression_ratio: compression_ratio(entrant.model, lengths.best, baseline),
+                compression_ratio: compression_ratio(candidate.model, lengths.best, baseline),
             }
         };
         ranking.iter().map(summary).collect()

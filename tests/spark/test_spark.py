@@ -7,12 +7,12 @@ import polars as pl
 import pytest
 from pages import ROOT, blocks
 from polars.testing import assert_frame_equal
+from polars_backbone.spark._lots import lots
 from pyspark.sql import functions as F
 from samples import SHAPES, edges_of, random_edges, tied_edges, varied_networks, with_ids
 
 import polars_backbone as pb
 from polars_backbone.spark import backbone
-from polars_backbone.spark._lots import lots
 
 
 @pytest.fixture
@@ -118,7 +118,7 @@ def test_wide_rows_make_a_group_large_sooner(load, small_tasks, capsys):
 
 
 def test_a_lot_holds_whole_groups(monkeypatch):
-    monkeypatch.setattr("polars_backbone.spark._lots.LOT_BYTES", 100)
+    monkeypatch.setattr("polars_backbone.spark._batches.BATCH_BYTES", 100)
     rows = pl.DataFrame(
         {"key": [key for key, size in enumerate([3, 50, 1, 1, 14, 7, 30]) for _ in range(size)]}
     ).to_arrow()

@@ -89,9 +89,9 @@ def _find_cuts(network: Network, options: dict[str, Any]) -> list[Cuts]:
     task = {"options": {**options, "models": models}, "with_lengths": "auto" in (method, model)}
     directed_sides = {"out": [["source"]], "in": [["target"]], "both": [["source"], ["target"]]}[options["direction"]]
     sides = directed_sides if network.directed else [["source", "target"]]
-    entrants = [
+    candidates = [
         Cuts.find(network, each, ends, task)
         for each in (["global", "local"] if method == "auto" else [method])
         for ends in (sides if each == "local" else sides[:1])
     ]
-    return winners(entrants, models) if task["with_lengths"] else entrants
+    return winners(candidates, models) if task["with_lengths"] else candidates

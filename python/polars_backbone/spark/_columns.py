@@ -1,4 +1,4 @@
-"""A user's table under column names that need no quoting, and with plain keys."""
+"""A user's table under column names that need no quoting, and with comparable keys."""
 
 from __future__ import annotations
 
@@ -11,14 +11,14 @@ from pyspark.sql import functions as F
 from polars_backbone._columns import Columns, check_flag, check_present
 from polars_backbone._errors import BackboneError
 from polars_backbone._options import text
-from polars_backbone.spark._types import is_plain, plain
+from polars_backbone.spark._types import comparable, is_comparable
 
 ROLES = ["source", "target", "weight"]
 
 
 @dataclass(frozen=True)
 class Renamed:
-    #: Has `ROLES`, `by` and `originals`. A key that is plain already is its own original.
+    #: Has `ROLES`, `by` and `originals`. A key that is comparable already is its own original.
     table: DataFrame
     by: list[str]
     #: The user's columns, in their order.
@@ -51,9 +51,9 @@ class Renamed:
         originals, derived = [], {}
         for place, field in enumerate(edges.schema.fields):
             is_key = field.name in keys
-            originals.append(keys[field.name] if is_key and is_plain(field.dataType) else f"c{place}")
-            if is_key and not is_plain(field.dataType):
-                derived[keys[field.name]] = plain(F.col(originals[-1]), field.dataType).alias(keys[field.name])
+            originals.append(keys[field.name] if is_key and is_comparable(field.dataType) else f"c{place}")
+            if is_key and not is_comparable(field.dataType):
+                derived[keys[field.name]] = comparable(F.col(originals[-1]), field.dataType).alias(keys[field.name])
         table = edges.toDF(*originals).select(*originals, *derived.values())
         return cls(table, [keys[name] for name in names.by], originals, names)
 

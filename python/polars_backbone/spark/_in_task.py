@@ -11,8 +11,8 @@ from pyspark.sql import types as T
 
 from polars_backbone import _tables
 from polars_backbone.spark._arrow import to_polars
+from polars_backbone.spark._batches import map_groups
 from polars_backbone.spark._columns import ROLES, twin_order
-from polars_backbone.spark._lots import map_groups
 from polars_backbone.spark._network import Network
 from polars_backbone.spark._types import travels
 

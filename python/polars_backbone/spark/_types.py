@@ -34,7 +34,7 @@ def _at_any_depth(dtype: T.DataType, test: Callable[[T.DataType], bool]) -> bool
     return isinstance(dtype, _SIMPLE) or type(dtype).__name__ == "TimeType" or test(dtype)
 
 
-def is_plain(dtype: T.DataType) -> bool:
+def is_comparable(dtype: T.DataType) -> bool:
     """Whether Spark compares values of this type as one machine does."""
     return _at_any_depth(dtype, lambda leaf: isinstance(leaf, T.StringType) and leaf.collation == _BYTEWISE)
 
@@ -50,23 +50,23 @@ def travels(dtype: T.DataType) -> bool:
     return _at_any_depth(dtype, leaf_travels)
 
 
-def plain(values: Column, dtype: T.DataType) -> Column:
-    """The values in a plain type, and still as distinct. Text goes by its bytes, whatever its collation."""
-    if is_plain(dtype):
+def comparable(values: Column, dtype: T.DataType) -> Column:
+    """The values in a comparable type, and still as distinct. Text goes by its bytes, whatever its collation."""
+    if is_comparable(dtype):
         return values
     if isinstance(dtype, T.StringType):
         return F.collate(values, _BYTEWISE)
     if isinstance(dtype, T.ArrayType):
         element_type = dtype.elementType
-        return F.transform(values, lambda element: plain(element, element_type))
+        return F.transform(values, lambda element: comparable(element, element_type))
     if isinstance(dtype, T.MapType):
         entry = T.StructType().add("key", dtype.keyType).add("value", dtype.valueType)
-        return plain(F.map_entries(values), T.ArrayType(entry))
+        return comparable(F.map_entries(values), T.ArrayType(entry))
     if isinstance(dtype, T.StructType) and dtype.fields:
         if len({name.lower() for name in dtype.names}) < len(dtype):
             dtype = T.StructType([T.StructField(f"f{place}", field.dataType) for place, field in enumerate(dtype)])
             values = values.cast(dtype)
-        fields = (plain(values[field.name], field.dataType).alias(field.name) for field in dtype.fields)
+        fields = (comparable(values[field.name], field.dataType).alias(field.name) for field in dtype.fields)
         return F.when(values.isNotNull(), F.struct(*fields))
     if type(dtype).__name__ in _SPATIAL:
         return F.when(values.isNotNull(), F.struct(F.st_srid(values).alias("srid"), F.st_asbinary(values).alias("wkb")))

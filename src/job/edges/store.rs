@@ -8,12 +8,12 @@ use arrow_array::cast::AsArray;
 use arrow_array::{Array, ArrayRef};
 use arrow_schema::DataType;
 
-use super::spill::shares;
+use super::spill::partitions;
 use super::streamed::Streamed;
 use crate::error::{Error, Result};
 use crate::job::budget::{BYTES_TO_GROUP_AN_ARC, Budget};
 use crate::job::input::dataset::Dataset;
-use crate::job::input::files::Part;
+use crate::job::input::files::Split;
 use crate::job::settings::Job;
 use crate::options::Method;
 use crate::table::{Edges, Grouping, Needs, Networks, Outcome, Request, Rows, Table, fit_single};
@@ -64,15 +64,15 @@ impl<'a> Store<'a> {
     /// As [`Dataset::read`], but takes from memory the columns that are there.
     pub fn read(
         &self,
-        part: &Part,
+        split: &Split,
         columns: &[usize],
         visit: &mut dyn FnMut(Range<usize>, Vec<ArrayRef>) -> Result<()>,
     ) -> Result<()> {
         let Streamed { dataset, batching, .. } = &self.streamed;
-        let Some(loaded) = &self.loaded else { return dataset.read(part, columns, batching, visit) };
+        let Some(loaded) = &self.loaded else { return dataset.read(split, columns, batching, visit) };
         let held = self.streamed.columns(loaded.needs);
         let missing: Vec<_> = columns.iter().copied().filter(|column| !held.contains(column)).collect();
-        dataset.read(part, &missing, batching, &mut |rows, arrays| {
+        dataset.read(split, &missing, batching, &mut |rows, arrays| {
             let mut decoded = arrays.into_iter();
             let arrays = columns.iter().filter_map(|column| match held.iter().position(|held| held == column) {
                 Some(place) => Some(loaded.batches[&rows.start][place].clone()),
@@ -173,7 +173,7 @@ impl Table for Store<'_> {
             None if grouping == Grouping::Network && self.streamed.by.is_empty() => {
                 fit_single(self, 0, request, outcome)
             }
-            None => shares::fit_groups(&self.streamed, grouping, request, outcome),
+            None => partitions::fit_groups(&self.streamed, grouping, request, outcome),
         }
     }
 }

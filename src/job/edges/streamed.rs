@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex};
 use arrow_array::{ArrayRef, UInt8Array};
 use hashbrown::HashMap;
 
-use super::roll::Roll;
+use super::network_index::NetworkIndex;
 use crate::error::{Error, Result};
 use crate::job::budget::Budget;
 use crate::job::input::dataset::Dataset;
@@ -108,10 +108,10 @@ impl<'a> Streamed<'a> {
         init: impl Fn() -> S + Sync,
         step: impl Fn(&mut S, Range<usize>, Vec<ArrayRef>) -> Result<()> + Sync,
     ) -> Result<Vec<S>> {
-        let (parts, workers) = (&self.dataset.files.parts, &self.budget.workers);
+        let (splits, workers) = (&self.dataset.files.splits, &self.budget.workers);
         self.job.monitor.begin(phase, self.dataset.len());
-        workers.fold(parts.len(), init, |state, part| {
-            self.dataset.read(&parts[part], columns, &self.batching, &mut |rows, arrays| {
+        workers.fold(splits.len(), init, |state, split| {
+            self.dataset.read(&splits[split], columns, &self.batching, &mut |rows, arrays| {
                 workers.check()?;
                 self.job.monitor.advance(rows.len());
                 step(state, rows, arrays)
@@ -122,7 +122,7 @@ impl<'a> Streamed<'a> {
     /// Numbers the networks in order of appearance, and returns the first row of each.
     /// Each network costs `network_bytes` beside its key.
     pub fn find_networks(&mut self, network_bytes: usize) -> Result<Vec<usize>> {
-        let roll = Mutex::new(Roll::new(network_bytes, self.budget.room()));
+        let found = Mutex::new(NetworkIndex::new(network_bytes, self.budget.room()));
         self.fold_batches(
             "finding networks",
             &self.by,
@@ -132,15 +132,15 @@ impl<'a> Streamed<'a> {
                     self.by.iter().zip(arrays).map(|(&index, array)| Ids::new(&self.column(index, vec![array])));
                 let by = columns.collect::<Result<Vec<_>>>()?;
                 let (_, firsts) = Networks::by(&by, rows.len(), &self.budget.workers)?;
-                let mut roll = lock(&roll);
-                firsts.into_iter().for_each(|row| roll.add(key_of(&by, row), rows.start + row));
+                let mut found = lock(&found);
+                firsts.into_iter().for_each(|row| found.add(key_of(&by, row), rows.start + row));
                 Ok(())
             },
         )?;
-        let roll = unlock(roll);
-        self.budget = self.budget.less(roll.bytes());
+        let found = unlock(found);
+        self.budget = self.budget.less(found.bytes());
         self.budget.check()?;
-        let (keys, first_rows): (Vec<_>, _) = roll.in_order_of_appearance().into_iter().unzip();
+        let (keys, first_rows): (Vec<_>, _) = found.in_order_of_appearance().into_iter().unzip();
         self.networks = keys.into_iter().zip(0..).collect();
         Ok(first_rows)
     }

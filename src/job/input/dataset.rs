@@ -1,4 +1,4 @@
-//! Files as one table of known types, in parts that can be read at the same time.
+//! Files as one table of known types, in splits that can be read at the same time.
 
 use std::ops::Range;
 use std::sync::{Arc, Mutex};
@@ -9,7 +9,7 @@ use arrow_cast::{CastOptions, cast_with_options};
 use arrow_schema::{Field, Schema};
 
 use super::file::decode;
-use super::files::{Files, Part, place_among};
+use super::files::{Files, Split, place_among};
 use super::formats::format::{Batches, Batching, Format};
 use super::formats::stored::{LeafReader, StoredRows};
 use super::schema::arrow_types::with_wide_codes;
@@ -45,7 +45,7 @@ pub struct Dataset<'a> {
     schema: Schema,
     /// For each Hive column, its value in each file.
     partitions: Vec<ArrayRef>,
-    /// The files read last, with their numbers. Threads take parts in order, so a few will do.
+    /// The files read last, with their numbers. Threads take splits in order, so a few will do.
     open: Mutex<Vec<(usize, Arc<Open>)>>,
 }
 
@@ -131,26 +131,26 @@ impl<'a> Dataset<'a> {
         self.columns.len() - self.partitions.len()
     }
 
-    /// Calls `visit` with the rows and the `columns` of each batch of `part`.
+    /// Calls `visit` with the rows and the `columns` of each batch of `split`.
     pub fn read(
         &self,
-        part: &Part,
+        split: &Split,
         columns: &[usize],
         batching: &Batching,
         visit: &mut dyn FnMut(Range<usize>, Vec<ArrayRef>) -> Result<()>,
     ) -> Result<()> {
         if columns.is_empty() {
-            return stretches(part.rows.clone(), batching.rows).try_for_each(|rows| visit(rows, Vec::new()));
+            return stretches(split.rows.clone(), batching.rows).try_for_each(|rows| visit(rows, Vec::new()));
         }
-        let (file, open) = (&self.files.members[part.file].file, self.open(part.file)?);
+        let (file, open) = (&self.files.members[split.file].file, self.open(split.file)?);
         let place = |column: usize| open.places.get(column).copied().flatten();
         let mut stored: Vec<_> = columns.iter().copied().filter_map(place).collect();
         stored.sort_unstable();
         stored.dedup();
         let handle = file.reopen()?;
-        let start = || open.format.read(handle, part.group, part.in_group.clone(), &stored, batching);
+        let start = || open.format.read(handle, split.group, split.in_group.clone(), &stored, batching);
         let mut batches = (!stored.is_empty()).then(|| decode(&file.path, start)).transpose()?;
-        for rows in stretches(part.rows.clone(), batching.rows) {
+        for rows in stretches(split.rows.clone(), batching.rows) {
             let next = |batches: &mut Batches| {
                 decode(&file.path, || match batches.next().transpose()? {
                     Some(batch) if batch.num_rows() == rows.len() => Ok(batch),
@@ -161,7 +161,7 @@ impl<'a> Dataset<'a> {
             let arrays = columns.iter().map(|&column| {
                 let array = match place(column).zip(batch.as_ref()) {
                     Some((place, batch)) => batch.column(stored.partition_point(|&other| other < place)).clone(),
-                    None => self.implied(column, part.file, rows.clone())?,
+                    None => self.implied(column, split.file, rows.clone())?,
                 };
                 widen(array, self.schema.field(column)).map_err(|problem| Error::file(&file.path, problem))
             });
@@ -181,11 +181,11 @@ impl<'a> Dataset<'a> {
         Ok(Arc::new(index.labels(rows.start - member.first_row..rows.end - member.first_row)))
     }
 
-    /// The leaves of those of `columns` that have a stored type, from the start of `part`.
-    pub fn read_stored(&self, part: &Part, columns: &[usize]) -> Result<StoredLeaves<'_>> {
-        let (file, mut readers) = (&self.files.members[part.file].file, Vec::new());
+    /// The leaves of those of `columns` that have a stored type, from the start of `split`.
+    pub fn read_stored(&self, split: &Split, columns: &[usize]) -> Result<StoredLeaves<'_>> {
+        let (file, mut readers) = (&self.files.members[split.file].file, Vec::new());
         if !columns.is_empty() {
-            let (open, handle) = (self.open(part.file)?, Arc::new(file.reopen()?));
+            let (open, handle) = (self.open(split.file)?, Arc::new(file.reopen()?));
             for (place, common) in
                 columns.iter().filter_map(|&column| open.places[column].zip(self.columns[column].stored.as_ref()))
             {
@@ -193,12 +193,12 @@ impl<'a> Dataset<'a> {
                     Nulls::Only if common.is_optional() => {
                         leaf_nodes(common).iter().map(|_| LeafReader::of_nulls()).collect()
                     }
-                    _ => decode(&file.path, || open.format.read_stored(&handle, part.group, place, common))?,
+                    _ => decode(&file.path, || open.format.read_stored(&handle, split.group, place, common))?,
                 });
             }
         }
         let mut leaves = StoredLeaves { path: &file.path, readers };
-        leaves.skip(part.in_group.start)?;
+        leaves.skip(split.in_group.start)?;
         Ok(leaves)
     }
 }

@@ -6,21 +6,21 @@ use std::path::{Path, PathBuf};
 use super::discover::{discover, with_folders};
 use super::file::{InputFile, decode};
 use super::formats::format::Group;
-use super::hive::{self, Partition};
+use super::hive::{self, HiveColumn};
 use super::schema::column::InputColumn;
 use super::schema::metadata::TableMetadata;
 use super::schema::pandas::{RangeIndex, UNNAMED_INDEX};
 use crate::error::{Error, Result};
 use crate::table::stretches;
 
-/// A huge row group is split so that threads can share it. Each part must skip the pages
-/// before it, so parts are neither short nor many.
+/// A huge row group is split so that threads can share it. Each split must skip the pages
+/// before it, so splits are neither short nor many.
 const LEAST_SPLIT_ROWS: usize = 1 << 20;
 const MOST_SPLITS: usize = 32;
 
 /// Some rows of one group, which one thread reads.
 #[derive(Clone)]
-pub struct Part {
+pub struct Split {
     pub(super) file: usize,
     pub(super) group: usize,
     pub(super) in_group: Range<usize>,
@@ -41,8 +41,8 @@ pub struct Files {
     pub(super) members: Vec<Member>,
     pub columns: Vec<InputColumn>,
     pub(super) metadata: TableMetadata,
-    pub partitions: Vec<Partition>,
-    pub parts: Vec<Part>,
+    pub partitions: Vec<HiveColumn>,
+    pub splits: Vec<Split>,
     /// About the most that a row takes once decoded.
     pub row_bytes: usize,
     /// The most that one footer takes in memory.
@@ -93,7 +93,7 @@ impl Files {
             let splits = if size.divisible { (size.rows / LEAST_SPLIT_ROWS).clamp(1, MOST_SPLITS) } else { 1 };
             for in_group in stretches(0..size.rows, size.rows.div_ceil(splits)) {
                 let rows = self.len()..self.len().saturating_add(in_group.len());
-                self.parts.push(Part { file: self.members.len(), group, in_group, rows });
+                self.splits.push(Split { file: self.members.len(), group, in_group, rows });
             }
             self.row_bytes = self.row_bytes.max(size.bytes / size.rows);
         }
@@ -120,7 +120,7 @@ impl Files {
     }
 
     pub fn len(&self) -> usize {
-        self.parts.last().map_or(0, |part| part.rows.end)
+        self.splits.last().map_or(0, |split| split.rows.end)
     }
 
     pub fn paths(&self) -> impl Iterator<Item = &Path> {

@@ -20,7 +20,7 @@ use crate::table::{Column, Ids};
 
 const NULL: &str = "__HIVE_DEFAULT_PARTITION__";
 
-pub struct Partition {
+pub struct HiveColumn {
     pub name: String,
     /// Its value for each file.
     texts: StringArray,
@@ -34,7 +34,7 @@ fn keys_and_values(file: &Found) -> Vec<(String, String)> {
 }
 
 /// The partition columns that the files do not hold themselves.
-pub fn partitions(files: &[Found], is_stored: impl Fn(&str) -> bool) -> Result<Vec<Partition>> {
+pub fn partitions(files: &[Found], is_stored: impl Fn(&str) -> bool) -> Result<Vec<HiveColumn>> {
     let mut pairs: Vec<_> = files.iter().map(keys_and_values).collect();
     for pairs in &mut pairs {
         pairs.retain(|(key, _)| !is_stored(key));
@@ -51,7 +51,7 @@ pub fn partitions(files: &[Found], is_stored: impl Fn(&str) -> bool) -> Result<V
             ),
         ));
     }
-    let partitions = keys(0).into_iter().enumerate().map(|(depth, key)| Partition {
+    let partitions = keys(0).into_iter().enumerate().map(|(depth, key)| HiveColumn {
         name: key.clone(),
         texts: pairs.iter().map(|pairs| Some(pairs[depth].1.as_str()).filter(|&text| text != NULL)).collect(),
     });
@@ -59,8 +59,8 @@ pub fn partitions(files: &[Found], is_stored: impl Fn(&str) -> bool) -> Result<V
 }
 
 /// The field of each partition, and its value for each file. `stored` are the other columns.
-pub fn typed(partitions: &[Partition], stored: &[InputColumn], ends: [&str; 2]) -> Vec<(Field, ArrayRef)> {
-    let typed = partitions.iter().map(|Partition { name, texts }| {
+pub fn typed(partitions: &[HiveColumn], stored: &[InputColumn], ends: [&str; 2]) -> Vec<(Field, ArrayRef)> {
+    let typed = partitions.iter().map(|HiveColumn { name, texts }| {
         let field = |values: &ArrayRef| Field::new(name, values.data_type().clone(), true);
         let Some(end) = ends.iter().position(|end| end == name) else {
             let types = [DataType::Int64, DataType::Boolean, DataType::Date32, DataType::Float64];
@@ -79,10 +79,10 @@ pub fn typed(partitions: &[Partition], stored: &[InputColumn], ends: [&str; 2]) 
         }
         // With nothing to go by, ids are integers only if they all print as they are written.
         let both = partitions.iter().filter(|partition| ends.contains(&partition.name.as_str()));
-        let are_plain = both
+        let print_alike = both
             .flat_map(|end| end.texts.iter().flatten())
             .all(|text| text.parse().is_ok_and(|id: i64| id.to_string() == text));
-        let values = parsed(texts, &DataType::Int64).filter(|_| are_plain).unwrap_or_else(|| Arc::new(texts.clone()));
+        let values = parsed(texts, &DataType::Int64).filter(|_| print_alike).unwrap_or_else(|| Arc::new(texts.clone()));
         (field(&values), values)
     });
     typed.collect()

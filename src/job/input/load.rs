@@ -6,7 +6,7 @@ use std::sync::Arc;
 use arrow_array::RecordBatch;
 
 use super::dataset::Dataset;
-use super::files::Part;
+use super::files::Split;
 use super::formats::format::{Batching, LEAST_BATCH_ROOM};
 use crate::error::Result;
 
@@ -17,10 +17,10 @@ impl Dataset<'_> {
         let end = rows.map_or(self.len(), |rows| rows.min(MOST_BYTES / self.files.row_bytes.max(1)).max(1));
         let (schema, mut batches) = (Arc::new(self.schema().project(columns)?), Vec::new());
         let batching = Batching { rows: 0, room: rows.map_or(usize::MAX, |_| LEAST_BATCH_ROOM), temp_dir };
-        for part in self.files.parts.iter().take_while(|part| part.rows.start < end) {
-            let (rows, first) = (part.rows.start..part.rows.end.min(end), part.in_group.start);
+        for split in self.files.splits.iter().take_while(|split| split.rows.start < end) {
+            let (rows, first) = (split.rows.start..split.rows.end.min(end), split.in_group.start);
             let (batching, in_group) = (Batching { rows: rows.len(), ..batching.clone() }, first..first + rows.len());
-            self.read(&Part { in_group, rows, ..*part }, columns, &batching, &mut |_, arrays| {
+            self.read(&Split { in_group, rows, ..*split }, columns, &batching, &mut |_, arrays| {
                 batches.push(RecordBatch::try_new(schema.clone(), arrays)?);
                 Ok(())
             })?;

@@ -12,7 +12,7 @@ use super::plan::Plan;
 use super::sink::{Sink, Turns};
 use crate::error::Result;
 use crate::job::edges::store::Store;
-use crate::job::input::files::Part;
+use crate::job::input::files::Split;
 use crate::job::input::formats::stored::StoredRows;
 
 /// The input rows behind one row group of the output, unless memory ends it sooner.
@@ -37,7 +37,7 @@ impl Stream<'_> {
         let (dataset, budget) = (streamed.dataset, &streamed.budget);
         let slab_rows = SLAB_ROWS.max(dataset.len() / MOST_SLABS);
         let slabs: Vec<_> =
-            dataset.files.parts.chunk_by(|a, b| a.rows.start / slab_rows == b.rows.start / slab_rows).collect();
+            dataset.files.splits.chunk_by(|a, b| a.rows.start / slab_rows == b.rows.start / slab_rows).collect();
         let columns = [false, true].map(|copied| -> Vec<_> {
             let columns = self.plan.columns.iter().enumerate();
             columns.filter(|&(place, _)| sink.copies(place) == copied).map(|(_, &column)| column).collect()
@@ -53,8 +53,8 @@ impl Stream<'_> {
             |(), slab| {
                 let turn = turns.take(slab);
                 let mut pending = None;
-                for part in slabs[slab] {
-                    self.for_each_batch(part, &columns, &mut |arrays, leaves| {
+                for split in slabs[slab] {
+                    self.for_each_batch(split, &columns, &mut |arrays, leaves| {
                         let arrays = arrays.into_iter().enumerate().map(|(place, array)| convert(place, array));
                         let mut rows = pending.take().map_or_else(|| sink.begin(), Ok).map_err(failed)?;
                         if sink.encode(&mut rows, arrays.collect::<Result<_>>()?, leaves).map_err(failed)?
@@ -65,7 +65,7 @@ impl Stream<'_> {
                         pending = Some(rows);
                         Ok(())
                     })?;
-                    streamed.job.monitor.advance(part.rows.len());
+                    streamed.job.monitor.advance(split.rows.len());
                 }
                 pending.map_or(Ok(()), |rows| sink.append(rows, &|| turn.wait()).map_err(failed))
             },
@@ -73,10 +73,10 @@ impl Stream<'_> {
         sink.finish().map_err(failed)
     }
 
-    /// Calls `visit` with the rows to write of each batch of `part` that has any.
+    /// Calls `visit` with the rows to write of each batch of `split` that has any.
     fn for_each_batch(
         &self,
-        part: &Part,
+        split: &Split,
         [decoded, copied]: &[Vec<usize>; 2],
         visit: &mut dyn FnMut(Vec<ArrayRef>, Vec<StoredRows>) -> Result<()>,
     ) -> Result<()> {
@@ -84,11 +84,11 @@ impl Stream<'_> {
         let wanted = |rows: &Range<usize>| {
             mask.map_or_else(|| BooleanBuffer::new_set(rows.len()), |mask| mask.slice(rows.start, rows.len()))
         };
-        if wanted(&part.rows).count_set_bits() == 0 {
+        if wanted(&split.rows).count_set_bits() == 0 {
             return Ok(());
         }
-        let mut leaves = self.store.streamed.dataset.read_stored(part, copied)?;
-        self.store.read(part, decoded, &mut |rows, mut arrays| {
+        let mut leaves = self.store.streamed.dataset.read_stored(split, copied)?;
+        self.store.read(split, decoded, &mut |rows, mut arrays| {
             self.store.streamed.budget.workers.check()?;
             let wanted = wanted(&rows);
             if wanted.count_set_bits() == 0 {

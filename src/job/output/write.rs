@@ -94,11 +94,11 @@ fn gather(
         return Ok(Vec::new());
     }
     let field = with_wide_codes(&column.field);
-    for part in &store.streamed.dataset.files.parts {
+    for split in &store.streamed.dataset.files.splits {
         if gathered.iter().flatten().all(|(found, most)| found.len() > *most) {
             break;
         }
-        store.read(part, sources, &mut |_, arrays| {
+        store.read(split, sources, &mut |_, arrays| {
             store.streamed.budget.workers.check()?;
             arrays.iter().try_for_each(|array| {
                 let mut gathered = gathered.iter_mut();

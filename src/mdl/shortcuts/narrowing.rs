@@ -20,7 +20,7 @@ use crate::mdl::task::{GroupFit, Task};
 /// About the most blocks that one zoom brings back.
 const ZOOM_SLOTS: u64 = 1 << 17;
 
-/// Fits each model of `task`. `pass` counts a probe over all the group's keys, in any shares.
+/// Fits each model of `task`. `pass` counts a probe over all the group's keys, in any batches.
 pub fn narrow(task: &Task, pass: &mut dyn FnMut(&Probe) -> Result<Vec<Tally>>) -> Result<Vec<GroupFit>> {
     let mut count = |probe: Probe| Ok(probe.merge(pass(&probe)?));
     let mut blocks = count(Probe::Survey(task.domain))?.blocks;

@@ -108,7 +108,7 @@ pub fn backbone(graph: &Graph) -> Result<BooleanBuffer> {
     let forward = steps(graph, Direction::Out);
     let backward = graph.directed.then(|| steps(graph, Direction::In));
     let init = || ([&forward, backward.as_ref().unwrap_or(&forward)].map(Search::new), Vec::new());
-    let shares = graph.workers.fold(graph.nodes, init, |(searches, kept), node| {
+    let partials = graph.workers.fold(graph.nodes, init, |(searches, kept), node| {
         // Staying put is shorter than any self-loop, and one end decides for an undirected edge.
         let is_judged = |step: &&Step| if graph.directed { step.to as usize != node } else { step.to as usize > node };
         searches[0].restart(node as u32, forward[node].last().map_or(0.0, |longest| longest.length));
@@ -121,5 +121,5 @@ pub fn backbone(graph: &Graph) -> Result<BooleanBuffer> {
         }
         Ok(())
     })?;
-    Ok(Mask::of(graph.rows, shares.iter().flat_map(|(_, kept)| kept).map(|&row| row as usize)))
+    Ok(Mask::of(graph.rows, partials.iter().flat_map(|(_, kept)| kept).map(|&row| row as usize)))
 }

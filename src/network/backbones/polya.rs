@@ -1,6 +1,6 @@
 //! The Pólya filter of Marcaccioli and Livan (2019).
 //!
-//! A node of degree `k` deals out its strength `s` one unit at a time, and each unit makes its edge
+//! A node of degree `k` hands out its strength `s` one unit at a time, and each unit makes its edge
 //! likelier by the reinforcement `r`. A weight is then beta-binomial`(s, 1/r, (k − 1)/r)`, and an
 //! edge's `p` is the chance of at least its own. As `s` grows, `w/s` follows that beta itself.
 

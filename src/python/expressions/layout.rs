@@ -14,13 +14,13 @@ use crate::table::{Column, Edges, Ends, Ids, Networks, Weights};
 /// The inputs are the weight, the source, the target, the dictionary of each of those two that is
 /// categorical, and then the columns that split the table into networks.
 #[derive(Deserialize)]
-pub struct Layout {
+pub struct InputLayout {
     /// For the source and the target: `Some` if it comes as the codes of a categorical column.
     /// The numbers are equal if the two share their codes.
     code_spaces: [Option<usize>; 2],
 }
 
-impl Layout {
+impl InputLayout {
     pub fn edges(&self, inputs: &[Series], directed: bool) -> PolarsResult<Edges> {
         let weights = Weights::new(&to_column(&inputs[0])?)?;
         let mut rest = inputs[3..].iter();

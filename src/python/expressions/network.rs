@@ -9,7 +9,7 @@ use pyo3_polars::derive::polars_expr;
 use pyo3_polars::export::polars_core::prelude::*;
 use serde::Deserialize;
 
-use super::layout::Layout;
+use super::layout::InputLayout;
 use crate::error::{Error, Result};
 use crate::network::backbones::Rival;
 use crate::network::{Graph, epidemic, measures};
@@ -26,7 +26,7 @@ use crate::table::{Edges, OtherMethod};
 #[derive(Deserialize)]
 struct Arguments<T> {
     options: RawOptions,
-    layout: Layout,
+    layout: InputLayout,
     /// The signals that stop the work.
     interrupts: Vec<i32>,
     own: T,

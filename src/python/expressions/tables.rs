@@ -8,7 +8,7 @@ use pyo3_polars::derive::polars_expr;
 use pyo3_polars::export::polars_core::prelude::*;
 use serde::Deserialize;
 
-use super::layout::Layout;
+use super::layout::InputLayout;
 use crate::error::Error;
 use crate::options::Merge;
 use crate::python::convert::options::RawOptions;
@@ -20,7 +20,7 @@ use crate::table::{Merger, Weights};
 #[derive(Deserialize)]
 struct Arguments {
     options: RawOptions,
-    layout: Layout,
+    layout: InputLayout,
 }
 
 #[polars_expr(output_type = Boolean)]
@@ -32,7 +32,7 @@ fn backbone(inputs: &[Series], kwargs: Arguments) -> PolarsResult<Series> {
 
 #[derive(Deserialize)]
 struct LayoutOnly {
-    layout: Layout,
+    layout: InputLayout,
 }
 
 #[polars_expr(output_type = Boolean)]

@@ -17,9 +17,9 @@ pub fn shared_prefix(columns: &[&Ids], workers: &Workers) -> Result<Option<usize
     let (Some(Cell::Bytes(first)), true) = (first, columns.iter().all(|ids| ids.kind() == Kind::Text)) else {
         return Ok(None);
     };
-    let (fits, mut shares) = (AtomicBool::new(true), Vec::new());
+    let (fits, mut partials) = (AtomicBool::new(true), Vec::new());
     for ids in columns {
-        shares.extend(workers.fold(
+        partials.extend(workers.fold(
             ids.len().div_ceil(MORSEL),
             || (first, 0),
             |(prefix, longest), index| {
@@ -43,8 +43,8 @@ pub fn shared_prefix(columns: &[&Ids], workers: &Workers) -> Result<Option<usize
             },
         )?);
     }
-    let prefix = shares.iter().map(|(prefix, _)| prefix.len()).min().unwrap_or(0);
-    Ok((fits.into_inner() && shares.iter().all(|&(_, longest)| longest <= prefix + WORD)).then_some(prefix))
+    let prefix = partials.iter().map(|(prefix, _)| prefix.len()).min().unwrap_or(0);
+    Ok((fits.into_inner() && partials.iter().all(|&(_, longest)| longest <= prefix + WORD)).then_some(prefix))
 }
 
 /// Writes what follows the prefix in each id of `rows`, as words that sort as the ids do.

@@ -2,7 +2,7 @@
 
 use hashbrown::HashMap;
 
-use super::outcome::{Outcome, Request, Totals};
+use super::outcome::{FitTotals, Outcome, Request};
 use crate::error::Result;
 use crate::mdl::{Cut, Fitter};
 use crate::table::rows::edges::Edges;
@@ -31,7 +31,7 @@ impl<'a> Consecutive<'a> {
     /// Fills `cuts`, and records the lengths. Each group is one of its rows, and where its keys end.
     pub fn fit(&mut self, keys: &mut [u64], groups: &[(u32, usize)]) -> Result<()> {
         self.cuts.iter_mut().for_each(Vec::clear);
-        let mut totals = HashMap::<usize, Totals>::new();
+        let mut totals = HashMap::<usize, FitTotals>::new();
         let mut start = 0;
         for &(row, end) in groups {
             if start == end {

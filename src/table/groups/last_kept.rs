@@ -26,22 +26,22 @@ const SAMPLE: usize = 1 << 15;
 struct Survey {
     before: u64,
     inside: u64,
-    /// Every arc inside whose lot, a hash of its row, is at most `greatest_lot`.
+    /// Every arc inside whose row has a hash of at most `greatest_hash`.
     sample: Vec<(u64, Place)>,
-    greatest_lot: u64,
+    greatest_hash: u64,
 }
 
 impl Survey {
-    const EMPTY: Self = Self { before: 0, inside: 0, sample: Vec::new(), greatest_lot: u64::MAX };
+    const EMPTY: Self = Self { before: 0, inside: 0, sample: Vec::new(), greatest_hash: u64::MAX };
 
     fn see(&mut self, interval: &Interval, edges: &Edges, row: usize) {
         if interval.after.as_ref().is_some_and(|after| after.covers(edges, row)) {
             self.before += 1;
         } else if interval.until.as_ref().is_none_or(|until| until.covers(edges, row)) {
             self.inside += 1;
-            let lot = FixedState::default().hash_one(edges.number(row));
-            if lot <= self.greatest_lot {
-                self.sample.push((lot, Place::of(edges, row)));
+            let hash = FixedState::default().hash_one(edges.number(row));
+            if hash <= self.greatest_hash {
+                self.sample.push((hash, Place::of(edges, row)));
                 self.thin();
             }
         }
@@ -49,17 +49,17 @@ impl Survey {
 
     fn thin(&mut self) {
         while self.sample.len() > 2 * SAMPLE {
-            self.greatest_lot /= 2;
-            self.sample.retain(|(lot, _)| *lot <= self.greatest_lot);
+            self.greatest_hash /= 2;
+            self.sample.retain(|(hash, _)| *hash <= self.greatest_hash);
         }
     }
 
     fn merge(mut self, other: Self) -> Self {
         self.before += other.before;
         self.inside += other.inside;
-        self.greatest_lot = self.greatest_lot.min(other.greatest_lot);
+        self.greatest_hash = self.greatest_hash.min(other.greatest_hash);
         self.sample.extend(other.sample);
-        self.sample.retain(|(lot, _)| *lot <= self.greatest_lot);
+        self.sample.retain(|(hash, _)| *hash <= self.greatest_hash);
         self.thin();
         self
     }

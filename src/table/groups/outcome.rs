@@ -23,7 +23,7 @@ impl<'a> From<Task<'a>> for Request<'a> {
 
 /// Sums over the groups of one network.
 #[derive(Clone, Default)]
-pub struct Totals {
+pub struct FitTotals {
     pub groups: u64,
     pub arcs: u64,
     pub key_sum: u128,
@@ -33,7 +33,7 @@ pub struct Totals {
     split_groups: Vec<u64>,
 }
 
-impl Totals {
+impl FitTotals {
     pub fn add_group(&mut self, fits: &[GroupFit]) {
         self.groups += 1;
         if let Some(fit) = fits.first() {
@@ -80,7 +80,7 @@ pub struct Outcome {
     /// The rows that each model keeps.
     pub masks: Vec<Mutex<Mask>>,
     /// For each network if the task asks for lengths, and else for all as one.
-    totals: Mutex<Vec<Totals>>,
+    totals: Mutex<Vec<FitTotals>>,
 }
 
 impl Outcome {
@@ -88,11 +88,11 @@ impl Outcome {
         let networks = if task.with_lengths { networks } else { 1 };
         Self {
             masks: task.models.iter().map(|_| Mutex::new(Mask::none(rows))).collect(),
-            totals: Mutex::new(vec![Totals::default(); networks]),
+            totals: Mutex::new(vec![FitTotals::default(); networks]),
         }
     }
 
-    pub fn add(&self, network: usize, totals: &Totals) {
+    pub fn add(&self, network: usize, totals: &FitTotals) {
         let mut sums = lock(&self.totals);
         let place = if sums.len() == 1 { 0 } else { network };
         if let Some(sum) = sums.get_mut(place) {
@@ -100,7 +100,7 @@ impl Outcome {
         }
     }
 
-    pub fn finish(self) -> (Vec<BooleanBuffer>, Vec<Totals>) {
+    pub fn finish(self) -> (Vec<BooleanBuffer>, Vec<FitTotals>) {
         let masks = self.masks.into_iter().map(|mask| unlock(mask).finish());
         (masks.collect(), unlock(self.totals))
     }

@@ -1,4 +1,4 @@
-//! Deals arcs into buckets that fit in cache, with each group whole in one bucket.
+//! Partitions arcs into buckets that fit in cache, with each group whole in one bucket.
 //!
 //! Each morsel of rows is sorted by bucket on its own, so no write strays far, and is stored in
 //! as few bytes as its values need. A bucket is then one slice of every morsel.
@@ -64,7 +64,7 @@ impl Arcs {
 }
 
 /// The arcs of one morsel on one side, sorted by bucket.
-struct Dealt {
+struct SortedMorsel {
     first_row: u32,
     /// Where each bucket starts, and then where the last ends.
     starts: Vec<u32>,
@@ -79,7 +79,7 @@ const BUCKET_ARCS: usize = 1 << 15;
 const MOST_BUCKETS: usize = 1 << 11;
 
 pub struct Partition {
-    dealt: Vec<Dealt>,
+    morsels: Vec<SortedMorsel>,
     pub buckets: usize,
 }
 
@@ -87,29 +87,29 @@ impl Partition {
     pub fn new(edges: &Edges, reading: Reading, sides: &[(&Codes, Side)]) -> Result<Self> {
         let buckets = (edges.len() * sides.len() / BUCKET_ARCS).next_power_of_two().clamp(2, MOST_BUCKETS);
         let pieces = edges.len().div_ceil(MORSEL) * sides.len();
-        let dealt = edges.workers.map(pieces, |(arcs, bucket_of): &mut (Arcs, Vec<u16>), piece| {
+        let morsels = edges.workers.map(pieces, |(arcs, bucket_of): &mut (Arcs, Vec<u16>), piece| {
             let rows = morsel(piece / sides.len(), edges.len());
             arcs.read(0, edges, rows.clone(), reading, sides[piece % sides.len()])?;
-            Ok(deal(arcs, rows.start as u32, buckets, bucket_of))
+            Ok(sort_by_bucket(arcs, rows.start as u32, buckets, bucket_of))
         })?;
-        Ok(Self { dealt, buckets })
+        Ok(Self { morsels, buckets })
     }
 
     pub fn gather(&self, bucket: usize, arcs: &mut Arcs) {
         arcs.clear();
-        let slice_of = |dealt: &Dealt| dealt.starts[bucket] as usize..dealt.starts[bucket + 1] as usize;
-        for (index, dealt) in self.dealt.iter().enumerate() {
+        let slice_of = |sorted: &SortedMorsel| sorted.starts[bucket] as usize..sorted.starts[bucket + 1] as usize;
+        for (index, sorted) in self.morsels.iter().enumerate() {
             // The slices are short and far apart, so the processor cannot guess the next.
-            if let Some([soon, .., later]) = self.dealt.get(index + 2..index + 6) {
+            if let Some([soon, .., later]) = self.morsels.get(index + 2..index + 6) {
                 prefetch(&later.starts[bucket]);
                 soon.codes.prefetch(slice_of(soon));
                 soon.keys.prefetch(slice_of(soon));
                 prefetch_all(&soon.places[slice_of(soon)]);
             }
-            let slice = slice_of(dealt);
-            dealt.codes.unpack(slice.clone(), &mut arcs.codes);
-            dealt.keys.unpack(slice.clone(), &mut arcs.keys);
-            arcs.rows.extend(dealt.places[slice].iter().map(|&place| dealt.first_row + u32::from(place)));
+            let slice = slice_of(sorted);
+            sorted.codes.unpack(slice.clone(), &mut arcs.codes);
+            sorted.keys.unpack(slice.clone(), &mut arcs.keys);
+            arcs.rows.extend(sorted.places[slice].iter().map(|&place| sorted.first_row + u32::from(place)));
         }
     }
 }
@@ -118,7 +118,7 @@ impl Partition {
 ///
 /// A code's low bits, offset by a hash of its high bits, pick its bucket. Within a bucket the high
 /// bits then tell codes apart, so only they are kept, and codes that were dense stay dense.
-fn deal(arcs: &mut Arcs, first_row: u32, buckets: usize, bucket_of: &mut Vec<u16>) -> Dealt {
+fn sort_by_bucket(arcs: &mut Arcs, first_row: u32, buckets: usize, bucket_of: &mut Vec<u16>) -> SortedMorsel {
     const GOLDEN_RATIO: u32 = 0x9E37_79B9;
     let bits = buckets.ilog2();
     bucket_of.resize(arcs.keys.len(), 0);
@@ -153,5 +153,5 @@ fn deal(arcs: &mut Arcs, first_row: u32, buckets: usize, bucket_of: &mut Vec<u16
     places.truncate(starts[buckets] as usize);
 
     let pack = |words: &[u64]| Packed::new(Packed::span(words), places.iter().map(|&place| words[usize::from(place)]));
-    Dealt { first_row, codes: pack(&arcs.codes), keys: pack(&arcs.keys), starts, places }
+    SortedMorsel { first_row, codes: pack(&arcs.codes), keys: pack(&arcs.keys), starts, places }
 }

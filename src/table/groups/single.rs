@@ -3,7 +3,7 @@
 use std::sync::Mutex;
 
 use super::last_kept::last_kept;
-use super::outcome::{Outcome, Request, Totals};
+use super::outcome::{FitTotals, Outcome, Request};
 use crate::error::Result;
 use crate::mdl::{Counter, Cut, GroupFit, narrow};
 use crate::table::columns::mask::{Mask, for_each_bit, push_bits};
@@ -29,7 +29,7 @@ pub fn single_fits(rows: &impl Rows, request: &Request) -> Result<Vec<GroupFit>>
 /// Fits the group, which belongs to `network`, and records the result in `outcome`.
 pub fn fit_single(rows: &impl Rows, network: usize, request: &Request, outcome: &Outcome) -> Result<()> {
     let fits = single_fits(rows, request)?;
-    let mut totals = Totals::default();
+    let mut totals = FitTotals::default();
     totals.add_group(&fits);
     outcome.add(network, &totals);
     for (fit, mask) in fits.iter().zip(&outcome.masks) {

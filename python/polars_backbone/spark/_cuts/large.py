@@ -21,15 +21,15 @@ from pyspark.sql import types as T
 from polars_backbone import _native
 from polars_backbone._plugin import call
 from polars_backbone.spark._arrow import from_driver
+from polars_backbone.spark._batches import large_batches, map_groups
 from polars_backbone.spark._cuts.ordinary import cut_fields
 from polars_backbone.spark._cuts.ties import last_kept
 from polars_backbone.spark._joins import joined, same_names
-from polars_backbone.spark._lots import lots, map_groups
 
 NUMBER = T.StructField("number", T.LongType())
 _TALLIES = T.StructType([NUMBER, T.StructField("tally", T.StringType())])
-#: Tallies merge in this many shares first, so that no task holds those of every partition.
-_SHARES = 64
+#: Tallies merge in this many groups first, so that no task holds those of every partition.
+_FIRST_MERGES = 64
 
 
 def _merged(probes: dict[int, str], tallies: Iterable[tuple[int, str]]) -> dict[int, str]:
@@ -52,8 +52,8 @@ def _count(arcs: DataFrame, probes: dict[int, str], model: str) -> dict[int, str
 
     def count(batches: Iterable[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
         found: dict[int, str] = {}
-        for lot in lots(batches):
-            groups = pl.DataFrame(lot).partition_by("number", as_dict=True)
+        for table in large_batches(batches):
+            groups = pl.DataFrame(table).partition_by("number", as_dict=True)
             found = _merged(probes, [*found.items(), *(tally(number, group) for (number,), group in groups.items())])
         yield from _as_table(found).to_batches()
 
@@ -61,8 +61,8 @@ def _count(arcs: DataFrame, probes: dict[int, str], model: str) -> dict[int, str
         return _as_table(_merged(probes, zip(tallies["number"].to_pylist(), tallies["tally"].to_pylist(), strict=True)))
 
     counted = arcs.where(F.col("number").isin(list(probes))).select("number", "amount").mapInArrow(count, _TALLIES)
-    shares = counted.withColumn("share", F.pmod(F.xxhash64("tally"), F.lit(_SHARES)))
-    merged = map_groups(map_groups(shares, ["number", "share"], merge, _TALLIES), ["number"], merge, _TALLIES)
+    spread = counted.withColumn("merge", F.pmod(F.xxhash64("tally"), F.lit(_FIRST_MERGES)))
+    merged = map_groups(map_groups(spread, ["number", "merge"], merge, _TALLIES), ["number"], merge, _TALLIES)
     found = {row["number"]: row["tally"] for row in merged.collect()}
     return {number: found.get(number) or _native.merge_tallies(probe, []) for number, probe in probes.items()}
 

@@ -11,7 +11,7 @@ from pyspark.sql import types as T
 
 from polars_backbone._plugin import call
 from polars_backbone.spark._arrow import loosened
-from polars_backbone.spark._lots import map_groups
+from polars_backbone.spark._batches import map_groups
 
 
 def cut_fields(arcs: DataFrame, weight: str) -> list[T.StructField]:
@@ -31,16 +31,16 @@ def ordinary_cuts(arcs: DataFrame, groups: list[str], task: dict[str, Any]) -> D
     """Thresholds are amounts, not values."""
     schema = T.StructType([*(arcs.schema[name] for name in groups), *cut_fields(arcs, "amount")]).toNullable()
 
-    def solve(lot: pa.Table) -> pa.Table:
-        lot, ends = loosened(lot), (pl.col("tie_key").struct.field(end) for end in ("first", "second"))
+    def solve(table: pa.Table) -> pa.Table:
+        table, ends = loosened(table), (pl.col("tie_key").struct.field(end) for end in ("first", "second"))
         inputs = [pl.col("amount"), *map(pl.col, groups), *ends]
-        cuts = pl.DataFrame(lot).select(
+        cuts = pl.DataFrame(table).select(
             call("group_thresholds", inputs, {**task, "keys": len(groups)}, changes_length=True)
         )
         found = cuts.to_series().struct.unnest().to_arrow()
-        columns = [lot[name].take(found["row"]) for name in groups]
-        columns += [found["model"].cast(pa.int64()), found["length"], lot["amount"].take(found["lightest"])]
-        columns += [lot["tie_key"].take(found["last"]), found["quota"].cast(pa.int64())]
+        columns = [table[name].take(found["row"]) for name in groups]
+        columns += [found["model"].cast(pa.int64()), found["length"], table["amount"].take(found["lightest"])]
+        columns += [table["tie_key"].take(found["last"]), found["quota"].cast(pa.int64())]
         return pa.table(columns, names=schema.names)
 
     return map_groups(arcs.select(*groups, "amount", "tie_key"), groups, solve, schema)

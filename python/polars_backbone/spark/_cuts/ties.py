@@ -32,9 +32,9 @@ def last_kept(tied: DataFrame, ranks: DataFrame, keys: list[str]) -> DataFrame:
         stride = F.ceil(F.col("ids") * 2 / SORTED_IDS)
         sample = with_group(candidates, state).where(F.pmod(F.xxhash64(key, F.lit(attempt)), stride) == 0)
         sample = sample.withColumns(
-            {"place": F.row_number().over(in_order), "share": F.sum(arcs).over(in_order) / F.sum(arcs).over(by_group)}
+            {"place": F.row_number().over(in_order), "merge": F.sum(arcs).over(in_order) / F.sum(arcs).over(by_group)}
         )
-        expected = F.sum((F.col("share") < rank / F.col("total")).cast("long")).over(by_group)
+        expected = F.sum((F.col("merge") < rank / F.col("total")).cast("long")).over(by_group)
         near = sample.withColumn("gap", F.abs(F.col("place") - expected)).where(F.col("gap") <= 2 * SORTED_IDS**0.5)
         pivots = joined(
             state.select(*keys),

@@ -13,7 +13,7 @@ from polars_backbone.spark._columns import twin_order
 from polars_backbone.spark._cuts.find import Cuts
 from polars_backbone.spark._joins import joined, same_names
 from polars_backbone.spark._network import Network
-from polars_backbone.spark._types import plain
+from polars_backbone.spark._types import comparable
 
 _FIELDS = ["threshold", "last", "quota"]
 
@@ -76,7 +76,7 @@ def by_cuts(network: Network, all_cuts: list[Cuts], *, breaks_ties: bool, flagge
     if breaks_ties and any(map(_may_part_twins, all_cuts)):
         quota = F.greatest(F.lit(None), *(verdict.quota for verdict in verdicts))
         twins = Window.partitionBy(*network.by, network.tie_key(), network.value(F.col("weight")))
-        order = [plain(F.col(name), network.table.schema[name].dataType) for name in twin_order(network.table)]
+        order = [comparable(F.col(name), network.table.schema[name].dataType) for name in twin_order(network.table)]
         rows = rows if flagged else rows.where(keeps | quota.isNotNull())
         rows = rows.withColumn("turn", F.row_number().over(twins.orderBy(*order)))
         keeps |= F.col("turn") <= quota

@@ -118,7 +118,7 @@ impl Batch {
         Ok(match (self.contents(file, buffer)?, self.codec) {
             ((packed, Some(len)), Some(CompressionType::ZSTD)) => Box::new(zstd::Decoder::new(packed)?.take(len)),
             ((packed, Some(len)), _) => Box::new(lz4_flex::frame::FrameDecoder::new(packed).take(len)),
-            ((plain, None), _) => Box::new(plain),
+            ((raw, None), _) => Box::new(raw),
         })
     }
 }

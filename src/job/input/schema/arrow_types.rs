@@ -82,8 +82,10 @@ fn common_type(ours: &DataType, theirs: &DataType) -> Option<DataType> {
             let codes = if bits(codes) < bits(their_codes) { their_codes } else { codes };
             Some(Dictionary(codes.clone(), common_type(values, their_values)?.into()))
         }
-        (Dictionary(codes, values), plain) => Some(Dictionary(codes.clone(), common_type(values, plain)?.into())),
-        (plain, Dictionary(_, values)) => common_type(plain, values),
+        (Dictionary(codes, values), values_type) => {
+            Some(Dictionary(codes.clone(), common_type(values, values_type)?.into()))
+        }
+        (values_type, Dictionary(_, values)) => common_type(values_type, values),
         (List(_) | LargeList(_), List(_) | LargeList(_)) | (Map(..), Map(..)) => with_common_children(),
         (FixedSizeList(_, size), FixedSizeList(_, their_size)) if size == their_size => with_common_children(),
         (Struct(a), Struct(b)) if a.iter().map(|field| field.name()).eq(b.iter().map(|field| field.name())) => {

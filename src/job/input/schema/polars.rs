@@ -7,7 +7,7 @@ use hashbrown::HashMap;
 const ENUM_KEYS: [&str; 2] = ["_PL_ENUM_VALUES2", "_PL_ENUM_VALUES"];
 const CATEGORICAL_KEY: &str = "_PL_CATEGORICAL2";
 /// No name, no namespace, and 32-bit codes.
-const PLAIN_CATEGORICAL: &str = "0;0;u32;";
+const DEFAULT_CATEGORICAL: &str = "0;0;u32;";
 
 /// Whether the metadata describes the categories, so that the dictionaries need not.
 pub fn is_from_polars(field: &Field) -> bool {
@@ -32,7 +32,7 @@ pub fn common_categories(ours: &Field, theirs: &Field) -> Option<(&'static str, 
         return None;
     }
     let Some((ours, theirs)) = categories(ours).zip(categories(theirs)) else {
-        return Some((CATEGORICAL_KEY, PLAIN_CATEGORICAL.into(), u32::MAX as usize));
+        return Some((CATEGORICAL_KEY, DEFAULT_CATEGORICAL.into(), u32::MAX as usize));
     };
     let all = interleave(&ours, &theirs);
     Some((ENUM_KEYS[0], all.iter().map(|category| format!("{};{category}", category.len())).collect(), all.len()))

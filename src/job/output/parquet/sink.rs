@@ -52,9 +52,9 @@ impl OutputColumn {
         let Some(stored) = self.input.stored.clone() else { return Ok((derived()?, self.encoded(field.clone()))) };
         // Arrow is the faster way, and the deciding columns are in memory as arrays already.
         let values = values_of(field.data_type());
-        let is_plain =
+        let is_flat =
             values.is_integer() || values.is_string() || matches!(values, DataType::Float32 | DataType::Float64);
-        if is_plain || self.categories.is_some() {
+        if is_flat || self.categories.is_some() {
             return Ok((stored, self.encoded(field)));
         }
         if !self.is_rewritten {

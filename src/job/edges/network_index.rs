@@ -10,7 +10,7 @@ const SAMPLE: usize = 200_000;
 /// Covers that error many times over, so that the limit which a refusal names does work.
 const MARGIN: f64 = 1.03;
 
-pub struct Roll {
+pub struct NetworkIndex {
     /// The first row of each network whose key has a hash with `halvings` leading zeros.
     first_rows: HashMap<Vec<u8>, usize>,
     halvings: u32,
@@ -24,7 +24,7 @@ fn is_sampled(key: &[u8], halvings: u32) -> bool {
     halvings == 0 || FixedState::default().hash_one(key).leading_zeros() >= halvings
 }
 
-impl Roll {
+impl NetworkIndex {
     /// The list is whole unless the networks would cost more than `room`.
     pub fn new(network_bytes: usize, room: usize) -> Self {
         let most_bytes = room.max(SAMPLE * network_bytes);

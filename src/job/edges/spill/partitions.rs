@@ -1,11 +1,11 @@
-//! Deals arcs, again if need be, until each share fits in memory or is one group.
+//! Scatters arcs, again if need be, until each partition fits in memory or is one group.
 
 use std::ops::Range;
 
 use super::arcs::Chunk;
-use super::deal::{Dealer, Loner, Size};
-use super::deal::{Layout, Near, Shared};
 use super::file::SpillFile;
+use super::scatter::{HeavyGroup, Scatter, Size};
+use super::scatter::{Near, Partitioning, Shared};
 use crate::error::Result;
 use crate::job::budget::BYTES_TO_GROUP_AN_ARC;
 use crate::job::edges::streamed::Streamed;
@@ -23,7 +23,7 @@ impl Size {
 }
 
 /// Whole groups, as directed arcs from their near ends.
-pub enum Share<'a> {
+pub enum Partition<'a> {
     InMemory(&'a Edges),
     /// One group, and its network.
     OnDisk(&'a Bin<'a>, usize),
@@ -65,53 +65,63 @@ impl Rows for Bin<'_> {
     }
 }
 
-/// Calls `visit` with shares that together hold every group once.
-pub fn for_each_share(streamed: &Streamed, layout: Layout, visit: &mut dyn FnMut(Share) -> Result<()>) -> Result<()> {
-    let size = Size { arcs: streamed.dataset.len() * layout.arcs.len(), id_bytes: 0 };
+/// Calls `visit` with partitions that together hold every group once.
+pub fn for_each_partition(
+    streamed: &Streamed,
+    partitioning: Partitioning,
+    visit: &mut dyn FnMut(Partition) -> Result<()>,
+) -> Result<()> {
+    let size = Size { arcs: streamed.dataset.len() * partitioning.arcs.len(), id_bytes: 0 };
     let mut spill = Spill { streamed, visit };
-    let (file, sizes) = spill.deal(&streamed.during("spilling"), layout, size, None)?;
+    let (file, sizes) = spill.scatter(&streamed.during("spilling"), partitioning, size, None)?;
     streamed.job.monitor.begin("grouping", sizes.iter().map(|size| size.arcs).sum());
-    spill.drain(&file, &sizes, Layout { arcs: &[(Side::Forward, Near::Source)], ..layout }, None)
+    spill.drain(&file, &sizes, Partitioning { arcs: &[(Side::Forward, Near::Source)], ..partitioning }, None)
 }
 
 struct Spill<'a> {
     streamed: &'a Streamed<'a>,
-    visit: &'a mut dyn FnMut(Share) -> Result<()>,
+    visit: &'a mut dyn FnMut(Partition) -> Result<()>,
 }
 
 impl Spill<'_> {
-    fn deal(
+    fn scatter(
         &self,
         rows: &impl Rows,
-        layout: Layout,
+        partitioning: Partitioning,
         size: Size,
-        loner: Option<&Loner>,
+        heavy: Option<&HeavyGroup>,
     ) -> Result<(SpillFile, Vec<Size>)> {
         let budget = &self.streamed.budget;
-        // While dealing, the room for edges is free to hold the outboxes, which can double.
+        // While scattering, the room for edges is free to hold the outboxes, which can double.
         let outboxes = budget.for_edges() / 2 / budget.workers.count();
         // Half as many bins again as would just do, since groups do not spread evenly.
         let wanted = (size.bytes_in_memory() / 2 * 3).div_ceil(budget.for_edges());
         let bins = wanted.min(outboxes / CHUNK_BYTES.start).max(2);
         let file = SpillFile::new(self.streamed.job.temp_dir(), bins + 1)?;
         let chunk_bytes = (outboxes / bins).clamp(CHUNK_BYTES.start, CHUNK_BYTES.end).min(budget.for_thread() / 16);
-        let sizes = Dealer { layout, file: &file, bins, loner, chunk_bytes }.deal(rows)?;
+        let sizes = Scatter { partitioning, file: &file, bins, heavy, chunk_bytes }.scatter(rows)?;
         Ok((file, sizes))
     }
 
-    fn drain(&mut self, file: &SpillFile, sizes: &[Size], layout: Layout, loner: Option<&Loner>) -> Result<()> {
+    fn drain(
+        &mut self,
+        file: &SpillFile,
+        sizes: &[Size],
+        partitioning: Partitioning,
+        heavy: Option<&HeavyGroup>,
+    ) -> Result<()> {
         let streamed = self.streamed;
         for (index, &size) in sizes.iter().enumerate().filter(|(_, size)| size.arcs > 0) {
-            let bin = Bin { streamed, file, index, reading: layout.reading };
+            let bin = Bin { streamed, file, index, reading: partitioning.reading };
             if size.bytes_in_memory() <= streamed.budget.for_edges() {
-                (self.visit)(Share::InMemory(&bin.load(0..bin.chunk_count())?))?;
-            } else if let Some(loner) = loner.filter(|_| index == sizes.len() - 1) {
-                (self.visit)(Share::OnDisk(&bin, loner.network))?;
+                (self.visit)(Partition::InMemory(&bin.load(0..bin.chunk_count())?))?;
+            } else if let Some(heavy) = heavy.filter(|_| index == sizes.len() - 1) {
+                (self.visit)(Partition::OnDisk(&bin, heavy.network))?;
             } else {
                 let middle = bin.load(bin.chunk_count() / 2..bin.chunk_count() / 2 + 1)?;
-                let loner = Loner::of(&middle, middle.len() / 2)?;
-                let (file, sizes) = self.deal(&bin, layout, size, Some(&loner))?;
-                self.drain(&file, &sizes, layout, Some(&loner))?;
+                let heavy = HeavyGroup::of(&middle, middle.len() / 2)?;
+                let (file, sizes) = self.scatter(&bin, partitioning, size, Some(&heavy))?;
+                self.drain(&file, &sizes, partitioning, Some(&heavy))?;
                 continue;
             }
             streamed.job.monitor.advance(size.arcs);
@@ -136,8 +146,10 @@ pub fn fit_groups(streamed: &Streamed, grouping: Grouping, request: &Request, ou
         Grouping::Network => (Shared::Nothing, grouping),
         _ => (Shared::NearEnd, Grouping::Source),
     };
-    for_each_share(streamed, Layout { arcs, shared, reading: request.reading }, &mut |share| match share {
-        Share::InMemory(edges) => edges.fit_groups(grouping, request, outcome),
-        Share::OnDisk(bin, network) => fit_single(bin, network, request, outcome),
+    for_each_partition(streamed, Partitioning { arcs, shared, reading: request.reading }, &mut |partition| {
+        match partition {
+            Partition::InMemory(edges) => edges.fit_groups(grouping, request, outcome),
+            Partition::OnDisk(bin, network) => fit_single(bin, network, request, outcome),
+        }
     })
 }

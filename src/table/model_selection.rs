@@ -2,12 +2,12 @@
 
 use arrow_buffer::BooleanBuffer;
 
-use super::census::has_fractions;
 use super::columns::reading::Reading;
-use super::groups::outcome::{Outcome, Request, Totals};
+use super::groups::outcome::{FitTotals, Outcome, Request};
 use super::groups::strategy::Grouping;
 use super::groups::table::Table;
 use super::nodes::count_nodes;
+use super::totals::has_fractions;
 use crate::error::Result;
 use crate::mdl::{Domain, Lengths, Model, Task, shortest_first};
 use crate::options::{Direction, Method, Options};
@@ -18,7 +18,7 @@ pub fn run(
     method: Method,
     options: &Options,
     request: &Request,
-) -> Result<(Vec<BooleanBuffer>, Vec<Totals>)> {
+) -> Result<(Vec<BooleanBuffer>, Vec<FitTotals>)> {
     let groupings: &[Grouping] = match (method, options.directed, options.direction) {
         (Method::Global, ..) => &[Grouping::Network],
         (_, false, _) => &[Grouping::BothEnds],
@@ -34,7 +34,7 @@ pub fn run(
 }
 
 /// One method under one model.
-pub struct Entrant {
+pub struct Candidate {
     pub method: Method,
     pub model: Model,
     pub mask: BooleanBuffer,
@@ -44,17 +44,17 @@ pub struct Entrant {
     pub split_groups: Vec<u64>,
 }
 
-pub struct Contest {
-    pub entrants: Vec<Entrant>,
+pub struct ModelSelection {
+    pub candidates: Vec<Candidate>,
     /// For each network; empty unless the local method took part.
     pub nodes: Vec<u64>,
 }
 
-impl Contest {
+impl ModelSelection {
     /// Without `named` models, a network gets the whole-number ones, or the real ones if it must.
-    pub fn hold(table: &impl Table, options: &Options, methods: &[Method], named: Option<&[Model]>) -> Result<Self> {
+    pub fn fit(table: &impl Table, options: &Options, methods: &[Method], named: Option<&[Model]>) -> Result<Self> {
         let fractions = named.is_none().then(|| has_fractions(table)).transpose()?;
-        let mut contest = Self { entrants: Vec::new(), nodes: Vec::new() };
+        let mut fitted = Self { candidates: Vec::new(), nodes: Vec::new() };
         for domain in [Domain::Whole, Domain::Real, Domain::Odds] {
             let applies =
                 |network: usize| fractions.as_ref().is_none_or(|found| found[network] == (domain == Domain::Real));
@@ -73,8 +73,8 @@ impl Contest {
             };
             for &method in methods {
                 let (masks, totals) = run(table, method, options, &Request { task, reading })?;
-                if method == Method::Local && contest.nodes.is_empty() {
-                    contest.nodes = match (options.directed, &fractions) {
+                if method == Method::Local && fitted.nodes.is_empty() {
+                    fitted.nodes = match (options.directed, &fractions) {
                         // Each node was a group just now, unless some edges were skipped.
                         (false, found) if found.as_ref().is_none_or(|found| !found.contains(&true)) => {
                             totals.iter().map(|totals| totals.groups).collect()
@@ -86,26 +86,26 @@ impl Contest {
                     let lengths = totals.iter().enumerate().map(|(network, totals)| {
                         let Lengths { best, empty } = applies(network).then(|| totals.lengths(index))?;
                         let prior = match method {
-                            Method::Local => model.strength_prior(contest.nodes[network], totals.arcs, totals.key_sum),
+                            Method::Local => model.strength_prior(fitted.nodes[network], totals.arcs, totals.key_sum),
                             _ => 0.0,
                         };
                         Some(Lengths { best: best + prior, empty: empty + prior })
                     });
                     let split_groups = totals.iter().map(|totals| totals.split_groups(index)).collect();
-                    contest.entrants.push(Entrant { method, model, mask, lengths: lengths.collect(), split_groups });
+                    fitted.candidates.push(Candidate { method, model, mask, lengths: lengths.collect(), split_groups });
                 }
             }
         }
-        Ok(contest)
+        Ok(fitted)
     }
 
-    /// The entrants for a network with their lengths, shortest first. A density compares only
+    /// The candidates for a network with their lengths, shortest first. A density compares only
     /// with its like, so real models follow whole ones.
     pub fn ranking(&self, network: usize) -> Vec<(usize, Lengths)> {
-        let entrants = self.entrants.iter().enumerate();
+        let candidates = self.candidates.iter().enumerate();
         let mut ranking: Vec<_> =
-            entrants.filter_map(|(index, entrant)| Some((index, entrant.lengths[network]?))).collect();
-        let domain = |&(index, _): &(usize, Lengths)| self.entrants[index].model.domain();
+            candidates.filter_map(|(index, candidate)| Some((index, candidate.lengths[network]?))).collect();
+        let domain = |&(index, _): &(usize, Lengths)| self.candidates[index].model.domain();
         for comparable in ranking.chunk_by_mut(|a, b| domain(a) == domain(b)) {
             shortest_first(comparable, |(_, lengths)| lengths.best);
         }

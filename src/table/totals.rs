@@ -34,14 +34,14 @@ impl Amount {
 }
 
 #[derive(Clone)]
-pub struct Census {
+pub struct Totals {
     pub rows: u64,
     pub all: Amount,
     /// What each mask keeps.
     pub kept: Vec<Amount>,
 }
 
-impl Census {
+impl Totals {
     fn empty(masks: usize) -> Self {
         Self { rows: 0, all: Amount::default(), kept: vec![Amount::default(); masks] }
     }
@@ -87,22 +87,22 @@ impl Census {
     }
 }
 
-/// A census of each network. `models` are those that were named.
-pub fn weigh(table: &impl Table, masks: &[&BooleanBuffer], models: Option<&[Model]>) -> Result<Vec<Census>> {
+/// The totals of each network. `models` are those that were named.
+pub fn weigh(table: &impl Table, masks: &[&BooleanBuffer], models: Option<&[Model]>) -> Result<Vec<Totals>> {
     let reading = table.sizes(models);
-    let blank = || vec![Census::empty(masks.len()); table.network_count()];
-    let shares = table.fold(Needs::Weights, blank, |censuses, edges: &Edges, rows| {
+    let blank = || vec![Totals::empty(masks.len()); table.network_count()];
+    let partials = table.fold(Needs::Weights, blank, |totals, edges: &Edges, rows| {
         edges.read(rows, reading, Side::Forward, |first, keys| match edges.networks {
-            None => censuses[0].add_block(keys, reading, edges.number(first), masks),
+            None => totals[0].add_block(keys, reading, edges.number(first), masks),
             Some(_) => {
                 for (row, &key) in (first..).zip(keys) {
-                    censuses[edges.network(row)].add_row(key, reading, edges.number(row), masks);
+                    totals[edges.network(row)].add_row(key, reading, edges.number(row), masks);
                 }
             }
         })
     })?;
-    let merged = shares.into_iter().reduce(|mut sums, share| {
-        sums.iter_mut().zip(&share).for_each(|(sum, census)| sum.merge(census));
+    let merged = partials.into_iter().reduce(|mut sums, partial| {
+        sums.iter_mut().zip(&partial).for_each(|(sum, totals)| sum.merge(totals));
         sums
     });
     Ok(merged.unwrap_or_else(blank))
@@ -114,7 +114,7 @@ pub fn has_fractions(table: &impl Table) -> Result<Vec<bool>> {
     if table.has_integer_weights() {
         return Ok(blank());
     }
-    let shares = table.fold(Needs::Weights, blank, |found, edges, rows| {
+    let partials = table.fold(Needs::Weights, blank, |found, edges, rows| {
         let (start, mut whole) = (rows.start, vec![0; rows.len()]);
         edges.fill(rows.clone(), Reading::WholeOrSkip, Side::Forward, &mut whole)?;
         edges.read(rows, Reading::Real, Side::Forward, |first, keys| {
@@ -123,5 +123,5 @@ pub fn has_fractions(table: &impl Table) -> Result<Vec<bool>> {
             }
         })
     })?;
-    Ok((0..table.network_count()).map(|network| shares.iter().any(|found| found[network])).collect())
+    Ok((0..table.network_count()).map(|network| partials.iter().any(|found| found[network])).collect())
 }

@@ -1,4 +1,4 @@
-//! Deals arcs into the bins of a spill file, with each group whole in one bin.
+//! Scatters arcs into the bins of a spill file, with each group whole in one bin.
 
 use std::hash::BuildHasher;
 use std::ops::Range;
@@ -29,7 +29,7 @@ pub enum Shared {
 
 /// How rows become arcs, and arcs groups.
 #[derive(Clone, Copy)]
-pub struct Layout {
+pub struct Partitioning {
     pub arcs: &'static [(Side, Near)],
     pub shared: Shared,
     pub reading: Reading,
@@ -47,7 +47,7 @@ fn hash(hasher: &RandomState, (network, near, far): GroupKey) -> u64 {
     hasher.hash_one((word(near), word(far), network))
 }
 
-impl Layout {
+impl Partitioning {
     #[inline]
     fn group<'a>(&self, network: usize, ids: &'a EndIds, arc: BatchArc) -> GroupKey<'a> {
         let id = |place, counts: bool| if counts { ids.get(place) } else { Id::Word(0) };
@@ -56,12 +56,12 @@ impl Layout {
 }
 
 /// The group of one arc, which gets a bin to itself.
-pub struct Loner {
+pub struct HeavyGroup {
     pub network: usize,
     ids: EndIds,
 }
 
-impl Loner {
+impl HeavyGroup {
     pub fn of(edges: &Edges, row: usize) -> Result<Self> {
         Ok(Self { network: edges.network(row), ids: EndIds::new(edges.require_ends()?, row..row + 1) })
     }
@@ -81,23 +81,23 @@ struct Outbox {
     size: Size,
 }
 
-pub struct Dealer<'a> {
-    pub layout: Layout,
+pub struct Scatter<'a> {
+    pub partitioning: Partitioning,
     pub file: &'a SpillFile,
-    /// The bins that groups are hashed to. The loner's comes after them.
+    /// The bins that groups are hashed to. The heavy group's comes after them.
     pub bins: usize,
-    pub loner: Option<&'a Loner>,
+    pub heavy: Option<&'a HeavyGroup>,
     pub chunk_bytes: usize,
 }
 
-impl Dealer<'_> {
+impl Scatter<'_> {
     /// Spills `rows`, and returns the size of each bin.
-    pub fn deal(&self, rows: &impl Rows) -> Result<Vec<Size>> {
-        // A new seed each time, so that dealing a bin again splits it.
+    pub fn scatter(&self, rows: &impl Rows) -> Result<Vec<Size>> {
+        // A new seed each time, so that scattering a bin again splits it.
         let hasher = RandomState::default();
         let blank = || vec![Outbox::default(); self.bins + 1];
         let threads =
-            rows.fold(Needs::Ids, blank, |outboxes, edges, rows| self.deal_batch(&hasher, edges, rows, outboxes))?;
+            rows.fold(Needs::Ids, blank, |outboxes, edges, rows| self.scatter_batch(&hasher, edges, rows, outboxes))?;
         let mut sizes = vec![Size::default(); self.bins + 1];
         for (bin, outbox) in threads.iter().flat_map(|outboxes| outboxes.iter().enumerate()) {
             self.file.append(bin, &outbox.bytes)?;
@@ -107,7 +107,7 @@ impl Dealer<'_> {
         Ok(sizes)
     }
 
-    fn deal_batch(
+    fn scatter_batch(
         &self,
         hasher: &RandomState,
         edges: &Edges,
@@ -115,11 +115,12 @@ impl Dealer<'_> {
         outboxes: &mut [Outbox],
     ) -> Result<()> {
         let ids = EndIds::new(edges.require_ends()?, rows.clone());
-        let loner =
-            self.loner.map(|loner| self.layout.group(loner.network, &loner.ids, BatchArc { row: 0, near: 0, far: 1 }));
+        let heavy = self
+            .heavy
+            .map(|heavy| self.partitioning.group(heavy.network, &heavy.ids, BatchArc { row: 0, near: 0, far: 1 }));
         let mut keys = vec![0; rows.len()];
-        for &(side, near) in self.layout.arcs {
-            edges.fill(rows.clone(), self.layout.reading, side, &mut keys)?;
+        for &(side, near) in self.partitioning.arcs {
+            edges.fill(rows.clone(), self.partitioning.reading, side, &mut keys)?;
             for (row, _) in (0..).zip(&keys).filter(|&(_, &key)| key != 0) {
                 let (source, target) = (row, row + rows.len() as u32);
                 let arc = match near {
@@ -127,9 +128,9 @@ impl Dealer<'_> {
                     Near::Smaller if ids.get(target) < ids.get(source) => BatchArc { row, near: target, far: source },
                     _ => BatchArc { row, near: source, far: target },
                 };
-                let group = self.layout.group(edges.network(rows.start + row as usize), &ids, arc);
-                let bin = match loner {
-                    Some(loner) if loner == group => self.bins,
+                let group = self.partitioning.group(edges.network(rows.start + row as usize), &ids, arc);
+                let bin = match heavy {
+                    Some(heavy) if heavy == group => self.bins,
                     _ => (((hash(hasher, group) >> 32) * self.bins as u64) >> 32) as usize,
                 };
                 outboxes[bin].arcs.push(arc);
