@@ -8,6 +8,7 @@ import polars as pl
 
 from polars_backbone._columns import Columns
 from polars_backbone._frames import EdgeTable, Frame, Table, check_summary_names, keeps_laziness, unpack_summaries
+from polars_backbone._io.paths import FilePath
 from polars_backbone._job.bounded import Bounded
 from polars_backbone._options import (
     Direction,
@@ -21,7 +22,6 @@ from polars_backbone._options import (
     mdl_options,
     text,
 )
-from polars_backbone._paths import FilePath
 from polars_backbone._plugin import column
 
 

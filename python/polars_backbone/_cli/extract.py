@@ -13,20 +13,20 @@ from polars_backbone import plot
 from polars_backbone._cli.display import notice
 from polars_backbone._cli.edges import load_backbone, load_edges
 from polars_backbone._cli.flags import choice, display_flags, fit_flags, network_flags, text_flags
-from polars_backbone._cli.graph_files import GRAPH_SUFFIXES, write_graph
 from polars_backbone._cli.jobs import open_job
 from polars_backbone._cli.methods import METHODS, for_job
-from polars_backbone._cli.outputs import JSON_SUFFIXES, text_format, write_text
 from polars_backbone._cli.pictures import picture_at, save
 from polars_backbone._cli.verdict import describe
+from polars_backbone._io.paths import as_path
+from polars_backbone._io.spool import Staged
+from polars_backbone._io.stores import Stores
+from polars_backbone._io.workspace import Workspace
 from polars_backbone._job import Job
-from polars_backbone._job.destination import Destination
 from polars_backbone._job.native import read_batches
 from polars_backbone._options import IfEmpty, ModelOrAuto, Ties
-from polars_backbone._paths import as_path
-from polars_backbone._read.sources.spool import Staged
-from polars_backbone._read.stores import Stores
-from polars_backbone._read.workspace import Workspace
+from polars_backbone._write.destination import Destination
+from polars_backbone._write.graphs import GRAPH_SUFFIXES, write_graph
+from polars_backbone._write.text import JSON_SUFFIXES, text_format, write_text
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -9,19 +9,19 @@ from typing import Any
 
 from polars_backbone._cli.display import notice, progress_bar
 from polars_backbone._columns import check_present
+from polars_backbone._io.listing import list_inputs
+from polars_backbone._io.paths import as_path
+from polars_backbone._io.spool import Staged
+from polars_backbone._io.stores import Stores
+from polars_backbone._io.workspace import Workspace
 from polars_backbone._job import Job
-from polars_backbone._job.destination import Destination
 from polars_backbone._options import mdl_options, parse_size
-from polars_backbone._paths import as_path
 from polars_backbone._read.form import WARNING, Form
-from polars_backbone._read.listing import list_inputs
 from polars_backbone._read.resolve import resolve
 from polars_backbone._read.roles import columns_of, find_roles
 from polars_backbone._read.sources.kinds import Query, Source
-from polars_backbone._read.sources.spool import Staged
-from polars_backbone._read.stores import Stores
-from polars_backbone._read.workspace import Workspace
 from polars_backbone._tables import merge_edges
+from polars_backbone._write.destination import Destination
 
 #: How many rows are searched for repeated pairs.
 _SAMPLE_ROWS = 1 << 18

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING
 
 from polars_backbone._cli.display import notice
 from polars_backbone._errors import need_extra
-from polars_backbone._job.destination import Destination
-from polars_backbone._paths import as_path, is_url
-from polars_backbone._read.stores import Stores
+from polars_backbone._io.paths import as_path, is_url
+from polars_backbone._io.stores import Stores
+from polars_backbone._write.destination import Destination
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

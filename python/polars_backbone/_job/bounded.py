@@ -10,13 +10,13 @@ import polars as pl
 
 from polars_backbone._columns import check_flag
 from polars_backbone._frames import EdgeTable
+from polars_backbone._io.lazy import lazy_frame
+from polars_backbone._io.paths import FilePath, as_path
+from polars_backbone._io.spool import Staged, spool
+from polars_backbone._io.workspace import Workspace
 from polars_backbone._job.native import Job, read_batches
 from polars_backbone._options import parse_size
-from polars_backbone._paths import FilePath, as_path
 from polars_backbone._plugin import column, interrupts
-from polars_backbone._read.lazy import lazy_frame
-from polars_backbone._read.sources.spool import Staged, spool
-from polars_backbone._read.workspace import Workspace
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,10 @@ from typing import Any
 from polars_backbone._columns import Columns, check_present
 from polars_backbone._errors import warn
 from polars_backbone._frames import Table, as_frame
-from polars_backbone._job.destination import Destination
+from polars_backbone._io.listing import list_inputs
+from polars_backbone._io.paths import TEXT_SUFFIXES, FilePath, as_path, as_paths, shown
+from polars_backbone._io.stores import Stores
+from polars_backbone._io.workspace import Workspace
 from polars_backbone._job.native import Job, Report
 from polars_backbone._options import (
     Direction,
@@ -23,14 +26,11 @@ from polars_backbone._options import (
     parse_size,
     text,
 )
-from polars_backbone._paths import TEXT_SUFFIXES, FilePath, as_path, as_paths, shown
 from polars_backbone._read.form import Form
-from polars_backbone._read.listing import list_inputs
 from polars_backbone._read.resolve import resolve
 from polars_backbone._read.roles import columns_of
 from polars_backbone._read.sources.kinds import Query, Source, notices_in_python
-from polars_backbone._read.stores import Stores
-from polars_backbone._read.workspace import Workspace
+from polars_backbone._write.destination import Destination
 
 
 def backbone_parquet(

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 
-from polars_backbone._paths import COLUMNAR_SUFFIXES
+from polars_backbone._io.paths import COLUMNAR_SUFFIXES
 from polars_backbone._read.foreign import refuse_binary, refuse_text
 from polars_backbone._read.form import WARNING, Form, Reader
 from polars_backbone._read.graphs.reader import GraphFile

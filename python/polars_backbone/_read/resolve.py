@@ -12,18 +12,18 @@ import polars as pl
 
 from polars_backbone import _native
 from polars_backbone._errors import BackboneError, need_extra
+from polars_backbone._io.listing import Listing
+from polars_backbone._io.paths import COLUMNAR_SUFFIXES, is_url, shown
+from polars_backbone._io.stores import Stores, download
+from polars_backbone._io.workspace import Workspace
 from polars_backbone._options import OnProgress
-from polars_backbone._paths import COLUMNAR_SUFFIXES, is_url, shown
 from polars_backbone._read.detect import is_columnar
 from polars_backbone._read.form import Form
-from polars_backbone._read.listing import Listing
 from polars_backbone._read.packed.archives import unpacked
 from polars_backbone._read.sources.columnar import ColumnarFiles, look_at
 from polars_backbone._read.sources.kinds import LocalFiles, Query, Source
 from polars_backbone._read.sources.text import Text
-from polars_backbone._read.stores import Stores, download
 from polars_backbone._read.stream import InputFile
-from polars_backbone._read.workspace import Workspace
 
 
 def resolve(

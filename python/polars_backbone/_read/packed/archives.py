@@ -10,9 +10,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import IO
 
+from polars_backbone._io.workspace import Workspace
 from polars_backbone._read.packed.xml import root_of
 from polars_backbone._read.stream import InputFile
-from polars_backbone._read.workspace import Workspace
 
 ZIP = b"PK\x03\x04"
 MAX_UNPACKED, MAX_WORKBOOK = 2 << 30, 1 << 30

@@ -16,11 +16,11 @@ import polars as pl
 
 from polars_backbone import _native
 from polars_backbone._errors import BackboneError
-from polars_backbone._paths import is_url, shown
+from polars_backbone._io.listing import Listing
+from polars_backbone._io.paths import is_url, shown
+from polars_backbone._io.spool import schema_as_ipc
+from polars_backbone._io.stores import Stores
 from polars_backbone._plugin import column
-from polars_backbone._read.listing import Listing
-from polars_backbone._read.sources.spool import schema_as_ipc
-from polars_backbone._read.stores import Stores
 
 Kind = Literal["parquet", "ipc", "stream"]
 

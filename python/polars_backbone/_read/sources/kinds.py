@@ -10,9 +10,9 @@ import polars as pl
 
 from polars_backbone import _native
 from polars_backbone._columns import Columns
+from polars_backbone._io.spool import Staged, spool
+from polars_backbone._io.workspace import Workspace
 from polars_backbone._read.form import Attributes, Roles
-from polars_backbone._read.sources.spool import Staged, spool
-from polars_backbone._read.workspace import Workspace
 
 
 class Source(Protocol):

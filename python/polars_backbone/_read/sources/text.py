@@ -8,19 +8,19 @@ from functools import cached_property
 import polars as pl
 
 from polars_backbone._columns import Columns
+from polars_backbone._io.lazy import lazy_frame
+from polars_backbone._io.listing import Listing
+from polars_backbone._io.spool import Staged, schema_as_ipc, spool_batches
+from polars_backbone._io.workspace import Workspace
 from polars_backbone._options import OnProgress
 from polars_backbone._read.detect import is_columnar, open_reader
 from polars_backbone._read.form import Attributes, Block, Form, Roles
-from polars_backbone._read.lazy import lazy_frame
-from polars_backbone._read.listing import Listing
 from polars_backbone._read.matrix.cells import IS_EDGE, IS_IN_UPPER_HALF, is_symmetric
 from polars_backbone._read.matrix.reader import Matrix
 from polars_backbone._read.sources.columnar import constants
 from polars_backbone._read.sources.kinds import Source
-from polars_backbone._read.sources.spool import Staged, schema_as_ipc, spool_batches
 from polars_backbone._read.stream import InputFile
 from polars_backbone._read.text.table import TextTable
-from polars_backbone._read.workspace import Workspace
 
 
 class Text(Source):

@@ -9,11 +9,11 @@ from pathlib import Path
 import polars as pl
 import polars.selectors as cs
 
-from polars_backbone._cli.graph_files import GRAPH_SUFFIXES
 from polars_backbone._errors import need_extra
-from polars_backbone._job.destination import Destination
-from polars_backbone._paths import COLUMNAR_SUFFIXES, TEXT_SUFFIXES, is_url, shown
-from polars_backbone._read.lazy import lazy_frame
+from polars_backbone._io.lazy import lazy_frame
+from polars_backbone._io.paths import COLUMNAR_SUFFIXES, TEXT_SUFFIXES, is_url, shown
+from polars_backbone._write.destination import Destination
+from polars_backbone._write.graphs import GRAPH_SUFFIXES
 
 JSON_SUFFIXES = (".jsonl", ".ndjson")
 #: A spreadsheet runs a cell that starts so, unless it is just a number.

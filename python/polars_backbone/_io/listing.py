@@ -13,8 +13,8 @@ import polars as pl
 
 from polars_backbone import _native
 from polars_backbone._errors import BackboneError
-from polars_backbone._paths import is_url, shown
-from polars_backbone._read.stores import Stores
+from polars_backbone._io.paths import is_url, shown
+from polars_backbone._io.stores import Stores
 
 _DELTA_LOG = "_delta_log"
 

@@ -10,10 +10,10 @@ import polars as pl
 
 from polars_backbone._errors import BackboneError, need_extra
 from polars_backbone._job import Job
-from polars_backbone._job.destination import Destination
 from polars_backbone._read.form import Attributes
 from polars_backbone._read.graphs.parsed import of_one_type
 from polars_backbone._read.roles import unique_names
+from polars_backbone._write.destination import Destination
 
 GRAPH_SUFFIXES = (".graphml", ".gexf")
 #: NetworkX would take attributes of these names for parts of GEXF itself.

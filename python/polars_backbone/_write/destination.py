@@ -12,12 +12,12 @@ import polars as pl
 
 from polars_backbone import _native
 from polars_backbone._errors import BackboneError
+from polars_backbone._io.listing import Listing
+from polars_backbone._io.paths import is_url, shown
+from polars_backbone._io.spool import Staged
+from polars_backbone._io.stores import NotFoundError, Stores
+from polars_backbone._io.workspace import Workspace
 from polars_backbone._job.native import Job, Report
-from polars_backbone._paths import is_url, shown
-from polars_backbone._read.listing import Listing
-from polars_backbone._read.sources.spool import Staged
-from polars_backbone._read.stores import NotFoundError, Stores
-from polars_backbone._read.workspace import Workspace
 
 
 class Destination:

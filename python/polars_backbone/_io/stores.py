@@ -11,8 +11,8 @@ from typing import Any
 import polars as pl
 
 from polars_backbone._errors import BackboneError
+from polars_backbone._io.paths import is_url, shown
 from polars_backbone._options import wrong_type
-from polars_backbone._paths import is_url, shown
 
 _SECRET_NAME = re.compile(r"key|secret|token|password|sas|credential|service_account|signature", re.IGNORECASE)
 _CLOUD_VARIABLE = re.compile(r"AWS_|AZURE_|GOOGLE_|HF_")

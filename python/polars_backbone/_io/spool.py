@@ -13,8 +13,8 @@ import polars as pl
 from polars_backbone import _native
 from polars_backbone._columns import Columns
 from polars_backbone._errors import BackboneError
+from polars_backbone._io.workspace import Workspace
 from polars_backbone._plugin import column
-from polars_backbone._read.workspace import Workspace
 
 AnyFrame = TypeVar("AnyFrame", pl.DataFrame, pl.LazyFrame)
 

@@ -1,0 +1,1 @@
+"""What reading and writing share: paths, stores, listings and temporary copies."""
