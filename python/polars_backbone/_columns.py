@@ -33,7 +33,7 @@ class Columns:
                 raise ValueError(f"to merge edges, by must not include {name!r}, which is part of each edge")
 
 
-PLAIN_COLUMNS = Columns.of("source", "target", "weight")
+DEFAULT_COLUMNS = Columns.of("source", "target", "weight")
 
 
 def check_present(present: list[str], columns: Columns, *, weighted: bool = True, table: str = "the table") -> None:

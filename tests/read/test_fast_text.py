@@ -9,7 +9,7 @@ from samples import random_edges, with_ids
 
 import polars_backbone as pb
 from polars_backbone._read.detect import open_reader
-from polars_backbone._read.form import Form
+from polars_backbone._read.options import ReadOptions
 from polars_backbone._read.stream import InputFile
 from polars_backbone._read.text import table
 
@@ -79,9 +79,9 @@ def random_text(dice):
     return dice.choice(["\n", "\r\n"]).join(lines + [""] * dice.randrange(2))
 
 
-def outcome(path, form):
+def outcome(path, options):
     try:
-        read = table.TextTable([open_reader(InputFile(str(path)), form)], form)
+        read = table.TextTable([open_reader(InputFile(str(path)), options)], options)
         rows = pl.concat(read.batches(0))
         return rows.schema, repr(rows.rows()), read.rows
     except pb.BackboneError as error:
@@ -91,14 +91,14 @@ def outcome(path, form):
 @pytest.mark.parametrize("seed", range(4))
 def test_random_tables_sound_and_damaged(tmp_path, monkeypatch, seed):
     dice, verdicts, errors = random.Random(seed), [], 0
-    is_plain = table.is_plain
+    is_regular = table.is_regular
     for _ in range(30):
         (tmp_path / "in").write_bytes((text := random_text(dice)).encode())
-        form = Form(block_size=dice.randrange(100, 200))
-        monkeypatch.setattr(table, "is_plain", lambda *block: verdicts.append(is_plain(*block)) or verdicts[-1])
-        fast = outcome(tmp_path / "in", form)
-        monkeypatch.setattr(table, "is_plain", lambda *_: False)
-        assert fast == outcome(tmp_path / "in", form), text
+        options = ReadOptions(block_size=dice.randrange(100, 200))
+        monkeypatch.setattr(table, "is_regular", lambda *block: verdicts.append(is_regular(*block)) or verdicts[-1])
+        fast = outcome(tmp_path / "in", options)
+        monkeypatch.setattr(table, "is_regular", lambda *_: False)
+        assert fast == outcome(tmp_path / "in", options), text
         errors += isinstance(fast, str)
     assert 0.3 < sum(verdicts) / len(verdicts) < 0.9
     assert 0 < errors < 22
@@ -115,9 +115,9 @@ def test_ordinary_files_are_split_carefully_only_at_their_start(tmp_path, monkey
         pl.when(pl.int_range(pl.len()) % 50 != place).then(name) for place, name in enumerate(edges.columns, 9)
     )
     edges.write_csv(tmp_path / "in", **options)
-    parsed, read_plain = [], table.read_plain
+    parsed, read_regular = [], table.read_regular
     monkeypatch.setattr(
-        table, "read_plain", lambda block, dtypes: parsed.append(block.count) or read_plain(block, dtypes)
+        table, "read_regular", lambda block, dtypes: parsed.append(block.count) or read_regular(block, dtypes)
     )
     assert_frame_equal(pb.scan_edges(tmp_path / "in").collect(), edges, check_exact=True)
     assert sum(parsed) > 70_000

@@ -14,7 +14,7 @@ from polars.testing import assert_frame_equal
 
 import polars_backbone as pb
 from polars_backbone._read.detect import open_reader
-from polars_backbone._read.form import Form
+from polars_backbone._read.options import ReadOptions
 from polars_backbone._read.stream import InputFile, zstd
 from polars_backbone._read.text.table import TextTable
 
@@ -278,8 +278,8 @@ def test_random_tables_in_random_forms(tmp_path, seed):
         (tmp_path / "in").write_bytes(data)
         assert pb.scan_edges(tmp_path / "in").collect().rows() == rows, text
     # Blocks that end anywhere, even inside a line, give the same rows.
-    reader = open_reader(InputFile(str(tmp_path / "in")), Form(block_size=17))
-    assert pl.concat(TextTable([reader], Form()).batches(0)).rows() == rows, text
+    reader = open_reader(InputFile(str(tmp_path / "in")), ReadOptions(block_size=17))
+    assert pl.concat(TextTable([reader], ReadOptions()).batches(0)).rows() == rows, text
 
 
 @pytest.mark.parametrize("seed", range(4))

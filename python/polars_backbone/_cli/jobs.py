@@ -16,7 +16,7 @@ from polars_backbone._io.stores import Stores
 from polars_backbone._io.workspace import Workspace
 from polars_backbone._job import Job
 from polars_backbone._options import mdl_options, parse_size
-from polars_backbone._read.form import WARNING, Form
+from polars_backbone._read.options import WARNING, ReadOptions
 from polars_backbone._read.resolve import resolve
 from polars_backbone._read.roles import columns_of, find_roles
 from polars_backbone._read.sources.kinds import Query, Source
@@ -45,8 +45,9 @@ def open_job(
     """The job, its files, a folder that lasts as long as it does, and its input. Bad usage fails first."""
     if directed and undirected:
         raise ValueError("give --directed or --undirected, not both")
-    form = Form(
-        is_undirected=undirected, **{field.name: flags.pop(field.name) for field in fields(Form) if field.name in flags}
+    form = ReadOptions(
+        is_undirected=undirected,
+        **{field.name: flags.pop(field.name) for field in fields(ReadOptions) if field.name in flags},
     )
     options = mdl_options(directed=not undirected, **flags)
     limit = None if memory_limit is None else parse_size(memory_limit)

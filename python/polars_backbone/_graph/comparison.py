@@ -9,7 +9,7 @@ import polars as pl
 from polars_backbone._columns import Columns
 from polars_backbone._errors import BackboneError, warn
 from polars_backbone._frames import Table
-from polars_backbone._graph.matching import plain_edges
+from polars_backbone._graph.matching import standard_edges
 from polars_backbone._graph.measures import fitting_model, measure
 from polars_backbone._graph.methods import PAPER, chosen_methods, masks_by_name
 from polars_backbone._options import Direction, Model, Names, mdl_options, names, whole
@@ -46,7 +46,7 @@ def compare(
         The other parameters and the result are those of `evaluate`.
     """
     asked = PAPER if methods is None else names("methods", methods)
-    chosen, network = chosen_methods(asked), plain_edges(edges, Columns.of(source, target, weight), model=model)
+    chosen, network = chosen_methods(asked), standard_edges(edges, Columns.of(source, target, weight), model=model)
     options: dict[str, Any] = {"directed": directed, "direction": direction, "model": fitting_model(network, model)}
     mdl_options(use="summary", **options)
     # Refuses bad options before the long work.

@@ -6,7 +6,7 @@ import polars as pl
 import polars.selectors as cs
 
 from polars_backbone import _native
-from polars_backbone._columns import PLAIN_COLUMNS, Columns
+from polars_backbone._columns import DEFAULT_COLUMNS, Columns
 from polars_backbone._errors import BackboneError
 from polars_backbone._frames import EdgeTable, Table, as_frame
 from polars_backbone._options import Model
@@ -21,7 +21,7 @@ def positive_scores(schema: pl.Schema, weight: str) -> pl.Expr:
     return ~column(weight).is_between(-1 - _native.NEARLY, 0) if is_numeric else pl.lit(True)
 
 
-def plain_edges(
+def standard_edges(
     edges: Table, columns: Columns, *, needs_weight: bool = True, model: Model | None = None
 ) -> pl.DataFrame:
     """The rows that are edges, as `source`, `target` and `weight`, which only `needs_weight` requires."""
@@ -31,8 +31,8 @@ def plain_edges(
     if model == "similarity":
         frame = frame.filter(positive_scores(frame.collect_schema(), columns.weight))
     rows = EdgeTable.of(frame, columns, weighted=weighted).only_edges(list(names.values()))
-    plain = pl.DataFrame({role: rows[name] for role, name in names.items()})
-    return plain.with_columns((cs.categorical() | cs.enum()).cast(pl.String))
+    standard = pl.DataFrame({role: rows[name] for role, name in names.items()})
+    return standard.with_columns((cs.categorical() | cs.enum()).cast(pl.String))
 
 
 def pairs(edges: pl.DataFrame, *, directed: bool) -> pl.DataFrame:
@@ -40,7 +40,7 @@ def pairs(edges: pl.DataFrame, *, directed: bool) -> pl.DataFrame:
     widened = edges.with_columns(cs.integer().cast(pl.Int128), cs.float().cast(pl.Float64))
     if directed or edges.is_empty():
         return widened
-    swap = pl.when(EdgeTable.of(edges, PLAIN_COLUMNS, weighted=False).compute("out_of_order", {}))
+    swap = pl.when(EdgeTable.of(edges, DEFAULT_COLUMNS, weighted=False).compute("out_of_order", {}))
     return widened.with_columns(
         source=swap.then("target").otherwise("source"), target=swap.then("source").otherwise("target")
     )

@@ -7,10 +7,10 @@ from typing import Any
 
 import polars as pl
 
-from polars_backbone._columns import PLAIN_COLUMNS, Columns
+from polars_backbone._columns import DEFAULT_COLUMNS, Columns
 from polars_backbone._frames import EdgeTable, Table
 from polars_backbone._graph.arguments import graph_arguments
-from polars_backbone._graph.matching import ENDS, check_same_kind, mask_of, pairs, plain_edges
+from polars_backbone._graph.matching import ENDS, check_same_kind, mask_of, pairs, standard_edges
 from polars_backbone._options import Direction, Model, boolean, mdl_options, text, whole, wrong_type
 
 
@@ -18,7 +18,7 @@ def fitting_model(network: pl.DataFrame, model: Model | None) -> Model:
     """`model`, or else the paper's, unless the weights need the real one."""
     if model is not None:
         return model
-    return "exponential" if any(EdgeTable.of(network, PLAIN_COLUMNS).needs_real_model()) else "microcanonical"
+    return "exponential" if any(EdgeTable.of(network, DEFAULT_COLUMNS).needs_real_model()) else "microcanonical"
 
 
 def measure(
@@ -29,7 +29,7 @@ def measure(
     if options["direction"] == "both":
         raise ValueError('direction "both" has no single strength or description length; use "out" or "in"')
     flags = [mask.alias(str(place)) for place, mask in enumerate(masks.values())]
-    table = EdgeTable.of(network.with_columns(flags), PLAIN_COLUMNS)
+    table = EdgeTable.of(network.with_columns(flags), DEFAULT_COLUMNS)
     measures = table.compute("evaluate", arguments, *(pl.col(flag.name) for flag in flags))
     return pl.DataFrame([pl.Series("name", list(masks), pl.String), *measures.struct.unnest()])
 
@@ -73,10 +73,10 @@ def evaluate(
     if not isinstance(backbones, Mapping):
         raise wrong_type("backbones", type(backbones), "a mapping from names to tables")
     columns, directed = Columns.of(source, target, weight), boolean("directed", directed)
-    network = plain_edges(edges, columns, model=model)
+    network = standard_edges(edges, columns, model=model)
     masks = {
         text("a backbone's name", name): mask_of(
-            name, plain_edges(kept, columns, needs_weight=False, model=model), network, directed=directed
+            name, standard_edges(kept, columns, needs_weight=False, model=model), network, directed=directed
         )
         for name, kept in backbones.items()
     }
@@ -106,7 +106,7 @@ def jaccard(
     """
     columns, directed = Columns.of(source, target, weight), boolean("directed", directed)
     ours, theirs = (
-        pairs(plain_edges(table, columns, needs_weight=False).select(ENDS), directed=directed).unique()
+        pairs(standard_edges(table, columns, needs_weight=False).select(ENDS), directed=directed).unique()
         for table in (first, second)
     )
     if ours.is_empty() or theirs.is_empty():

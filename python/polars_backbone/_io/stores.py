@@ -40,14 +40,14 @@ class Stores:
 
     def keys(self, pattern: str) -> list[str]:
         """The URLs that match, in order of name. Empty objects are left out."""
-        with self.blamed(pattern, "listed"):
+        with self.naming_errors(pattern, "listed"):
             scan = pl.scan_lines(pattern, **self.options_for(pattern))
             # This lists them while other threads run. Polars has no public way to the list itself.
             scan.collect_schema()
             return sorted(getattr(scan._ldf.visit().view_current_node(), "paths", []), key=lambda url: url.split("/"))
 
     @contextmanager
-    def blamed(self, path: str, done: str = "read") -> Iterator[None]:
+    def naming_errors(self, path: str, done: str = "read") -> Iterator[None]:
         """Turns whatever a client raises into an error that names `path`."""
         try:
             yield

@@ -26,7 +26,7 @@ from polars_backbone._options import (
     parse_size,
     text,
 )
-from polars_backbone._read.form import Form
+from polars_backbone._read.options import ReadOptions
 from polars_backbone._read.resolve import resolve
 from polars_backbone._read.roles import columns_of
 from polars_backbone._read.sources.kinds import Query, Source, notices_in_python
@@ -117,7 +117,7 @@ def backbone_parquet(
                 role: name for role, name in vars(columns).items() if role != "by" and name != role
             }
             named |= {"weight": False} if merge == "count" else {}
-            form = Form(**named).within(limit)
+            form = ReadOptions(**named).within(limit)
             found = resolve(listing, form, stores, workspace)
         else:
             destination.check(None)

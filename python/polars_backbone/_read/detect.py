@@ -5,11 +5,10 @@ from __future__ import annotations
 import re
 
 from polars_backbone._io.paths import COLUMNAR_SUFFIXES
-from polars_backbone._read.foreign import refuse_binary, refuse_text
-from polars_backbone._read.form import WARNING, Form, Reader
 from polars_backbone._read.graphs.reader import GraphFile
 from polars_backbone._read.matrix.reader import Matrix
 from polars_backbone._read.matrix.shape import looks_like_matrix
+from polars_backbone._read.options import WARNING, Reader, ReadOptions
 from polars_backbone._read.packed.archives import ZIP
 from polars_backbone._read.packed.xml import root_of
 from polars_backbone._read.stream import InputFile, detect_encoding
@@ -18,6 +17,7 @@ from polars_backbone._read.text.excel import Sheet, Workbook
 from polars_backbone._read.text.jsonl import JsonLines
 from polars_backbone._read.text.layout import Grid
 from polars_backbone._read.text.lines import TextGrid
+from polars_backbone._read.unsupported import refuse_binary, refuse_text
 
 _GRAPH_OPENINGS = {
     "Pajek": r"\*(vertices|network|arcs|edges)\b",
@@ -33,33 +33,33 @@ def is_columnar(file: InputFile) -> bool:
     return file.has_columnar_start or file.name.lower().endswith(COLUMNAR_SUFFIXES)
 
 
-def open_reader(file: InputFile, form: Form) -> Reader:
+def open_reader(file: InputFile, options: ReadOptions) -> Reader:
     if file.start.startswith(ZIP):
-        sheet = Sheet(file, form)
-        return _as_matrix(sheet, form) or Workbook(sheet, form)
+        sheet = Sheet(file, options)
+        return _as_matrix(sheet, options) or Workbook(sheet, options)
     refuse_binary(file)
-    encoding = form.encoding or detect_encoding(file)
+    encoding = options.encoding or detect_encoding(file)
     start = re.sub(r"\r\n?", "\n", file.start.decode(encoding, "ignore")).lstrip("\ufeff")
     uncommented = re.sub(r"(?m)^[ \t]*([#%]|// ).*", "", start).lstrip()
     if kind := _xml_kind(file, start):
-        return GraphFile(file, encoding, form, kind)
+        return GraphFile(file, encoding, options, kind)
     refuse_text(file, uncommented)
     reader: Reader
     if kind := _graph_kind(file, uncommented):
-        reader = GraphFile(file, encoding, form, kind)
+        reader = GraphFile(file, encoding, options, kind)
     # Without its banner, a matrix's size would pass for an edge. Some collections write it with one %.
     elif banner := re.search(r"(?im)^[ \t]*%+matrixmarket.*", start):
-        reader = MatrixMarket(file, encoding, form, banner[0])
+        reader = MatrixMarket(file, encoding, options, banner[0])
     elif re.match(r'\{\s*"', uncommented):
-        reader = JsonLines(file, encoding, form)
+        reader = JsonLines(file, encoding, options)
     else:
-        grid = TextGrid(file, encoding, form)
-        reader = _as_matrix(grid, form) or Delimited(grid)
+        grid = TextGrid(file, encoding, options)
+        reader = _as_matrix(grid, options) or Delimited(grid)
     # KONECT's first line, and SNAP's.
     reader.is_undirected |= re.match(r"(?i)% *sym\b|# *undirected graph", start) is not None
     if re.match(r"% *bip\b", start):
         reader.notices.append(f"{file.name} has two kinds of node, but a source and a target of one id are one here.")
-    if encoding == "cp1252" and form.encoding is None:
+    if encoding == "cp1252" and options.encoding is None:
         guess = f"{file.name} is not UTF-8, and was read as Windows-1252; --encoding changes that."
         reader.notices.append(WARNING + guess)
     return reader
@@ -86,8 +86,8 @@ def _graph_kind(file: InputFile, start: str) -> str | None:
     return next((kind for kind, opening in _GRAPH_OPENINGS.items() if re.match(opening, start, re.IGNORECASE)), None)
 
 
-def _as_matrix(grid: Grid, form: Form) -> Matrix | None:
-    names_ends = form.source is not None or form.target is not None
-    if form.matrix is None and not names_ends and looks_like_matrix(grid.rows, form):
+def _as_matrix(grid: Grid, options: ReadOptions) -> Matrix | None:
+    names_ends = options.source is not None or options.target is not None
+    if options.matrix is None and not names_ends and looks_like_matrix(grid.rows, options):
         raise grid.file.error("looks like a matrix; add --matrix, or --no-matrix if each row is an edge")
-    return Matrix(grid, form) if form.matrix else None
+    return Matrix(grid, options) if options.matrix else None

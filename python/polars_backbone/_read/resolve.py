@@ -18,7 +18,7 @@ from polars_backbone._io.stores import Stores, download
 from polars_backbone._io.workspace import Workspace
 from polars_backbone._options import OnProgress
 from polars_backbone._read.detect import is_columnar
-from polars_backbone._read.form import Form
+from polars_backbone._read.options import ReadOptions
 from polars_backbone._read.packed.archives import unpacked
 from polars_backbone._read.sources.columnar import ColumnarFiles, look_at
 from polars_backbone._read.sources.kinds import LocalFiles, Query, Source
@@ -27,16 +27,20 @@ from polars_backbone._read.stream import InputFile
 
 
 def resolve(
-    listing: Listing, form: Form, stores: Stores, workspace: Workspace, on_progress: OnProgress = lambda *_: None
+    listing: Listing,
+    options: ReadOptions,
+    stores: Stores,
+    workspace: Workspace,
+    on_progress: OnProgress = lambda *_: None,
 ) -> Source:
-    def blamed() -> AbstractContextManager[None]:
-        return stores.blamed(listing.inputs[0])
+    def naming_errors() -> AbstractContextManager[None]:
+        return stores.naming_errors(listing.inputs[0])
 
     if listing.is_delta:
         need_extra("deltalake", "deltalake", f"{listing.name}: is a Delta table, so this")
-        with blamed():
+        with naming_errors():
             return Query.of(
-                listing.name, pl.scan_delta(listing.inputs[0], **stores.options_for(listing.inputs[0])), blamed
+                listing.name, pl.scan_delta(listing.inputs[0], **stores.options_for(listing.inputs[0])), naming_errors
             )
 
     names = ["standard input" if file == "-" else shown(file) for file in listing.files]
@@ -50,13 +54,13 @@ def resolve(
 
     def through_polars() -> Query:
         files = ColumnarFiles(listing, paths, stores)
-        return Query(names[0], files.column_names, files.scan, blamed)
+        return Query(names[0], files.column_names, files.scan, naming_errors)
 
     if is_url(paths[0]):
         if paths[0].lower().endswith(COLUMNAR_SUFFIXES) or look_at(paths[0], stores):
             return through_polars()
     elif is_columnar(InputFile(paths[0], names[0], workspace)):
-        if form.matrix:
+        if options.matrix:
             raise ValueError(f"--matrix is for text and xlsx, and {names[0]} is neither; in Python, use from_matrix")
         if any(map(is_url, paths)):
             return through_polars()
@@ -73,13 +77,13 @@ def resolve(
         InputFile(_as_local_text(path, stores, workspace), name, workspace)
         for path, name in zip(paths, names, strict=True)
     ]
-    return Text(listing, files, form, on_progress)
+    return Text(listing, files, options, on_progress)
 
 
 def _readable_twice(file: str, name: str, stores: Stores, workspace: Workspace) -> str:
     """The file itself, or a copy of standard input, a pipe or a web page."""
     if stores.is_plain_web(file):
-        with stores.blamed(file), workspace.writing():
+        with stores.naming_errors(file), workspace.writing():
             download(file, copy := workspace.path(name))
         return copy
     if file != "-" and not (os.path.exists(file) and stat.S_ISFIFO(os.stat(file).st_mode)):
@@ -96,7 +100,7 @@ def _readable_twice(file: str, name: str, stores: Stores, workspace: Workspace) 
 def _as_local_text(path: str, stores: Stores, workspace: Workspace) -> str:
     if not is_url(path):
         return path
-    with stores.blamed(path), workspace.writing():
+    with stores.naming_errors(path), workspace.writing():
         lines = pl.scan_lines(path, glob=False, **stores.options_for(path))
         lines.sink_csv(copy := workspace.path(shown(path)), include_header=False, quote_style="never")
     return copy

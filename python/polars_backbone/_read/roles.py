@@ -8,7 +8,7 @@ from collections.abc import Callable, Sequence
 from polars_backbone._columns import Columns
 from polars_backbone._errors import MissingColumnError
 from polars_backbone._options import wrong_type
-from polars_backbone._read.form import Choice, Form, Roles
+from polars_backbone._read.options import Choice, ReadOptions, Roles
 
 _USUAL = {
     "source": ["from", "src", "origin", "fromnodeid", "fromnode", "fromid", "sourceid", "node1", "nodea"],
@@ -17,7 +17,7 @@ _USUAL = {
 }
 
 
-def _plain(name: str) -> str:
+def _folded(name: str) -> str:
     return re.sub(r"[\W_]", "", name.casefold())
 
 
@@ -29,13 +29,13 @@ def _matching(names: Sequence[str], wanted: str) -> list[str]:
 
 
 def _usual(names: Sequence[str], role: str) -> list[str]:
-    return _matching(names, role) or [name for name in names if _plain(name) in [role, *_USUAL[role]]]
+    return _matching(names, role) or [name for name in names if _folded(name) in [role, *_USUAL[role]]]
 
 
-def is_header(fields: Sequence[str | None], form: Form) -> bool:
+def is_header(fields: Sequence[str | None], options: ReadOptions) -> bool:
     """Whether these are the names that the user gave, or else usual names for two of the roles."""
     names = [field for field in fields if field is not None]
-    if form.names() and all(_matching(names, name) for name in form.names()):
+    if options.names() and all(_matching(names, name) for name in options.names()):
         return True
     return sum(bool(_usual(names, role)) for role in _USUAL) >= 2
 
@@ -69,10 +69,10 @@ def _chosen(file: str, names: Sequence[str], role: str, choice: Choice) -> str:
     )
 
 
-def find_roles(file: str, names: Sequence[str], form: Form, in_order: Sequence[str] | None = None) -> Roles:
+def find_roles(file: str, names: Sequence[str], options: ReadOptions, in_order: Sequence[str] | None = None) -> Roles:
     """Where the columns have no names of their own, the roles default to those `in_order`."""
-    choices = {"source": form.source, "target": form.target, "weight": form.weight}
-    if form.weight is False:
+    choices = {"source": options.source, "target": options.target, "weight": options.weight}
+    if options.weight is False:
         del choices["weight"]
     found = {role: _chosen(file, names, role, choice) for role, choice in choices.items() if choice is not None}
     if len(set(found.values())) < len(found):

@@ -12,7 +12,7 @@ from polars_backbone._io.listing import list_inputs
 from polars_backbone._io.paths import FilePath, as_paths
 from polars_backbone._io.stores import Stores
 from polars_backbone._io.workspace import Workspace
-from polars_backbone._read.form import Choice, Form
+from polars_backbone._read.options import Choice, ReadOptions
 from polars_backbone._read.resolve import resolve
 from polars_backbone._read.roles import find_roles, unique_names
 from polars_backbone._read.sources.kinds import notices_in_python
@@ -34,7 +34,7 @@ def scan_edges(
     null_values: str | Sequence[str] | None = None,
     storage_options: Mapping[str, Any] | None = None,
 ) -> pl.LazyFrame:
-    """Scan an edge list in almost any text form, a graph file, xlsx, Parquet, Arrow IPC or Delta.
+    """Scan edge lists in text, graph files, xlsx, Parquet, Arrow IPC or Delta.
 
     Whatever is left as None is detected. A text file is read through once at the call, in
     bounded memory, to check each line and to settle the types.
@@ -83,7 +83,7 @@ def scan_edges(
     BackboneWarning
         With each notice that the command would print about the file.
     """
-    form = Form(
+    options = ReadOptions(
         source,
         target,
         weight,
@@ -98,8 +98,8 @@ def scan_edges(
     )
     stores = Stores(storage_options)
     with Workspace(lasts=True) as workspace:
-        found = resolve(list_inputs(as_paths("path", path), stores), form, stores, workspace)
-        roles = found.roles or find_roles(found.name, found.column_names(), form)
+        found = resolve(list_inputs(as_paths("path", path), stores), options, stores, workspace)
+        roles = found.roles or find_roles(found.name, found.column_names(), options)
         edges = found.scan([roles.source, roles.target])
         # Polars' scan would not keep a copy from being removed.
         edges = edges.collect().lazy() if found.roles is None and workspace.has_files else edges

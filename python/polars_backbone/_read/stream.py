@@ -46,7 +46,7 @@ class InputFile:
 
     def __init__(self, path: str, name: str | None = None, home: object = None) -> None:
         self.name, self.path, self._home = name or path, os.path.abspath(path), home
-        with self._blamed():
+        with self._naming_errors():
             self._stamp = self._current_stamp()
         with self.open() as data:
             self.start = data.read(4096)
@@ -68,7 +68,7 @@ class InputFile:
         return found.st_ino, found.st_size, found.st_mtime_ns
 
     @contextmanager
-    def _blamed(self) -> Iterator[None]:
+    def _naming_errors(self) -> Iterator[None]:
         try:
             yield
         except (OSError, EOFError, zlib.error, lzma.LZMAError, zstd.ZstdError) as error:
@@ -79,7 +79,7 @@ class InputFile:
     @contextmanager
     def open(self) -> Iterator[IO[bytes]]:
         """The bytes, decompressed."""
-        with self._blamed(), open(self.path, "rb") as file:
+        with self._naming_errors(), open(self.path, "rb") as file:
             start = file.peek(8)
             unpack = next((unpack for magic, unpack in _COMPRESSIONS.items() if re.match(magic, start)), nullcontext)
             with unpack(file) as data:  # type: ignore[operator]

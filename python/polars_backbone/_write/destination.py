@@ -76,7 +76,7 @@ class Destination:
     def sink(self) -> Iterator[dict[str, Any]]:
         """The arguments that send one of Polars' sinks here."""
         if self.is_remote:
-            with self._stores.blamed(self.path, "written"):
+            with self._stores.naming_errors(self.path, "written"):
                 yield {"path": self.path, **self._stores.options_for(self.path)}
         else:
             with self.open() as file:

@@ -10,8 +10,8 @@ import polars as pl
 
 from polars_backbone._errors import BackboneError, need_extra
 from polars_backbone._job import Job
-from polars_backbone._read.form import Attributes
 from polars_backbone._read.graphs.parsed import of_one_type
+from polars_backbone._read.options import Attributes
 from polars_backbone._read.roles import unique_names
 from polars_backbone._write.destination import Destination
 
@@ -62,11 +62,11 @@ def write_graph(rows: pl.DataFrame, job: Job, nodes: dict[str, Attributes], outp
     looks = {
         node: {"viz": found["viz"]} for node, found in nodes.items() if is_gexf and _is_gexf_look(found.get("viz"))
     }
-    plain = [
+    others_of_nodes = [
         {name: value for name, value in found.items() if name not in looks.get(node, ())}
         for node, found in nodes.items()
     ]
-    graph.add_nodes_from(zip(nodes, _writable(plain, reserved), strict=True))
+    graph.add_nodes_from(zip(nodes, _writable(others_of_nodes, reserved), strict=True))
     graph.add_nodes_from(looks.items())
 
     # Both programs look for the weight under that name.

@@ -10,10 +10,10 @@ from polars_backbone._columns import Columns
 from polars_backbone._errors import BackboneError, MissingColumnError
 from polars_backbone._expressions import mdl_fit
 from polars_backbone._frames import Table, as_frame
-from polars_backbone._graph.matching import plain_edges
+from polars_backbone._graph.matching import standard_edges
 from polars_backbone._options import Direction, Model, mdl_options
 from polars_backbone._plugin import call
-from polars_backbone.plot._style import ACCENT, INK, MUTED, PLAIN, new_figure
+from polars_backbone.plot._style import ACCENT, INK, LITERAL_TEXT, MUTED, new_figure
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -53,7 +53,7 @@ def description_length(
     fitting: dict[str, Any] = {"model": model, "max_fraction": max_fraction, "prior_rate": prior_rate}
     options = mdl_options(use="summary", directed=directed, direction=direction, **fitting)
     columns = Columns.of(source, target, weight)
-    figure, arcs = new_figure(7, 4.2), plain_edges(edges, columns, model=model)
+    figure, arcs = new_figure(7, 4.2), standard_edges(edges, columns, model=model)
     if not directed:
         back = arcs.filter(pl.col("source") != pl.col("target")).with_columns(source="target", target="source")
         arcs = pl.concat([arcs, back], how="vertical_relaxed")
@@ -74,7 +74,7 @@ def description_length(
     axes.plot([best], [fit["description_length"]], "o", color=ACCENT, label=f"shortest: {best:,} of {count:,}")
     if max_fraction < 1:
         axes.axvspan(count * max_fraction, count, color=MUTED, alpha=0.2, linewidth=0, label="past max_fraction")
-    axes.set_title(f"The {model} model, " + ("whole network" if node is None else f"node {node}"), **PLAIN)
+    axes.set_title(f"The {model} model, " + ("whole network" if node is None else f"node {node}"), **LITERAL_TEXT)
     axes.set(xlabel=f"Heaviest {'edges' if directed else 'arcs'} kept, k", ylabel="Description length (bits)")
     axes.spines[["top", "right"]].set_visible(False)
     figure.legend(loc="outside lower center", ncols=2, frameon=False)
@@ -97,7 +97,7 @@ def comparison(results: Table) -> Figure:
         axes.bar_label(
             bars, ["n/a" if value is None else f"{value:.2f}" for value in table[name]], padding=2, fontsize=8
         )
-        axes.set_yticks(places, names if index % 4 == 0 else [""] * len(names), **PLAIN)
+        axes.set_yticks(places, names if index % 4 == 0 else [""] * len(names), **LITERAL_TEXT)
         axes.set(xlim=(0, 1.15 * max(1, *table[name].drop_nulls())), ylim=(len(table) - 0.4, -0.6))
         axes.set_title(title, fontsize=10)
         axes.tick_params(axis="y", length=0)

@@ -11,10 +11,10 @@ from polars_backbone import _tables
 from polars_backbone._columns import Columns
 from polars_backbone._errors import BackboneError, need_extra
 from polars_backbone._frames import Table
-from polars_backbone._graph.matching import ENDS, mask_of, plain_edges
+from polars_backbone._graph.matching import ENDS, mask_of, standard_edges
 from polars_backbone._graph.measures import fitting_model
 from polars_backbone._options import whole
-from polars_backbone.plot._style import ACCENT, INK, MUTED, PLAIN, new_figure
+from polars_backbone.plot._style import ACCENT, INK, LITERAL_TEXT, MUTED, new_figure
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -71,11 +71,11 @@ def network(
         when some were left out.
     """
     figure, columns = new_figure(9, 6), Columns.of(source, target, weight)
-    rows = plain_edges(edges, columns)
+    rows = standard_edges(edges, columns)
     if backbone is None:
         kept = _tables.backbone(rows, directed=directed, model=fitting_model(rows, None), flag="kept")["kept"]
     else:
-        kept = mask_of("backbone", plain_edges(backbone, columns, needs_weight=False), rows, directed=directed)
+        kept = mask_of("backbone", standard_edges(backbone, columns, needs_weight=False), rows, directed=directed)
     rows = rows.with_columns(pl.col("weight").cast(pl.Float64), kept=kept)
     if rows["source"].dtype.is_numeric() != rows["target"].dtype.is_numeric():
         rows = rows.cast(dict.fromkeys(ENDS, pl.String))
@@ -91,7 +91,7 @@ def network(
     caption = f"Backbone: {kept.sum():,} of {len(rows):,} edges" + (
         f" ({len(drawn):,} drawn)" if len(drawn) < len(rows) else ""
     )
-    axes.set_title(caption if title is None else f"{title}\n{caption}", color=INK, **PLAIN)
+    axes.set_title(caption if title is None else f"{title}\n{caption}", color=INK, **LITERAL_TEXT)
     return figure
 
 
@@ -110,7 +110,7 @@ def _draw(axes: Any, edges: pl.DataFrame, positions: Positions, labels: int) -> 
     box = {"facecolor": "white", "alpha": 0.75, "linewidth": 0, "pad": 1}
     for node in nodes["node"].head(labels):
         axes.annotate(
-            str(node)[:30], positions[node], (4, 4), textcoords="offset points", fontsize=8, bbox=box, **PLAIN
+            str(node)[:30], positions[node], (4, 4), textcoords="offset points", fontsize=8, bbox=box, **LITERAL_TEXT
         )
     axes.margins(0.03)
     axes.set_aspect("equal")

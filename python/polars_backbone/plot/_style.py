@@ -11,7 +11,7 @@ if TYPE_CHECKING:
 
 ACCENT, MUTED, INK = "#c8402f", "#9aa5b1", "#1f2933"
 #: Keeps matplotlib from reading `$x$` as mathematics, or handing text to TeX.
-PLAIN: dict[str, Any] = {"parse_math": False, "usetex": False}
+LITERAL_TEXT: dict[str, Any] = {"parse_math": False, "usetex": False}
 
 
 def new_figure(width: float, height: float) -> Figure:

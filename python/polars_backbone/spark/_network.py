@@ -12,7 +12,7 @@ from pyspark.sql import functions as F
 from pyspark.sql import types as T
 
 from polars_backbone import _native, _tables
-from polars_backbone._columns import PLAIN_COLUMNS
+from polars_backbone._columns import DEFAULT_COLUMNS
 from polars_backbone._frames import EdgeTable
 from polars_backbone.spark._arrow import from_driver, to_driver, to_polars
 from polars_backbone.spark._columns import ROLES, Renamed
@@ -34,7 +34,7 @@ def _need_real_model(telling: pa.Table) -> list[bool]:
     """For each row of `_telling_weights`, the core's verdict."""
     weights = to_polars(telling.rename_columns(["least", "greatest", "fraction"])).with_row_index("network")
     edges = weights.unpivot(index="network", value_name="weight").with_columns(source="network", target="network")
-    return EdgeTable.of(edges, replace(PLAIN_COLUMNS, by=["network"])).needs_real_model()
+    return EdgeTable.of(edges, replace(DEFAULT_COLUMNS, by=["network"])).needs_real_model()
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from polars_backbone._read.form import Attributes
+from polars_backbone._read.options import Attributes
 
 
 @dataclass

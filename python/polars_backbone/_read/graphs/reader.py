@@ -9,9 +9,9 @@ from typing import Any
 import polars as pl
 
 from polars_backbone._errors import BackboneError
-from polars_backbone._read.form import Block, Form, IsPlain, Reader, never_plain
 from polars_backbone._read.graphs import networkx, pajek, simple
 from polars_backbone._read.graphs.parsed import Parsed, as_text, of_one_type
+from polars_backbone._read.options import Block, IsRegular, Reader, ReadOptions, never_regular
 from polars_backbone._read.roles import find_roles, unique_names
 from polars_backbone._read.stream import InputFile
 from polars_backbone._read.text.numbers import is_missing, is_number
@@ -52,7 +52,7 @@ class GraphFile(Reader):
     separator = ","
     is_untyped = False
 
-    def __init__(self, file: InputFile, encoding: str, form: Form, kind: str) -> None:
+    def __init__(self, file: InputFile, encoding: str, options: ReadOptions, kind: str) -> None:
         graph = _parse(file, encoding, kind)
         self.name, self.nameless, self.nodes, self.is_undirected = file.name, set(), graph.nodes, graph.is_undirected
         self.notices = [f"{file.name} {notice}." for notice in graph.notices]
@@ -60,7 +60,7 @@ class GraphFile(Reader):
         values: list[list[Any]] = [[edge[end] for edge in graph.edges] for end in (0, 1)]
         values += [[found.get(name) for *_, found in graph.edges] for name in attributes]
         columns = dict(zip(unique_names(["source", "target", *attributes]), values, strict=True))
-        ends = Form(form.source or "source", form.target or "target", form.weight)
+        ends = ReadOptions(options.source or "source", options.target or "target", options.weight)
         self.roles = find_roles(file.name, list(columns), ends)
         if (weight := self.roles.weight) is not None:
             attribute = dict(zip(list(columns)[2:], attributes, strict=True)).get(weight)
@@ -73,12 +73,12 @@ class GraphFile(Reader):
                 for lacks, value in zip(is_absent, columns[weight], strict=True)
             ]
             for (source, target, _), value in zip(graph.edges, columns[weight], strict=True):
-                if not (is_number(value) or is_missing(value) or value in form.null_values):
+                if not (is_number(value) or is_missing(value) or value in options.null_values):
                     problem = f"the edge from {source!r} to {target!r} has the weight {value[:60]!r}"
                     raise file.error(f"{problem}, which is not a number; correct it, or choose another --weight")
         self._rows = pl.DataFrame({name: of_one_type(found) for name, found in columns.items()}).with_columns(
             pl.selectors.by_name(*self.roles.names()).cast(pl.String)
         )
 
-    def blocks(self, is_plain: IsPlain = never_plain) -> Iterator[Block]:
+    def blocks(self, is_regular: IsRegular = never_regular) -> Iterator[Block]:
         yield Block(self._rows, pl.int_range(1, len(self._rows) + 1, eager=True))

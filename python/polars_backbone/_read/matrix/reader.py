@@ -6,8 +6,8 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from polars_backbone._read.form import WARNING, Block, Form, IsPlain, Reader, Roles, never_plain
-from polars_backbone._read.matrix.shape import SIGNS, find_shape, plain_label
+from polars_backbone._read.matrix.shape import SIGNS, bare_label, find_shape
+from polars_backbone._read.options import WARNING, Block, IsRegular, Reader, ReadOptions, Roles, never_regular
 from polars_backbone._read.text.layout import Grid
 
 _FIELDS = pl.col("fields")
@@ -16,21 +16,21 @@ _TOTALS = ("all", "total", "totals", "grand total", "sum")
 
 def _spelled_as(rows: pl.Series, columns: pl.Series) -> pl.Series:
     """The column labels, in the rows' spelling if they name the same nodes in another."""
-    spellings = {plain_label(label): label for label in rows}
-    are_alike = len(spellings) == len(rows) and sorted(spellings) == sorted(map(plain_label, columns))
-    return pl.Series([spellings[plain_label(label)] for label in columns], dtype=pl.String) if are_alike else columns
+    spellings = {bare_label(label): label for label in rows}
+    are_alike = len(spellings) == len(rows) and sorted(spellings) == sorted(map(bare_label, columns))
+    return pl.Series([spellings[bare_label(label)] for label in columns], dtype=pl.String) if are_alike else columns
 
 
 class Matrix(Reader):
     is_untyped = True
     roles = Roles("source", "target", "weight")
 
-    def __init__(self, grid: Grid, form: Form) -> None:
+    def __init__(self, grid: Grid, options: ReadOptions) -> None:
         self.grid, self.file, self.name, self.separator = grid, grid.file, grid.file.name, grid.separator
         self.nameless = set()
         if not grid.rows:
             raise self.file.error("has no rows and no header; check that it is the right file")
-        self.shape = shape = find_shape(grid.rows, form)
+        self.shape = shape = find_shape(grid.rows, options)
         if shape.is_in_doubt:
             raise self.file.error("starts with numbers that could be labels or cells; add --header or --no-header")
         self.last_skipped = grid.lines[shape.first - 1] if shape.first else 0
@@ -57,7 +57,7 @@ class Matrix(Reader):
             rows = rows.filter(pl.col("line") > self.last_skipped).with_columns(_FIELDS.list.slice(self.shape.indent))
             yield rows.filter(_FIELDS.list.drop_nulls().list.len() > 0) if self.shape.has_row_labels else rows
 
-    def blocks(self, is_plain: IsPlain = never_plain) -> Iterator[Block]:
+    def blocks(self, is_regular: IsRegular = never_regular) -> Iterator[Block]:
         done, place = 0, pl.col("place")
         for rows in self._rows():
             cells = _FIELDS.list.slice(int(self.shape.has_row_labels))

@@ -6,7 +6,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from polars_backbone._read.form import Form
+from polars_backbone._read.options import ReadOptions
 from polars_backbone._read.roles import is_header
 from polars_backbone._read.text.header import Row
 from polars_backbone._read.text.numbers import is_missing, is_number
@@ -33,7 +33,7 @@ class Shape:
     is_in_doubt: bool
 
 
-def plain_label(label: str | None) -> str:
+def bare_label(label: str | None) -> str:
     """Less what R and pandas do to a number: V1, X10, 1.0."""
     return re.sub(r"^[VX](?=\d+$)|(?<=\d)\.0+$", "", label or "")
 
@@ -56,7 +56,7 @@ def _are_labels(fields: Row) -> bool:
 
 
 def _share_labels(top: Row, side: Row) -> bool:
-    shared = set(map(plain_label, top)) & set(map(plain_label, side))
+    shared = set(map(bare_label, top)) & set(map(bare_label, side))
     return _are_labels(top) and _are_labels(side) and 2 * len(shared) > len(side)
 
 
@@ -86,10 +86,10 @@ def _without_margins(rows: Sequence[Row]) -> tuple[int, int, list[Row]]:
     return first, indent, [row[indent:] for row in rows[first:]]
 
 
-def find_shape(rows: Sequence[Row], form: Form) -> Shape:
+def find_shape(rows: Sequence[Row], options: ReadOptions) -> Shape:
     """Of rows that are taken for a matrix."""
     start, indent, rows = _without_margins(
-        [["NA" if cell in form.null_values else cell for cell in row] for row in rows]
+        [["NA" if cell in options.null_values else cell for cell in row] for row in rows]
     )
     top, body, side = rows[0], rows[1:], [row[0] for row in rows[1:]]
     width = max(map(len, rows))
@@ -101,7 +101,7 @@ def find_shape(rows: Sequence[Row], form: Form) -> Shape:
     is_in_doubt = (
         is_numbered and not any(map(_is_word, side)) and all(map(is_missing, _diagonal(rows))) and _is_symmetric(rows)
     )
-    has_header = form.header
+    has_header = options.header
     if has_header is None:
         has_one_row_more = len(body) == width or (_counts_up(top) and len(top) >= len(body))
         has_header = lacks_corner or is_numbered or any(map(_is_word, labels)) or has_one_row_more
@@ -114,7 +114,7 @@ def find_shape(rows: Sequence[Row], form: Form) -> Shape:
         has_row_labels = is_beside_square and (_counts_up(column) or _has_empty_diagonal([row[1:] for row in rows]))
     has_row_labels |= any(map(_is_word, side))
     column_labels = (labels if has_row_labels else top[:used]) if has_header else None
-    is_in_doubt &= form.header is None and not _counts_up(labels)
+    is_in_doubt &= options.header is None and not _counts_up(labels)
     return Shape(
         start + has_header,
         indent,
@@ -126,13 +126,13 @@ def find_shape(rows: Sequence[Row], form: Form) -> Shape:
     )
 
 
-def looks_like_matrix(rows: Sequence[Row], form: Form) -> bool:
-    if len(rows) < 3 or any(is_header(row, form) for row in rows[:20]):
+def looks_like_matrix(rows: Sequence[Row], options: ReadOptions) -> bool:
+    if len(rows) < 3 or any(is_header(row, options) for row in rows[:20]):
         return False
-    shape = find_shape(rows, form)
+    shape = find_shape(rows, options)
     labels, body = shape.column_labels, [row[shape.indent :] for row in rows[shape.first :]]
     side, cells = [row[0] for row in body], [row[shape.has_row_labels :] for row in body]
-    if not body or any(_is_word(field) and field not in form.null_values for row in cells for field in row):
+    if not body or any(_is_word(field) and field not in options.null_values for row in cells for field in row):
         return False
     if shape.has_row_labels and not _are_labels(side):
         return False

@@ -73,7 +73,7 @@ def _copy(file: InputFile, data: IO[bytes], name: str, workspace: Workspace) -> 
 
 
 def unpacked(file: InputFile, workspace: Workspace) -> InputFile:
-    """The one data file in a zip, a plain copy of compressed Parquet or Arrow, or else `file` itself."""
+    """The one data file in a zip, an unpacked copy of compressed Parquet or Arrow, or else `file` itself."""
     if file.start.startswith(ZIP):
         with _opened(file) as archive:
             if "[Content_Types].xml" in archive.namelist():

@@ -30,7 +30,7 @@ _SPARK_SCHEMA = "org.apache.spark.sql.parquet.row.metadata"
 
 
 @dataclass(frozen=True)
-class Part:
+class FileKind:
     """What files that one scan reads must share."""
 
     kind: Kind
@@ -49,21 +49,21 @@ class Part:
         return pl.scan_parquet(paths, **options) if self.kind == "parquet" else pl.scan_ipc(paths, **options)
 
 
-def look_at(path: str, stores: Stores) -> Part | None:
+def look_at(path: str, stores: Stores) -> FileKind | None:
     """None if the file is neither Parquet nor Arrow IPC."""
     place = "/".join(path.split("/")[:3]) if is_url(path) else ""
-    with stores.blamed(path):
+    with stores.naming_errors(path):
         for kind in _kinds(path):
             try:
                 if kind == "stream":
-                    return Part(kind, pl.read_ipc_stream(path, n_rows=0).schema, place)
-                schema = Part(kind, pl.Schema(), place).scan([path], stores).collect_schema()
+                    return FileKind(kind, pl.read_ipc_stream(path, n_rows=0).schema, place)
+                schema = FileKind(kind, pl.Schema(), place).scan([path], stores).collect_schema()
             except pl.exceptions.ComputeError as error:
                 if is_url(path) and ("out of specification" in str(error) or "out-of-spec" in str(error)):
                     continue
                 raise
             moments = _spark_timestamps(path, schema, stores) if kind == "parquet" else {}
-            return Part(kind, pl.Schema({**schema, **moments}), place, bool(moments))
+            return FileKind(kind, pl.Schema({**schema, **moments}), place, bool(moments))
     return None
 
 
@@ -98,14 +98,14 @@ class ColumnarFiles:
         self.paths = [path if is_url(path) else os.path.abspath(path) for path in paths]
         with ThreadPoolExecutor(_REQUESTS) as pool:
             found = list(pool.map(partial(look_at, stores=stores), paths))
-        self.parts: list[Part] = []
+        self.kinds_of_files: list[FileKind] = []
         for file, part in zip(listing.files, found, strict=True):
             if part is None:
                 raise BackboneError(
                     f"{shown(file)}: is not Parquet or Arrow, or is cut short; give whole files of one kind"
                 )
-            self.schema: pl.Schema = self._widened(file, part.schema) if self.parts else part.schema
-            self.parts.append(part)
+            self.schema: pl.Schema = self._widened(file, part.schema) if self.kinds_of_files else part.schema
+            self.kinds_of_files.append(part)
 
     def _widened(self, file: str, theirs: pl.Schema) -> pl.Schema:
         try:
@@ -128,7 +128,7 @@ class ColumnarFiles:
         hive = self.listing.hive_columns(schema_as_ipc(self.schema), ends)
         scans: list[pl.LazyFrame] = []
         for (part, _), run in groupby(
-            range(len(self.paths)), lambda file: (self.parts[file], hive.width and hive.row(file))
+            range(len(self.paths)), lambda file: (self.kinds_of_files[file], hive.width and hive.row(file))
         ):
             files = list(run)
             rows = part.scan([self.paths[file] for file in files], self.stores)

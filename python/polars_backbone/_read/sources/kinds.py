@@ -12,7 +12,7 @@ from polars_backbone import _native
 from polars_backbone._columns import Columns
 from polars_backbone._io.spool import Staged, spool
 from polars_backbone._io.workspace import Workspace
-from polars_backbone._read.form import Attributes, Roles
+from polars_backbone._read.options import Attributes, Roles
 
 
 class Source(Protocol):
@@ -53,25 +53,25 @@ class Query(Source):
         name: str,
         column_names: Callable[[], list[str]],
         scan: Callable[[Sequence[str]], pl.LazyFrame],
-        blamed: Callable[[], AbstractContextManager[None]] = nullcontext,
+        naming_errors: Callable[[], AbstractContextManager[None]] = nullcontext,
     ) -> None:
-        self.name, self._column_names, self._scan, self._blamed = name, column_names, scan, blamed
+        self.name, self._column_names, self._scan, self._naming_errors = name, column_names, scan, naming_errors
 
     @classmethod
     def of(
-        cls, name: str, rows: pl.LazyFrame, blamed: Callable[[], AbstractContextManager[None]] = nullcontext
+        cls, name: str, rows: pl.LazyFrame, naming_errors: Callable[[], AbstractContextManager[None]] = nullcontext
     ) -> Query:
-        return cls(name, lambda: rows.collect_schema().names(), lambda _: rows, blamed)
+        return cls(name, lambda: rows.collect_schema().names(), lambda _: rows, naming_errors)
 
     def column_names(self) -> list[str]:
-        with self._blamed():
+        with self._naming_errors():
             return self._column_names()
 
     def scan(self, ends: Sequence[str]) -> pl.LazyFrame:
         return self._scan(ends)
 
     def stage(self, columns: Columns, workspace: Workspace, *, merges: bool) -> Staged:
-        with self._blamed():
+        with self._naming_errors():
             rows = self.scan([columns.source, columns.target])
             if merges:
                 rows = rows.select(pl.selectors.by_name(*columns.all_names(), require_all=False))

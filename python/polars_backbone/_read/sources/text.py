@@ -14,9 +14,9 @@ from polars_backbone._io.spool import Staged, schema_as_ipc, spool_batches
 from polars_backbone._io.workspace import Workspace
 from polars_backbone._options import OnProgress
 from polars_backbone._read.detect import is_columnar, open_reader
-from polars_backbone._read.form import Attributes, Block, Form, Roles
 from polars_backbone._read.matrix.cells import IS_EDGE, IS_IN_UPPER_HALF, is_symmetric
 from polars_backbone._read.matrix.reader import Matrix
+from polars_backbone._read.options import Attributes, Block, ReadOptions, Roles
 from polars_backbone._read.sources.columnar import constants
 from polars_backbone._read.sources.kinds import Source
 from polars_backbone._read.stream import InputFile
@@ -26,13 +26,13 @@ from polars_backbone._read.text.table import TextTable
 class Text(Source):
     """Edge lists, which are read through once to check them, and again for their rows."""
 
-    def __init__(self, listing: Listing, files: list[InputFile], form: Form, on_progress: OnProgress) -> None:
+    def __init__(self, listing: Listing, files: list[InputFile], options: ReadOptions, on_progress: OnProgress) -> None:
         for file in filter(is_columnar, files):
             raise file.error(f"is Parquet or Arrow, but {files[0].name} is not; give files of one kind")
-        self._listing, self._form, self._on_progress = listing, form, on_progress
+        self._listing, self._options, self._on_progress = listing, options, on_progress
         # A task that had no rows leaves an empty part.
         self._places = [place for place, file in enumerate(files) if not file.is_empty] or [0]
-        self._readers = [open_reader(files[place], form) for place in self._places]
+        self._readers = [open_reader(files[place], options) for place in self._places]
         self.name = files[0].name
         self.roles: Roles | None = self._readers[0].roles
 
@@ -50,7 +50,7 @@ class Text(Source):
 
     @cached_property
     def _table(self) -> TextTable:
-        return TextTable(self._readers, self._form, lambda rows: self._on_progress("checking", rows, 0))
+        return TextTable(self._readers, self._options, lambda rows: self._on_progress("checking", rows, 0))
 
     @cached_property
     def _hive(self) -> pl.DataFrame:
@@ -65,7 +65,7 @@ class Text(Source):
 
         if not isinstance(self._readers[file], Matrix):
             return self._table.batches(file)
-        is_half_enough = self._form.is_undirected and is_symmetric(cells())
+        is_half_enough = self._options.is_undirected and is_symmetric(cells())
         return (batch.filter(IS_IN_UPPER_HALF) for batch in cells()) if is_half_enough else cells()
 
     def _batches(self) -> Iterator[pl.DataFrame]:

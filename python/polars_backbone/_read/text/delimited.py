@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import replace
 
-from polars_backbone._read.form import WHITESPACE, Block, Form, IsPlain, PlainText, Reader, never_plain
+from polars_backbone._read.options import WHITESPACE, Block, IsRegular, RawBlock, Reader, ReadOptions, never_regular
 from polars_backbone._read.stream import InputFile, as_lines, text_blocks
 from polars_backbone._read.text.fields import QuoteJoiner, has_quotes, split
 from polars_backbone._read.text.header import Row
@@ -24,14 +24,14 @@ class Delimited(Reader):
         self.roles, self.nameless, self.notices = self.layout.roles, self.layout.nameless, self.layout.notices
 
     def _find_layout(self) -> Layout:
-        return Layout.find(self.file, self.grid.lines, self.grid.rows, self.grid.form, self.grid.remark)
+        return Layout.find(self.file, self.grid.lines, self.grid.rows, self.grid.options, self.grid.remark)
 
-    def blocks(self, is_plain: IsPlain = never_plain) -> Iterator[Block | PlainText]:
+    def blocks(self, is_regular: IsRegular = never_regular) -> Iterator[Block | RawBlock]:
         grid, joiner = self.grid, QuoteJoiner(self.file, self.grid.gap)
-        for number, text, count in text_blocks(self.file, grid.encoding, grid.form.block_size, self._counts):
-            plain = PlainText(number, text, count, grid.gap, self.layout.names, self.layout.header)
-            if number > max(1, self.layout.last_skipped) and not joiner.is_open and is_plain(plain):
-                yield plain
+        for number, text, count in text_blocks(self.file, grid.encoding, grid.options.block_size, self._counts):
+            raw = RawBlock(number, text, count, grid.gap, self.layout.names, self.layout.header)
+            if number > max(1, self.layout.last_skipped) and not joiner.is_open and is_regular(raw):
+                yield raw
                 continue
             lines = grid.without_comments(joiner.join(as_lines(self.file, number, text)).filter(IS_FILLED))
             yield self.layout.block(split(lines, grid.gap), grid.gap, quotes=has_quotes(lines))
@@ -41,12 +41,12 @@ class Delimited(Reader):
 class MatrixMarket(Delimited):
     """Whitespace-separated entries, below a banner and a line that gives the matrix's size."""
 
-    def __init__(self, file: InputFile, encoding: str, form: Form, banner: str) -> None:
+    def __init__(self, file: InputFile, encoding: str, options: ReadOptions, banner: str) -> None:
         self.kind = banner.lower().split()
         if "coordinate" not in self.kind or "complex" in self.kind:
             raise file.error("is dense or complex MatrixMarket; in Python, use from_matrix(abs(scipy.io.mmread(path)))")
         super().__init__(
-            TextGrid(file, encoding, replace(form, separator=WHITESPACE, header=False, comments=True, decimal="."))
+            TextGrid(file, encoding, replace(options, separator=WHITESPACE, header=False, comments=True, decimal="."))
         )
         self.is_undirected = "general" not in self.kind
 
@@ -62,7 +62,7 @@ class MatrixMarket(Delimited):
             raise self.file.error("lacks the line that gives its rows, columns and entries; write it again")
         height, width, self.entries = size
         example = ["1", "1"] if "pattern" in self.kind else ["1", "1", "1"]
-        layout = Layout.find(self.file, [1], [example], self.grid.form)
+        layout = Layout.find(self.file, [1], [example], self.grid.options)
         if height != width:
             layout.notices.append(f"{self.name} is not square, but a row and a column of one number are one node here.")
         return replace(layout, last_skipped=last_skipped)
@@ -73,9 +73,9 @@ class MatrixMarket(Delimited):
         is_shaped = size[0] == size[1] or "general" in self.kind
         return fits and is_shaped and len(rows) <= size[2] <= size[0] * size[1]
 
-    def blocks(self, is_plain: IsPlain = never_plain) -> Iterator[Block | PlainText]:
+    def blocks(self, is_regular: IsRegular = never_regular) -> Iterator[Block | RawBlock]:
         entries = 0
-        for block in super().blocks(is_plain):
+        for block in super().blocks(is_regular):
             entries += block.count
             yield block
         if entries != self.entries:

@@ -11,7 +11,7 @@ from typing import Any
 import polars as pl
 
 from polars_backbone._errors import BackboneError, need_extra
-from polars_backbone._read.form import Block, Form, IsPlain, Reader, never_plain
+from polars_backbone._read.options import Block, IsRegular, Reader, ReadOptions, never_regular
 from polars_backbone._read.packed.archives import check_workbook
 from polars_backbone._read.stream import InputFile
 from polars_backbone._read.text.header import Row
@@ -37,8 +37,8 @@ def _has_table(sheet: Any) -> bool:
 class Sheet:
     separator: str | None = None
 
-    def __init__(self, file: InputFile, form: Form) -> None:
-        self.file, self.sheet = file, form.sheet
+    def __init__(self, file: InputFile, options: ReadOptions) -> None:
+        self.file, self.sheet = file, options.sheet
         check_workbook(file)
         sample = list(itertools.islice(self._rows(), SAMPLE_ROWS))
         self.width = max((len(row) for _, row in sample), default=0)
@@ -94,10 +94,10 @@ class Workbook(Reader):
     separator = None
     is_untyped = True
 
-    def __init__(self, sheet: Sheet, form: Form) -> None:
+    def __init__(self, sheet: Sheet, options: ReadOptions) -> None:
         self.sheet, self.name = sheet, sheet.file.name
-        self.layout = Layout.find(sheet.file, sheet.lines, sheet.rows, form)
+        self.layout = Layout.find(sheet.file, sheet.lines, sheet.rows, options)
         self.roles, self.nameless, self.notices = self.layout.roles, self.layout.nameless, self.layout.notices
 
-    def blocks(self, is_plain: IsPlain = never_plain) -> Iterator[Block]:
+    def blocks(self, is_regular: IsRegular = never_regular) -> Iterator[Block]:
         return (self.layout.block(rows, None, quotes=False) for rows in self.sheet.cells())

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import polars as pl
 
-from polars_backbone._read.form import WHITESPACE
+from polars_backbone._read.options import WHITESPACE
 from polars_backbone._read.stream import MAX_LINE, InputFile
 
 TEXT = pl.col("text")
 #: A mark that a space, another mark or nothing follows. No id starts like that.
-PLAIN_COMMENT = r"^\s*[#%]([\s#%]|$)"
+SURE_COMMENT = r"^\s*[#%]([\s#%]|$)"
 MARKED = r"^\s*[#%]"
 
 _OPEN = r'"(?:[^"]|"")*'
@@ -59,7 +59,7 @@ class QuoteJoiner:
     def __init__(self, file: InputFile, separator: str) -> None:
         gap = escaped(separator)
         open_at_end = rf'^(?: *{_QUOTED} *[{gap}]| *(?:[^" {gap}][^{gap}]*)?[{gap}])* *{_OPEN}$'
-        self._ends_open = TEXT.str.contains(open_at_end) & ~TEXT.str.contains(PLAIN_COMMENT)
+        self._ends_open = TEXT.str.contains(open_at_end) & ~TEXT.str.contains(SURE_COMMENT)
         self._stays_open = ('"' + TEXT).str.contains(open_at_end)
         self._file, self._start, self._length, self.is_open = file, 0, 0, False
         self._pieces: list[str] = []

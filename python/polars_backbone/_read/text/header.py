@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from itertools import islice
 
 from polars_backbone._errors import BackboneError
-from polars_backbone._read.form import Form
+from polars_backbone._read.options import ReadOptions
 from polars_backbone._read.roles import is_header
 from polars_backbone._read.stream import InputFile
 from polars_backbone._read.text.numbers import is_missing, is_number
@@ -38,7 +38,7 @@ def _ids(rows: Sequence[Row]) -> set[str]:
     return {field for row in rows for field in islice(filter(None, row), 2)}
 
 
-def find_header(file: InputFile, rows: Sequence[Row], form: Form) -> tuple[int | None, int]:
+def find_header(file: InputFile, rows: Sequence[Row], options: ReadOptions) -> tuple[int | None, int]:
     """The place of the header among `rows`, if there is one, and of the first edge."""
     width, numeric = usual_width(rows), number_columns(rows)
     tabular = [place for place, row in enumerate(rows) if _filled(row) >= 2]
@@ -63,7 +63,7 @@ def find_header(file: InputFile, rows: Sequence[Row], form: Form) -> tuple[int |
         )
 
     first = next((place for place in tabular if is_edge(rows[place])), tabular[-1])
-    if form.header is False:
+    if options.header is False:
         return None, tabular[0]
     # pandas numbers the columns that have no names, and leaves a blank above its index.
     if width > 2 and list(rows[0]) == [None, *map(str, range(width - 1))]:
@@ -72,22 +72,22 @@ def find_header(file: InputFile, rows: Sequence[Row], form: Form) -> tuple[int |
     named = [
         place
         for place in tabular[:20]
-        if is_header(rows[place], form) and (not has_numbers(place) or (place <= first and not recurs(place)))
+        if is_header(rows[place], options) and (not has_numbers(place) or (place <= first and not recurs(place)))
     ]
     if named:
         # A title such as "Flights from A to B" has the usual names too, but fits the columns less well.
         header = min(named, key=lambda place: (has_numbers(place), abs(len(rows[place]) - width)))
         # In a network of words, "from,to" can be one edge among others.
-        if form.header is None and not numeric and first < header and recurs(first):
+        if options.header is None and not numeric and first < header and recurs(first):
             raise doubt(header)
         return header, header + 1
     above = [place for place in tabular if place < first and abs(len(rows[place]) - width) <= 1]
     if above:
         # A first edge with a faulty weight must not vanish as a header.
-        if form.header is None and recurs(above[-1]):
+        if options.header is None and recurs(above[-1]):
             raise doubt(above[-1])
         return above[-1], above[-1] + 1
-    if form.header:
+    if options.header:
         return first, first + 1
     below = _ids(rows[first + 1 :])
     # Such as "from_id to_id 2024" above nodes that are all numbered.

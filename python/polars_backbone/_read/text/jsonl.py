@@ -9,7 +9,7 @@ from collections.abc import Iterator
 import polars as pl
 
 from polars_backbone._errors import BackboneError
-from polars_backbone._read.form import Block, Form, IsPlain, Reader, never_plain
+from polars_backbone._read.options import Block, IsRegular, Reader, ReadOptions, never_regular
 from polars_backbone._read.roles import find_roles
 from polars_backbone._read.stream import InputFile, line_blocks
 from polars_backbone._read.text.layout import SAMPLE_ROWS, check_width
@@ -19,17 +19,17 @@ class JsonLines(Reader):
     separator: str | None = None
     is_untyped = False
 
-    def __init__(self, file: InputFile, encoding: str, form: Form) -> None:
-        self.file, self.name, self.encoding, self.form = file, file.name, encoding, form
+    def __init__(self, file: InputFile, encoding: str, options: ReadOptions) -> None:
+        self.file, self.name, self.encoding, self.options = file, file.name, encoding, options
         self.notices: list[str] = []
         self.nameless: set[str] = set()
         sample = next(self._lines()).head(SAMPLE_ROWS)
         names = list({name: None for line, text in sample.rows() for name in self._parse(line, text)})
         check_width(file, sample["line"][0], len(names))
-        self.roles = find_roles(file.name, names, form)
+        self.roles = find_roles(file.name, names, options)
 
     def _lines(self) -> Iterator[pl.DataFrame]:
-        blocks = line_blocks(self.file, self.encoding, self.form.block_size)
+        blocks = line_blocks(self.file, self.encoding, self.options.block_size)
         return filter(len, (lines.filter(pl.col("text").str.contains(r"\S")) for lines in blocks))
 
     def _parse(self, line: int, text: str) -> dict[str, object]:
@@ -46,7 +46,7 @@ class JsonLines(Reader):
             pass
         raise self.file.error(f"{text[:60]!r} is not a JSON object; write one object on each line", line)
 
-    def blocks(self, is_plain: IsPlain = never_plain) -> Iterator[Block]:
+    def blocks(self, is_regular: IsRegular = never_regular) -> Iterator[Block]:
         as_text = dict.fromkeys(self.roles.names(), pl.String)
         for lines in self._lines():
             data = lines["text"].str.join("\n").item().encode()

@@ -8,7 +8,7 @@ from typing import Protocol
 
 import polars as pl
 
-from polars_backbone._read.form import WHITESPACE, Block, Form, Roles
+from polars_backbone._read.options import WHITESPACE, Block, ReadOptions, Roles
 from polars_backbone._read.roles import find_roles, unique_names
 from polars_backbone._read.stream import InputFile
 from polars_backbone._read.text.fields import tidy
@@ -50,17 +50,17 @@ class Layout:
 
     @classmethod
     def find(
-        cls, file: InputFile, lines: Sequence[int], rows: Sequence[Row], form: Form, remark: Row | None = None
+        cls, file: InputFile, lines: Sequence[int], rows: Sequence[Row], options: ReadOptions, remark: Row | None = None
     ) -> Layout:
         """`remark` is the comment above the first row, which may be the header."""
-        rows = [["NA" if field in form.null_values else field for field in row] for row in rows]
-        header, first = find_header(file, rows, form) if rows else (None, 0)
+        rows = [["NA" if field in options.null_values else field for field in row] for row in rows]
+        header, first = find_header(file, rows, options) if rows else (None, 0)
         titles = lines[: first if header is None else header]
         notices = [f"Skipped the title of {file.name}, up to line {titles[-1]}."] if titles else []
         body = rows[first:]
         given = remark if header is None else rows[header]
         width = usual_width(body) if body else len(given or ())
-        if header is None and given is not None and (len(given) != width or form.header is False):
+        if header is None and given is not None and (len(given) != width or options.header is False):
             given = None
         if given is not None and len(given) == width - 1 and all(row[-1] is not None for row in body):
             if not all(str(row[0]).isdecimal() for row in body) or len({row[0] for row in body}) < len(body):
@@ -79,9 +79,9 @@ class Layout:
         numbered = list(map(_numbered, range(width)))
         names = unique_names([name or number for name, number in zip(given or [None] * width, numbered, strict=True)])
         if given is not None:
-            roles = find_roles(file.name, names, form)
+            roles = find_roles(file.name, names, options)
         else:
-            names, roles = _by_position(file, names, body, form)
+            names, roles = _by_position(file, names, body, options)
         skipped = lines[first - 1] if first else 0
         return cls(file, names, roles, set(names) & set(numbered) - set(roles.names()), skipped, notices, given)
 
@@ -127,11 +127,13 @@ class Layout:
         return Block(rows, lines["line"].filter(is_edge))
 
 
-def _by_position(file: InputFile, names: list[str], body: Sequence[Row], form: Form) -> tuple[list[str], Roles]:
+def _by_position(
+    file: InputFile, names: list[str], body: Sequence[Row], options: ReadOptions
+) -> tuple[list[str], Roles]:
     """Without a header: the first three columns that are in use. They are named for their roles."""
     used = [place for place in range(len(names)) if any(len(row) > place and row[place] for row in body)]
     has_weight = len(used) > 2 and used[2] in number_columns(body)
-    roles = find_roles(file.name, names, form, [names[place] for place in used[: 2 + has_weight]])
+    roles = find_roles(file.name, names, options, [names[place] for place in used[: 2 + has_weight]])
     renamed = dict(zip(roles.names(), ["source", "target", "weight"], strict=False))
     return [renamed.get(name, name) for name in names], Roles("source", "target", roles.weight and "weight")
 

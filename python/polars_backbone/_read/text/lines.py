@@ -7,10 +7,10 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from polars_backbone._read.form import WHITESPACE, Form
+from polars_backbone._read.options import WHITESPACE, ReadOptions
 from polars_backbone._read.roles import is_header
 from polars_backbone._read.stream import InputFile, line_blocks
-from polars_backbone._read.text.fields import MARKED, PLAIN_COMMENT, TEXT, QuoteJoiner, as_rows, has_quotes, split, tidy
+from polars_backbone._read.text.fields import MARKED, SURE_COMMENT, TEXT, QuoteJoiner, as_rows, has_quotes, split, tidy
 from polars_backbone._read.text.header import Row, number_columns
 from polars_backbone._read.text.layout import SAMPLE_ROWS, check_width
 from polars_backbone._read.text.numbers import is_number, pattern
@@ -25,17 +25,17 @@ _SAMPLE_BYTES = 1 << 18
 class TextGrid:
     """Lines less their comments, and what separates their fields."""
 
-    def __init__(self, file: InputFile, encoding: str, form: Form) -> None:
-        self.file, self.encoding, self.form = file, encoding, form
+    def __init__(self, file: InputFile, encoding: str, options: ReadOptions) -> None:
+        self.file, self.encoding, self.options = file, encoding, options
         sample = self._sample()
         unmarked = sample.filter(~_IS_MARKED)
         clear = (
             unmarked
-            if len(unmarked) > 1 and form.comments is not False
-            else sample.filter(~TEXT.str.contains(PLAIN_COMMENT))
+            if len(unmarked) > 1 and options.comments is not False
+            else sample.filter(~TEXT.str.contains(SURE_COMMENT))
         )
-        self.gap = form.separator or (
-            find_separator(clear if len(clear) else sample.tail(1), form) if len(sample) else ","
+        self.gap = options.separator or (
+            find_separator(clear if len(clear) else sample.tail(1), options) if len(sample) else ","
         )
         self.separator: str | None = self.gap
         sample = self._sample(self.gap)
@@ -43,9 +43,9 @@ class TextGrid:
             check_width(file, line, width)
 
         # Ids such as hashtags start with a mark too. Then they also do so in other columns.
-        edges = as_rows(sample.filter(~TEXT.str.contains(PLAIN_COMMENT)), self.gap)
-        self.has_marked_ids = form.comments is False or (
-            form.comments is None and any(re.match(r"[#%]\w", field or "") for row in edges for field in row[1:2])
+        edges = as_rows(sample.filter(~TEXT.str.contains(SURE_COMMENT)), self.gap)
+        self.has_marked_ids = options.comments is False or (
+            options.comments is None and any(re.match(r"[#%]\w", field or "") for row in edges for field in row[1:2])
         )
         self.numeric = number_columns(edges) if edges else []
         self.width = len(edges[-1]) if edges else 0
@@ -58,16 +58,16 @@ class TextGrid:
 
     def _lines(self, separator: str | None) -> Iterator[pl.DataFrame]:
         joiner = None if separator is None else QuoteJoiner(self.file, separator)
-        for lines in line_blocks(self.file, self.encoding, self.form.block_size):
+        for lines in line_blocks(self.file, self.encoding, self.options.block_size):
             yield (joiner.join(lines) if joiner else lines).filter(IS_FILLED)
         if joiner:
             joiner.finish()
 
     def _sample(self, separator: str | None = None) -> pl.DataFrame:
-        """The first lines, of which plain comments do not count towards the size."""
+        """The first lines, of which sure comments do not count towards the size."""
         blocks = self._lines(separator)
         sample = next(blocks, pl.DataFrame(schema={"line": pl.Int64, "text": pl.String}))
-        counts = ~TEXT.str.contains(PLAIN_COMMENT)
+        counts = ~TEXT.str.contains(SURE_COMMENT)
         while sample.select(counts.sum()).item() < 2 and (more := next(blocks, None)) is not None:
             sample = pl.concat([sample.filter(counts | (pl.int_range(pl.len()) >= pl.len() - 20)), more])
         is_early = (counts.cum_sum() <= SAMPLE_ROWS) & ((TEXT.str.len_bytes() * counts).cum_sum() <= _SAMPLE_BYTES)
@@ -80,23 +80,23 @@ class TextGrid:
             (
                 row
                 for row in readings
-                if is_header(row, self.form) and self.width in (0, len(row)) and not any(map(is_number, row))
+                if is_header(row, self.options) and self.width in (0, len(row)) and not any(map(is_number, row))
             ),
             None,
         )
 
     def without_comments(self, lines: pl.DataFrame) -> pl.DataFrame:
         marked = lines.filter(_IS_MARKED)
-        if marked.is_empty() or self.form.comments is False:
+        if marked.is_empty() or self.options.comments is False:
             return lines
         fields = pl.col("fields")
         numbers = [tidy(fields.list.get(column, null_on_oob=True)) for column in self.numeric if column > 0]
         like_edges = split(marked, self.gap).filter(
-            ~TEXT.str.contains(PLAIN_COMMENT),
+            ~TEXT.str.contains(SURE_COMMENT),
             fields.list.len() == self.width,
             *(number.str.contains(f"{pattern('.')}|{pattern(',')}").fill_null(True) for number in numbers),
         )
-        if self.form.comments or like_edges.is_empty():
+        if self.options.comments or like_edges.is_empty():
             return lines.filter(~_IS_MARKED)
         if self.has_marked_ids:
             return lines.filter(~_IS_MARKED | pl.col("line").is_in(like_edges["line"].implode()))

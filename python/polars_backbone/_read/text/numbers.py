@@ -30,14 +30,14 @@ def is_missing(field: str | None) -> bool:
     return field is None or field in MISSING
 
 
-def plain(weights: pl.Expr, decimal: str) -> pl.Expr:
+def normalized(weights: pl.Expr, decimal: str) -> pl.Expr:
     """Numbers that match `pattern(decimal)`, as Polars can parse them."""
     changes = dict.fromkeys(_GAPS + ("," if decimal == "." else "."), "") | {"\u2212": "-", decimal: "."}
     return pl.when(~weights.is_in(MISSING)).then(weights.str.replace_many(list(changes), list(changes.values())))
 
 
-def whole(plain_weights: pl.Expr) -> pl.Expr:
+def whole(numbers: pl.Expr) -> pl.Expr:
     """Each number as an Int128, or null if it is not whole. Digits are never rounded through a float."""
-    real = plain_weights.cast(pl.Float64, strict=False)
-    digits = plain_weights.str.replace(r"\.0*$", "").cast(pl.Int128, strict=False)
+    real = numbers.cast(pl.Float64, strict=False)
+    digits = numbers.str.replace(r"\.0*$", "").cast(pl.Int128, strict=False)
     return pl.coalesce(digits, pl.when(real == real.floor()).then(real).cast(pl.Int128, strict=False))

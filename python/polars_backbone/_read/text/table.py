@@ -10,25 +10,27 @@ import polars as pl
 
 from polars_backbone._errors import BackboneError
 from polars_backbone._plugin import column
-from polars_backbone._read.form import Block, Form, PlainText, Reader
+from polars_backbone._read.options import Block, RawBlock, Reader, ReadOptions
 from polars_backbone._read.text.integers import Integers, SpelledIntegers, TypedIntegers
-from polars_backbone._read.text.plain import NOTHING, is_plain, read_plain
+from polars_backbone._read.text.regular import NOTHING, is_regular, read_regular
 from polars_backbone._read.text.weights import WeightSurvey
 
 
 class TextTable:
     """Reads the files through once, since the last line can change a column's type."""
 
-    def __init__(self, readers: Sequence[Reader], form: Form, on_rows: Callable[[int], None] = lambda _: None) -> None:
+    def __init__(
+        self, readers: Sequence[Reader], options: ReadOptions, on_rows: Callable[[int], None] = lambda _: None
+    ) -> None:
         self.readers, self.roles = readers, readers[0].roles
-        self.rows, self._nulls = 0, list(form.null_values)
+        self.rows, self._nulls = 0, list(options.null_values)
         #: The first few values in Gephi's column of that name.
         self._types: set[str] = set()
         self._empty = pl.DataFrame()
         self._filled: set[str] = set()
         self._integers: defaultdict[str, TypedIntegers] = defaultdict(TypedIntegers)
         #: By file and first line: the blocks that Polars can parse, each with the columns that need a float to do so.
-        self._plain: dict[tuple[int, int], set[str]] = {}
+        self._regular: dict[tuple[int, int], set[str]] = {}
         # The two ends hold the same nodes, so they take the same type.
         self._ids = SpelledIntegers() if all(reader.nodes is None for reader in readers) else TypedIntegers()
         self._integers[self.roles.target] = self._integers[self.roles.source] = self._ids
@@ -40,8 +42,8 @@ class TextTable:
                     f"{self.roles.names()}; give the files the same columns"
                 )
             if self.roles.weight is not None:
-                self._weights.append(WeightSurvey(reader, self.roles.weight, form.decimal))
-            for block in reader.blocks(partial(self._check_plain, index)):
+                self._weights.append(WeightSurvey(reader, self.roles.weight, options.decimal))
+            for block in reader.blocks(partial(self._check_regular, index)):
                 self.rows += block.count
                 if isinstance(block, Block):
                     self._see(reader, self._without_nulls(block))
@@ -56,11 +58,11 @@ class TextTable:
         texts = pl.selectors.string().as_expr()
         return Block(block.rows.with_columns(texts.replace(self._nulls, None)), block.lines) if self._nulls else block
 
-    def _check_plain(self, file: int, block: PlainText) -> bool:
+    def _check_regular(self, file: int, block: RawBlock) -> bool:
         patterns = list(map(self._pattern, block.names))
-        if any(spelling.encode() in block.text for spelling in self._nulls) or not is_plain(block, patterns):
+        if any(spelling.encode() in block.text for spelling in self._nulls) or not is_regular(block, patterns):
             return False
-        self._plain[file, block.first_line] = {
+        self._regular[file, block.first_line] = {
             name for name, pattern in zip(block.names, patterns, strict=True) if r"\.0+" in (pattern or "")
         }
         return True
@@ -110,11 +112,11 @@ class TextTable:
         return schema
 
     def batches(self, file: int) -> Iterator[pl.DataFrame]:
-        for block in self.readers[file].blocks(partial(self._was_plain, file)):
+        for block in self.readers[file].blocks(partial(self._was_regular, file)):
             yield self._typed(file, block) if isinstance(block, Block) else self._parsed(file, block)
 
-    def _was_plain(self, file: int, block: PlainText) -> bool:
-        return (file, block.first_line) in self._plain
+    def _was_regular(self, file: int, block: RawBlock) -> bool:
+        return (file, block.first_line) in self._regular
 
     def _typed(self, file: int, block: Block) -> pl.DataFrame:
         return pl.concat([self._empty, self._without_nulls(block).rows], how="diagonal_relaxed").select(
@@ -126,10 +128,10 @@ class TextTable:
             for name, dtype in self.schema.items()
         )
 
-    def _parsed(self, file: int, block: PlainText) -> pl.DataFrame:
-        floats = self._plain[file, block.first_line]
+    def _parsed(self, file: int, block: RawBlock) -> pl.DataFrame:
+        floats = self._regular[file, block.first_line]
         dtypes = {name: self.schema.get(name, pl.String()) for name in block.names}
-        rows = read_plain(
+        rows = read_regular(
             block, [pl.Float64() if name in floats and dtype.is_numeric() else dtype for name, dtype in dtypes.items()]
         )
         return rows.select(

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 import polars as pl
 
 from polars_backbone._errors import BackboneError
-from polars_backbone._read.form import Block, Reader
+from polars_backbone._read.options import Block, Reader
 from polars_backbone._read.text import numbers
 from polars_backbone._read.text.integers import Integers
 
@@ -30,7 +30,7 @@ class WeightSurvey:
         self.readings = [_Reading(mark) for mark in (decimal or ".,")]
         #: The first weight that each mark appears in.
         self.marked: dict[str, tuple[int, str]] = {}
-        self.is_plain = True
+        self.are_integers = True
 
     def see(self, block: Block) -> None:
         weights = pl.DataFrame({"line": block.lines, "weight": block.rows[self.name]}).drop_nulls()
@@ -39,7 +39,7 @@ class WeightSurvey:
         for reading in live:
             reading.whole.see(integers, integers.count())
         rest = weights.filter(integers.is_null())
-        self.is_plain &= rest.is_empty()
+        self.are_integers &= rest.is_empty()
         rest = rest.filter(~_WEIGHT.is_in(numbers.MISSING))
         for mark in {".", ","} - set(self.marked):
             for row in rest.filter(_WEIGHT.str.contains(mark, literal=True)).head(1).rows():
@@ -50,7 +50,7 @@ class WeightSurvey:
             )
             if reading.misfit is None and reading.whole.holds:
                 reading.whole.see(
-                    rest.select(numbers.whole(numbers.plain(_WEIGHT, reading.decimal))).to_series(), len(rest)
+                    rest.select(numbers.whole(numbers.normalized(_WEIGHT, reading.decimal))).to_series(), len(rest)
                 )
         misfits = [reading.misfit for reading in self.readings if reading.misfit is not None]
         if len(misfits) == len(self.readings):
@@ -94,7 +94,7 @@ class WeightSurvey:
         return "|".join([number, *map(pl.escape_regex, numbers.MISSING)])
 
     def parse(self, weights: pl.Expr, dtype: type[pl.DataType]) -> pl.Expr:
-        if self.is_plain:
+        if self.are_integers:
             return weights.cast(dtype)
-        plain = numbers.plain(weights, self.reading().decimal)
-        return (numbers.whole(plain) if dtype.is_integer() else plain).cast(dtype)
+        normalized = numbers.normalized(weights, self.reading().decimal)
+        return (numbers.whole(normalized) if dtype.is_integer() else normalized).cast(dtype)

@@ -29,7 +29,7 @@ _SEPARATOR_WORDS = {
 
 
 @dataclass
-class Form:
+class ReadOptions:
     """Each field is detected where it is None."""
 
     source: Choice = None
@@ -71,7 +71,7 @@ class Form:
                     f'encoding must be a name such as "utf-8" or "cp1250", not {self.encoding!r}'
                 ) from None
 
-    def within(self, memory_limit: int | None) -> Form:
+    def within(self, memory_limit: int | None) -> ReadOptions:
         """With blocks small enough. One takes some thirty times its size while it is split and checked."""
         return (
             self
@@ -110,7 +110,7 @@ class Block:
 
 
 @dataclass(frozen=True)
-class PlainText:
+class RawBlock:
     """Whole lines of delimited text, which Polars' own reader may be able to take."""
 
     first_line: int
@@ -122,15 +122,15 @@ class PlainText:
     header: Sequence[str | None] | None
 
 
-IsPlain = Callable[[PlainText], bool]
+IsRegular = Callable[[RawBlock], bool]
 
 
-def never_plain(_: PlainText) -> bool:
+def never_regular(_: RawBlock) -> bool:
     return False
 
 
 class Reader(Protocol):
-    """One file, whose form is known."""
+    """One file, whose dialect is known."""
 
     name: str
     roles: Roles
@@ -147,6 +147,6 @@ class Reader(Protocol):
     #: Those of a graph file, by their ids.
     nodes: dict[str, Attributes] | None = None
 
-    def blocks(self, is_plain: IsPlain = never_plain) -> Iterator[Block | PlainText]:
-        """From the start of the file each time. The first is a `Block`, and so is any other unless it `is_plain`."""
+    def blocks(self, is_regular: IsRegular = never_regular) -> Iterator[Block | RawBlock]:
+        """From the start of the file each time. The first is a `Block`, and so is any other unless it `is_regular`."""
         ...

@@ -13,7 +13,7 @@ from itertools import pairwise
 
 import polars as pl
 
-from polars_backbone._read.form import WHITESPACE, PlainText
+from polars_backbone._read.options import WHITESPACE, RawBlock
 from polars_backbone._read.stream import MAX_LINE
 from polars_backbone._read.text.fields import escaped
 
@@ -22,18 +22,18 @@ NOTHING = r"[^\s\S]"
 #: Beyond this the expression gets too large to be quick.
 _MOST_COLUMNS = 200
 #: Fewer bytes are not worth a thread.
-_LEAST_SHARE = 1 << 19
+_LEAST_PIECE = 1 << 19
 #: The careful reader strips these from a line's ends.
 _MARKS = r"\x{feff}\x1a"
 
 
-def _separator(block: PlainText) -> str:
+def _separator(block: RawBlock) -> str:
     if block.separator != WHITESPACE:
         return block.separator
     return " " if b" " in block.text else "\t"
 
 
-def _text(block: PlainText, *, can_start_line: bool) -> str:
+def _text(block: RawBlock, *, can_start_line: bool) -> str:
     gap, mark = escaped(_separator(block)), "#%" if can_start_line else ""
     if block.separator == WHITESPACE:
         return rf'[^\s"{_MARKS}{mark}][^\s"{_MARKS}]*'
@@ -41,7 +41,7 @@ def _text(block: PlainText, *, can_start_line: bool) -> str:
     return rf'{bare}|"(?:[^\s"]|"")(?:(?:[^\n"]|"")*(?:[^\s"]|""))?"'
 
 
-def is_plain(block: PlainText, patterns: Sequence[str | None]) -> bool:
+def is_regular(block: RawBlock, patterns: Sequence[str | None]) -> bool:
     """`patterns` match what each column may hold. None is any text."""
     text, separator = block.text, _separator(block)
     has_long_line = any(text.find(b"\n", at, at + MAX_LINE // 2) < 0 for at in range(0, len(text), MAX_LINE // 2))
@@ -72,15 +72,15 @@ def is_plain(block: PlainText, patterns: Sequence[str | None]) -> bool:
         verdict &= ~pl.col("lines").str.contains(f'"?{gap}"?'.join(names))
 
     # One text is searched by one thread, so each gets a query of its own.
-    threads = min(pl.thread_pool_size(), 1 + len(text) // _LEAST_SHARE)
-    ends = [0, *(text.find(b"\n", len(text) * share // threads) + 1 for share in range(1, threads)), len(text)]
-    shares = (pl.Series("lines", [text[start:end]]).cast(pl.String).to_frame().lazy() for start, end in pairwise(ends))
+    threads = min(pl.thread_pool_size(), 1 + len(text) // _LEAST_PIECE)
+    ends = [0, *(text.find(b"\n", len(text) * piece // threads) + 1 for piece in range(1, threads)), len(text)]
+    pieces = (pl.Series("lines", [text[start:end]]).cast(pl.String).to_frame().lazy() for start, end in pairwise(ends))
     return all(
-        found.item() for found in pl.collect_all([share.select(verdict) for share in shares], engine="streaming")
+        found.item() for found in pl.collect_all([piece.select(verdict) for piece in pieces], engine="streaming")
     )
 
 
-def read_plain(block: PlainText, dtypes: Sequence[pl.DataType]) -> pl.DataFrame:
+def read_regular(block: RawBlock, dtypes: Sequence[pl.DataType]) -> pl.DataFrame:
     # Polars would take a first x for the start of zlib, unless a header goes before it.
     has_header = block.text.startswith(b"x")
     names, separator = [f"c{place}" for place in range(len(dtypes))], _separator(block)
