@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import codecs
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Literal, Protocol
 
@@ -109,26 +109,6 @@ class Block:
         return len(self.rows)
 
 
-@dataclass(frozen=True)
-class RawBlock:
-    """Whole lines of delimited text, which Polars' own reader may be able to take."""
-
-    first_line: int
-    #: UTF-8.
-    text: bytes
-    count: int
-    separator: str
-    names: list[str]
-    header: Sequence[str | None] | None
-
-
-IsRegular = Callable[[RawBlock], bool]
-
-
-def never_regular(_: RawBlock) -> bool:
-    return False
-
-
 class Reader(Protocol):
     """One file, whose dialect is known."""
 
@@ -147,6 +127,6 @@ class Reader(Protocol):
     #: Those of a graph file, by their ids.
     nodes: dict[str, Attributes] | None = None
 
-    def blocks(self, is_regular: IsRegular = never_regular) -> Iterator[Block | RawBlock]:
-        """From the start of the file each time. The first is a `Block`, and so is any other unless it `is_regular`."""
+    def blocks(self) -> Iterator[Block]:
+        """From the start of the file each time. There is at least one."""
         ...

@@ -11,7 +11,7 @@ import polars as pl
 from polars_backbone._errors import BackboneError
 from polars_backbone._read.graphs import networkx, pajek, simple
 from polars_backbone._read.graphs.parsed import Parsed, as_text, of_one_type
-from polars_backbone._read.options import Block, IsRegular, Reader, ReadOptions, never_regular
+from polars_backbone._read.options import Block, Reader, ReadOptions
 from polars_backbone._read.roles import find_roles, unique_names
 from polars_backbone._read.stream import InputFile
 from polars_backbone._read.text.numbers import is_missing, is_number
@@ -80,5 +80,5 @@ class GraphFile(Reader):
             pl.selectors.by_name(*self.roles.names()).cast(pl.String)
         )
 
-    def blocks(self, is_regular: IsRegular = never_regular) -> Iterator[Block]:
+    def blocks(self) -> Iterator[Block]:
         yield Block(self._rows, pl.int_range(1, len(self._rows) + 1, eager=True))

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import polars as pl
 
 from polars_backbone._read.matrix.shape import SIGNS, bare_label, find_shape
-from polars_backbone._read.options import WARNING, Block, IsRegular, Reader, ReadOptions, Roles, never_regular
+from polars_backbone._read.options import WARNING, Block, Reader, ReadOptions, Roles
 from polars_backbone._read.text.layout import Grid
 
 _FIELDS = pl.col("fields")
@@ -57,7 +57,7 @@ class Matrix(Reader):
             rows = rows.filter(pl.col("line") > self.last_skipped).with_columns(_FIELDS.list.slice(self.shape.indent))
             yield rows.filter(_FIELDS.list.drop_nulls().list.len() > 0) if self.shape.has_row_labels else rows
 
-    def blocks(self, is_regular: IsRegular = never_regular) -> Iterator[Block]:
+    def blocks(self) -> Iterator[Block]:
         done, place = 0, pl.col("place")
         for rows in self._rows():
             cells = _FIELDS.list.slice(int(self.shape.has_row_labels))

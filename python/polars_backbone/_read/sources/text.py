@@ -16,7 +16,7 @@ from polars_backbone._options import OnProgress
 from polars_backbone._read.detect import is_columnar, open_reader
 from polars_backbone._read.matrix.cells import IS_EDGE, IS_IN_UPPER_HALF, is_symmetric
 from polars_backbone._read.matrix.reader import Matrix
-from polars_backbone._read.options import Attributes, Block, ReadOptions, Roles
+from polars_backbone._read.options import Attributes, ReadOptions, Roles
 from polars_backbone._read.sources.columnar import constants
 from polars_backbone._read.sources.kinds import Source
 from polars_backbone._read.stream import InputFile
@@ -77,7 +77,7 @@ class Text(Source):
                 self._on_progress("converting", rows, self._table.rows)
 
     def column_names(self) -> list[str]:
-        return next(block for block in self._readers[0].blocks() if isinstance(block, Block)).rows.columns
+        return next(self._readers[0].blocks()).rows.columns
 
     def scan(self, ends: Sequence[str]) -> pl.LazyFrame:
         return lazy_frame(self._schema(), lambda _: self._batches())

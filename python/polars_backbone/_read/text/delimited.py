@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 
-from polars_backbone._read.options import WHITESPACE, Block, IsRegular, RawBlock, Reader, ReadOptions, never_regular
+from polars_backbone._read.options import WHITESPACE, Block, Reader, ReadOptions
 from polars_backbone._read.stream import InputFile, as_lines, text_blocks
 from polars_backbone._read.text.fields import QuoteJoiner, has_quotes, split
 from polars_backbone._read.text.header import Row
 from polars_backbone._read.text.layout import Layout
 from polars_backbone._read.text.lines import IS_FILLED, TextGrid
+from polars_backbone._read.text.regular import RawBlock
 
 
 class Delimited(Reader):
@@ -26,7 +27,11 @@ class Delimited(Reader):
     def _find_layout(self) -> Layout:
         return Layout.find(self.file, self.grid.lines, self.grid.rows, self.grid.options, self.grid.remark)
 
-    def blocks(self, is_regular: IsRegular = never_regular) -> Iterator[Block | RawBlock]:
+    def blocks(self) -> Iterator[Block]:
+        return (block for block in self.blocks_or_raw(lambda _: False) if isinstance(block, Block))
+
+    def blocks_or_raw(self, is_regular: Callable[[RawBlock], bool]) -> Iterator[Block | RawBlock]:
+        """Any block but the first is left unsplit if it `is_regular`."""
         grid, joiner = self.grid, QuoteJoiner(self.file, self.grid.gap)
         for number, text, count in text_blocks(self.file, grid.encoding, grid.options.block_size, self._counts):
             raw = RawBlock(number, text, count, grid.gap, self.layout.names, self.layout.header)
@@ -73,9 +78,9 @@ class MatrixMarket(Delimited):
         is_shaped = size[0] == size[1] or "general" in self.kind
         return fits and is_shaped and len(rows) <= size[2] <= size[0] * size[1]
 
-    def blocks(self, is_regular: IsRegular = never_regular) -> Iterator[Block | RawBlock]:
+    def blocks_or_raw(self, is_regular: Callable[[RawBlock], bool]) -> Iterator[Block | RawBlock]:
         entries = 0
-        for block in super().blocks(is_regular):
+        for block in super().blocks_or_raw(is_regular):
             entries += block.count
             yield block
         if entries != self.entries:

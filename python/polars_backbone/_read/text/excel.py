@@ -11,7 +11,7 @@ from typing import Any
 import polars as pl
 
 from polars_backbone._errors import BackboneError, need_extra
-from polars_backbone._read.options import Block, IsRegular, Reader, ReadOptions, never_regular
+from polars_backbone._read.options import Block, Reader, ReadOptions
 from polars_backbone._read.packed.archives import check_workbook
 from polars_backbone._read.stream import InputFile
 from polars_backbone._read.text.header import Row
@@ -99,5 +99,5 @@ class Workbook(Reader):
         self.layout = Layout.find(sheet.file, sheet.lines, sheet.rows, options)
         self.roles, self.nameless, self.notices = self.layout.roles, self.layout.nameless, self.layout.notices
 
-    def blocks(self, is_regular: IsRegular = never_regular) -> Iterator[Block]:
+    def blocks(self) -> Iterator[Block]:
         return (self.layout.block(rows, None, quotes=False) for rows in self.sheet.cells())

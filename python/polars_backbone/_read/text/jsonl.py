@@ -9,7 +9,7 @@ from collections.abc import Iterator
 import polars as pl
 
 from polars_backbone._errors import BackboneError
-from polars_backbone._read.options import Block, IsRegular, Reader, ReadOptions, never_regular
+from polars_backbone._read.options import Block, Reader, ReadOptions
 from polars_backbone._read.roles import find_roles
 from polars_backbone._read.stream import InputFile, line_blocks
 from polars_backbone._read.text.layout import SAMPLE_ROWS, check_width
@@ -46,7 +46,7 @@ class JsonLines(Reader):
             pass
         raise self.file.error(f"{text[:60]!r} is not a JSON object; write one object on each line", line)
 
-    def blocks(self, is_regular: IsRegular = never_regular) -> Iterator[Block]:
+    def blocks(self) -> Iterator[Block]:
         as_text = dict.fromkeys(self.roles.names(), pl.String)
         for lines in self._lines():
             data = lines["text"].str.join("\n").item().encode()

@@ -8,12 +8,13 @@ not split such a block at all.
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import partial
 from itertools import pairwise
 
 import polars as pl
 
-from polars_backbone._read.options import WHITESPACE, RawBlock
+from polars_backbone._read.options import WHITESPACE
 from polars_backbone._read.stream import MAX_LINE
 from polars_backbone._read.text.fields import escaped
 
@@ -25,6 +26,19 @@ _MOST_COLUMNS = 200
 _LEAST_PIECE = 1 << 19
 #: The careful reader strips these from a line's ends.
 _MARKS = r"\x{feff}\x1a"
+
+
+@dataclass(frozen=True)
+class RawBlock:
+    """Whole lines of delimited text, which Polars' own reader may be able to take."""
+
+    first_line: int
+    #: UTF-8.
+    text: bytes
+    count: int
+    separator: str
+    names: list[str]
+    header: Sequence[str | None] | None
 
 
 def _separator(block: RawBlock) -> str:

@@ -10,10 +10,15 @@ import polars as pl
 
 from polars_backbone._errors import BackboneError
 from polars_backbone._plugin import column
-from polars_backbone._read.options import Block, RawBlock, Reader, ReadOptions
+from polars_backbone._read.options import Block, Reader, ReadOptions
+from polars_backbone._read.text.delimited import Delimited
 from polars_backbone._read.text.integers import Integers, SpelledIntegers, TypedIntegers
-from polars_backbone._read.text.regular import NOTHING, is_regular, read_regular
+from polars_backbone._read.text.regular import NOTHING, RawBlock, is_regular, read_regular
 from polars_backbone._read.text.weights import WeightSurvey
+
+
+def _blocks(reader: Reader, is_regular: Callable[[RawBlock], bool]) -> Iterator[Block | RawBlock]:
+    return reader.blocks_or_raw(is_regular) if isinstance(reader, Delimited) else reader.blocks()
 
 
 class TextTable:
@@ -43,7 +48,7 @@ class TextTable:
                 )
             if self.roles.weight is not None:
                 self._weights.append(WeightSurvey(reader, self.roles.weight, options.decimal))
-            for block in reader.blocks(partial(self._check_regular, index)):
+            for block in _blocks(reader, partial(self._check_regular, index)):
                 self.rows += block.count
                 if isinstance(block, Block):
                     self._see(reader, self._without_nulls(block))
@@ -112,7 +117,7 @@ class TextTable:
         return schema
 
     def batches(self, file: int) -> Iterator[pl.DataFrame]:
-        for block in self.readers[file].blocks(partial(self._was_regular, file)):
+        for block in _blocks(self.readers[file], partial(self._was_regular, file)):
             yield self._typed(file, block) if isinstance(block, Block) else self._parsed(file, block)
 
     def _was_regular(self, file: int, block: RawBlock) -> bool:
