@@ -34,7 +34,6 @@ def aggregations(edges: pl.DataFrame) -> None:
     times = race(kept, of(TARGET.filter(W.mean() < W)))
     report("`agg(target.filter(mdl_backbone()))` / with `w > w.mean()`", *times, at_most=1.3)
     report("`agg(mdl_fit())` / `agg(w.median())`", *race(fits, of(W.median())), at_most=2)
-    report("`agg(mdl_fit().struct.unnest())` / `agg(mdl_fit())`", *race(of(pb.mdl_fit().struct.unnest()), fits))
 
 
 def run_queries() -> None:

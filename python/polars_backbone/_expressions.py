@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import polars as pl
 
-from polars_backbone._grouping import FittedOnce, GroupedInside, IntoColumn, IntoColumns
+from polars_backbone._grouping import GroupedInside, IntoColumn, IntoColumns, as_expression, on_lists
 from polars_backbone._options import IfEmpty, Model, Ties, mdl_options
 
 
@@ -85,7 +85,8 @@ def mdl_fit(
 ) -> pl.Expr:
     """Aggregate weights to the size and the description length of their backbone.
 
-    The parameters are those of `mdl_backbone`.
+    The parameters are those of `mdl_backbone`. For a column for each field, unnest the result, as in
+    `.agg(mdl_fit()).unnest("weight")`: Polars would fit once for each field of `.struct.unnest()`.
 
     Returns
     -------
@@ -100,4 +101,4 @@ def mdl_fit(
     (1, 90, 12.41)
     """
     options = mdl_options(use="expression", model=model, max_fraction=max_fraction, prior_rate=prior_rate)
-    return FittedOnce.of(weight, options)
+    return on_lists("mdl_fit", [as_expression("weight", weight)], {"options": options})

@@ -6,9 +6,7 @@ from collections.abc import Callable, Iterable
 from typing import Any
 
 import polars as pl
-from polars.expr.struct import ExprStructNameSpace
 
-from polars_backbone import _native
 from polars_backbone._options import wrong_type
 from polars_backbone._plugin import call, column
 
@@ -16,7 +14,7 @@ IntoColumn = str | pl.Expr
 IntoColumns = IntoColumn | Iterable[IntoColumn] | None
 
 
-def _as_expression(option: str, value: object) -> pl.Expr:
+def as_expression(option: str, value: object) -> pl.Expr:
     if isinstance(value, str):
         return column(value)
     if isinstance(value, pl.Expr):
@@ -35,13 +33,13 @@ def _several(value: object) -> list[Any]:
 
 def _as_keys(option: str, values: object) -> list[pl.Expr]:
     """One expression for each key. One that selects several columns becomes a struct of them."""
-    keys = [(value, _as_expression(option, value)) for value in _several(values)]
+    keys = [(value, as_expression(option, value)) for value in _several(values)]
     return [
         pl.struct(key) if not isinstance(value, str) and key.meta.has_multiple_outputs() else key for value, key in keys
     ]
 
 
-def _on_lists(function: str, inputs: list[pl.Expr], arguments: dict[str, Any]) -> pl.Expr:
+def on_lists(function: str, inputs: list[pl.Expr], arguments: dict[str, Any]) -> pl.Expr:
     """One call for all of Polars' groups, which come as lists. A call for each would cost more than the work."""
     return call(function, [each.implode() for each in inputs], {**arguments, "keys": None}, is_elementwise=True)
 
@@ -56,7 +54,7 @@ class GroupedInside(pl.Expr):
         cls, function: str, weight: IntoColumn, by: IntoColumns, tie_break: IntoColumns, arguments: dict[str, Any]
     ) -> pl.Expr:
         keys = _as_keys("by", by)
-        inputs = [_as_expression("weight", weight), *keys, *_as_keys("tie_break", tie_break)]
+        inputs = [as_expression("weight", weight), *keys, *_as_keys("tie_break", tie_break)]
 
         def with_keys(outer: list[pl.Expr]) -> pl.Expr:
             # An input such as `w / w.sum()` must still be worked out within each outer group.
@@ -64,7 +62,7 @@ class GroupedInside(pl.Expr):
             # Codes tell categories apart as well as their text does, and far faster.
             codes = [key.to_physical() for key in [*outer, *rest[: len(keys)]]]
             if not codes:
-                return _on_lists(function, inputs, arguments).explode(empty_as_null=False)
+                return on_lists(function, inputs, arguments).explode(empty_as_null=False)
             return call(function, [first, *codes, *rest[len(keys) :]], {**arguments, "keys": len(codes)})
 
         grouped = cls._from_pyexpr(with_keys([])._pyexpr)
@@ -91,33 +89,3 @@ def _ignores_groups(expression: pl.Expr) -> bool:
     return meta.is_column_selection() or (
         hasattr(meta, "is_row_separable") and meta.is_row_separable() and meta.is_length_preserving()
     )
-
-
-class FittedOnce(pl.Expr):
-    """A fit whose `.struct.unnest()` tells the plugin that Polars will repeat the call for each field."""
-
-    _for_calls: Callable[[int], pl.Expr] | None = None
-
-    @classmethod
-    def of(cls, weight: IntoColumn, options: dict[str, Any]) -> pl.Expr:
-        def for_calls(calls: int) -> pl.Expr:
-            return _on_lists("mdl_fit", [_as_expression("weight", weight)], {"options": options, "calls": calls})
-
-        fit = cls._from_pyexpr(for_calls(1)._pyexpr)
-        assert isinstance(fit, cls)
-        fit._for_calls = for_calls
-        return fit
-
-    @property
-    def struct(self) -> ExprStructNameSpace:
-        return _Fields(self, self._for_calls) if self._for_calls else super().struct
-
-
-class _Fields(ExprStructNameSpace):
-    def __init__(self, fit: pl.Expr, for_calls: Callable[[int], pl.Expr]) -> None:
-        super().__init__(fit)
-        self._for_calls = for_calls
-
-    def field(self, name: str | list[str], *more_names: str) -> pl.Expr:
-        calls = len(_native.FIT_FIELDS) if name == "*" else len(_several(name)) + len(more_names)
-        return self._for_calls(calls).struct.field(name, *more_names)

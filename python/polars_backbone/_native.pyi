@@ -4,7 +4,6 @@ from typing import Any
 __version__: str
 BEYOND_ODDS: float
 NEARLY: float
-FIT_FIELDS: list[str]
 IPC_SUFFIXES: list[str]
 SUMMARY_COLUMNS: list[str]
 TABLE_FORMATS: list[tuple[tuple[str, str], str]]

@@ -66,7 +66,6 @@ mod _native {
         module.add("TABLE_FORMATS", crate::job::TABLE_FORMATS.map(|format| (format.marker, format.problem)))?;
         module.add("BEYOND_ODDS", crate::mdl::BEYOND_ODDS)?;
         module.add("NEARLY", crate::mdl::NEARLY)?;
-        module.add("FIT_FIELDS", crate::python::expressions::weights::FIT_FIELDS)?;
         module.add("IPC_SUFFIXES", crate::job::IPC_SUFFIXES)?;
         module.add("SUMMARY_COLUMNS", crate::python::convert::records::summaries([])?.column_names())?;
         module.add("__version__", env!("CARGO_PKG_VERSION"))

@@ -43,7 +43,6 @@ pub(crate) use self::totals::{Totals, weigh};
 #[cfg(feature = "python")]
 pub(crate) use self::{
     columns::codes::Codes,
-    fits::Found,
     forest::connect,
     groups::listing::list_by_group,
     groups::ties::compare as compare_ties,

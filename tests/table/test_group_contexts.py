@@ -139,7 +139,7 @@ def test_a_serialised_plan_runs_in_another_process(tmp_path):
 
 
 @pytest.mark.parametrize("engine", ENGINES)
-def test_unnested_fits_share_nothing_but_their_own_result(engine):
+def test_a_fit_may_be_unnested_inside_the_aggregation(engine):
     # Each differs from the one before in one thing: the weights, the groups, or an option.
     reversed_weights = EDGES.with_columns(W.reverse())
     for edges, key, options in [
@@ -154,7 +154,6 @@ def test_unnested_fits_share_nothing_but_their_own_result(engine):
         expected = groups.agg(fit).collect().unnest("weight")
         unnested = groups.agg(fit.struct.unnest())
         assert_frame_equal(unnested.collect(engine=engine), expected)
-        # Polars prunes the other fields, so the fit is left waiting for calls that never come.
         assert_frame_equal(unnested.select("threshold").collect(engine=engine), expected.select("threshold"))
 
 

@@ -3,6 +3,5 @@
 pub mod inputs;
 mod layout;
 mod network;
-mod repeats;
 mod tables;
-pub mod weights;
+mod weights;

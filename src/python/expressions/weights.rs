@@ -8,7 +8,6 @@ use pyo3_polars::export::polars_core::prelude::*;
 use serde::Deserialize;
 
 use super::inputs::{Inputs, result_field};
-use super::repeats::once_for;
 use crate::mdl::{GroupFit, Task};
 use crate::network::backbones::disparity;
 use crate::python::convert::options::RawOptions;
@@ -50,7 +49,7 @@ fn disparity_pvalue(inputs: &[Series], kwargs: Keys) -> PolarsResult<Series> {
     inputs.result(Arc::new(Float64Array::new(pvalues.into(), inputs.nulls.clone())))
 }
 
-pub const FIT_FIELDS: [&str; 5] =
+const FIT_FIELDS: [&str; 5] =
     ["edges", "backbone_edges", "threshold", "description_length", "empty_description_length"];
 
 fn fit_type(inputs: &[Field]) -> PolarsResult<Field> {
@@ -61,22 +60,12 @@ fn fit_type(inputs: &[Field]) -> PolarsResult<Field> {
     Ok(Field::new(weight.name.clone(), DataType::Struct(fields.collect())))
 }
 
-#[derive(Deserialize)]
-struct Fit {
-    options: RawOptions,
-    /// How many times Polars may make this very call.
-    calls: usize,
-}
-
 /// The fit of each list of weights.
 #[polars_expr(output_type_func = fit_type)]
-fn mdl_fit(inputs: &[Series], kwargs: Fit) -> PolarsResult<Series> {
+fn mdl_fit(inputs: &[Series], kwargs: Arguments) -> PolarsResult<Series> {
     let (model, rule) = (kwargs.options.model()?, kwargs.options.parse()?.rule());
     let Inputs { weight, edges, starts, .. } = Inputs::new(inputs, None)?;
-    let starts = starts.unwrap_or_default();
-    let question = (format!("{model:?} {rule:?}"), &starts);
-    let fit = || fit_stretches(&edges, &starts, &model, rule);
-    let fits = once_for(kwargs.calls, (&edges, model.domain().into()), question, fit)?;
+    let fits = fit_stretches(&edges, &starts.unwrap_or_default(), &model, rule)?;
     let each = || fits.iter().map(|(fit, _)| fit);
     let count =
         |of: fn(&GroupFit) -> u64| to_series("", &Int64Array::from_iter_values(each().map(|fit| of(fit) as i64)));
