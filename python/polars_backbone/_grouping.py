@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from typing import Any
 
 import polars as pl
@@ -65,9 +66,10 @@ class GroupedInside(pl.Expr):
                 return on_lists(function, inputs, arguments).explode(empty_as_null=False)
             return call(function, [first, *codes, *rest[len(keys) :]], {**arguments, "keys": len(codes)})
 
-        grouped = cls._from_pyexpr(with_keys([])._pyexpr)
-        assert isinstance(grouped, cls)
-        grouped._with_keys = with_keys
+        grouped = with_keys([])
+        # Polars has no public way to make a subclass's instance. Where this one fails, Polars groups, more slowly.
+        with suppress(TypeError, AttributeError):
+            vars(grouped)["_with_keys"], grouped.__class__ = with_keys, cls
         return grouped
 
     def over(self, partition_by: Any = None, *more_exprs: Any, **options: Any) -> pl.Expr:
@@ -84,7 +86,7 @@ _USUAL_OVER = {("order_by", None), ("descending", False), ("nulls_last", False),
 
 
 def _ignores_groups(expression: pl.Expr) -> bool:
-    """Whether each row's value is known to follow from that row alone. Older Polars can tell only for a column."""
+    """Whether each row's value is known to follow from that row alone. Polars 1 can tell only for a column."""
     meta = expression.meta
     return meta.is_column_selection() or (
         hasattr(meta, "is_row_separable") and meta.is_row_separable() and meta.is_length_preserving()

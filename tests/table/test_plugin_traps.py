@@ -165,3 +165,32 @@ def test_extension_types_are_read_as_their_storage():
     query = pb.mdl_backbone(by="source", tie_break="target")
     assert_frame_equal(wrapped.select(query), edges.select(query))
     assert pb.backbone(wrapped, flag="kept")["kept"].equals(pb.backbone(edges, flag="kept")["kept"])
+
+
+def test_the_expressions_need_no_private_part_of_polars():
+    code = """
+import sys, polars as pl
+
+def hidden_from_us(self, name):
+    is_ours = sys._getframe(1).f_globals["__name__"].startswith("polars_backbone")
+    if is_ours and name.startswith("_") and name != "_with_keys":
+        raise AttributeError(name)
+    return object.__getattribute__(self, name)
+
+def keeps_its_class(self, name, value):
+    if name == "__class__":
+        raise TypeError(name)
+    object.__setattr__(self, name, value)
+
+pl.Expr.__getattribute__ = pl.LazyFrame.__getattribute__ = hidden_from_us
+pl.Expr.__setattr__ = keeps_its_class
+sys.modules["polars.expr.struct"] = None
+import polars_backbone as pb
+
+edges = pb.synthetic.dirichlet(30, 20)
+assert type(pb.mdl_backbone()) is pl.Expr
+assert edges.filter(pb.mdl_backbone(tie_break="target").over("source")).equals(pb.backbone(edges))
+assert edges.select(pb.disparity_pvalue().over("source")).equals(edges.select(pb.disparity_pvalue(by="source")))
+print(edges.select(pb.mdl_fit().struct.unnest())["edges"].item())
+"""
+    assert run_python(code) == "600\n"
