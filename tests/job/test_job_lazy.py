@@ -168,3 +168,19 @@ pb.backbone(edges, "auto", memory_limit="40MB", temp_dir=".").collect()
         job.communicate(timeout=60)
     assert job.returncode != 0
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+def test_shapes_that_once_failed_in_polars(tmp_path, engine):
+    """`top_k` on a scan of text panicked, and two bounded backbones in one query hung."""
+    code = f"""
+import polars as pl, polars_backbone as pb
+edges = pb.synthetic.dirichlet(50, 20).with_row_index()
+edges.write_csv("in.csv")
+top = pb.scan_edges("in.csv").top_k(5, by="weight").collect(engine={engine!r})
+assert sorted(top["weight"]) == sorted(edges["weight"])[-5:]
+local, whole = (pb.backbone(edges.lazy(), method, memory_limit="20MB") for method in ("local", "global"))
+both = local.join(whole, on="index").collect(engine={engine!r})
+print(sorted(both["index"]) == sorted(set(pb.backbone(edges)["index"]) & set(pb.backbone(edges, "global")["index"])))
+"""
+    assert run_python(code, cwd=tmp_path) == "True\n"

@@ -127,11 +127,12 @@ def test_float_keys_group_as_in_polars():
     )
 
 
-NEWER = [getattr(pl, name) for name in ("Float16", "UInt128") if hasattr(pl, name)]
 INTEGERS = [pl.Int8, pl.Int16, pl.Int32, pl.Int128, pl.UInt8, pl.UInt16, pl.UInt32, pl.UInt64]
 
 
-@pytest.mark.parametrize("dtype", [*INTEGERS, pl.Float32, pl.Float64, pl.Decimal(12, 3), *NEWER], ids=str)
+@pytest.mark.parametrize(
+    "dtype", [*INTEGERS, pl.Float32, pl.Float64, pl.Decimal(12, 3), pl.Float16, pl.UInt128], ids=str
+)
 @pytest.mark.parametrize("model", ["microcanonical", "exponential"])
 def test_weights_of_any_dtype(dtype, model):
     edges = EDGES.with_columns(pl.col("weight").clip(0, 120))
