@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use arrow_array::cast::AsArray;
-use arrow_array::{ArrayRef, make_array};
+use arrow_array::{Array, ArrayRef, make_array};
 use arrow_schema::DataType::{self, *};
 use arrow_schema::{Field, FieldRef};
 
@@ -76,4 +76,14 @@ pub fn compact(array: &ArrayRef) -> ArrayRef {
         BinaryView => Arc::new(array.as_binary_view().gc()),
         _ => array.clone(),
     }
+}
+
+/// Slices of one batch of views share all its text, which must count only once.
+pub fn own_bytes(array: &ArrayRef) -> Result<usize> {
+    let text = match array.data_type() {
+        Utf8View => array.as_string_view().total_buffer_bytes_used(),
+        BinaryView => array.as_binary_view().total_buffer_bytes_used(),
+        _ => return Ok(array.to_data().get_slice_memory_size()?),
+    };
+    Ok(text + array.len() * size_of::<u128>())
 }

@@ -5,7 +5,6 @@ Every node has `degree` out-edges, to distinct nodes that may include itself.
 
 from __future__ import annotations
 
-import io
 from typing import Literal
 
 import polars as pl
@@ -44,9 +43,7 @@ def planted(
     """
     if method not in ("global", "local"):
         raise ValueError(f'method must be "global" or "local", not {method!r}')
-    return pl.read_ipc(
-        io.BytesIO(_native.planted(*_shape(nodes, degree, seed), within("noise", noise, 0, 1), method == "local"))
-    )
+    return pl.DataFrame(_native.planted(*_shape(nodes, degree, seed), within("noise", noise, 0, 1), method == "local"))
 
 
 def dirichlet(
@@ -77,8 +74,5 @@ def dirichlet(
         within("strength_homogeneity", strength_homogeneity, 1e-100, 1e100),
         within("weight_homogeneity", weight_homogeneity, 1e-100, 1e100),
     ]
-    return pl.read_ipc(
-        io.BytesIO(
-            _native.dirichlet(*_shape(nodes, degree, seed), number("mean_strength", mean_strength), concentrations)
-        )
-    )
+    shape = _shape(nodes, degree, seed)
+    return pl.DataFrame(_native.dirichlet(*shape, number("mean_strength", mean_strength), concentrations))

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use pyo3::prelude::*;
 
-use super::convert::ipc::to_ipc;
+use super::convert::arrow::ArrowStream;
 use super::watch::watch_from_python;
 use crate::error::Result;
 use crate::job::{self, Dataset, Purpose};
@@ -30,7 +30,7 @@ impl Files {
         self.0.columns.iter().filter(|column| names.contains(column.name())).try_for_each(job::check_polars_keeps)
     }
 
-    /// Some columns as an Arrow IPC file: all their rows, or at most the first `rows`.
+    /// Some columns: all their rows, or at most the first `rows`.
     fn load(
         &self,
         py: Python<'_>,
@@ -38,14 +38,14 @@ impl Files {
         columns: Vec<String>,
         rows: Option<usize>,
         temp_dir: Option<PathBuf>,
-    ) -> Result<Vec<u8>> {
+    ) -> Result<ArrowStream> {
         let purpose =
             Purpose { ends: ends.each_ref().map(String::as_str), decoded: Some(&columns), keeps_every_row: false };
         py.detach(|| {
             let dataset = Dataset::new(&self.0, &purpose)?;
             // The source, target and weight have been found already.
             let columns = columns.iter().map(|name| dataset.column(name, "by")).collect::<Result<Vec<_>>>()?;
-            to_ipc(&dataset.load(&columns, rows, temp_dir.unwrap_or_else(std::env::temp_dir))?)
+            Ok(dataset.load(&columns, rows, temp_dir.unwrap_or_else(std::env::temp_dir))?.into())
         })
     }
 }

@@ -7,7 +7,7 @@ use arrow_array::{Array, RecordBatch};
 use arrow_schema::{Field, Schema};
 use pyo3::prelude::*;
 
-use super::convert::ipc::to_ipc;
+use super::convert::arrow::ArrowStream;
 use super::convert::json::{from_json, to_json};
 use super::convert::options::RawOptions;
 use super::convert::records::summary_lists;
@@ -93,9 +93,9 @@ pub fn extract(
     run(py, job, on_progress, move |job, inputs| Ok(to_json(&job.extract_from(inputs, &output, format)?)))
 }
 
-/// An Arrow IPC file with a row for each network: its `by` columns, and its summaries under `method`.
+/// A row for each network: its `by` columns, and its summaries under `method`.
 #[pyfunction]
-pub fn summarize(py: Python<'_>, job: RawJob, on_progress: Option<Py<PyAny>>) -> PyResult<Vec<u8>> {
+pub fn summarize(py: Python<'_>, job: RawJob, on_progress: Option<Py<PyAny>>) -> PyResult<ArrowStream> {
     let models = job.options.models()?;
     run(py, job, on_progress, move |job, inputs| {
         let (networks, summaries) = job.summarize(inputs, models.as_deref())?;
@@ -104,6 +104,6 @@ pub fn summarize(py: Python<'_>, job: RawJob, on_progress: Option<Py<PyAny>>) ->
         let lists = summary_lists(&summaries)?;
         fields.push(Field::new("method", lists.data_type().clone(), true).into());
         columns.push(Arc::new(lists));
-        to_ipc(&RecordBatch::try_new(Schema::new(fields).into(), columns)?)
+        Ok(RecordBatch::try_new(Schema::new(fields).into(), columns)?.into())
     })
 }

@@ -5,14 +5,16 @@ use std::fs::File;
 use std::io::BufReader;
 use std::path::PathBuf;
 
+use arrow_array::RecordBatch;
 use arrow_ipc::reader::FileReader;
-use arrow_ipc::writer::FileWriter;
 use pyo3::prelude::*;
 use tempfile::TempDir;
 
+use super::convert::arrow::ArrowStream;
 use super::janitor::Janitor;
 use crate::error::{Error, Result};
 use crate::job::{self, Listed, Output};
+use crate::nested::own_bytes;
 
 /// An output that Python writes itself, and that appears whole or not at all.
 #[pyclass]
@@ -79,7 +81,7 @@ impl Drop for Scratch {
     }
 }
 
-/// The rows of an Arrow IPC file that a job wrote, as smaller files: at least one. It holds the file
+/// The rows of an Arrow IPC file that a job wrote, in pieces: at least one. It holds the file
 /// open, so its name can go at once.
 #[pyclass]
 pub struct Batches {
@@ -99,18 +101,21 @@ impl Batches {
         this
     }
 
-    fn __next__(&mut self, py: Python<'_>) -> Result<Option<Vec<u8>>> {
+    fn __next__(&mut self, py: Python<'_>) -> Result<Option<ArrowStream>> {
         /// Enough that Python's work for each is small beside it.
         const BYTES: usize = 1 << 22;
         py.detach(|| {
-            let mut writer = FileWriter::try_new(Vec::new(), &self.reader.schema())?;
-            let mut is_wanted = !std::mem::replace(&mut self.has_begun, true);
-            while writer.get_ref().len() < BYTES || !is_wanted {
-                let Some(batch) = self.reader.next() else { break };
-                writer.write(&batch?)?;
-                is_wanted = true;
+            let (mut batches, mut bytes) = (Vec::new(), 0);
+            while bytes < BYTES
+                && let Some(batch) = self.reader.next().transpose()?
+            {
+                bytes += batch.columns().iter().map(own_bytes).sum::<Result<usize>>()?;
+                batches.push(batch);
             }
-            Ok(is_wanted.then(|| writer.into_inner()).transpose()?)
+            if !std::mem::replace(&mut self.has_begun, true) && batches.is_empty() {
+                batches.push(RecordBatch::new_empty(self.reader.schema()));
+            }
+            Ok((!batches.is_empty()).then_some(ArrowStream(batches)))
         })
     }
 }

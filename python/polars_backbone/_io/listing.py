@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import io
 import os
 import re
 from collections.abc import Sequence
@@ -14,6 +13,7 @@ import polars as pl
 from polars_backbone import _native
 from polars_backbone._errors import BackboneError
 from polars_backbone._io.paths import is_url, shown
+from polars_backbone._io.spool import for_core
 from polars_backbone._io.stores import Stores
 
 _DELTA_LOG = "_delta_log"
@@ -31,10 +31,10 @@ class Listing:
     def name(self) -> str:
         return "standard input" if self.inputs[0] == "-" else shown(self.inputs[0])
 
-    def hive_columns(self, stored: bytes, ends: Sequence[str] = ("", "")) -> pl.DataFrame:
-        """A row for each file. `stored` is an Arrow IPC file with the columns that the files hold."""
+    def hive_columns(self, stored: pl.Schema, ends: Sequence[str] = ("", "")) -> pl.DataFrame:
+        """A row for each file. `stored` has the columns that the files hold."""
         files, roots = ([re.sub(r"^\w+://", "/", shown(path)) for path in paths] for paths in (self.files, self.roots))
-        return pl.read_ipc(io.BytesIO(_native.hive_columns(files, roots, stored, list(ends))))
+        return pl.DataFrame(_native.hive_columns(files, roots, for_core(stored), list(ends)))
 
 
 def list_inputs(inputs: Sequence[str], stores: Stores) -> Listing:

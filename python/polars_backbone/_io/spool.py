@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import io
 import os
 from collections.abc import Iterable
 from dataclasses import dataclass, field
@@ -47,11 +46,8 @@ def as_text(dtype: Any, kinds: tuple[Any, ...] = _WIDE) -> Any:
     return pl.String() if isinstance(dtype, kinds) else dtype
 
 
-def schema_as_ipc(schema: pl.Schema) -> bytes:
-    """An empty file that the core can read."""
-    file = io.BytesIO()
-    pl.DataFrame(schema={name: as_text(dtype) for name, dtype in schema.items()}).write_ipc(file)
-    return file.getvalue()
+def for_core(schema: pl.Schema) -> pl.Schema:
+    return pl.Schema({name: as_text(dtype) for name, dtype in schema.items()})
 
 
 def _sortable_text(ids: pl.Expr, dtype: pl.DataType) -> tuple[pl.Expr, pl.Expr]:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import io
 import json
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -79,16 +78,14 @@ class Job:
         return Report(**json.loads(_native.extract(self._for_core(flag), output, for_json, self.on_progress)))
 
     def load(self, names: list[str], rows: int | None = None) -> pl.DataFrame:
-        return pl.read_ipc(
-            io.BytesIO(self.inputs.load([self.columns.source, self.columns.target], names, rows, self.temp_dir))
-        )
+        return pl.DataFrame(self.inputs.load([self.columns.source, self.columns.target], names, rows, self.temp_dir))
 
     def summarize(self) -> pl.DataFrame:
         check_summary_names(self.columns.by)
-        networks = pl.read_ipc(io.BytesIO(_native.summarize(self._for_core(None), self.on_progress)))
+        networks = pl.DataFrame(_native.summarize(self._for_core(None), self.on_progress))
         return unpack_summaries(networks.lazy()).collect()
 
 
 def read_batches(path: str) -> Iterator[pl.DataFrame]:
     """The rows of an Arrow IPC file that a job wrote, in at least one batch. The file may go after this call."""
-    return (pl.read_ipc(io.BytesIO(data)) for data in _native.Batches(path))
+    return map(pl.DataFrame, _native.Batches(path))

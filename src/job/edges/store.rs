@@ -4,9 +4,7 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use arrow_array::cast::AsArray;
-use arrow_array::{Array, ArrayRef};
-use arrow_schema::DataType;
+use arrow_array::ArrayRef;
 
 use super::spill::partitions;
 use super::streamed::Streamed;
@@ -15,6 +13,7 @@ use crate::job::budget::{BYTES_TO_GROUP_AN_ARC, Budget};
 use crate::job::input::dataset::Dataset;
 use crate::job::input::files::Split;
 use crate::job::settings::Job;
+use crate::nested::own_bytes;
 use crate::options::Method;
 use crate::table::{Edges, Grouping, Needs, Networks, Outcome, Request, Rows, Table, fit_single};
 
@@ -123,16 +122,6 @@ fn load(streamed: &Streamed, masks: usize) -> Result<Option<(Loaded, Vec<usize>)
     }
     let fits = first_rows.len() * masks * BYTES_PER_NETWORK_AND_MASK <= room;
     Ok(fits.then_some((Loaded { needs, edges, batches }, first_rows)))
-}
-
-/// Slices of one batch of views share all its text, which must count only once.
-fn own_bytes(array: &ArrayRef) -> Result<usize> {
-    let text = match array.data_type() {
-        DataType::Utf8View => array.as_string_view().total_buffer_bytes_used(),
-        DataType::BinaryView => array.as_binary_view().total_buffer_bytes_used(),
-        _ => return Ok(array.to_data().get_slice_memory_size()?),
-    };
-    Ok(text + array.len() * size_of::<u128>())
 }
 
 impl Rows for Store<'_> {

@@ -1,6 +1,6 @@
 //! Python's and Polars' values as ours, and back.
 
-pub mod ipc;
+pub mod arrow;
 pub mod json;
 pub mod options;
 pub mod records;

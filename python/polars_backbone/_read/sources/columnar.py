@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import io
 import json
 import os
 from collections.abc import Sequence
@@ -18,7 +17,7 @@ from polars_backbone import _native
 from polars_backbone._errors import BackboneError
 from polars_backbone._io.listing import Listing
 from polars_backbone._io.paths import is_url, shown
-from polars_backbone._io.spool import schema_as_ipc
+from polars_backbone._io.spool import for_core
 from polars_backbone._io.stores import Stores
 from polars_backbone._plugin import column
 
@@ -112,20 +111,18 @@ class ColumnarFiles:
             for name in sorted(set(self.schema) ^ set(theirs)):
                 raise BackboneError(f"only one has the column {name!r}")
             differing = [name for name, dtype in self.schema.items() if theirs[name] != dtype]
-            pair = (
-                schema_as_ipc(pl.Schema({name: schema[name] for name in differing})) for schema in (self.schema, theirs)
-            )
-            common = pl.read_ipc(io.BytesIO(_native.common_columns(*pair))).schema if differing else {}
+            pair = (for_core(pl.Schema({name: schema[name] for name in differing})) for schema in (self.schema, theirs))
+            common = pl.DataFrame(_native.common_columns(*pair)).schema if differing else {}
         except BackboneError as error:
             problem = f"does not match {shown(self.listing.files[0])}: {error}"
             raise BackboneError(f"{shown(file)}: {problem}; give the files the same columns and types") from None
         return pl.Schema({**self.schema, **common})
 
     def column_names(self) -> list[str]:
-        return [*self.schema, *self.listing.hive_columns(schema_as_ipc(self.schema)).columns]
+        return [*self.schema, *self.listing.hive_columns(self.schema).columns]
 
     def scan(self, ends: Sequence[str]) -> pl.LazyFrame:
-        hive = self.listing.hive_columns(schema_as_ipc(self.schema), ends)
+        hive = self.listing.hive_columns(self.schema, ends)
         scans: list[pl.LazyFrame] = []
         for (part, _), run in groupby(
             range(len(self.paths)), lambda file: (self.kinds_of_files[file], hive.width and hive.row(file))

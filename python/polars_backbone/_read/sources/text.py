@@ -10,7 +10,7 @@ import polars as pl
 from polars_backbone._columns import Columns
 from polars_backbone._io.lazy import lazy_frame
 from polars_backbone._io.listing import Listing
-from polars_backbone._io.spool import Staged, schema_as_ipc, spool_batches
+from polars_backbone._io.spool import Staged, spool_batches
 from polars_backbone._io.workspace import Workspace
 from polars_backbone._options import OnProgress
 from polars_backbone._read.detect import is_columnar, open_reader
@@ -54,7 +54,7 @@ class Text(Source):
 
     @cached_property
     def _hive(self) -> pl.DataFrame:
-        return self._listing.hive_columns(schema_as_ipc(self._table.schema))
+        return self._listing.hive_columns(self._table.schema)
 
     def _schema(self) -> pl.Schema:
         return pl.Schema({**self._table.schema, **self._hive.schema})
