@@ -19,6 +19,8 @@
 
 #![warn(missing_docs, clippy::undocumented_unsafe_blocks)]
 #![cfg_attr(not(test), warn(clippy::unwrap_used))]
+// Some of the crate serves only the plugin. The build with the plugin finds what nothing uses.
+#![cfg_attr(not(feature = "python"), allow(dead_code, unused_imports))]
 
 mod error;
 mod in_memory;
@@ -26,7 +28,6 @@ mod job;
 mod lists;
 mod mdl;
 mod nested;
-#[cfg(feature = "python")]
 mod network;
 mod options;
 mod parallel;

@@ -39,7 +39,6 @@ impl<T> Lists<T> {
         self.starts[lists.start]..self.starts[lists.end]
     }
 
-    #[cfg(feature = "python")]
     pub fn sort_each_by_key<K: Ord>(&mut self, key: impl Fn(&T) -> K) {
         self.starts.windows(2).for_each(|list| self.items[list[0]..list[1]].sort_unstable_by_key(&key));
     }

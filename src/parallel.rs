@@ -36,7 +36,6 @@ fn pool() -> Option<&'static ThreadPool> {
 }
 
 /// Runs `work` so that rayon's iterators in it use our pool.
-#[cfg(feature = "python")]
 pub(crate) fn on_pool<T: Send>(work: impl FnOnce() -> T + Send) -> T {
     match pool() {
         Some(pool) => pool.install(work),

@@ -65,7 +65,6 @@ impl<'a> Fitter<'a> {
     }
 }
 
-#[cfg(feature = "python")]
 impl Fitter<'_> {
     /// The first model's length in bits, when the backbone is `kept` whatever their weights.
     pub fn length(&mut self, kept: &mut [u64], dropped: &mut [u64]) -> f64 {

@@ -48,7 +48,6 @@ pub fn lengths<F: Formula>(blocks: &[impl Copy + Into<Block>], kept: u64, prior_
 }
 
 /// `L(0) − L(k)` for each of `sizes`, which ascend. The blocks are runs.
-#[cfg(feature = "python")]
 pub fn savings<F: Formula>(runs: &super::group::Sorted<F, Block>, sizes: &[u64]) -> Vec<f64> {
     let group = &runs.group;
     let (mut before, mut sizes, mut savings) = (Part::default(), sizes.iter().peekable(), Vec::new());

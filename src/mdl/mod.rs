@@ -40,15 +40,9 @@ pub(crate) use self::cut::{Cut, Fallback, Rule};
 pub(crate) use self::fitter::Fitter;
 pub(crate) use self::lengths::Lengths;
 pub use self::models::Model;
-pub(crate) use self::numbers::domain::{Domain, NEARLY, odds};
+pub(crate) use self::numbers::domain::{BEYOND_ODDS, Domain, NEARLY, odds};
+pub(crate) use self::numbers::logs::{deviance, ln_choose, stirling};
 pub(crate) use self::numbers::sum::ExactSum;
-#[cfg(feature = "python")]
-pub(crate) use self::numbers::{
-    domain::BEYOND_ODDS,
-    logs::{deviance, ln_choose, stirling},
-};
 pub(crate) use self::shortcuts::narrowing::narrow;
-pub(crate) use self::shortcuts::tally::Counter;
-#[cfg(feature = "python")]
-pub(crate) use self::shortcuts::tally::{Probe, Tally};
+pub(crate) use self::shortcuts::tally::{Counter, Probe, Tally};
 pub(crate) use self::task::{GroupFit, Task};

@@ -23,7 +23,6 @@ pub trait Search: Send {
     fn lengths_of_blocks(&self, blocks: &[Block], kept: u64) -> Lengths;
 
     /// See [`lengths::savings`].
-    #[cfg(feature = "python")]
     fn savings(&mut self, runs: &[Block], sizes: &[u64]) -> Vec<f64>;
 }
 
@@ -58,7 +57,6 @@ impl<F: Formula> Search for Under<F> {
         lengths::lengths::<F>(blocks, kept, self.rule.prior_rate)
     }
 
-    #[cfg(feature = "python")]
     fn savings(&mut self, runs: &[Block], sizes: &[u64]) -> Vec<f64> {
         lengths::savings(&Sorted::<F, _>::new(runs, self.rule.prior_rate, &mut self.scratch), sizes)
     }

@@ -13,13 +13,12 @@ mod nodes;
 mod rows;
 mod select;
 mod summary;
-#[cfg(feature = "python")]
 mod thresholds;
 mod totals;
-#[cfg(feature = "python")]
 mod weights_only;
 
 pub(crate) use self::columns::chunked::{MORSEL, stretches};
+pub(crate) use self::columns::codes::Codes;
 pub(crate) use self::columns::column::Column;
 pub(crate) use self::columns::ids::Ids;
 pub(crate) use self::columns::mask::Mask;
@@ -27,10 +26,13 @@ pub(crate) use self::columns::packed::Packed;
 pub(crate) use self::columns::reading::Reading;
 pub(crate) use self::columns::weights::Weights;
 pub(crate) use self::fits::fit_stretches;
+pub(crate) use self::forest::connect;
+pub(crate) use self::groups::listing::list_by_group;
 pub(crate) use self::groups::outcome::{Outcome, Request};
 pub(crate) use self::groups::single::fit_single;
 pub(crate) use self::groups::strategy::Grouping;
 pub(crate) use self::groups::table::Table;
+pub(crate) use self::groups::ties::compare as compare_ties;
 pub(crate) use self::merge::{MergedWeights, Merger};
 pub(crate) use self::rows::edges::{Edges, RowNumbers, Side};
 pub(crate) use self::rows::ends::Ends;
@@ -38,16 +40,7 @@ pub(crate) use self::rows::networks::Networks;
 pub(crate) use self::rows::passes::{Needs, Rows};
 pub(crate) use self::select::{Choice, OtherMethod, Selection, select};
 pub use self::summary::Summary;
-pub(crate) use self::summary::summarize;
-pub(crate) use self::totals::{Totals, weigh};
-#[cfg(feature = "python")]
-pub(crate) use self::{
-    columns::codes::Codes,
-    forest::connect,
-    groups::listing::list_by_group,
-    groups::ties::compare as compare_ties,
-    summary::compression_ratio,
-    thresholds::{Threshold, group_thresholds},
-    totals::has_fractions,
-    weights_only::{length_curve, mask_by},
-};
+pub(crate) use self::summary::{compression_ratio, summarize};
+pub(crate) use self::thresholds::{Threshold, group_thresholds};
+pub(crate) use self::totals::{Totals, has_fractions, weigh};
+pub(crate) use self::weights_only::{length_curve, mask_by};

@@ -34,7 +34,6 @@ pub struct Store<'a> {
     pub streamed: Streamed<'a>,
     loaded: Option<Loaded>,
     /// The first row of each network.
-    #[cfg_attr(not(feature = "python"), expect(dead_code, reason = "only summaries name their networks"))]
     pub first_rows: Vec<usize>,
     has_integer_weights: bool,
 }

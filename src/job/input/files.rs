@@ -127,7 +127,6 @@ impl Files {
         self.members.iter().map(|member| member.file.path.as_path())
     }
 
-    #[cfg(feature = "python")]
     pub fn column_names(&self) -> Vec<String> {
         let partitions = self.partitions.iter().map(|partition| &partition.name);
         self.columns.iter().map(InputColumn::name).chain(partitions).cloned().collect()

@@ -7,7 +7,6 @@ pub mod files;
 pub mod formats;
 pub mod hive;
 mod int96;
-#[cfg(feature = "python")]
 mod load;
 pub mod schema;
 pub mod table_formats;

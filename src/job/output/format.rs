@@ -20,7 +20,6 @@ pub enum Format {
     Parquet,
     Ipc,
     /// Arrow IPC in the types that Polars can print, for the command to turn into text.
-    #[cfg_attr(not(feature = "python"), expect(dead_code, reason = "only the command writes text"))]
     Printable(text::Style),
 }
 
@@ -88,7 +87,6 @@ fn parquet_would_change(data_type: &DataType) -> bool {
 }
 
 /// Refuses a column that would change if Polars read and wrote it, as it does for an object store.
-#[cfg(feature = "python")]
 pub fn check_polars_keeps(column: &InputColumn) -> Result<()> {
     use DataType::*;
     let keeps = |field: &&Field| match field.data_type() {

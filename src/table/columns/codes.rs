@@ -23,7 +23,6 @@ pub enum Codes<'a> {
         prefix: usize,
     },
     /// The groups lie one after another. These are their first rows, and then the number of rows.
-    #[cfg(feature = "python")]
     Stretches(&'a [usize]),
     Numbers(Cow<'a, [u32]>),
 }
@@ -60,7 +59,6 @@ impl<'a> Codes<'a> {
         Ok(key)
     }
 
-    #[cfg(feature = "python")]
     pub fn of_stretches(starts: &'a [usize]) -> Self {
         if starts.len() > 2 { Self::Stretches(starts) } else { Self::Same }
     }
@@ -132,7 +130,6 @@ impl<'a> Codes<'a> {
             Self::Same => codes.fill(0),
             Self::Native { ids, bias } => ids.fill_words(rows, *bias, codes),
             Self::Suffix { ids, prefix } => suffix::fill(ids, *prefix, rows, codes),
-            #[cfg(feature = "python")]
             Self::Stretches(starts) => {
                 let (mut group, mut row) = (starts.partition_point(|&start| start <= rows.start), rows.start);
                 while row < rows.end {

@@ -180,7 +180,6 @@ impl Ids {
     }
 
     /// Marks a dictionary column whose chunks share one dictionary without repeats.
-    #[cfg(feature = "python")]
     pub fn in_code_space(self, code_space: usize) -> Self {
         Self { code_space: Some(code_space), ..self }
     }
