@@ -35,6 +35,7 @@ mod parallel;
 mod python;
 mod simd;
 mod table;
+mod temporary;
 
 pub use error::{Error, Result};
 pub use in_memory::{Fit, Weight, fit, mask, summarize};

@@ -25,13 +25,15 @@ jobs:
           rust-toolchain: stable
           manylinux: "2_28"
           args: --release --out dist
-      - name: Run the demo from the wheel
+      - name: Run the demo and the tests from the wheel
         shell: bash
         env:
           PYTHONUTF8: "1"
         run: |
-          python -m pip install dist/*.whl
+          python -m pip install "pip>=25.1" dist/*.whl
           python docs/examples/flights.py
+          python -m pip install --group test
+          python -m pytest --numprocesses auto tests/compatibility tests/table tests/graph tests/cli tests/job/test_job_files.py
       - uses: actions/upload-artifact@v7
         with:
           name: wheel-${{ matrix.os }}

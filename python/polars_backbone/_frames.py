@@ -13,7 +13,7 @@ from polars_backbone import _native
 from polars_backbone._columns import Columns, check_flag, check_present
 from polars_backbone._errors import BackboneError
 from polars_backbone._options import Names
-from polars_backbone._plugin import call, column, own_errors
+from polars_backbone._plugin import call, column, run
 
 
 class ArrowTable(Protocol):
@@ -122,29 +122,25 @@ class EdgeTable:
     def keep(self, mask: pl.Expr, flag: str | None) -> Frame:
         """The rows of `mask` or, given a `flag`, every row with the mask under that name."""
         check_flag(self.schema.names(), flag)
-        with own_errors():
-            rows = self.frame.filter(mask) if flag is None else self.frame.with_columns(mask.alias(flag))
+        rows = run(lambda: self.frame.filter(mask) if flag is None else self.frame.with_columns(mask.alias(flag)))
         return rows.drop(cs.by_name(self.hidden)) if self.hidden else rows
 
     def only_edges(self, names: list[str] | None = None) -> pl.DataFrame:
         """Some or all columns of the rows that are edges. Bad weights are refused."""
         edges = self.frame.lazy().filter(self.call("is_edge", {}))
-        with own_errors():
-            return edges.select(map(column, names or self.schema.names())).collect()
+        return run(edges.select(map(column, names or self.schema.names())).collect)
 
     def compute(self, function: str, arguments: dict[str, Any], *extra: pl.Expr) -> pl.Series:
         """The result of an expression that has a length of its own."""
         result = self.frame.lazy().select(self.call(function, arguments, *extra, changes_length=True))
-        with own_errors():
-            return result.collect().to_series()
+        return run(result.collect).to_series()
 
     def needs_real_model(self) -> list[bool]:
         """For each network, whether it has a weight that no whole-number model accepts."""
         return self.compute("needs_real_model", {}).to_list()
 
     def like_input(self, result: pl.LazyFrame) -> Frame:
-        with own_errors():
-            return result if isinstance(self.frame, pl.LazyFrame) else result.collect()
+        return result if isinstance(self.frame, pl.LazyFrame) else run(result.collect)
 
 
 def _dictionary(name: str) -> pl.Expr:

@@ -4,9 +4,8 @@ from __future__ import annotations
 
 import re
 import signal
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
-from typing import Any
+from collections.abc import Callable, Sequence
+from typing import Any, TypeVar
 
 import polars as pl
 import polars.selectors as cs
@@ -14,6 +13,8 @@ from polars.plugins import register_plugin_function
 
 from polars_backbone import _native
 from polars_backbone._errors import BackboneError
+
+Result = TypeVar("Result")
 
 #: What Polars puts before the message of an expression that fails.
 FAILED = "the plugin failed with message: "
@@ -42,21 +43,17 @@ def message_of(error: BaseException) -> str:
     return str(error).removeprefix(FAILED).partition("\n\n")[0]
 
 
-@contextmanager
-def own_errors() -> Iterator[None]:
-    """Raises what our expressions refuse as our own error.
+def run(query: Callable[[], Result]) -> Result:
+    """Runs a query, and raises what our expressions refuse as our own error.
 
     After Ctrl-C, this is also where Python gets to replace their failure with `KeyboardInterrupt`.
     """
+    handler = signal.getsignal(signal.SIGINT)
     try:
-        yield
+        # Only running a handler of the program's own shows whether it wants the work to stop.
+        is_custom = callable(handler) and handler is not signal.default_int_handler
+        return _native.interruptible(query) if is_custom else query()
     except pl.exceptions.ComputeError as error:
         if not str(error).startswith(FAILED):
             raise
         raise BackboneError(message_of(error)) from None
-
-
-def interrupts() -> list[int]:
-    """Ctrl-C, and any signal that the program treats as Ctrl-C."""
-    alike = [int(each) for each in signal.Signals if signal.getsignal(each) is signal.default_int_handler]
-    return sorted({int(signal.SIGINT), *alike})

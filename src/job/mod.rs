@@ -7,7 +7,6 @@
 mod budget;
 mod edges;
 mod input;
-mod leftovers;
 mod merge;
 mod monitor;
 mod output;
@@ -15,20 +14,17 @@ mod prepare;
 mod report;
 mod run;
 mod settings;
-#[cfg(feature = "python")]
 mod summary;
 
 pub use self::monitor::Monitor;
 pub use self::report::Report;
 pub use self::settings::Job;
-#[cfg(feature = "python")]
 pub(crate) use self::{
     input::dataset::{Dataset, Purpose},
     input::files::Files,
     input::schema::column::InputColumn,
     input::table_formats::TABLE_FORMATS,
     input::{discover, hive},
-    leftovers::{Listed, remove_leftovers},
     output::file::{Destination, Output},
     output::format::{Format, IPC_SUFFIXES, check_polars_keeps},
     output::text::Style,

@@ -12,8 +12,7 @@ use super::convert::json::{from_json, to_json};
 use super::convert::options::RawOptions;
 use super::convert::records::summary_lists;
 use super::files::Files;
-use super::janitor::Janitor;
-use super::signals::Held;
+use super::signals::{Interrupts, Kills};
 use super::watch::watch_from_python;
 use crate::error::{Error, Result};
 use crate::job::{Format, Job, Style};
@@ -29,8 +28,8 @@ pub struct RawJob {
     by: Vec<String>,
     flag: Option<String>,
     absolute: bool,
-    /// Signals that stop the job, where it runs on a thread for which Python handles none.
-    interrupts: Vec<i32>,
+    /// Whether it runs inside a Polars query, on a thread for which Python handles no signals.
+    in_query: bool,
     memory_limit: Option<u64>,
     temp_dir: Option<PathBuf>,
     options: RawOptions,
@@ -66,11 +65,11 @@ fn run<T: Send + 'static>(
     on_progress: Option<Py<PyAny>>,
     work: impl FnOnce(&Job, &crate::job::Files) -> Result<T> + Send + 'static,
 ) -> PyResult<T> {
-    let (inputs, interrupts) = (job.inputs.get().0.clone(), Held::if_handled(&job.interrupts));
+    let (inputs, interrupts) = (job.inputs.get().0.clone(), job.in_query.then(|| py.detach(Interrupts::new)));
     let job = job.parse()?;
-    let (monitor, _janitor) = (job.monitor.clone(), Janitor::new());
+    let (monitor, _kills) = (job.monitor.clone(), Kills::new(py));
     let go_on = || match &on_progress {
-        _ if interrupts.has_arrived() => Err(Error::Interrupted.into()),
+        _ if interrupts.as_ref().is_some_and(Interrupts::have_arrived) => Err(Error::Interrupted.into()),
         Some(show) => Python::attach(|py| show.call1(py, monitor.progress()).map(drop)),
         None => Ok(()),
     };

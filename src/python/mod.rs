@@ -4,12 +4,13 @@ mod convert;
 mod expressions;
 mod files;
 mod input_rules;
-mod janitor;
 mod job;
 mod outputs;
 mod signals;
 mod spark;
 mod synthetic;
+#[cfg(unix)]
+mod unix_signals;
 mod watch;
 
 use pyo3::exceptions::{PyKeyboardInterrupt, PyValueError};
@@ -49,9 +50,11 @@ mod _native {
     #[pymodule_export]
     use crate::python::job::{extract, summarize};
     #[pymodule_export]
-    use crate::python::outputs::{Batches, Destination, Scratch};
+    use crate::python::outputs::{Batches, Destination, TemporaryFolder};
     #[pymodule_export]
     use crate::python::synthetic::{dirichlet, planted};
+    #[pymodule_export]
+    use crate::python::watch::interruptible;
 
     #[pymodule_export]
     use crate::python::spark::{domain_of, merge_tallies, next_step, shortest, tried_models};
@@ -61,8 +64,9 @@ mod _native {
         // Decoders can panic on a damaged file. That is caught and reported as an error, so the
         // default hook would only print noise. The hook is private to this library.
         std::panic::set_hook(Box::new(|_| ()));
-        let remove_leftovers = wrap_pyfunction!(crate::python::janitor::remove_leftovers, module)?;
-        module.py().import("atexit")?.call_method1("register", (remove_leftovers,))?;
+        // This runs after Python's own exit handlers, which may still run a job. One on a daemon thread gets no other chance.
+        // SAFETY: the function does not use Python.
+        unsafe { pyo3::ffi::Py_AtExit(Some(crate::temporary::remove_all)) };
         module.add("TABLE_FORMATS", crate::job::TABLE_FORMATS.map(|format| (format.marker, format.problem)))?;
         module.add("BEYOND_ODDS", crate::mdl::BEYOND_ODDS)?;
         module.add("NEARLY", crate::mdl::NEARLY)?;

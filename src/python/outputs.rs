@@ -8,13 +8,13 @@ use std::path::PathBuf;
 use arrow_array::RecordBatch;
 use arrow_ipc::reader::FileReader;
 use pyo3::prelude::*;
-use tempfile::TempDir;
 
 use super::convert::arrow::ArrowStream;
-use super::janitor::Janitor;
+use super::signals::Kills;
 use crate::error::{Error, Result};
-use crate::job::{self, Listed, Output};
+use crate::job::{self, Output};
 use crate::nested::own_bytes;
+use crate::temporary::Temporary;
 
 /// An output that Python writes itself, and that appears whole or not at all.
 #[pyclass]
@@ -47,37 +47,24 @@ impl Destination {
     }
 }
 
-/// A temporary folder. It goes when closed or dropped, and before the process ends.
-#[pyclass]
-pub struct Scratch {
-    folder: Option<(Listed<TempDir>, Option<Janitor>)>,
-    owner: u32,
+/// It goes when nothing refers to it.
+#[pyclass(frozen)]
+pub struct TemporaryFolder {
+    folder: Temporary,
+    _kills: Option<Kills>,
 }
 
 #[pymethods]
-impl Scratch {
+impl TemporaryFolder {
     /// One that `lasts` as long as a frame does leaves signals alone, and so goes only at a normal exit.
     #[new]
-    fn new(folder: PathBuf, lasts: bool) -> Result<Self> {
-        let janitor = (!lasts).then(Janitor::new);
-        let made = Listed::new(|| TempDir::with_prefix_in("polars-backbone-", &folder));
-        let made = made.map_err(|error| Error::no_room(&folder, error.kind()))?;
-        Ok(Self { folder: Some((made, janitor)), owner: std::process::id() })
+    fn new(py: Python<'_>, parent: PathBuf, lasts: bool) -> Result<Self> {
+        let _kills = (!lasts).then(|| Kills::new(py));
+        Ok(Self { folder: Temporary::folder(&parent).map_err(|error| Error::no_room(&parent, error.kind()))?, _kills })
     }
 
-    fn path(&self) -> Option<OsString> {
-        self.folder.as_ref().map(|(folder, _)| folder.inner.path().into())
-    }
-
-    fn close(&mut self) {
-        // A forked child must leave its parent's files.
-        if self.owner == std::process::id() { self.folder = None } else { std::mem::forget(self.folder.take()) }
-    }
-}
-
-impl Drop for Scratch {
-    fn drop(&mut self) {
-        self.close();
+    fn path(&self) -> OsString {
+        self.folder.path().into()
     }
 }
 

@@ -5,10 +5,9 @@ use std::time::Duration;
 
 use pyo3::prelude::*;
 
+use super::signals::{Interrupts, POLL};
 use crate::error::{Error, Result};
 
-/// How often the caller asks whether to go on.
-pub const POLL: Duration = Duration::from_millis(50);
 /// How long stopped work gets to tidy up before the caller goes on without it.
 const GRACE: Duration = Duration::from_millis(700);
 
@@ -45,4 +44,10 @@ pub fn watch_from_python<T: Send + 'static>(
     work: impl FnOnce() -> Result<T> + Send + 'static,
 ) -> PyResult<T> {
     py.detach(move || watch(stop, || Python::attach(|py| py.check_signals()).and_then(|()| go_on()), work))
+}
+
+/// Calls `query` on another thread, so that a signal handler can run meanwhile. If that raises, our work in it stops.
+#[pyfunction]
+pub fn interruptible(py: Python<'_>, query: Py<PyAny>) -> PyResult<Py<PyAny>> {
+    watch_from_python(py, Interrupts::send, || Ok(()), move || Ok(Python::attach(|py| query.call0(py))))?
 }

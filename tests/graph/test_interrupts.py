@@ -1,5 +1,6 @@
 """Ctrl-C ends graph work that would otherwise take many minutes."""
 
+import enum
 import signal
 import subprocess
 import sys
@@ -7,6 +8,8 @@ import time
 
 import pytest
 from samples import COMMAND, random_edges
+
+import polars_backbone as pb
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="uses POSIX signals")
 
@@ -70,3 +73,34 @@ def test_in_python(folder, call):
 def test_in_the_command(folder, how):
     status, output = interrupted([*COMMAND, "compare", "in.parquet", "--max-roots=100000"], folder, how)
     assert (status, output.splitlines()[-1]) == (130, "Interrupted.")
+
+
+HANDLED = """
+import signal, polars as pl, polars_backbone as pb
+edges = pl.read_parquet("in.parquet")
+later = pb.high_salience_skeleton(edges.lazy(), max_roots=64)
+signal.signal(signal.SIGINT, lambda *_: {handler})
+print(flush=True)
+{call}
+"""
+
+
+@pytest.mark.parametrize("call", ["pb.high_salience_skeleton(edges, max_roots=64)", "later.collect()"])
+def test_a_handler_that_does_not_raise_lets_the_work_go_on(folder, call):
+    # The signal must come while the work runs, however fast the machine is.
+    call = f"heard = []\nwhile not heard: kept = {call}\nprint(kept.equals({call}))"
+    script = HANDLED.format(handler="heard.append(1)", call=call)
+    assert interrupted([sys.executable, "-c", script], folder, signal.SIGINT) == (0, "True\n")
+
+
+def test_a_handler_that_raises_stops_the_work(folder):
+    script = HANDLED.format(handler="exit(7)", call="pb.high_salience_skeleton(edges, max_roots=10**5)")
+    assert interrupted([sys.executable, "-c", script], folder, signal.SIGINT) == (7, "")
+
+
+def test_signals_as_windows_lists_them(command, tmp_path, monkeypatch):
+    members = {"CTRL_C_EVENT": 0, **{name: int(number) for name, number in signal.Signals.__members__.items()}}
+    monkeypatch.setattr(signal, "Signals", enum.IntEnum("Signals", members))
+    (edges := random_edges(1, 300, 20)).write_parquet(tmp_path / "in.parquet")
+    assert len(pb.disparity_filter(edges, n_edges=5)) == 5
+    assert "mdl_local" in command("compare", tmp_path / "in.parquet").stdout

@@ -15,6 +15,7 @@ LAYERS = [
     "lists",
     "nested",
     "parallel",
+    "temporary",
     "mdl",
     "options",
     "table",

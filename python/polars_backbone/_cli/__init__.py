@@ -21,8 +21,8 @@ class _Commands(click.Group):
 
     def invoke(self, ctx: click.Context) -> Any:
         # A polite kill, or a closed terminal, then tidies up as Ctrl-C does. `nohup` is respected.
-        for how in signal.Signals:
-            if how.name in ("SIGTERM", "SIGHUP") and signal.getsignal(how) != signal.SIG_IGN:
+        for how in signal.valid_signals():
+            if getattr(how, "name", None) in ("SIGTERM", "SIGHUP") and signal.getsignal(how) != signal.SIG_IGN:
                 signal.signal(how, signal.default_int_handler)
         try:
             return super().invoke(ctx)

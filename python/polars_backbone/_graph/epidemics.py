@@ -9,7 +9,6 @@ import polars as pl
 
 from polars_backbone._columns import Columns
 from polars_backbone._frames import EdgeTable, Table
-from polars_backbone._graph.arguments import graph_arguments
 from polars_backbone._options import mdl_options, number, whole, wrong_type
 
 
@@ -17,7 +16,7 @@ def _run(
     function: str, edges: Table, columns: Columns, directed: bool, chances: list[float], **counts: Any
 ) -> pl.Series:
     own = {name: None if count is None else whole(name, count, 1) for name, count in counts.items()}
-    arguments = graph_arguments(mdl_options(directed=directed), {"chances": chances, **own})
+    arguments = {"options": mdl_options(directed=directed), "own": {"chances": chances, **own}}
     return EdgeTable.of(edges, columns).compute(function, arguments)
 
 

@@ -9,7 +9,6 @@ import polars as pl
 
 from polars_backbone._columns import DEFAULT_COLUMNS, Columns
 from polars_backbone._frames import EdgeTable, Table
-from polars_backbone._graph.arguments import graph_arguments
 from polars_backbone._graph.matching import ENDS, check_same_kind, mask_of, pairs, standard_edges
 from polars_backbone._options import Direction, Model, boolean, mdl_options, text, whole, wrong_type
 
@@ -25,7 +24,7 @@ def measure(
     network: pl.DataFrame, masks: Mapping[str, pl.Series], max_starts: int, seed: int, **options: Any
 ) -> pl.DataFrame:
     own = {"masks": len(masks), "max_starts": whole("max_starts", max_starts, 1), "seed": whole("seed", seed, 0)}
-    arguments = graph_arguments(mdl_options(use="expression", **options), own)
+    arguments = {"options": mdl_options(use="expression", **options), "own": own}
     if options["direction"] == "both":
         raise ValueError('direction "both" has no single strength or description length; use "out" or "in"')
     flags = [mask.alias(str(place)) for place, mask in enumerate(masks.values())]

@@ -9,7 +9,6 @@ from typing import Any
 
 from polars_backbone._columns import Columns
 from polars_backbone._frames import EdgeTable, Frame, Table
-from polars_backbone._graph.arguments import graph_arguments
 from polars_backbone._options import mdl_options, number, whole, within
 
 
@@ -36,6 +35,6 @@ def rival(method: str, **settings: object) -> str:
 
 
 def keep(method: str, edges: Table, columns: Columns, flag: str | None, **options: Any) -> Frame:
-    arguments = graph_arguments(mdl_options(**options), method)
+    arguments = {"options": mdl_options(**options), "own": method}
     table = EdgeTable.of(edges, columns)
     return table.keep(table.call("rival_backbone", arguments), flag)

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, TypeVar
 
 import polars as pl
 
@@ -14,8 +14,28 @@ from polars_backbone._errors import BackboneError
 from polars_backbone._io.paths import is_url, shown
 from polars_backbone._options import wrong_type
 
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+_REQUESTS = 8
 _SECRET_NAME = re.compile(r"key|secret|token|password|sas|credential|service_account|signature", re.IGNORECASE)
 _CLOUD_VARIABLE = re.compile(r"AWS_|AZURE_|GOOGLE_|HF_")
+
+
+def side_by_side(request: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
+    """For requests that mostly wait. The first to fail, or Ctrl-C, cancels those that have not begun."""
+    try:
+        from concurrent.futures import ThreadPoolExecutor
+
+        pool = ThreadPoolExecutor(_REQUESTS)
+        results = pool.map(request, items)
+    except RuntimeError:
+        # Python starts no pool once it is exiting.
+        return list(map(request, items))
+    try:
+        return list(results)
+    finally:
+        pool.shutdown(wait=False)
 
 
 class NotFoundError(BackboneError):

@@ -21,7 +21,7 @@ class Workspace:
 
     def __init__(self, temp_dir: str | None = None, *, lasts: bool = False) -> None:
         self._parent, self._lasts = temp_dir or tempfile.gettempdir(), lasts
-        self._folder: _native.Scratch | None = None
+        self._folder: _native.TemporaryFolder | None = None
         self._stands_for: dict[str, str] = {}
 
     @property
@@ -30,7 +30,7 @@ class Workspace:
 
     def path(self, stands_for: str | None = None, suffix: str = "") -> str:
         """A new name, for a file or a folder that holds a copy of the user's `stands_for`."""
-        self._folder = self._folder or _native.Scratch(self._parent, self._lasts)
+        self._folder = self._folder or _native.TemporaryFolder(self._parent, self._lasts)
         path = os.path.join(self._folder.path(), f"{len(self._stands_for)}-copy{suffix}")
         self._stands_for[path] = stands_for or f"the temporary folder {self._parent}"
         return path
@@ -55,7 +55,7 @@ class Workspace:
         if self._folder is None:
             return
         if error is not None or not self._lasts:
-            self._folder.close()
+            self._folder = None
         if isinstance(error, BackboneError):
             ours = "(" + "|".join(map(re.escape, self._stands_for)) + r")(?:[/\\]\d+\.parquet)?"
             error.args = (re.sub(ours, lambda found: self._stands_for[found[1]], str(error)),)

@@ -16,7 +16,7 @@ from polars_backbone._io.spool import Staged, spool
 from polars_backbone._io.workspace import Workspace
 from polars_backbone._job.native import Job, read_batches
 from polars_backbone._options import parse_size
-from polars_backbone._plugin import column, interrupts
+from polars_backbone._plugin import column
 
 
 @dataclass(frozen=True)
@@ -40,9 +40,7 @@ class Bounded:
         staged = spool(
             table.frame.lazy().select(map(column, names)), "the query", table.columns, workspace, comes_back=True
         )
-        return Job(
-            staged.files, table.columns, self.options, self.memory_limit, self.temp_dir, interrupts=interrupts()
-        ), staged
+        return Job(staged.files, table.columns, self.options, self.memory_limit, self.temp_dir, in_query=True), staged
 
     def backbone(self, flag: str | None) -> pl.LazyFrame:
         def batches(wanted: list[str]) -> Iterator[pl.DataFrame]:

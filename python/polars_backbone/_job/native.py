@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -65,8 +65,8 @@ class Job:
     temp_dir: str | None = None
     on_progress: OnProgress | None = None
     absolute: bool = False
-    #: Signals that stop it even on a thread for which Python handles none.
-    interrupts: Sequence[int] = ()
+    #: Whether it runs inside a Polars query, on a thread for which Python handles no signals.
+    in_query: bool = False
     #: A method that chooses instead of MDL.
     rival: str | None = None
 

@@ -4,11 +4,9 @@ use std::fmt::Display;
 use std::fs::{self, File};
 use std::path::{Path, PathBuf};
 
-use tempfile::NamedTempFile;
-
 use crate::error::{Error, Result};
 use crate::job::input::discover::would_find;
-use crate::job::leftovers::Listed;
+use crate::temporary::Temporary;
 
 /// A path that is safe to write to.
 #[derive(Clone)]
@@ -50,14 +48,9 @@ impl Destination {
 
     /// A hidden file in the same folder, from which a rename is atomic.
     pub fn create(&self) -> Result<Output> {
-        let mut builder = tempfile::Builder::new();
-        builder.prefix(".polars-backbone-").suffix(".partial");
-        // As for any new file, and not private as for a temporary one.
-        #[cfg(unix)]
-        builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
         let folder = self.target.parent().unwrap_or(Path::new("."));
-        let file = Listed::new(|| builder.tempfile_in(folder)).map_err(|error| self.error(error.kind()))?;
-        Ok(Output { file, destination: Some(self.clone()) })
+        let (handle, name) = Temporary::partial_file(folder).map_err(|error| self.error(error.kind()))?;
+        Ok(Output { handle, name, destination: Some(self.clone()) })
     }
 
     fn error(&self, error: impl Display) -> Error {
@@ -70,24 +63,20 @@ impl Destination {
 
 /// A file being written. Dropping it deletes it.
 pub struct Output {
-    file: Listed<NamedTempFile>,
+    pub(super) handle: File,
+    name: Temporary,
     destination: Option<Destination>,
 }
 
 impl Output {
     /// A file for the job's own use.
     pub fn temporary(folder: PathBuf) -> Result<Self> {
-        let file = Listed::new(|| NamedTempFile::with_prefix_in("polars-backbone-", &folder))
-            .map_err(|error| Error::no_room(&folder, error.kind()))?;
-        Ok(Self { file, destination: None })
+        let (handle, name) = Temporary::file(&folder).map_err(|error| Error::no_room(&folder, error.kind()))?;
+        Ok(Self { handle, name, destination: None })
     }
 
     pub fn path(&self) -> &Path {
-        self.file.inner.path()
-    }
-
-    pub(super) fn handle(&self) -> &File {
-        self.file.inner.as_file()
+        self.name.path()
     }
 
     pub(super) fn error(&self, error: impl Display) -> Error {
@@ -101,10 +90,10 @@ impl Output {
     pub fn commit(self, last_check: impl FnOnce() -> Result<()>) -> Result<()> {
         let Some(destination) = &self.destination else { return Ok(()) };
         if let Ok(earlier) = fs::metadata(&destination.target) {
-            self.handle().set_permissions(earlier.permissions()).map_err(|error| self.error(error))?;
+            self.handle.set_permissions(earlier.permissions()).map_err(|error| self.error(error))?;
         }
-        self.handle().sync_all().map_err(|error| self.error(error))?;
+        self.handle.sync_all().map_err(|error| self.error(error))?;
         last_check()?;
-        self.file.inner.persist(&destination.target).map(drop).map_err(|failure| destination.error(failure.error))
+        fs::rename(self.path(), &destination.target).map_err(|error| self.error(error))
     }
 }

@@ -27,7 +27,7 @@ pub fn write(store: &Store, plan: &Plan, format: Format, output: &Output) -> Res
     let mut columns: Vec<_> = kept.chain(plan.added.iter().map(|(field, _)| InputColumn::new(field.clone()))).collect();
     let has_new_columns = plan.added.is_some() || !dataset.files.partitions.is_empty();
     let metadata = dataset.metadata.describe(&columns, has_new_columns);
-    let (file, note) = (output.handle(), plan.note.as_deref());
+    let (file, note) = (&output.handle, plan.note.as_deref());
     let failed = |problem| output.error(problem);
     match format {
         Format::Printable(style) => {

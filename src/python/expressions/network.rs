@@ -18,7 +18,7 @@ use crate::python::convert::json::from_json;
 use crate::python::convert::options::RawOptions;
 use crate::python::convert::records;
 use crate::python::convert::series::{to_column, to_series};
-use crate::python::signals::Held;
+use crate::python::signals::Interrupts;
 use crate::python::watch::watch;
 use crate::table::{Edges, OtherMethod};
 
@@ -27,8 +27,6 @@ use crate::table::{Edges, OtherMethod};
 struct Arguments<T> {
     options: RawOptions,
     layout: InputLayout,
-    /// The signals that stop the work.
-    interrupts: Vec<i32>,
     own: T,
 }
 
@@ -42,8 +40,8 @@ impl<T: Send + 'static> Arguments<T> {
         let (options, stop) = (self.options.parse()?, Arc::new(AtomicBool::new(false)));
         let mut edges = self.layout.edges(inputs, options.directed)?;
         edges.workers = edges.workers.stopped_by(stop.clone());
-        let interrupts = Held::if_handled(&self.interrupts);
-        let go_on = || if interrupts.has_arrived() { Err(Error::Interrupted) } else { Ok(()) };
+        let interrupts = Interrupts::new();
+        let go_on = || if interrupts.have_arrived() { Err(Error::Interrupted) } else { Ok(()) };
         Ok(watch(|| stop.store(true, Ordering::Relaxed), go_on, move || work(&edges, &options, self.own))?)
     }
 }

@@ -5,7 +5,6 @@ from __future__ import annotations
 import json
 import os
 from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import partial
 from itertools import groupby
@@ -18,13 +17,11 @@ from polars_backbone._errors import BackboneError
 from polars_backbone._io.listing import Listing
 from polars_backbone._io.paths import is_url, shown
 from polars_backbone._io.spool import for_core
-from polars_backbone._io.stores import Stores
+from polars_backbone._io.stores import Stores, side_by_side
 from polars_backbone._plugin import column
 
 Kind = Literal["parquet", "ipc", "stream"]
 
-#: Footers are fetched this many at a time.
-_REQUESTS = 16
 _SPARK_SCHEMA = "org.apache.spark.sql.parquet.row.metadata"
 
 
@@ -95,8 +92,7 @@ class ColumnarFiles:
         """`paths` are where the files of `listing` can be read."""
         self.listing, self.stores = listing, stores
         self.paths = [path if is_url(path) else os.path.abspath(path) for path in paths]
-        with ThreadPoolExecutor(_REQUESTS) as pool:
-            found = list(pool.map(partial(look_at, stores=stores), paths))
+        found = side_by_side(partial(look_at, stores=stores), paths)
         self.kinds_of_files: list[FileKind] = []
         for file, part in zip(listing.files, found, strict=True):
             if part is None:
