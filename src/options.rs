@@ -210,3 +210,18 @@ impl Options {
         }
     }
 }
+
+/// Refuses to merge within networks that `roles`, the source, target and weight, tell apart.
+pub(crate) fn check_mergeable(roles: [&String; 3], by: &[String]) -> Result<()> {
+    by.iter().find(|name| roles.contains(name)).map_or(Ok(()), |name| {
+        let name = name.escape_debug();
+        Err(Error::Option(format!("to merge edges, by must not include '{name}', which is part of each edge")))
+    })
+}
+
+pub(crate) fn check_flag<'a>(mut columns: impl Iterator<Item = &'a String>, flag: Option<&str>) -> Result<()> {
+    columns.find(|name| Some(name.as_str()) == flag).map_or(Ok(()), |name| {
+        let name = name.escape_debug();
+        Err(Error::Option(format!("flag '{name}' is the name of a column already; choose another name")))
+    })
+}

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+from polars_backbone import _native
 from polars_backbone._errors import MissingColumnError
 from polars_backbone._options import Names, names, text
 
@@ -27,11 +28,6 @@ class Columns:
     def all_names(self) -> list[str]:
         return list(dict.fromkeys([*self.by, self.source, self.target, self.weight]))
 
-    def check_mergeable(self) -> None:
-        for name in self.by:
-            if name in (self.source, self.target, self.weight):
-                raise ValueError(f"to merge edges, by must not include {name!r}, which is part of each edge")
-
 
 DEFAULT_COLUMNS = Columns.of("source", "target", "weight")
 
@@ -45,5 +41,4 @@ def check_present(present: list[str], columns: Columns, *, weighted: bool = True
 
 
 def check_flag(present: list[str], flag: str | None) -> None:
-    if flag is not None and text("flag", flag) in present:
-        raise ValueError(f"flag {flag!r} is the name of a column already; choose another name")
+    _native.check_flag(present, None if flag is None else text("flag", flag))

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 import polars as pl
 
+from polars_backbone import _native
 from polars_backbone._columns import Columns
 from polars_backbone._frames import EdgeTable, Frame, Table, check_summary_names, keeps_laziness, unpack_summaries
 from polars_backbone._io.paths import FilePath
@@ -198,7 +199,7 @@ def merge_edges(
     """
     options = mdl_options(merge=text("how", how), directed=directed)
     columns = Columns.of(source, target, weight, by)
-    columns.check_mergeable()
+    _native.check_mergeable([source, target, weight], columns.by)
     table = EdgeTable.of(edges, columns, weighted=how != "count")
     merged = column(weight).struct
     ends = [column(source), column(target)]

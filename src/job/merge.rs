@@ -11,10 +11,11 @@ use super::edges::spill::scatter::{Near, Partitioning, Shared};
 use super::edges::store::Store;
 use super::edges::streamed::Streamed;
 use super::input::dataset::Dataset;
+use super::input::files::Files;
 use super::input::schema::polars::is_from_polars;
 use super::output::file::Output;
 use super::output::format::Format;
-use super::output::plan::Plan;
+use super::output::stream::Plan;
 use super::output::write::write;
 use super::settings::Job;
 use crate::error::{Error, Result};
@@ -50,12 +51,12 @@ impl Merged {
     }
 }
 
-/// The merged edges, as `merge_edges` gives them, and the totals of the rows that they came from.
+/// The merged edges, as `merge_edges` gives them.
 ///
 /// It asks for room for the `masks` of the work to come, so that a refusal names a limit that does for both.
-pub fn merge(job: &Job, dataset: &Dataset, masks: usize) -> Result<(Output, Totals)> {
+pub fn merge(job: &Job, dataset: Dataset, masks: usize) -> Result<Files> {
     let store = Store::open(job, dataset, masks)?;
-    let streamed = &store.streamed;
+    let (streamed, dataset) = (&store.streamed, &store.streamed.dataset);
     let swaps = swaps_ends(streamed)?;
     let totals = Totals::total(&weigh(&store, &[], None)?, 0);
     let merger = streamed.merger.as_ref().ok_or_else(|| Error::Option("merge is not set".into()))?;
@@ -82,7 +83,9 @@ pub fn merge(job: &Job, dataset: &Dataset, masks: usize) -> Result<(Output, Tota
     };
     let file = Output::temporary(job.temp_dir())?;
     write(&store, &plan, if fits_parquet { Format::Parquet } else { Format::Ipc }, &file)?;
-    Ok((file, totals))
+    let mut files = Files::open(&[file.path().to_owned()])?;
+    files.merged_from = Some((file.name, totals));
+    Ok(files)
 }
 
 /// Whether the ends are undirected, and can trade values.

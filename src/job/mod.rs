@@ -10,22 +10,17 @@ mod input;
 mod merge;
 mod monitor;
 mod output;
-mod prepare;
 mod report;
-mod run;
 mod settings;
+mod steps;
 mod summary;
 
+pub(crate) use self::input::schema::column::InputColumn;
+pub(crate) use self::input::{discover, files::Files, hive, table_formats::TABLE_FORMATS};
 pub use self::monitor::Monitor;
+pub(crate) use self::output::file::{Destination, Output};
+pub(crate) use self::output::format::{Format, IPC_SUFFIXES, check_polars_keeps};
+pub(crate) use self::output::text::Style;
 pub use self::report::Report;
 pub use self::settings::Job;
-pub(crate) use self::{
-    input::dataset::{Dataset, Purpose},
-    input::files::Files,
-    input::schema::column::InputColumn,
-    input::table_formats::TABLE_FORMATS,
-    input::{discover, hive},
-    output::file::{Destination, Output},
-    output::format::{Format, IPC_SUFFIXES, check_polars_keeps},
-    output::text::Style,
-};
+pub(crate) use self::steps::Backbone;

@@ -6,6 +6,7 @@ use serde_json::{Value, json};
 use super::edges::store::Store;
 use super::settings::Job;
 use crate::error::Result;
+use crate::network::backbones::Algorithm;
 use crate::table::{Choice, Needs, Selection, Totals, weigh};
 
 /// Raised only when a reader of the old layout would misread the new one.
@@ -40,19 +41,19 @@ pub struct Report {
 }
 
 impl Report {
-    pub(super) fn new(store: &Store, selection: &Selection, job: &Job, merged: Option<Totals>) -> Result<Self> {
+    pub(super) fn new(store: &Store, selection: &Selection, job: &Job) -> Result<Self> {
         let options = &job.options;
         let Selection { mask, choices, split_groups, added_edges } = selection;
         let totals = Totals::total(&weigh(store, &[mask], options.models())?, 1);
-        let input = merged.as_ref().unwrap_or(&totals);
+        let input = store.streamed.dataset.files.merged_from.as_ref().map_or(&totals, |(_, rows)| rows);
         let common = |name: fn(&Choice) -> String, asked: String| match choices.first().map(name) {
             Some(first) if choices.iter().all(|choice| name(choice) == first) => first,
             Some(_) => "mixed".into(),
             None => asked,
         };
-        let (method, model) = match &job.other_method {
-            Some(other) => (other.settings()["method"].as_str().unwrap_or_default().into(), "none"),
-            None => (options.method.to_string(), options.model_name()),
+        let (method, model) = match job.algorithm {
+            Algorithm::Mdl => (options.method.to_string(), options.model_name()),
+            rival => (json!(rival)["method"].as_str().unwrap_or_default().into(), "none"),
         };
         Ok(Self {
             method: common(|choice| choice.method.to_string(), method),
@@ -81,7 +82,9 @@ impl Report {
         if job.absolute {
             options["absolute"] = true.into();
         }
-        if let Some(Value::Object(settings)) = job.other_method.as_ref().map(|other| other.settings()) {
+        if job.algorithm != Algorithm::Mdl
+            && let Value::Object(settings) = json!(job.algorithm)
+        {
             let unused = ["model", "max_fraction", "ties", "if_empty"].map(|name| (name.to_owned(), Value::Null));
             unused.into_iter().chain(settings).for_each(|(name, value)| options[name] = value);
         }

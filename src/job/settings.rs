@@ -4,9 +4,9 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::monitor::Monitor;
-use crate::error::{Error, Result};
-use crate::options::{Merge, Options};
-use crate::table::OtherMethod;
+use crate::error::Result;
+use crate::network::backbones::Algorithm;
+use crate::options::{Merge, Options, check_mergeable};
 
 /// Finds the backbone of the edges in some files. Make one with [`Job::new`], and set its fields.
 #[derive(Clone, Debug)]
@@ -30,8 +30,7 @@ pub struct Job {
     pub(crate) absolute: bool,
     /// How to choose the backbone.
     pub options: Options,
-    /// If set, this chooses instead.
-    pub(crate) other_method: Option<Arc<dyn OtherMethod>>,
+    pub(crate) algorithm: Algorithm,
     /// In bytes. The default is half of the memory available, within any container's limit.
     pub memory_limit: Option<u64>,
     /// Where to spill. The default is the system's temporary folder.
@@ -53,21 +52,18 @@ impl Job {
             merge: None,
             absolute: false,
             options: Options::default(),
-            other_method: None,
+            algorithm: Algorithm::Mdl,
             memory_limit: None,
             temp_dir: None,
             monitor: Arc::default(),
         }
     }
 
-    pub(super) fn check(&self) -> Result<()> {
-        let roles = [&self.source, &self.target, &self.weight];
-        match self.by.iter().find(|name| self.merge.is_some() && roles.contains(name)) {
-            Some(name) => {
-                Err(Error::Option(format!("to merge edges, by must not include {name:?}, which is part of each edge")))
-            }
-            None => self.options.check(),
+    pub(crate) fn check(&self) -> Result<()> {
+        if self.merge.is_some() {
+            check_mergeable([&self.source, &self.target, &self.weight], &self.by)?;
         }
+        self.options.check()
     }
 
     pub(super) fn temp_dir(&self) -> PathBuf {

@@ -1,6 +1,7 @@
 //! Summarises the networks in a job's input.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use arrow_array::{RecordBatch, UInt32Array};
 
@@ -17,15 +18,13 @@ impl Job {
     /// The `by` columns of each network, if there are any, and the network's summaries.
     pub(crate) fn summarize(
         &self,
-        inputs: &Files,
+        files: &Arc<Files>,
         models: Option<&[Model]>,
     ) -> Result<(Option<RecordBatch>, Vec<Vec<Summary>>)> {
-        self.check()?;
         self.options.check_has_length()?;
         let masks = 2 * models.map_or(Model::tried().count(), <[_]>::len);
-        self.on_edges(inputs, None, masks, |job, dataset, _| {
-            let store = Store::open(job, dataset, masks)?;
-            let summaries = table::summarize(&store, &job.options, models)?;
+        self.on_edges(files, None, masks, |store| {
+            let summaries = table::summarize(&store, &self.options, models)?;
             Ok((network_keys(&store)?, summaries))
         })
     }
@@ -41,7 +40,7 @@ fn network_keys(store: &Store) -> Result<Option<RecordBatch>> {
         let place = |row| store.first_rows.partition_point(|&first| first < row);
         &store.first_rows[place(rows.start)..place(rows.end)]
     };
-    let (schema, mut batches) = (std::sync::Arc::new(dataset.schema().project(by)?), Vec::new());
+    let (schema, mut batches) = (Arc::new(dataset.schema().project(by)?), Vec::new());
     for split in dataset.files.splits.iter().filter(|split| !firsts_in(&split.rows).is_empty()) {
         store.read(split, by, &mut |rows, arrays| {
             store.streamed.budget.workers.check()?;

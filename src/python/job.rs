@@ -1,9 +1,9 @@
-//! The file jobs, run so that Python stays responsive.
+//! The steps of the file job, run so that Python stays responsive.
 
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use arrow_array::{Array, RecordBatch};
+use arrow_array::{Array, ArrayRef, BooleanArray, RecordBatch};
 use arrow_schema::{Field, Schema};
 use pyo3::prelude::*;
 
@@ -15,94 +15,130 @@ use super::files::Files;
 use super::signals::{Interrupts, Kills};
 use super::watch::watch_from_python;
 use crate::error::{Error, Result};
-use crate::job::{Format, Job, Style};
-use crate::network::backbones::Rival;
+use crate::job::{self, Destination, Format, Style};
+use crate::mdl::Model;
+use crate::network::backbones::Algorithm;
 
 #[derive(FromPyObject)]
 #[pyo3(from_item_all)]
-pub struct RawJob {
-    inputs: Py<Files>,
+struct Settings {
     source: String,
     target: String,
     weight: String,
     by: Vec<String>,
     flag: Option<String>,
     absolute: bool,
-    /// Whether it runs inside a Polars query, on a thread for which Python handles no signals.
-    in_query: bool,
     memory_limit: Option<u64>,
     temp_dir: Option<PathBuf>,
     options: RawOptions,
     /// As JSON.
     rival: Option<String>,
+    format: String,
+    in_query: bool,
+    on_progress: Option<Py<PyAny>>,
 }
 
-impl RawJob {
-    fn parse(self) -> Result<Job> {
-        let rival = self.rival.as_deref().map(from_json::<Rival>).transpose()?;
-        Ok(Job {
-            other_method: rival.map(|rival| Arc::new(rival) as _),
-            options: self.options.parse()?,
-            merge: self.options.merge()?,
-            inputs: self.inputs.get().0.inputs.clone(),
-            source: self.source,
-            target: self.target,
-            weight: self.weight,
-            by: self.by,
-            flag: self.flag,
-            absolute: self.absolute,
-            memory_limit: self.memory_limit,
-            temp_dir: self.temp_dir,
-            monitor: Arc::default(),
-        })
+#[pyclass]
+pub struct Job {
+    job: job::Job,
+    models: Option<Vec<Model>>,
+    format: Option<Format>,
+    in_query: bool,
+    on_progress: Option<Py<PyAny>>,
+    /// The inputs or, after `merge`, the merged edges.
+    files: Arc<job::Files>,
+    backbone: Option<job::Backbone>,
+    _kills: Kills,
+}
+
+impl Job {
+    /// Runs a step, and passes its progress on.
+    fn run<T: Send + 'static>(
+        &self,
+        py: Python<'_>,
+        step: impl FnOnce(&job::Job, &Arc<job::Files>) -> Result<T> + Send + 'static,
+    ) -> PyResult<T> {
+        let (job, files, monitor) = (self.job.clone(), self.files.clone(), &self.job.monitor);
+        let interrupts = self.in_query.then(|| py.detach(Interrupts::new));
+        let go_on = || match &self.on_progress {
+            _ if interrupts.as_ref().is_some_and(Interrupts::have_arrived) => Err(Error::Interrupted.into()),
+            Some(show) => Python::attach(|py| show.call1(py, monitor.progress()).map(drop)),
+            None => Ok(()),
+        };
+        watch_from_python(py, || monitor.cancel(), go_on, move || step(&job, &files))
+    }
+
+    fn take_backbone(&mut self, py: Python<'_>) -> PyResult<job::Backbone> {
+        let format = self.format.unwrap_or(Format::Parquet);
+        self.backbone.take().map_or_else(|| self.run(py, move |job, files| job.mask(files, format)), Ok)
     }
 }
 
-/// Runs `work` on the job and its inputs, and passes its progress on.
-fn run<T: Send + 'static>(
-    py: Python<'_>,
-    job: RawJob,
-    on_progress: Option<Py<PyAny>>,
-    work: impl FnOnce(&Job, &crate::job::Files) -> Result<T> + Send + 'static,
-) -> PyResult<T> {
-    let (inputs, interrupts) = (job.inputs.get().0.clone(), job.in_query.then(|| py.detach(Interrupts::new)));
-    let job = job.parse()?;
-    let (monitor, _kills) = (job.monitor.clone(), Kills::new(py));
-    let go_on = || match &on_progress {
-        _ if interrupts.as_ref().is_some_and(Interrupts::have_arrived) => Err(Error::Interrupted.into()),
-        Some(show) => Python::attach(|py| show.call1(py, monitor.progress()).map(drop)),
-        None => Ok(()),
-    };
-    watch_from_python(py, || monitor.cancel(), go_on, move || work(&job, &inputs))
-}
+#[pymethods]
+impl Job {
+    #[new]
+    fn new(py: Python<'_>, files: &Files, settings: Settings) -> Result<Self> {
+        let Settings { source, target, weight, by, flag, absolute, memory_limit, temp_dir, options, .. } = settings;
+        let algorithm = settings.rival.as_deref().map_or(Ok(Algorithm::Mdl), from_json)?;
+        let (models, merge, options) = (options.models()?, options.merge()?, options.parse()?);
+        let job = job::Job { source, target, weight, by, flag, merge, options, ..job::Job::new([""; 0]) };
+        let job = job::Job { absolute, algorithm, memory_limit, temp_dir, ..job };
+        job.check()?;
+        let format = match settings.format.as_str() {
+            "parquet" => Some(Format::Parquet),
+            "ipc" => Some(Format::Ipc),
+            "json" => Some(Format::Printable(Style::Json)),
+            "csv" => Some(Format::Printable(Style::Csv)),
+            _ => None,
+        };
+        let Settings { in_query, on_progress, .. } = settings;
+        let files = files.0.clone();
+        Ok(Self { job, models, format, in_query, on_progress, files, backbone: None, _kills: Kills::new(py) })
+    }
 
-/// Writes the backbone to `output`, and returns the report as JSON.
-///
-/// With `for_json`, the output is an IPC file for Python to print: as JSON Lines, or else as CSV.
-#[pyfunction]
-pub fn extract(
-    py: Python<'_>,
-    job: RawJob,
-    output: PathBuf,
-    for_json: Option<bool>,
-    on_progress: Option<Py<PyAny>>,
-) -> PyResult<String> {
-    let format =
-        for_json.map_or(Format::of(&output), |json| Format::Printable(if json { Style::Json } else { Style::Csv }));
-    run(py, job, on_progress, move |job, inputs| Ok(to_json(&job.extract_from(inputs, &output, format)?)))
-}
+    /// Later steps see the merged edges.
+    fn merge(&mut self, py: Python<'_>) -> PyResult<()> {
+        let format = self.format;
+        self.files = self.run(py, move |job, files| job.merge(files, format, job.options.masks()))?;
+        Ok(())
+    }
 
-/// A row for each network: its `by` columns, and its summaries under `method`.
-#[pyfunction]
-pub fn summarize(py: Python<'_>, job: RawJob, on_progress: Option<Py<PyAny>>) -> PyResult<ArrowStream> {
-    let models = job.options.models()?;
-    run(py, job, on_progress, move |job, inputs| {
-        let (networks, summaries) = job.summarize(inputs, models.as_deref())?;
-        let (mut fields, mut columns) =
-            networks.map_or_else(Default::default, |keys| (keys.schema().fields().to_vec(), keys.columns().to_vec()));
-        let lists = summary_lists(&summaries)?;
-        fields.push(Field::new("method", lists.data_type().clone(), true).into());
-        columns.push(Arc::new(lists));
-        Ok(RecordBatch::try_new(Schema::new(fields).into(), columns)?.into())
-    })
+    fn load(&self, py: Python<'_>, names: Vec<String>, rows: Option<usize>) -> PyResult<ArrowStream> {
+        self.run(py, move |job, files| Ok(job.load(files, &names, rows)?.into()))
+    }
+
+    /// One column, which marks the rows that are kept.
+    fn mask(&mut self, py: Python<'_>) -> PyResult<ArrowStream> {
+        let backbone = self.take_backbone(py)?;
+        let mask: ArrayRef = Arc::new(BooleanArray::from(self.backbone.insert(backbone).mask.clone()));
+        Ok(RecordBatch::try_from_iter([("kept", mask)]).map_err(Error::from)?.into())
+    }
+
+    /// Returns the report as JSON.
+    fn write(&mut self, py: Python<'_>, path: PathBuf) -> PyResult<String> {
+        let backbone = self.take_backbone(py)?;
+        self.run(py, move |_, _| {
+            backbone.write(&Destination::check(&path, &[], std::iter::empty())?)?;
+            Ok(to_json(&backbone.report))
+        })
+    }
+
+    /// A row for each network: its `by` columns, and its summaries under `method`.
+    fn summarize(&self, py: Python<'_>) -> PyResult<ArrowStream> {
+        let models = self.models.clone();
+        self.run(py, move |job, files| {
+            let (networks, summaries) = job.summarize(files, models.as_deref())?;
+            let (mut fields, mut columns) = networks
+                .map_or_else(Default::default, |keys| (keys.schema().fields().to_vec(), keys.columns().to_vec()));
+            let lists = summary_lists(&summaries)?;
+            fields.push(Field::new("method", lists.data_type().clone(), true).into());
+            columns.push(Arc::new(lists));
+            Ok(RecordBatch::try_new(Schema::new(fields).into(), columns)?.into())
+        })
+    }
+
+    /// Lets go of the merged edges and the signals, whoever still refers to the job.
+    fn close(&mut self) {
+        (self.backbone, self.files, self._kills) = Default::default();
+    }
 }

@@ -42,13 +42,13 @@ mod _native {
     use pyo3::prelude::*;
 
     #[pymodule_export]
-    use crate::python::convert::options::check_options;
+    use crate::python::convert::options::{check_flag, check_mergeable, check_options};
     #[pymodule_export]
     use crate::python::files::Files;
     #[pymodule_export]
     use crate::python::input_rules::{common_columns, find_files, hive_columns, is_visible};
     #[pymodule_export]
-    use crate::python::job::{extract, summarize};
+    use crate::python::job::Job;
     #[pymodule_export]
     use crate::python::outputs::{Batches, Destination, TemporaryFolder};
     #[pymodule_export]

@@ -59,6 +59,7 @@ impl Interrupts {
 }
 
 /// While this lives, SIGTERM and SIGHUP end the process only once its temporary files are gone.
+#[derive(Default)]
 pub struct Kills {
     _holds: Arc<Vec<Hold>>,
 }

@@ -38,7 +38,7 @@ pub(crate) use self::rows::edges::{Edges, RowNumbers, Side};
 pub(crate) use self::rows::ends::Ends;
 pub(crate) use self::rows::networks::Networks;
 pub(crate) use self::rows::passes::{Needs, Rows};
-pub(crate) use self::select::{Choice, OtherMethod, Selection, select};
+pub(crate) use self::select::{Choice, Selection, select};
 pub use self::summary::Summary;
 pub(crate) use self::summary::{compression_ratio, summarize};
 pub(crate) use self::thresholds::{Threshold, group_thresholds};

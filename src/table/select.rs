@@ -1,7 +1,5 @@
 //! The rows of a table's backbone.
 
-use std::fmt::Debug;
-use std::panic::RefUnwindSafe;
 use std::sync::Mutex;
 
 use arrow_buffer::BooleanBuffer;
@@ -10,20 +8,11 @@ use super::columns::mask::Mask;
 use super::forest::connect;
 use super::groups::table::Table;
 use super::model_selection::{ModelSelection, run};
-use super::rows::edges::Edges;
 use super::rows::passes::Needs;
 use crate::error::Result;
 use crate::mdl::{Model, Task};
 use crate::options::{Method, Options};
 use crate::parallel::{lock, unlock};
-
-/// A method that is not MDL, and needs all the edges in memory.
-pub trait OtherMethod: Debug + Send + Sync + RefUnwindSafe {
-    fn mask(&self, edges: &Edges, options: &Options) -> Result<BooleanBuffer>;
-
-    /// A JSON object, in which `method` is its name.
-    fn settings(&self) -> serde_json::Value;
-}
 
 /// What won in one network.
 pub struct Choice {

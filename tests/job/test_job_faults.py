@@ -14,10 +14,11 @@ import pytest
 from samples import COMMAND, random_edges, run
 
 import polars_backbone as pb
-from polars_backbone import _native
-from polars_backbone._columns import Columns
-from polars_backbone._job import Job
+from polars_backbone._io.stores import Stores
+from polars_backbone._job.opening import open_job
 from polars_backbone._options import mdl_options
+from polars_backbone._read.options import ReadOptions
+from polars_backbone._write.destination import Destination
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="uses POSIX signals, limits and links")
 
@@ -201,15 +202,11 @@ def test_an_output_keeps_its_link_and_its_permissions(folder):
     assert (folder / "new.parquet").stat().st_mode == (folder / "in.parquet").stat().st_mode
 
 
-def watched_job(inputs, on_progress, limit=40_000_000):
-    return Job(
-        _native.Files([str(path) for path in inputs]),
-        Columns.of("source", "target", "weight"),
-        mdl_options(),
-        limit,
-        None,
-        on_progress,
-    )
+def run_watched(inputs, output, on_progress, limit=40_000_000, flag=None):
+    destination, paths = Destination(str(output), stores := Stores()), list(map(str, inputs))
+    settings = {"memory_limit": limit, "on_progress": on_progress, "format": "parquet", "flag": flag}
+    with open_job(paths, [destination], ReadOptions(), mdl_options(), by=[], stores=stores, **settings) as (job, _):
+        job.write(destination)
 
 
 @pytest.mark.parametrize("limit", [40_000_000, 10**10])
@@ -219,7 +216,7 @@ def test_an_input_that_changes_between_passes(large, folder, limit):
             (folder / "in.parquet").write_bytes((folder / "in.parquet").read_bytes())
 
     with pytest.raises(pb.BackboneError, match=r"in\.parquet: changed while it was being read"):
-        watched_job([folder / "in.parquet", large], rewrite, limit).extract(str(folder / "out.parquet"), None)
+        run_watched([folder / "in.parquet", large], folder / "out.parquet", rewrite, limit)
     assert sorted(contents(folder)) == ["in.parquet", "out.parquet"]
     assert (folder / "out.parquet").read_bytes() == EARLIER
 
@@ -237,7 +234,7 @@ def test_ctrl_c_in_python_ends_the_job_in_that_phase(large, folder, stop_in, req
             signal.raise_signal(signal.SIGINT)
 
     with pytest.raises(KeyboardInterrupt):
-        watched_job([large], interrupt).extract(str(folder / "out.parquet"), "kept")
+        run_watched([large], folder / "out.parquet", interrupt, flag="kept")
     assert phases[-1] == stop_in
     assert contents(folder) == before
 

@@ -20,8 +20,8 @@ LAYERS = [
     "options",
     "table",
     "in_memory",
-    "job",
     "network",
+    "job",
     "python",
 ]
 

@@ -9,9 +9,8 @@ import click
 
 from polars_backbone import plot
 from polars_backbone._cli.display import notice, print_table
-from polars_backbone._cli.edges import load_edges
 from polars_backbone._cli.flags import choice, display_flags, network_flags, text_flags
-from polars_backbone._cli.jobs import open_job
+from polars_backbone._cli.jobs import job_from_flags, load_edges
 from polars_backbone._cli.pictures import picture_at, save
 from polars_backbone._errors import BackboneWarning
 from polars_backbone._graph import comparison
@@ -78,10 +77,10 @@ def compare(
     output = picture_at(picture)
     asked = list(methods) or PAPER
     chosen_methods(asked)
-    with open_job(use="summary", outputs=[output], model=model or "auto", **flags) as (job, _, workspace, _):
+    with job_from_flags(use="summary", outputs=[output], model=model or "auto", **flags) as (job, _):
         columns = job.columns
         names: dict[str, Any] = {"source": columns.source, "target": columns.target, "weight": columns.weight}
-        edges = load_edges(job, workspace.path(suffix=".arrow"))
+        edges = load_edges(job)
     options = {**names, "directed": job.options["directed"]}
     with warnings.catch_warnings(record=True) as left_out:
         warnings.simplefilter("always", BackboneWarning)

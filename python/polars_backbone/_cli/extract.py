@@ -11,18 +11,14 @@ import polars as pl
 
 from polars_backbone import plot
 from polars_backbone._cli.display import notice
-from polars_backbone._cli.edges import load_backbone, load_edges
 from polars_backbone._cli.flags import choice, display_flags, fit_flags, network_flags, text_flags
-from polars_backbone._cli.jobs import open_job
+from polars_backbone._cli.jobs import job_from_flags, load_edges
 from polars_backbone._cli.methods import METHODS, for_job
 from polars_backbone._cli.pictures import picture_at, save
 from polars_backbone._cli.verdict import describe
 from polars_backbone._io.paths import as_path
-from polars_backbone._io.spool import Staged
 from polars_backbone._io.stores import Stores
-from polars_backbone._io.workspace import Workspace
 from polars_backbone._job import Job
-from polars_backbone._job.native import read_batches
 from polars_backbone._options import IfEmpty, ModelOrAuto, Ties
 from polars_backbone._write.destination import Destination
 from polars_backbone._write.graphs import GRAPH_SUFFIXES, write_graph
@@ -101,15 +97,17 @@ def extract(
     picture = picture_at(drawing)
     if picture is not None and flags["by"]:
         raise ValueError("--plot draws one network; leave out --by, or --plot")
-    with open_job(outputs=[destination, picture], **flags) as (job, staged, workspace, found):
-        figure = None if picture is None else _draw(job, staged, workspace)
+    written_as = (
+        ("json" if suffix in JSON_SUFFIXES else "csv") if suffix else "ipc" if destination.is_ipc else "parquet"
+    )
+    with job_from_flags(outputs=[destination, picture], format=written_as, flag=flag, **flags) as (job, found):
+        figure = None if picture is None else _draw(job)
         if suffix is None:
-            report = destination.write_backbone(job, staged, flag, workspace)
+            report = job.write(destination)
         else:
-            report = job.extract(printable := workspace.path(), flag, for_json=suffix in JSON_SUFFIXES)
-            batches = map(staged.decode, read_batches(printable))
+            report, batches = job.batches()
             if suffix in GRAPH_SUFFIXES:
-                write_graph(pl.concat(batches), job, found.nodes, destination, suffix)
+                write_graph(pl.concat(batches), job.columns, job.options["directed"], found.nodes, destination)
             else:
                 formulas = write_text(batches, destination, guard=guard_formulas)
         lines = [] if flags["quiet"] else describe(report, job)
@@ -123,7 +121,8 @@ def extract(
         notice(f"Warning: a spreadsheet would run {formulas:,} cells as formulas; --guard-formulas prevents that.")
 
 
-def _draw(job: Job, staged: Staged, workspace: Workspace) -> Figure:
-    edges, kept = (staged.decode(load(job, workspace.path(suffix=".arrow"))) for load in (load_edges, load_backbone))
-    source, target, weight = edges.columns
-    return plot.network(edges, kept, source=source, target=target, weight=weight, directed=job.options["directed"])
+def _draw(job: Job) -> Figure:
+    *columns, mask = load_edges(job, with_mask=True)
+    edges, (source, target, weight) = pl.DataFrame(columns), (column.name for column in columns)
+    directed = job.options["directed"]
+    return plot.network(edges, edges.filter(mask), source=source, target=target, weight=weight, directed=directed)

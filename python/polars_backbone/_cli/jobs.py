@@ -2,24 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import fields
+from inspect import signature
 from typing import Any
 
+import polars as pl
+
 from polars_backbone._cli.display import notice, progress_bar
-from polars_backbone._columns import check_present
-from polars_backbone._io.listing import list_inputs
-from polars_backbone._io.paths import as_path
-from polars_backbone._io.spool import Staged
+from polars_backbone._graph.matching import positive_scores
+from polars_backbone._io.paths import as_paths
 from polars_backbone._io.stores import Stores
-from polars_backbone._io.workspace import Workspace
 from polars_backbone._job import Job
-from polars_backbone._options import mdl_options, parse_size
+from polars_backbone._job.opening import open_job
+from polars_backbone._options import mdl_options
 from polars_backbone._read.options import WARNING, ReadOptions
-from polars_backbone._read.resolve import resolve
-from polars_backbone._read.roles import columns_of, find_roles
-from polars_backbone._read.sources.kinds import Query, Source
+from polars_backbone._read.sources.kinds import Source
 from polars_backbone._tables import merge_edges
 from polars_backbone._write.destination import Destination
 
@@ -28,70 +26,59 @@ _SAMPLE_ROWS = 1 << 18
 
 
 @contextmanager
-def open_job(
+def job_from_flags(
     *,
     inputs: tuple[str, ...],
     undirected: bool,
     directed: bool,
-    absolute: bool,
     quiet: bool,
     by: tuple[str, ...] = (),
-    memory_limit: int | str | None = None,
-    rival: str | None = None,
-    temp_dir: str | None = None,
     outputs: Sequence[Destination | None] = (),
     **flags: Any,
-) -> Iterator[tuple[Job, Staged, Workspace, Source]]:
-    """The job, its files, a folder that lasts as long as it does, and its input. Bad usage fails first."""
+) -> Iterator[tuple[Job, Source]]:
+    """As `open_job`, with a progress bar, and after saying what was found."""
     if directed and undirected:
         raise ValueError("give --directed or --undirected, not both")
-    form = ReadOptions(
-        is_undirected=undirected,
-        **{field.name: flags.pop(field.name) for field in fields(ReadOptions) if field.name in flags},
-    )
-    options = mdl_options(directed=not undirected, **flags)
-    limit = None if memory_limit is None else parse_size(memory_limit)
-    temp_dir = None if temp_dir is None else as_path("temp_dir", temp_dir)
-    form, counted = form.within(limit), None
-    if options["merge"] == "count":
-        counted, form.weight = form.weight if isinstance(form.weight, str) else "weight", False
 
-    stores = Stores()
-    listing = list_inputs([as_path("INPUT", given) for given in inputs], stores)
-    for output in filter(None, outputs):
-        output.check(listing)
-    with Workspace(temp_dir) as workspace, progress_bar(quiet=quiet) as on_progress:
-        found = resolve(listing, form, stores, workspace, on_progress)
-        roles = found.roles or find_roles(found.name, found.column_names(), form)
-        columns = columns_of(found.name, found.column_names, roles, by, counted)
-        if options["merge"] is not None:
-            columns.check_mergeable()
-        if isinstance(found, Query):
-            check_present(found.column_names(), columns, weighted=counted is None, table=found.name)
-        staged = found.stage(columns, workspace, merges=options["merge"] is not None)
-        notices = list(found.notices)
-        if found.is_undirected and not (directed or undirected):
-            options = options | {"directed": False}
-            notices.append(f"{found.name} says that it is undirected, and was read so; --directed changes that.")
-        job = Job(staged.files, columns, options, limit, temp_dir, on_progress, absolute, rival=rival)
-        for line in notices:
-            if not quiet or line.startswith(WARNING):
-                notice(line)
-        if not quiet:
-            chosen = f"source {roles.source!r}, target {roles.target!r}" + (
-                f", weight {roles.weight!r}" if roles.weight else ""
-            )
-            for line in [f"Columns: {chosen}.", *_about_repeats(job, staged)]:
-                notice(line)
-        yield job, staged, workspace, found
+    def taken_by(function: Callable[..., Any]) -> dict[str, Any]:
+        return {name: flags.pop(name) for name in signature(function).parameters if name in flags}
+
+    reading = ReadOptions(is_undirected=undirected, **taken_by(ReadOptions))
+    options = mdl_options(directed=not undirected, **taken_by(mdl_options))
+    paths, written = as_paths("INPUT", inputs), list(filter(None, outputs))
+    flags |= {"by": by, "stores": Stores(), "heeds_undirected": not directed}
+    with (
+        progress_bar(quiet=quiet) as on_progress,
+        open_job(paths, written, reading, options, on_progress=on_progress, **flags) as (job, found),
+    ):
+        columns, lines = job.columns, list(found.notices)
+        if not (undirected or job.options["directed"]):
+            lines.append(f"{found.name} says that it is undirected, and was read so; --directed changes that.")
+        weight = "" if options["merge"] == "count" else f", weight {columns.weight!r}"
+        lines.append(f"Columns: source {columns.source!r}, target {columns.target!r}{weight}.")
+        for line in [line for line in lines if line.startswith(WARNING)] if quiet else lines + _about_repeats(job):
+            notice(line)
+        yield job, found
 
 
-def _about_repeats(job: Job, staged: Staged) -> list[str]:
+def load_edges(job: Job, *, with_mask: bool = False) -> pl.DataFrame:
+    """The ends and the weights as the job judges them, merged and without signs, and perhaps its mask."""
+    job.merge()
+    edges = job.load([job.columns.source, job.columns.target, weight := job.columns.weight])
+    if job.absolute and (weights := edges[weight].alias("")).dtype.is_numeric():
+        # The least integer of a type has no opposite in it.
+        sizes = weights.cast(pl.Int128).abs().cast(pl.UInt64) if weights.dtype.is_integer() else weights.abs()
+        edges = edges.with_columns(sizes.alias(weight))
+    edges = edges.with_columns(job.mask().alias("_".join(edges.columns))) if with_mask else edges
+    return edges.filter(positive_scores(edges.schema, weight)) if job.options["model"] == "similarity" else edges
+
+
+def _about_repeats(job: Job) -> list[str]:
     source, target, weight = job.columns.source, job.columns.target, job.columns.weight
     by = [name for name in job.columns.by if name not in (source, target, weight)]
     if job.options["merge"] is not None:
         return []
-    sample = staged.decode(job.load([source, target, *by], _SAMPLE_ROWS))
+    sample = job.load([source, target, *by], _SAMPLE_ROWS)
     pairs = merge_edges(
         sample, "count", source=source, target=target, weight=weight, by=by, directed=job.options["directed"]
     )

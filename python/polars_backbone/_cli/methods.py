@@ -18,7 +18,7 @@ _FOR_RIVALS = ("alpha", "n_edges")
 
 
 def for_job(flags: dict[str, Any]) -> dict[str, Any]:
-    """The flags as `open_job` takes them. One that was given, and that the method lacks, is refused."""
+    """The flags as `job_from_flags` takes them. One that was given, and that the method lacks, is refused."""
     method, source_of = flags["method"], click.get_current_context().get_parameter_source
     given = [name for name in (*_FOR_MDL, *_FOR_RIVALS) if source_of(name) != ParameterSource.DEFAULT]
     parameters = signature(RIVALS[method]).parameters if method in RIVALS else None
@@ -33,5 +33,4 @@ def for_job(flags: dict[str, Any]) -> dict[str, Any]:
     settings = {
         name: flags[name] if name in given else parameters[name].default for name in SETTINGS if name in parameters
     }
-    # A rival needs every edge in memory, so no limit may send the job to disk.
-    return shared | {"method": "local", "rival": rival(method, **settings), "memory_limit": 2**62}
+    return shared | {"method": "local", "rival": rival(method, **settings)}

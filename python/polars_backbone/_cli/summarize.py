@@ -9,7 +9,7 @@ import polars.selectors as cs
 
 from polars_backbone._cli.display import print_table
 from polars_backbone._cli.flags import choice, display_flags, fit_flags, network_flags, text_flags
-from polars_backbone._cli.jobs import open_job
+from polars_backbone._cli.jobs import job_from_flags
 from polars_backbone._options import Model
 
 _HEADINGS = {
@@ -46,8 +46,8 @@ def summarize(models: tuple[str, ...], as_json: bool, **flags: Any) -> None:
       polars-backbone summarize edges.parquet
       polars-backbone summarize edges.csv --undirected --model poisson --json
     """
-    with open_job(use="summary", models=models or None, **flags) as (job, staged, *_):
-        summary = staged.decode(job.summarize(), only=job.columns.by)
+    with job_from_flags(use="summary", models=models or None, **flags) as (job, _):
+        summary = job.summarize()
     if as_json:
         click.echo(summary.with_columns(cs.binary().bin.encode("hex")).write_json())
     else:

@@ -20,7 +20,7 @@ class Workspace:
     """It is made when first needed. If it `lasts`, it stays after its `with`, until nothing refers to it."""
 
     def __init__(self, temp_dir: str | None = None, *, lasts: bool = False) -> None:
-        self._parent, self._lasts = temp_dir or tempfile.gettempdir(), lasts
+        self.parent, self._lasts = temp_dir or tempfile.gettempdir(), lasts
         self._folder: _native.TemporaryFolder | None = None
         self._stands_for: dict[str, str] = {}
 
@@ -30,9 +30,9 @@ class Workspace:
 
     def path(self, stands_for: str | None = None, suffix: str = "") -> str:
         """A new name, for a file or a folder that holds a copy of the user's `stands_for`."""
-        self._folder = self._folder or _native.TemporaryFolder(self._parent, self._lasts)
+        self._folder = self._folder or _native.TemporaryFolder(self.parent, self._lasts)
         path = os.path.join(self._folder.path(), f"{len(self._stands_for)}-copy{suffix}")
-        self._stands_for[path] = stands_for or f"the temporary folder {self._parent}"
+        self._stands_for[path] = stands_for or f"the temporary folder {self.parent}"
         return path
 
     @contextmanager
@@ -46,7 +46,7 @@ class Workspace:
             if not (full := re.search(_DISK_FULL, str(error))):
                 raise
             remedy = "free some space, or choose another temporary folder"
-            raise BackboneError(f"{self._parent}: cannot hold temporary files: {full[0]}; {remedy}") from None
+            raise BackboneError(f"{self.parent}: cannot hold temporary files: {full[0]}; {remedy}") from None
 
     def __enter__(self) -> Workspace:
         return self

@@ -12,7 +12,10 @@ import polars as pl
 from polars_backbone import _native
 from polars_backbone._columns import Columns
 from polars_backbone._frames import check_summary_names, unpack_summaries
+from polars_backbone._io.spool import Staged
+from polars_backbone._io.workspace import Workspace
 from polars_backbone._options import OnProgress
+from polars_backbone._write.destination import Destination
 
 
 @dataclass(frozen=True)
@@ -54,38 +57,72 @@ class Report:
     split_groups: int = 0
 
 
-@dataclass(frozen=True)
+@dataclass
 class Job:
-    """Everything about a job on Parquet or Arrow IPC files but its output."""
+    """Its steps are `merge`, `load`, `mask`, and one of the ways to write. Use it in a `with`."""
 
-    inputs: _native.Files
+    staged: Staged
     columns: Columns
     options: dict[str, Any]
+    workspace: Workspace
+    #: What the rows will be written as: "parquet", "ipc", "csv" or "json".
+    format: str = ""
+    flag: str | None = None
     memory_limit: int | None = None
-    temp_dir: str | None = None
     on_progress: OnProgress | None = None
+    #: Whether a weight counts by its size.
     absolute: bool = False
     #: Whether it runs inside a Polars query, on a thread for which Python handles no signals.
     in_query: bool = False
     #: A method that chooses instead of MDL.
     rival: str | None = None
 
-    def _for_core(self, flag: str | None) -> dict[str, Any]:
-        return {**vars(self), **vars(self.columns), "flag": flag}
+    def __enter__(self) -> Job:
+        settings = {**vars(self), **vars(self.columns), "temp_dir": self.workspace.parent}
+        self._steps = _native.Job(self.staged.files, settings)
+        return self
 
-    def extract(self, output: str, flag: str | None, *, for_json: bool | None = None) -> Report:
-        """With `for_json`, the output is Arrow IPC that is ready to print: as JSON Lines, or else as CSV."""
-        return Report(**json.loads(_native.extract(self._for_core(flag), output, for_json, self.on_progress)))
+    def __exit__(self, *_: object) -> None:
+        self._steps.close()
+
+    def merge(self) -> None:
+        """If the options ask for that. The other steps do it too, but for `load`."""
+        self._steps.merge()
 
     def load(self, names: list[str], rows: int | None = None) -> pl.DataFrame:
-        return pl.DataFrame(self.inputs.load([self.columns.source, self.columns.target], names, rows, self.temp_dir))
+        return self.staged.decode(pl.DataFrame(self._steps.load(names, rows)))
+
+    def mask(self) -> pl.Series:
+        return pl.DataFrame(self._steps.mask()).to_series()
+
+    def _write(self, path: str) -> Report:
+        return Report(**json.loads(self._steps.write(path)))
+
+    def write(self, destination: Destination) -> Report:
+        """As Parquet or Arrow IPC."""
+        if not destination.is_remote and not self.staged.decoders:
+            return self._write(destination.path)
+        if not self.staged.is_copy:
+            self.staged.files.check_polars_keeps(
+                self.columns.all_names() if self.options["merge"] else self.staged.files.column_names()
+            )
+        report = self._write(written := self.workspace.path())
+        with destination.sink() as place:
+            if self.format == "ipc":
+                self.staged.decode(pl.scan_ipc(written, glob=False)).sink_ipc(**place, compression="uncompressed")
+            else:
+                footer = pl.read_parquet_metadata(written)
+                footer.pop("ARROW:schema", None)
+                rows = pl.scan_parquet(written, glob=False, hive_partitioning=False)
+                self.staged.decode(rows).sink_parquet(**place, metadata=footer)
+        return report
+
+    def batches(self) -> tuple[Report, Iterator[pl.DataFrame]]:
+        """The rows that are to be written, in at least one batch. They can be read after the job has ended."""
+        report = self._write(written := self.workspace.path())
+        return report, (self.staged.decode(pl.DataFrame(batch)) for batch in _native.Batches(written))
 
     def summarize(self) -> pl.DataFrame:
         check_summary_names(self.columns.by)
-        networks = pl.DataFrame(_native.summarize(self._for_core(None), self.on_progress))
+        networks = self.staged.decode(pl.DataFrame(self._steps.summarize()), only=self.columns.by)
         return unpack_summaries(networks.lazy()).collect()
-
-
-def read_batches(path: str) -> Iterator[pl.DataFrame]:
-    """The rows of an Arrow IPC file that a job wrote, in at least one batch. The file may go after this call."""
-    return map(pl.DataFrame, _native.Batches(path))

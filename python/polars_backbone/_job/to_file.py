@@ -6,14 +6,15 @@ import os
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+import polars as pl
+
 from polars_backbone._columns import Columns, check_present
 from polars_backbone._errors import warn
 from polars_backbone._frames import Table, as_frame
-from polars_backbone._io.listing import list_inputs
 from polars_backbone._io.paths import TEXT_SUFFIXES, FilePath, as_path, as_paths, shown
 from polars_backbone._io.stores import Stores
-from polars_backbone._io.workspace import Workspace
-from polars_backbone._job.native import Job, Report
+from polars_backbone._job.native import Report
+from polars_backbone._job.opening import open_job
 from polars_backbone._options import (
     Direction,
     IfEmpty,
@@ -23,13 +24,10 @@ from polars_backbone._options import (
     Names,
     Ties,
     mdl_options,
-    parse_size,
     text,
 )
 from polars_backbone._read.options import ReadOptions
-from polars_backbone._read.resolve import resolve
-from polars_backbone._read.roles import columns_of
-from polars_backbone._read.sources.kinds import Query, Source, notices_in_python
+from polars_backbone._read.sources.kinds import notices_in_python
 from polars_backbone._write.destination import Destination
 
 
@@ -94,40 +92,31 @@ def backbone_parquet(
         connected=connected,
         merge=merge,
     )
-    columns, stores = Columns.of(source, target, weight, by), Stores(storage_options)
-    limit = None if memory_limit is None else parse_size(memory_limit)
-    folder = None if temp_dir is None else as_path("temp_dir", temp_dir)
-    path = as_path("output", output)
+    columns, stores, path = Columns.of(source, target, weight, by), Stores(storage_options), as_path("output", output)
     if shown(path).lower().removesuffix(".gz").removesuffix(".zst").endswith(TEXT_SUFFIXES):
         raise ValueError(
             f"output must be a Parquet or Arrow IPC file, not {shown(path)!r}; the command writes text too"
         )
-    flag = None if flag is None else text("flag", flag)
-    if merge is not None:
-        columns.check_mergeable()
-
     destination = Destination(os.path.join(".", path) if path == "-" else path, stores)
-    with Workspace(folder) as workspace:
-        found: Source
-        if isinstance(input, str | os.PathLike | list | tuple):
-            listing = list_inputs(as_paths("input", input), stores)
-            destination.check(listing)
-            # In text, a column that has no name of the user's choosing is detected.
-            named: dict[str, Any] = {
-                role: name for role, name in vars(columns).items() if role != "by" and name != role
-            }
-            named |= {"weight": False} if merge == "count" else {}
-            form = ReadOptions(**named).within(limit)
-            found = resolve(listing, form, stores, workspace)
-        else:
-            destination.check(None)
-            found = Query.of("the query", as_frame(input, columns).lazy())  # type: ignore[arg-type]
-        if found.roles is not None:
-            columns = columns_of(
-                found.name, found.column_names, found.roles, columns.by, weight if merge == "count" else None
-            )
-        elif isinstance(found, Query):
-            check_present(found.column_names(), columns, weighted=merge != "count", table=found.name)
-        staged = found.stage(columns, workspace, merges=merge is not None)
+    # In a file, a column that has no name of the user's choosing is detected.
+    named: dict[str, Any] = {role: name for role, name in vars(columns).items() if role not in ("by", name)}
+    inputs: list[str] | pl.LazyFrame
+    if isinstance(input, str | os.PathLike | list | tuple):
+        inputs = as_paths("input", input)
+    else:
+        inputs = as_frame(input, columns).lazy()  # type: ignore[arg-type]
+        check_present(inputs.collect_schema().names(), columns, weighted=merge != "count", table="the query")
+    with open_job(
+        inputs,
+        [destination],
+        ReadOptions(**named),
+        options,
+        by=columns.by,
+        stores=stores,
+        memory_limit=memory_limit,
+        temp_dir=temp_dir,
+        format="ipc" if destination.is_ipc else "parquet",
+        flag=None if flag is None else text("flag", flag),
+    ) as (job, found):
         warn(notices_in_python(found, directed=directed))
-        return destination.write_backbone(Job(staged.files, columns, options, limit, folder), staged, flag, workspace)
+        return job.write(destination)

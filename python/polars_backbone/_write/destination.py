@@ -8,16 +8,11 @@ from contextlib import contextmanager
 from fnmatch import fnmatchcase
 from typing import IO, Any
 
-import polars as pl
-
 from polars_backbone import _native
 from polars_backbone._errors import BackboneError
 from polars_backbone._io.listing import Listing
 from polars_backbone._io.paths import is_url, shown
-from polars_backbone._io.spool import Staged
 from polars_backbone._io.stores import NotFoundError, Stores
-from polars_backbone._io.workspace import Workspace
-from polars_backbone._job.native import Job, Report
 
 
 class Destination:
@@ -81,21 +76,3 @@ class Destination:
         else:
             with self.open() as file:
                 yield {"path": file}
-
-    def write_backbone(self, job: Job, staged: Staged, flag: str | None, workspace: Workspace) -> Report:
-        """As Parquet or Arrow IPC."""
-        if not self.is_remote and not staged.decoders:
-            return job.extract(self.path, flag)
-        if not staged.is_copy:
-            staged.files.check_polars_keeps(
-                job.columns.all_names() if job.options["merge"] else staged.files.column_names()
-            )
-        report = job.extract(backbone := workspace.path(suffix=".parquet"), flag)
-        rows = staged.decode(pl.scan_parquet(backbone, glob=False, hive_partitioning=False))
-        footer = {key: value for key, value in pl.read_parquet_metadata(backbone).items() if key != "ARROW:schema"}
-        with self.sink() as place:
-            if self.is_ipc:
-                rows.sink_ipc(**place, compression="uncompressed")
-            else:
-                rows.sink_parquet(**place, metadata=footer)
-        return report

@@ -8,8 +8,8 @@ from typing import Any
 
 import polars as pl
 
+from polars_backbone._columns import Columns
 from polars_backbone._errors import BackboneError, need_extra
-from polars_backbone._job import Job
 from polars_backbone._read.graphs.parsed import of_one_type
 from polars_backbone._read.options import Attributes
 from polars_backbone._read.roles import unique_names
@@ -48,16 +48,18 @@ def _check_texts(values: Collection[Any]) -> None:
             raise BackboneError(f"{value[:60]!r} has a character that XML cannot hold; write CSV or Parquet instead")
 
 
-def write_graph(rows: pl.DataFrame, job: Job, nodes: dict[str, Attributes], output: Destination, suffix: str) -> None:
+def write_graph(
+    rows: pl.DataFrame, roles: Columns, directed: bool, nodes: dict[str, Attributes], output: Destination
+) -> None:
     """`nodes` are those of the input. A row that lacks an end has no place in a graph."""
-    networkx, is_gexf = need_extra("networkx", "networkx"), suffix == ".gexf"
-    reserved, ends = _RESERVED if is_gexf else (), [job.columns.source, job.columns.target]
+    networkx, is_gexf = need_extra("networkx", "networkx"), output.path.lower().endswith(".gexf")
+    reserved, ends = _RESERVED if is_gexf else (), [roles.source, roles.target]
     rows = rows.drop_nulls(pl.selectors.by_name(*ends))
     pairs = list(zip(*(rows[end].cast(pl.String) for end in ends), strict=True))
     nodes = nodes | {end: {} for pair in pairs for end in pair if end not in nodes}
     _check_texts(nodes)
 
-    graph = networkx.MultiDiGraph() if job.options["directed"] else networkx.MultiGraph()
+    graph = networkx.MultiDiGraph() if directed else networkx.MultiGraph()
     # GEXF has a place of its own for positions, sizes and colours.
     looks = {
         node: {"viz": found["viz"]} for node, found in nodes.items() if is_gexf and _is_gexf_look(found.get("viz"))
@@ -71,8 +73,8 @@ def write_graph(rows: pl.DataFrame, job: Job, nodes: dict[str, Attributes], outp
 
     # Both programs look for the weight under that name.
     weight, others = (
-        rows[job.columns.weight],
-        [rows[name] for name in rows.columns if name not in (*ends, job.columns.weight)],
+        rows[roles.weight],
+        [rows[name] for name in rows.columns if name not in (*ends, roles.weight)],
     )
     columns = [weight.cast(pl.Float64) if weight.dtype.is_decimal() else weight, *others]
     names = unique_names(["weight", *(column.name for column in others)])

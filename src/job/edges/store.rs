@@ -14,6 +14,7 @@ use crate::job::input::dataset::Dataset;
 use crate::job::input::files::Split;
 use crate::job::settings::Job;
 use crate::nested::own_bytes;
+use crate::network::backbones::Algorithm;
 use crate::options::Method;
 use crate::table::{Edges, Grouping, Needs, Networks, Outcome, Request, Rows, Table, fit_single};
 
@@ -30,17 +31,17 @@ struct Loaded {
     batches: BTreeMap<usize, Vec<ArrayRef>>,
 }
 
-pub struct Store<'a> {
-    pub streamed: Streamed<'a>,
+pub struct Store {
+    pub streamed: Streamed,
     loaded: Option<Loaded>,
     /// The first row of each network.
     pub first_rows: Vec<usize>,
     has_integer_weights: bool,
 }
 
-impl<'a> Store<'a> {
+impl Store {
     /// Prepares for work that holds `masks` bits for each row.
-    pub fn open(job: &'a Job, dataset: &'a Dataset<'a>, masks: usize) -> Result<Self> {
+    pub fn open(job: &Job, dataset: Dataset, masks: usize) -> Result<Self> {
         let mask_bytes = (dataset.len() / 8).saturating_mul(masks);
         let footer_bytes = dataset.footer_bytes().saturating_sub(FOOTER_ALLOWANCE);
         let budget = Budget::new(job.memory_limit, mask_bytes.saturating_add(footer_bytes), &job.monitor.workers());
@@ -95,7 +96,9 @@ fn load(streamed: &Streamed, masks: usize) -> Result<Option<(Loaded, Vec<usize>)
     };
     // One cut for the whole table needs the ids only if it falls among equal weights.
     let needs = if arcs_per_row == 0 { Needs::Weights } else { Needs::Ids };
-    let (columns, room) = (streamed.columns(needs), budget.for_edges());
+    // A rival works only in memory, so no limit applies to it.
+    let room = if job.algorithm == Algorithm::Mdl { budget.for_edges() } else { usize::MAX };
+    let columns = streamed.columns(needs);
     let used = dataset.len().saturating_mul(arcs_per_row * BYTES_TO_GROUP_AN_ARC);
     let width = |&column: &usize| dataset.schema().field(column).data_type().primitive_width().unwrap_or(4);
     let least = dataset.len().saturating_mul(columns.iter().map(width).sum());
@@ -123,7 +126,7 @@ fn load(streamed: &Streamed, masks: usize) -> Result<Option<(Loaded, Vec<usize>)
     Ok(fits.then_some((Loaded { needs, edges, batches }, first_rows)))
 }
 
-impl Rows for Store<'_> {
+impl Rows for Store {
     fn fold<S: Send>(
         &self,
         needs: Needs,
@@ -137,7 +140,7 @@ impl Rows for Store<'_> {
     }
 }
 
-impl Table for Store<'_> {
+impl Table for Store {
     fn row_count(&self) -> usize {
         self.streamed.dataset.len()
     }

@@ -17,9 +17,9 @@ use crate::options::Merge;
 use crate::parallel::{lock, unlock};
 use crate::table::{Column, Edges, Ends, Ids, Merger, Needs, Networks, Reading, RowNumbers, Rows, Weights};
 
-pub struct Streamed<'a> {
-    pub job: &'a Job,
-    pub dataset: &'a Dataset<'a>,
+pub struct Streamed {
+    pub job: Job,
+    pub dataset: Dataset,
     pub budget: Budget,
     pub batching: Batching,
     /// Absent when rows are counted.
@@ -34,14 +34,13 @@ pub struct Streamed<'a> {
     networks: HashMap<Vec<u8>, u32>,
 }
 
-impl<'a> Streamed<'a> {
-    pub fn new(job: &'a Job, dataset: &'a Dataset<'a>, budget: Budget) -> Result<Self> {
+impl Streamed {
+    pub fn new(job: &Job, dataset: Dataset, budget: Budget) -> Result<Self> {
         let ends = [dataset.column(&job.source, "source")?, dataset.column(&job.target, "target")?];
         let is_weighted = job.merge != Some(Merge::Count);
         let mut streamed = Self {
             merger: None,
-            job,
-            dataset,
+            job: job.clone(),
             batching: Batching {
                 rows: budget.batch_rows(dataset.files.row_bytes),
                 room: budget.for_thread().max(LEAST_BATCH_ROOM),
@@ -53,6 +52,7 @@ impl<'a> Streamed<'a> {
             by: job.by.iter().map(|name| dataset.column(name, "by")).collect::<Result<_>>()?,
             ends_matter: !job.options.directed || ends.iter().any(|&end| dataset.columns[end].nulls != Nulls::None),
             networks: HashMap::new(),
+            dataset,
         };
         if let Some(how) = job.merge {
             let merger = Merger::new(how, &streamed.edges(Needs::Ids, &[])?.0.weights);
@@ -174,7 +174,7 @@ fn key_of(by: &[Ids], row: usize) -> Vec<u8> {
 }
 
 struct Pass<'a> {
-    streamed: &'a Streamed<'a>,
+    streamed: &'a Streamed,
     phase: &'static str,
 }
 

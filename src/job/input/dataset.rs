@@ -1,6 +1,7 @@
 //! Files as one table of known types, in splits that can be read at the same time.
 
 use std::ops::Range;
+use std::path::PathBuf;
 use std::sync::{Arc, Mutex};
 
 use arrow_array::{Array, ArrayRef, RecordBatch, UInt32Array, new_null_array};
@@ -10,7 +11,7 @@ use arrow_schema::{Field, Schema};
 
 use super::file::decode;
 use super::files::{Files, Split, place_among};
-use super::formats::format::{Batches, Batching, Format};
+use super::formats::format::{Batches, Batching, Format, LEAST_BATCH_ROOM};
 use super::formats::stored::{LeafReader, StoredRows};
 use super::schema::arrow_types::with_wide_codes;
 use super::schema::column::{InputColumn, Nulls};
@@ -36,8 +37,8 @@ struct Open {
     places: Vec<Option<usize>>,
 }
 
-pub struct Dataset<'a> {
-    pub files: &'a Files,
+pub struct Dataset {
+    pub files: Arc<Files>,
     /// Those that the files hold, and then the Hive columns.
     pub columns: Vec<InputColumn>,
     pub metadata: TableMetadata,
@@ -51,8 +52,8 @@ pub struct Dataset<'a> {
 
 const OPEN_FILES: usize = 3;
 
-impl<'a> Dataset<'a> {
-    pub fn new(files: &'a Files, purpose: &Purpose) -> Result<Self> {
+impl Dataset {
+    pub fn new(files: &Arc<Files>, purpose: &Purpose) -> Result<Self> {
         let (mut columns, mut metadata) = (files.columns.clone(), files.metadata.clone());
         let is_decoded = |column: &InputColumn| {
             purpose.ends.contains(&column.name().as_str())
@@ -73,7 +74,7 @@ impl<'a> Dataset<'a> {
             hive::typed(&files.partitions, &columns, purpose.ends).into_iter().unzip();
         columns.extend(fields.into_iter().map(InputColumn::new));
         let schema = Schema::new(columns.iter().map(|column| with_wide_codes(&column.field)).collect::<Vec<_>>());
-        Ok(Self { files, columns, metadata, schema, partitions, open: Mutex::default() })
+        Ok(Self { files: files.clone(), columns, metadata, schema, partitions, open: Mutex::default() })
     }
 
     pub fn schema(&self) -> &Schema {
@@ -168,6 +169,23 @@ impl<'a> Dataset<'a> {
             visit(rows.clone(), arrays.collect::<Result<_>>()?)?;
         }
         Ok(())
+    }
+
+    /// Some columns in full or, given `rows`, for that many rows at most: fewer if they are wide.
+    pub fn load(&self, columns: &[usize], rows: Option<usize>, temp_dir: PathBuf) -> Result<RecordBatch> {
+        const MOST_BYTES: usize = 1 << 24;
+        let end = rows.map_or(self.len(), |rows| rows.min(MOST_BYTES / self.files.row_bytes.max(1)).max(1));
+        let (schema, mut batches) = (Arc::new(self.schema().project(columns)?), Vec::new());
+        let batching = Batching { rows: 0, room: rows.map_or(usize::MAX, |_| LEAST_BATCH_ROOM), temp_dir };
+        for split in self.files.splits.iter().take_while(|split| split.rows.start < end) {
+            let (rows, first) = (split.rows.start..split.rows.end.min(end), split.in_group.start);
+            let (batching, in_group) = (Batching { rows: rows.len(), ..batching.clone() }, first..first + rows.len());
+            self.read(&Split { in_group, rows, ..*split }, columns, &batching, &mut |_, arrays| {
+                batches.push(RecordBatch::try_new(schema.clone(), arrays)?);
+                Ok(())
+            })?;
+        }
+        Ok(arrow_select::concat::concat_batches(&schema, &batches)?)
     }
 
     /// Some rows of a column that a file does not hold: a Hive column, or pandas' index.

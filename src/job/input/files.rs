@@ -11,7 +11,8 @@ use super::schema::column::InputColumn;
 use super::schema::metadata::TableMetadata;
 use super::schema::pandas::{RangeIndex, UNNAMED_INDEX};
 use crate::error::{Error, Result};
-use crate::table::stretches;
+use crate::table::{Totals, stretches};
+use crate::temporary::Temporary;
 
 /// A huge row group is split so that threads can share it. Each split must skip the pages
 /// before it, so splits are neither short nor many.
@@ -48,6 +49,8 @@ pub struct Files {
     /// The most that one footer takes in memory.
     pub(super) footer_bytes: usize,
     pub has_arrow_schema: bool,
+    /// If these are a job's merged edges: their file, and the totals of the rows that they came from.
+    pub merged_from: Option<(Temporary, Totals)>,
 }
 
 impl Files {
@@ -132,8 +135,10 @@ impl Files {
         self.columns.iter().map(InputColumn::name).chain(partitions).cloned().collect()
     }
 
-    pub fn check_unchanged(&self) -> Result<()> {
-        self.members.iter().try_for_each(|member| member.file.reopen().map(drop))
+    /// The result of `work`. A file that changes can cause any error, so that is the first thing to name.
+    pub fn unless_changed<T>(&self, work: impl FnOnce() -> Result<T>) -> Result<T> {
+        let result = work();
+        self.members.iter().try_for_each(|member| member.file.reopen().map(drop)).and(result)
     }
 }
 

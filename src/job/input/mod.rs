@@ -7,6 +7,5 @@ pub mod files;
 pub mod formats;
 pub mod hive;
 mod int96;
-mod load;
 pub mod schema;
 pub mod table_formats;

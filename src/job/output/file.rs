@@ -64,7 +64,7 @@ impl Destination {
 /// A file being written. Dropping it deletes it.
 pub struct Output {
     pub(super) handle: File,
-    name: Temporary,
+    pub name: Temporary,
     destination: Option<Destination>,
 }
 

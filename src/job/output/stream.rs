@@ -5,10 +5,10 @@ use std::ops::Range;
 
 use arrow_array::{ArrayRef, BooleanArray};
 use arrow_buffer::BooleanBuffer;
+use arrow_schema::Field;
 use arrow_select::filter::FilterBuilder;
 
 use super::file::Output;
-use super::plan::Plan;
 use super::sink::{Sink, Turns};
 use crate::error::Result;
 use crate::job::edges::store::Store;
@@ -25,8 +25,42 @@ const LEAST_PENDING_BYTES: usize = 12 << 20;
 /// Turns the array at a place among those that a sink takes into the form in which it takes it.
 pub type Convert<'a> = dyn Fn(usize, ArrayRef) -> Result<ArrayRef> + Sync + 'a;
 
+/// Makes some rows of a new column.
+pub type Make<'a> = dyn Fn(Range<usize>) -> Result<ArrayRef> + Sync + 'a;
+/// Lets two columns trade values.
+pub type Swap<'a> = dyn Fn(&mut ArrayRef, &mut ArrayRef) -> Result<()> + Sync + 'a;
+
+/// What to write.
+pub struct Plan<'a> {
+    /// The input's columns to write.
+    pub columns: Vec<usize>,
+    /// For the last two of those.
+    pub swap: Option<&'a Swap<'a>>,
+    /// A column to follow them.
+    pub added: Option<(Field, &'a Make<'a>)>,
+    /// The rows to write, if not all.
+    pub rows: Option<&'a BooleanBuffer>,
+    /// For the footer.
+    pub note: Option<String>,
+}
+
+impl Plan<'_> {
+    /// The input's columns from which the output's column at this place takes its values.
+    pub fn sources(&self, place: usize) -> Vec<usize> {
+        match self.columns.get(place) {
+            Some(_) if self.rewrites(place) => self.columns[self.columns.len() - 2..].to_vec(),
+            own => own.into_iter().copied().collect(),
+        }
+    }
+
+    /// Whether the output's column at this place has other values than the input's.
+    pub fn rewrites(&self, place: usize) -> bool {
+        place + if self.swap.is_some() { 2 } else { 0 } >= self.columns.len()
+    }
+}
+
 pub struct Stream<'a> {
-    pub store: &'a Store<'a>,
+    pub store: &'a Store,
     pub plan: &'a Plan<'a>,
     pub output: &'a Output,
 }
@@ -34,7 +68,7 @@ pub struct Stream<'a> {
 impl Stream<'_> {
     pub fn write(&self, sink: impl Sink, convert: &Convert) -> Result<()> {
         let streamed = &self.store.streamed;
-        let (dataset, budget) = (streamed.dataset, &streamed.budget);
+        let (dataset, budget) = (&streamed.dataset, &streamed.budget);
         let slab_rows = SLAB_ROWS.max(dataset.len() / MOST_SLABS);
         let slabs: Vec<_> =
             dataset.files.splits.chunk_by(|a, b| a.rows.start / slab_rows == b.rows.start / slab_rows).collect();

@@ -8,8 +8,7 @@ use super::file::Output;
 use super::format::Format;
 use super::ipc::IpcSink;
 use super::parquet::sink::{OutputColumn, ParquetSink};
-use super::plan::Plan;
-use super::stream::Stream;
+use super::stream::{Plan, Stream};
 use super::text::printable;
 use crate::error::Result;
 use crate::job::edges::store::Store;
@@ -22,7 +21,7 @@ use crate::nested::{leaves, map_leaf_arrays, map_leaves};
 const MOST_REPEATED: usize = 1 << 16;
 
 pub fn write(store: &Store, plan: &Plan, format: Format, output: &Output) -> Result<()> {
-    let (dataset, stream) = (store.streamed.dataset, Stream { store, plan, output });
+    let (dataset, stream) = (&store.streamed.dataset, Stream { store, plan, output });
     let kept = plan.columns.iter().map(|&column| dataset.columns[column].clone());
     let mut columns: Vec<_> = kept.chain(plan.added.iter().map(|(field, _)| InputColumn::new(field.clone()))).collect();
     let has_new_columns = plan.added.is_some() || !dataset.files.partitions.is_empty();

@@ -19,12 +19,14 @@ use self::scores::is_below;
 use super::Graph;
 use crate::error::Result;
 use crate::options::Options;
-use crate::table::{Edges, OtherMethod, Table, connect};
+use crate::table::{Edges, Selection, Table, connect, select};
 
-/// A method with its own settings.
-#[derive(Clone, Copy, Debug, Deserialize, Serialize)]
+/// Every method, with the settings that only it has.
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize, Serialize)]
 #[serde(tag = "method", rename_all = "kebab-case")]
-pub enum Rival {
+pub enum Algorithm {
+    // Local, global or the better of the two, as the options say. The rest are its rivals.
+    Mdl,
     Disparity { alpha: f64, n_edges: Option<usize> },
     Lans { alpha: f64, n_edges: Option<usize> },
     MarginalLikelihood { alpha: f64, n_edges: Option<usize> },
@@ -36,9 +38,11 @@ pub enum Rival {
     SpanningForest,
 }
 
-impl OtherMethod for Rival {
-    fn mask(&self, edges: &Edges, &Options { direction, .. }: &Options) -> Result<BooleanBuffer> {
-        match *self {
+impl Algorithm {
+    pub fn select(self, edges: &Edges, options: &Options) -> Result<Selection> {
+        let direction = options.direction;
+        let mask = match self {
+            Self::Mdl => return select(edges, options),
             Self::Disparity { alpha, n_edges } => disparity::score(edges, direction)?.keep(n_edges, is_below(alpha)),
             Self::Lans { alpha, n_edges } => lans::score(edges, direction)?.keep(n_edges, |p| p < alpha),
             Self::MarginalLikelihood { alpha, n_edges } => {
@@ -56,10 +60,7 @@ impl OtherMethod for Rival {
             Self::Metric => metric::backbone(&Graph::new(edges)?),
             Self::Percolation => percolation::backbone(edges),
             Self::SpanningForest => Ok(connect(edges, BooleanBuffer::new_unset(edges.len()), edges.sizes(None))?.0),
-        }
-    }
-
-    fn settings(&self) -> serde_json::Value {
-        serde_json::json!(self)
+        };
+        Ok(Selection { mask: mask?, choices: Vec::new(), split_groups: 0, added_edges: 0 })
     }
 }

@@ -5,7 +5,7 @@ use serde::Deserialize;
 
 use crate::error::{Error, Result};
 use crate::mdl::Model;
-use crate::options::{Merge, Options};
+use crate::options::{self, Merge, Options};
 
 /// A dictionary of options. Polars pickles it for an expression, and PyO3 passes it as it is.
 #[derive(Deserialize, FromPyObject)]
@@ -71,4 +71,14 @@ pub fn check_options(options: RawOptions, usage: &str) -> Result<()> {
     }
     options.models()?;
     options.merge().map(drop)
+}
+
+#[pyfunction]
+pub fn check_mergeable(roles: [String; 3], by: Vec<String>) -> Result<()> {
+    options::check_mergeable(roles.each_ref(), &by)
+}
+
+#[pyfunction]
+pub fn check_flag(columns: Vec<String>, flag: Option<&str>) -> Result<()> {
+    options::check_flag(columns.iter(), flag)
 }

@@ -11,7 +11,7 @@ use serde::Deserialize;
 
 use super::layout::InputLayout;
 use crate::error::{Error, Result};
-use crate::network::backbones::Rival;
+use crate::network::backbones::Algorithm;
 use crate::network::{Graph, epidemic, measures};
 use crate::options::Options;
 use crate::python::convert::json::from_json;
@@ -20,7 +20,7 @@ use crate::python::convert::records;
 use crate::python::convert::series::{to_column, to_series};
 use crate::python::signals::Interrupts;
 use crate::python::watch::watch;
-use crate::table::{Edges, OtherMethod};
+use crate::table::Edges;
 
 /// What every expression on a network takes, with its `own` arguments.
 #[derive(Deserialize)]
@@ -46,10 +46,10 @@ impl<T: Send + 'static> Arguments<T> {
     }
 }
 
-/// `own` is a [`Rival`] as JSON.
+/// `own` is an [`Algorithm`] as JSON.
 #[polars_expr(output_type = Boolean)]
 fn rival_backbone(inputs: &[Series], kwargs: Arguments<String>) -> PolarsResult<Series> {
-    let mask = kwargs.run(inputs, |edges, options, own| from_json::<Rival>(&own)?.mask(edges, options))?;
+    let mask = kwargs.run(inputs, |edges, options, own| from_json::<Algorithm>(&own)?.select(edges, options))?.mask;
     to_series("", &BooleanArray::from(mask))
 }
 

@@ -30,7 +30,7 @@ pub enum Partition<'a> {
 }
 
 pub struct Bin<'a> {
-    streamed: &'a Streamed<'a>,
+    streamed: &'a Streamed,
     file: &'a SpillFile,
     index: usize,
     reading: Reading,
@@ -79,7 +79,7 @@ pub fn for_each_partition(
 }
 
 struct Spill<'a> {
-    streamed: &'a Streamed<'a>,
+    streamed: &'a Streamed,
     visit: &'a mut dyn FnMut(Partition) -> Result<()>,
 }
 

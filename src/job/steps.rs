@@ -1,0 +1,131 @@
+//! The steps of a job: merge if asked to, find the mask, and write. Python calls them one by one.
+
+use std::ops::Range;
+use std::path::Path;
+use std::sync::Arc;
+
+use arrow_array::{ArrayRef, BooleanArray, RecordBatch};
+use arrow_buffer::BooleanBuffer;
+use arrow_schema::{DataType, Field};
+
+use super::edges::store::Store;
+use super::input::dataset::{Dataset, Purpose};
+use super::input::files::Files;
+use super::merge::merge;
+use super::output::file::Destination;
+use super::output::format::Format;
+use super::output::stream::Plan;
+use super::output::write::write;
+use super::report::Report;
+use super::settings::Job;
+use crate::error::{Error, Result};
+use crate::network::backbones::Algorithm;
+use crate::options::check_flag;
+use crate::table::{self, Needs};
+
+/// The rows that a job keeps, ready to be written.
+pub struct Backbone {
+    store: Store,
+    format: Format,
+    footer: String,
+    pub mask: BooleanBuffer,
+    pub report: Report,
+}
+
+impl Job {
+    /// Writes the backbone's rows to `output`, in input order and with all their columns.
+    ///
+    /// The output is Arrow IPC if its name ends in `.arrow`, `.ipc` or `.feather`, else Parquet.
+    ///
+    /// # Errors
+    ///
+    /// On a bad option, bad data, a failed read or write, or [`Monitor::cancel`](crate::Monitor::cancel).
+    /// Whatever stood at `output` is then untouched.
+    pub fn extract(&self, output: impl AsRef<Path>) -> Result<Report> {
+        self.check()?;
+        let (inputs, output) = (Arc::new(Files::open(&self.inputs)?), output.as_ref());
+        let destination = Destination::check(output, &inputs.inputs, inputs.paths())?;
+        let backbone = self.mask(&inputs, Format::of(output))?;
+        backbone.write(&destination)?;
+        Ok(backbone.report)
+    }
+
+    /// `files` with one row for each pair, if the job asks for that and they are not so already.
+    /// The work to come will write in `format`, if it has one, and hold `masks` bits for each row.
+    pub(crate) fn merge(&self, files: &Arc<Files>, format: Option<Format>, masks: usize) -> Result<Arc<Files>> {
+        if self.merge.is_none() || files.merged_from.is_some() {
+            return Ok(files.clone());
+        }
+        files.unless_changed(|| Ok(Arc::new(merge(self, self.dataset(files, format)?, masks)?)))
+    }
+
+    /// Runs `work` on the edges of `files`, once they are merged and, if they fit, loaded.
+    pub(super) fn on_edges<T>(
+        &self,
+        files: &Arc<Files>,
+        format: Option<Format>,
+        masks: usize,
+        work: impl FnOnce(Store) -> Result<T>,
+    ) -> Result<T> {
+        let (files, job) = (self.merge(files, format, masks)?, Self { merge: None, ..self.clone() });
+        files.unless_changed(|| {
+            let dataset = job.dataset(&files, format)?;
+            check_flag(dataset.columns.iter().map(|column| column.name()), job.flag.as_deref())?;
+            work(Store::open(&job, dataset, masks)?)
+        })
+    }
+
+    pub(crate) fn mask(&self, files: &Arc<Files>, format: Format) -> Result<Backbone> {
+        self.on_edges(files, Some(format), self.options.masks(), |store| {
+            let too_many = || Error::Data("the edges are too many for this method; use the local or global one".into());
+            let selection = if self.algorithm == Algorithm::Mdl {
+                table::select(&store, &self.options)?
+            } else {
+                self.monitor.begin("choosing edges", 0);
+                self.algorithm.select(store.in_memory(Needs::Ids).ok_or_else(too_many)?, &self.options)?
+            };
+            let report = Report::new(&store, &selection, self)?;
+            Ok(Backbone { store, format, footer: report.footer(self), mask: selection.mask, report })
+        })
+    }
+
+    /// The columns `names` of `files` in memory: all their rows, or at most the first `rows`.
+    pub(crate) fn load(&self, files: &Arc<Files>, names: &[String], rows: Option<usize>) -> Result<RecordBatch> {
+        let ends = [&self.source, &self.target].map(String::as_str);
+        let dataset = Dataset::new(files, &Purpose { ends, decoded: Some(names), keeps_every_row: false })?;
+        // The source, target and weight have been found already.
+        let columns = names.iter().map(|name| dataset.column(name, "by")).collect::<Result<Vec<_>>>()?;
+        dataset.load(&columns, rows, self.temp_dir())
+    }
+
+    /// The table, once it is known that `format` can hold the columns that will be written.
+    fn dataset(&self, files: &Arc<Files>, format: Option<Format>) -> Result<Dataset> {
+        let ends = [&self.source, &self.target].map(String::as_str);
+        let decodes_all = self.merge.is_none() && format.is_some_and(|format| format != Format::Parquet);
+        let decoded = (!decodes_all).then_some(&self.by[..]);
+        let dataset = Dataset::new(files, &Purpose { ends, decoded, keeps_every_row: self.flag.is_some() })?;
+        let is_written =
+            |name: &String| self.merge.is_none() || self.by.contains(name) || ends.contains(&name.as_str());
+        let written = dataset.columns.iter().filter(|column| is_written(column.name()));
+        format.map_or(Ok(()), |format| format.check(written))?;
+        Ok(dataset)
+    }
+}
+
+impl Backbone {
+    pub fn write(&self, destination: &Destination) -> Result<()> {
+        let (job, dataset) = (&self.store.streamed.job, &self.store.streamed.dataset);
+        let flags =
+            |rows: Range<usize>| Ok(Arc::new(BooleanArray::from(self.mask.slice(rows.start, rows.len()))) as ArrayRef);
+        let plan = Plan {
+            columns: (0..dataset.columns.len()).collect(),
+            swap: None,
+            rows: job.flag.is_none().then_some(&self.mask),
+            added: job.flag.as_ref().map(|name| (Field::new(name, DataType::Boolean, false), &flags as _)),
+            note: Some(self.footer.clone()),
+        };
+        let file = destination.create()?;
+        dataset.files.unless_changed(|| write(&self.store, &plan, self.format, &file))?;
+        file.commit(|| dataset.files.unless_changed(|| job.monitor.workers().check()))
+    }
+}
