@@ -24,6 +24,10 @@ pub enum Error {
         /// What went wrong, and what to do about it.
         problem: String,
     },
+    /// A file has a type that only Polars reads. Callers of this crate get [`Error::File`].
+    #[doc(hidden)]
+    #[error("{}: {problem}", path.display())]
+    OnlyPolars { path: PathBuf, problem: String },
     /// The caller asked for the work to stop.
     #[error("interrupted; nothing was written")]
     Interrupted,

@@ -7,6 +7,9 @@ from types import ModuleType
 
 from polars.exceptions import ColumnNotFoundError, ComputeError
 
+#: How a notice starts if the result may be wrong, so that `--quiet` does not hide it.
+WARNING = "Warning: "
+
 
 class BackboneError(ComputeError):
     """A file could not be read or written, or holds data that cannot be used.
@@ -25,6 +28,10 @@ class BackboneWarning(UserWarning):
 
 class MissingColumnError(BackboneError, ColumnNotFoundError):
     """A table lacks a column. Polars users may catch it under Polars' own name."""
+
+
+class OnlyPolarsError(BackboneError):
+    """A file has a type that the job lacks, so Polars must read it."""
 
 
 def need_extra(module: str, extra: str, subject: str = "this") -> ModuleType:

@@ -11,6 +11,7 @@ use super::edges::spill::scatter::{Near, Partitioning, Shared};
 use super::edges::store::Store;
 use super::edges::streamed::Streamed;
 use super::input::dataset::Dataset;
+use super::input::discover::Found;
 use super::input::files::Files;
 use super::input::schema::polars::is_from_polars;
 use super::output::file::Output;
@@ -83,7 +84,7 @@ pub fn merge(job: &Job, dataset: Dataset, masks: usize) -> Result<Files> {
     };
     let file = Output::temporary(job.temp_dir())?;
     write(&store, &plan, if fits_parquet { Format::Parquet } else { Format::Ipc }, &file)?;
-    let mut files = Files::open(&[file.path().to_owned()])?;
+    let mut files = Files::open(&[Found { path: file.path().to_owned(), folders: Vec::new() }])?;
     files.merged_from = Some((file.name, totals));
     Ok(files)
 }

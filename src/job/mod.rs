@@ -19,7 +19,7 @@ pub(crate) use self::input::schema::column::InputColumn;
 pub(crate) use self::input::{discover, files::Files, hive, table_formats::TABLE_FORMATS};
 pub use self::monitor::Monitor;
 pub(crate) use self::output::file::{Destination, Output};
-pub(crate) use self::output::format::{Format, IPC_SUFFIXES, check_polars_keeps};
+pub(crate) use self::output::format::{Format, IPC_SUFFIXES};
 pub(crate) use self::output::text::Style;
 pub use self::report::Report;
 pub use self::settings::Job;

@@ -10,6 +10,7 @@ use arrow_schema::{DataType, Field};
 
 use super::edges::store::Store;
 use super::input::dataset::{Dataset, Purpose};
+use super::input::discover::{discover, with_folders};
 use super::input::files::Files;
 use super::merge::merge;
 use super::output::file::Destination;
@@ -35,7 +36,8 @@ pub struct Backbone {
 impl Job {
     /// Writes the backbone's rows to `output`, in input order and with all their columns.
     ///
-    /// The output is Arrow IPC if its name ends in `.arrow`, `.ipc` or `.feather`, else Parquet.
+    /// The output is Arrow IPC if its name ends in `.arrow`, `.ipc` or `.feather`, else Parquet. If it lies in
+    /// an input folder, or matches an input pattern, it is not read as an input.
     ///
     /// # Errors
     ///
@@ -43,9 +45,18 @@ impl Job {
     /// Whatever stood at `output` is then untouched.
     pub fn extract(&self, output: impl AsRef<Path>) -> Result<Report> {
         self.check()?;
-        let (inputs, output) = (Arc::new(Files::open(&self.inputs)?), output.as_ref());
-        let destination = Destination::check(output, &inputs.inputs, inputs.paths())?;
-        let backbone = self.mask(&inputs, Format::of(output))?;
+        if self.inputs.is_empty() {
+            return Err(Error::Option("there is no input; name at least one file".into()));
+        }
+        let output = output.as_ref();
+        let found = self.inputs.iter().map(|input| discover(input, &[output.to_owned()]));
+        let (paths, roots): (Vec<_>, Vec<_>) = found.collect::<Result<_>>()?;
+        let destination = Destination::check(output, &paths.concat())?;
+        let files = Files::open(&with_folders(paths.concat(), &roots)).map_err(|error| match error {
+            Error::OnlyPolars { path, problem } => Error::File { path, problem },
+            other => other,
+        })?;
+        let backbone = self.mask(&files.into(), Format::of(output))?;
         backbone.write(&destination)?;
         Ok(backbone.report)
     }

@@ -11,7 +11,7 @@ use super::convert::arrow::ArrowStream;
 use super::convert::json::{from_json, to_json};
 use super::convert::options::RawOptions;
 use super::convert::records::summary_lists;
-use super::files::Files;
+use super::inputs::Files;
 use super::signals::{Interrupts, Kills};
 use super::watch::watch_from_python;
 use crate::error::{Error, Result};
@@ -118,7 +118,7 @@ impl Job {
     fn write(&mut self, py: Python<'_>, path: PathBuf) -> PyResult<String> {
         let backbone = self.take_backbone(py)?;
         self.run(py, move |_, _| {
-            backbone.write(&Destination::check(&path, &[], std::iter::empty())?)?;
+            backbone.write(&Destination::check(&path, &[])?)?;
             Ok(to_json(&backbone.report))
         })
     }

@@ -2,8 +2,7 @@
 
 mod convert;
 mod expressions;
-mod files;
-mod input_rules;
+mod inputs;
 mod job;
 mod outputs;
 mod signals;
@@ -20,12 +19,14 @@ use pyo3_polars::export::polars_error::PolarsError;
 use crate::error::Error;
 
 pyo3::import_exception!(polars_backbone._errors, BackboneError);
+pyo3::import_exception!(polars_backbone._errors, OnlyPolarsError);
 
 impl From<Error> for PyErr {
     fn from(error: Error) -> Self {
         match error {
             Error::Option(message) => PyValueError::new_err(message),
             Error::Interrupted => PyKeyboardInterrupt::new_err(()),
+            Error::OnlyPolars { .. } => OnlyPolarsError::new_err(error.to_string()),
             other => BackboneError::new_err(other.to_string()),
         }
     }
@@ -44,9 +45,7 @@ mod _native {
     #[pymodule_export]
     use crate::python::convert::options::{check_flag, check_mergeable, check_options};
     #[pymodule_export]
-    use crate::python::files::Files;
-    #[pymodule_export]
-    use crate::python::input_rules::{common_columns, find_files, hive_columns, is_visible};
+    use crate::python::inputs::{Files, common_columns, find_files, hive_columns, matching, would_find};
     #[pymodule_export]
     use crate::python::job::Job;
     #[pymodule_export]

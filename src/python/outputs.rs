@@ -26,11 +26,8 @@ pub struct Destination {
 #[pymethods]
 impl Destination {
     #[new]
-    fn new(path: PathBuf, inputs: Vec<PathBuf>, files: Vec<PathBuf>) -> Result<Self> {
-        Ok(Self {
-            destination: job::Destination::check(&path, &inputs, files.iter().map(PathBuf::as_path))?,
-            file: None,
-        })
+    fn new(path: PathBuf, inputs: Vec<PathBuf>) -> Result<Self> {
+        Ok(Self { destination: job::Destination::check(&path, &inputs)?, file: None })
     }
 
     /// The temporary path to write to.

@@ -1,5 +1,6 @@
 """Whatever goes wrong, the input and any earlier output stay as they were."""
 
+import json
 import os
 import random
 import signal
@@ -7,6 +8,7 @@ import subprocess
 import sys
 import threading
 import time
+import warnings
 
 import polars as pl
 import pyarrow.parquet as pq
@@ -158,7 +160,7 @@ def test_an_output_that_is_an_input(folder, link):
 
 
 @pytest.mark.parametrize(
-    ("source", "refused", "allowed"),
+    ("source", "within", "outside"),
     [
         ("data", "data/new.parquet", "data/_new.parquet"),
         ("link", "data/year=1/new.arrow", "new.parquet"),
@@ -168,21 +170,29 @@ def test_an_output_that_is_an_input(folder, link):
         ("data/year=*", "data/year=1/new.arrow", "data/new.parquet"),
     ],
 )
-def test_an_output_that_the_next_run_would_read(command, in_tmp_path, source, refused, allowed):
+def test_an_output_within_an_input_is_left_out_of_it(command, in_tmp_path, source, within, outside):
     os.makedirs("data/year=1")
     os.mkdir("_done")
     os.symlink("data", "_link" if source == "." else "link")
     random_edges(1, 100, 9).write_parquet("data/year=1/0.parquet")
-    with pytest.raises(pb.BackboneError, match="would become part of the input"):
-        pb.backbone_parquet(source, refused)
-    assert "would become part" in command("extract", source, "-o", refused, status=1).stderr
-    assert not os.path.exists(refused)
-    assert pb.backbone_parquet(source, allowed) == pb.backbone_parquet(source, allowed)
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        report = pb.backbone_parquet(source, outside)
+        assert report == pb.backbone_parquet(source, outside)
+    os.remove(outside)
+    for _ in range(2):
+        with pytest.warns(pb.BackboneWarning, match="lies within the input"):
+            assert pb.backbone_parquet(source, within) == report
+    done = command("extract", source, "-o", within, "--quiet", "--json")
+    assert (json.loads(done.stdout), "lies within the input" in done.stderr) == (vars(report), True)
 
 
-def test_a_text_output_that_the_next_run_would_read(command, in_tmp_path):
+def test_a_text_output_within_a_pattern(command, in_tmp_path):
     random_edges(1, 100, 9).write_csv("0.csv")
-    assert "would become part" in command("extract", "*.csv", "-o", "new.csv", status=1).stderr
+    for _ in range(2):
+        assert "Read 100 rows" in command("extract", "*.csv", "-o", "new.csv").stderr
+    # So the shell would expand it.
+    assert "same file as the input" in command("extract", "0.csv", "new.csv", "-o", "new.csv", status=1).stderr
 
 
 def test_an_output_that_is_no_file(folder):
@@ -205,7 +215,7 @@ def test_an_output_keeps_its_link_and_its_permissions(folder):
 def run_watched(inputs, output, on_progress, limit=40_000_000, flag=None):
     destination, paths = Destination(str(output), stores := Stores()), list(map(str, inputs))
     settings = {"memory_limit": limit, "on_progress": on_progress, "format": "parquet", "flag": flag}
-    with open_job(paths, [destination], ReadOptions(), mdl_options(), by=[], stores=stores, **settings) as (job, _):
+    with open_job(paths, [destination], ReadOptions(), mdl_options(), by=[], stores=stores, **settings) as (job, *_):
         job.write(destination)
 
 

@@ -128,8 +128,10 @@ def test_a_delta_table_is_its_current_version(check, monkeypatch):
     for path in ("table/*.parquet", ["table", "table"]):
         with pytest.raises(pb.BackboneError, match="table: is a Delta table"):
             pb.scan_edges(path)
-    with pytest.raises(pb.BackboneError, match="part of the input"):
-        pb.backbone_parquet("table", "table/out.parquet")
+    with pytest.warns(pb.BackboneWarning, match="lies within the input"):
+        assert pb.backbone_parquet("table", "table/out.parquet") == pb.backbone_parquet("table", "out.parquet")
+    with pytest.raises(pb.BackboneError, match="same file as the input"):
+        pb.backbone_parquet("table", deltalake.DeltaTable("table").file_uris()[0])
     monkeypatch.setitem(sys.modules, "deltalake", None)
     with pytest.raises(ImportError, match=r"table: is a Delta table.*polars-backbone\[deltalake\]"):
         pb.backbone_parquet("table", "out.parquet")

@@ -4,12 +4,9 @@ import datetime as dt
 import gzip
 import io
 import json
-import logging
-import os
-import threading
+import sys
 import traceback
-import uuid
-from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+import zlib
 from pathlib import Path
 
 import boto3
@@ -17,72 +14,22 @@ import polars as pl
 import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
-from moto.server import ThreadedMotoServer
 from pages import ROOT, blocks
 from polars.testing import assert_frame_equal
 from samples import random_edges
 
 import polars_backbone as pb
 
-pytestmark = pytest.mark.usefixtures("in_tmp_path")
+pytestmark = pytest.mark.usefixtures("in_tmp_path", "only_the_mock")
 
 EDGES = random_edges(1, 3000, 60).with_columns(year=2020 + pl.int_range(3000) // 1000)
 KEPT = pb.backbone(EDGES)
 SECRET = "a-secret-of-the-test"
 
 
-@pytest.fixture(scope="module")
-def moto():
-    logging.getLogger("werkzeug").setLevel(logging.ERROR)
-    server = ThreadedMotoServer(ip_address="127.0.0.1", port=0, verbose=False)
-    server.start()
-    yield f"http://127.0.0.1:{server.get_host_and_port()[1]}"
-    server.stop()
-
-
-@pytest.fixture(autouse=True)
-def only_the_mock(moto, monkeypatch):
-    """A client that lacks credentials asks a cloud's metadata address, so it never lacks them here."""
-    for name in [name for name in os.environ if name.startswith("AWS_") or name.lower().endswith("_proxy")]:
-        monkeypatch.delenv(name)
-    settings = {
-        "ACCESS_KEY_ID": "test",
-        "SECRET_ACCESS_KEY": "the-secret-in-the-environment",
-        "REGION": "us-east-1",
-        "DEFAULT_REGION": "us-east-1",
-        "ALLOW_HTTP": "true",
-        "ENDPOINT_URL": moto,
-        "METADATA_ENDPOINT": moto,
-        "CONFIG_FILE": os.devnull,
-        "SHARED_CREDENTIALS_FILE": os.devnull,
-    }
-    for name, value in settings.items():
-        monkeypatch.setenv(f"AWS_{name}", value)
-
-
 def options_for(endpoint):
     keys = {"aws_access_key_id": "test", "aws_secret_access_key": SECRET, "aws_region": "us-east-1"}
     return {**keys, "aws_endpoint_url": endpoint, "aws_allow_http": "true"}
-
-
-class Bucket:
-    def __init__(self, endpoint):
-        self.client, self.name = boto3.client("s3", endpoint_url=endpoint), uuid.uuid4().hex
-        self.client.create_bucket(Bucket=self.name)
-
-    def __truediv__(self, key):
-        return f"s3://{self.name}/{key}"
-
-    def put(self, key, data):
-        self.client.put_object(Bucket=self.name, Key=key, Body=data)
-
-    def get(self, key):
-        return self.client.get_object(Bucket=self.name, Key=key)["Body"].read()
-
-
-@pytest.fixture
-def bucket(moto, only_the_mock):
-    return Bucket(moto)
 
 
 def as_bytes(rows, kind="parquet"):
@@ -156,58 +103,119 @@ def test_sparks_timestamps_stay_instants(bucket):
         writer.add_key_value_metadata({"org.apache.spark.sql.parquet.row.metadata": schema})
     bucket.put("in.parquet", file.getvalue())
     pb.backbone_parquet(bucket / "in.parquet", "out.parquet")
-    assert_frame_equal(pl.read_parquet("out.parquet"), KEPT.with_columns(at=moment))
+    assert_frame_equal(pb.scan_edges(bucket / "in.parquet").collect(), EDGES.with_columns(at=moment))
+    assert pq.read_metadata("out.parquet").schema.column(4).physical_type == "INT96"
+    assert pq.read_table("out.parquet")["at"].to_pylist() == [moment.replace(tzinfo=None)] * len(KEPT)
 
 
 def test_what_cannot_be_done_is_refused_and_leaves_the_output(bucket):
     bucket.put("data/in.parquet", as_bytes(EDGES))
     bucket.put("cut.parquet", as_bytes(EDGES)[:-99])
     bucket.put("out.parquet", b"earlier")
-    pq.write_table(EDGES.to_arrow().append_column("id", [pa.array([bytes(16)] * 3000, pa.uuid())]), "ids.parquet")
     for source, output, message in [
         (bucket / "absent.parquet", bucket / "out.parquet", r"absent\.parquet: cannot be read: it does not exist"),
         (bucket / "absent/*", bucket / "out.parquet", "holds no data files"),
         ("s3://no-such-bucket/in.csv", bucket / "out.parquet", r"in\.csv: cannot be read: it does not exist"),
         (bucket / "cut.parquet", bucket / "out.parquet", r"cut\.parquet: .*cut short"),
         (bucket / "data", "s3://no-such-bucket/out.parquet", "its bucket does not exist"),
-        (bucket / "data", bucket / "data/out.parquet", "part of the input"),
-        (bucket / "data/*.parquet", bucket / "data/out.parquet", "part of the input"),
         (bucket / "out.parquet", bucket / "out.parquet", "part of the input"),
-        ("ids.parquet", bucket / "out.parquet", 'column "id" .* write a local file'),
+        (bucket / "out.parquet", (bucket / "out.parquet").replace("s3:", "s3a:"), "part of the input"),
+        ((bucket / "/out.parquet").replace("s3:", "s3a:"), bucket / "out.parquet", "part of the input"),
     ]:
         with pytest.raises(pb.BackboneError, match=message):
             pb.backbone_parquet(source, output)
     assert bucket.get("out.parquet") == b"earlier"
 
 
-@pytest.fixture
-def serve():
-    """Starts a server whose `answer` to a request is a status, a body, and how much of that to send."""
-    servers = []
+KEYS = ["a1.parquet", "a2.parquet", "run1/x.parquet", "run[1]/y.parquet", "run[1]/z[2].parquet", "p/2020/x.parquet"]
+KEYS += ["p/2020.parquet", "p/2021/deep/x.parquet", "p/1999/x.parquet", "p/.hidden/x.parquet", "q/x #%2F.parquet"]
+PATTERNS = ["a[!1].parquet", "a?.parquet", "run[1]", "run[1]/", "run[1]/*", "run[1]/z[2].parquet", "run[0-9]", "p/20*"]
+PATTERNS += ["q/*", "q", "p", "p/*/", "p/**/x.parquet", "p/**", "**/20*", "**/deep", "*/*/x.parquet", "*"]
 
-    def start(answer):
-        class Handler(BaseHTTPRequestHandler):
-            def respond(self):
-                self.rfile.read(int(self.headers.get("Content-Length", 0)))
-                status, body, sent = answer(self)
-                self.send_response(status)
-                self.send_header("Content-Length", str(len(body)))
-                self.end_headers()
-                self.wfile.write(b"" if self.command == "HEAD" else body[:sent])
 
-            do_GET = do_HEAD = do_PUT = do_POST = respond
+def test_a_store_and_a_disk_find_the_same_files(bucket):
+    files = {key: as_bytes(EDGES.head(1).with_columns(file=pl.lit(key))) for key in KEYS} | {"q/_SUCCESS": b"{}"}
+    for key, data in files.items():
+        bucket.put(key, data)
+        Path("disk", key).parent.mkdir(parents=True, exist_ok=True)
+        Path("disk", key).write_bytes(data)
+    bucket.put("p/2020/", b"")
+    found = {}
+    for pattern in PATTERNS:
+        found[pattern] = pb.scan_edges(f"disk/{pattern}").collect()["file"].to_list()
+        assert pb.scan_edges(bucket / pattern).collect()["file"].to_list() == found[pattern], pattern
+        pb.backbone_parquet(bucket / pattern, "out.parquet", flag="kept")
+        assert pl.read_parquet("out.parquet")["file"].to_list() == found[pattern], pattern
+    assert (found["a[!1].parquet"], found["run[1]"], found["q/*"]) == (["a2.parquet"], KEYS[3:5], KEYS[-1:])
+    assert found["p/20*"] == ["p/2020/x.parquet", "p/2020.parquet", "p/2021/deep/x.parquet"]
 
-            def log_message(self, *_):
-                pass
 
-        servers.append(ThreadingHTTPServer(("127.0.0.1", 0), Handler))
-        threading.Thread(target=servers[-1].serve_forever, args=[0.01]).start()
-        return f"127.0.0.1:{servers[-1].server_port}"
+@pytest.mark.parametrize("name", ["out.parquet", "out.arrow"])
+def test_a_store_gets_the_bytes_that_a_disk_gets(bucket, name):
+    table = EDGES.to_arrow().append_column("id", [pa.array([bytes(16)] * 3000, pa.uuid())])
+    table = table.append_column("day", [pa.array([-719164] * 3000, pa.date32())])
+    pq.write_table(table.replace_schema_metadata({"org.apache.spark.legacyDateTime": ""}), "in.parquet")
+    bucket.put("in.parquet", Path("in.parquet").read_bytes())
+    pb.backbone_parquet(bucket / "in.parquet", bucket / name)
+    pb.backbone_parquet("in.parquet", name)
+    assert bucket.get(name) == Path(name).read_bytes()
 
-    yield start
-    for server in servers:
-        server.shutdown()
-        server.server_close()
+
+def test_an_upload_of_several_parts(bucket):
+    edges = random_edges(1, 500_000, 9000)
+    for output in (bucket / "out.arrow", "out.arrow"):
+        pb.backbone_parquet(edges, output, flag="kept")
+    assert bucket.get("out.arrow") == Path("out.arrow").read_bytes()
+    assert "-2" in bucket.client.head_object(Bucket=bucket.name, Key="out.arrow")["ETag"]
+
+
+def test_graph_files_and_pictures_go_to_a_store(bucket, command):
+    EDGES.head(40).write_csv("in.csv")
+    command("extract", "in.csv", "-o", bucket / "out.graphml", "--plot", bucket / "out.png")
+    assert (b"<graphml" in bucket.get("out.graphml"), bucket.get("out.png")[1:4]) == (True, b"PNG")
+
+
+@pytest.mark.parametrize("given", ["data", "data/*.parquet"])
+def test_an_output_within_an_input_is_left_out_of_it(bucket, given):
+    bucket.put("data/in.parquet", as_bytes(EDGES))
+    for _ in range(2):
+        with pytest.warns(pb.BackboneWarning, match="lies within the input"):
+            report = pb.backbone_parquet(bucket / given, (bucket / "data/out.parquet").replace("s3:", "s3a:"))
+        assert report.rows == len(EDGES)
+
+
+def test_a_scan_of_a_store_is_lazy(bucket):
+    bucket.put("data/in.parquet", as_bytes(EDGES))
+    rows = pb.scan_edges(bucket / "data")
+    assert f"Parquet SCAN [{bucket / 'data/in.parquet'}]" in rows.explain()
+
+
+@pytest.mark.parametrize("way", ["environment", "options", "profile", "AWS_PROFILE", "home", "provider"])
+def test_credentials_are_found_where_polars_finds_them(serve, monkeypatch, way):
+    data, keys = as_bytes(EDGES), []
+
+    def answer(request):
+        keys.append(request.headers["Authorization"].partition("Credential=")[2].partition("/")[0])
+        return (200, data, None, ("ETag", "1")) if request.path == "/bucket/in.parquet" else (403, b"", None)
+
+    options = {"aws_endpoint_url": f"http://{serve(answer)}", "max_retries": 0, "for_another_program": "x"}
+    (file := Path("~/.aws/credentials").expanduser()).parent.mkdir()
+    entry = "[{0}]\naws_access_key_id = {1}\naws_secret_access_key = x\n".format
+    file.write_text(entry("default", "home") + entry("one", "profile") + entry("two", "AWS_PROFILE"))
+    monkeypatch.setenv("AWS_SHARED_CREDENTIALS_FILE", str(file))
+    monkeypatch.setenv("AWS_ACCESS_KEY_ID", "environment")
+    if way in ("AWS_PROFILE", "home"):
+        monkeypatch.delenv("AWS_ACCESS_KEY_ID")
+        monkeypatch.delenv("AWS_SECRET_ACCESS_KEY")
+    if way == "AWS_PROFILE":
+        monkeypatch.setenv("AWS_PROFILE", "two")
+    if way == "home":
+        monkeypatch.setitem(sys.modules, "boto3", None)
+    login = {"aws_access_key_id": way, "aws_secret_access_key": "x"}
+    options |= {"options": login | {"aws_allow_http": "true"}, "profile": {"aws_profile": "one"}}.get(way, {})
+    with pl.Config(default_credential_provider=(lambda: (login, None)) if way == "provider" else "auto"):
+        assert pb.backbone_parquet("s3://bucket/in.parquet", "out.parquet", storage_options=options).rows == len(EDGES)
+    assert set(keys) == {way}
 
 
 def failure(*arguments, **options):
@@ -253,3 +261,58 @@ def test_a_web_server(serve, command, kind):
 def test_a_web_server_that_stops_halfway(serve):
     host = serve(lambda _: (200, as_bytes(EDGES, "csv"), 1000))
     assert "the server stopped" in failure(f"http://{host}/in.csv?token=secret", "out.parquet")
+
+
+CSV = as_bytes(EDGES, "csv")
+
+
+@pytest.mark.parametrize(
+    ("answer", "problem"),
+    [
+        ((206, CSV[:1000], None, ("Content-Range", f"bytes 0-999/{len(CSV)}")), "only a part"),
+        ((206, CSV, None, ("Content-Range", f"bytes 0-{len(CSV) - 1}/{len(CSV)}")), None),
+        ((200, gzip.compress(gzip.compress(CSV)), None, ("Content-Encoding", "gzip")), None),
+        ((200, zlib.compress(CSV), None, ("Content-Encoding", "deflate")), None),
+        ((200, gzip.compress(CSV)[:2000], None, ("Content-Encoding", "gzip")), "the server stopped"),
+        ((200, CSV, None, ("Content-Encoding", "compress")), "packed the file as compress"),
+        ((500, CSV, None), "500"),
+    ],
+    ids=["part", "whole range", "gzip of gzip", "deflate", "cut gzip", "unknown coding", "failure"],
+)
+def test_what_a_web_server_answers(serve, answer, problem):
+    url = f"http://{serve(lambda _: answer)}/in.csv"
+    if problem:
+        assert problem in failure(url, "out.parquet")
+    else:
+        assert_frame_equal(pb.scan_edges(url).collect(), EDGES)
+
+
+def test_a_login_follows_a_redirect_only_within_its_host(serve):
+    def answer(request):
+        places = {"/moved": "/in.csv", "/away": f"http://{other}/in.csv"}
+        if request.path in places:
+            return 302, b"", None, ("Location", places[request.path])
+        return (200, CSV, None) if request.headers["Authorization"] == "Basic dXNlcjpzZWNyZXQ=" else (401, b"", None)
+
+    host, other = serve(answer), serve(answer)
+    assert_frame_equal(pb.scan_edges(f"http://user:secret@{host}/moved").collect(), EDGES)
+    assert "refused" in failure(f"http://user:secret@{host}/away", "out.parquet")
+
+
+def test_a_web_server_takes_an_output(serve):
+    sent = []
+    pb.backbone_parquet(EDGES, f"http://{serve(lambda request: sent.append(request.body) or (201, b'', None))}/out")
+    assert_frame_equal(pl.read_parquet(*sent), KEPT)
+
+
+def test_a_job_on_hugging_face(serve, monkeypatch):
+    def answer(request):
+        if request.path == "/api/datasets/owner/name/tree/v1/data?recursive=true":
+            return 200, json.dumps([{"type": "file", "size": 9, "path": "data/a/in.csv"}]).encode(), None
+        is_known = request.path == "/datasets/owner/name/resolve/v1/data/a/in.csv"
+        return (200, CSV, None) if is_known and request.headers["Authorization"] == "Bearer t" else (404, b"", None)
+
+    monkeypatch.setenv("HF_ENDPOINT", f"http://{serve(answer)}")
+    for path in ("data", "data/*/*.csv", "data/a/in.csv"):
+        pb.backbone_parquet(f"hf://datasets/owner/name@v1/{path}", "out.parquet", storage_options={"token": "t"})
+        assert_frame_equal(pl.read_parquet("out.parquet"), KEPT)

@@ -70,3 +70,13 @@ fn merging_refuses_a_network_for_each_weight() {
     (job.merge, job.by) = (Some(polars_backbone::Merge::Count), vec![job.weight.clone()]);
     assert!(job.extract(folder.path().join("out")).unwrap_err().to_string().contains("by must not include"));
 }
+
+#[test]
+fn an_output_in_the_input_folder_is_left_out() {
+    let folder = tempfile::tempdir().unwrap();
+    let (input, output) = (folder.path().join("in.parquet"), folder.path().join("out.parquet"));
+    std::fs::copy("tests/compatibility/cdc34d8/backbone.parquet", &input).unwrap();
+    let rows = [(); 2].map(|()| Job::new([folder.path()]).extract(&output).unwrap().rows);
+    assert_eq!(rows[0], rows[1]);
+    assert!(Job::new([&input, &output]).extract(&output).unwrap_err().to_string().contains("same file"));
+}

@@ -9,20 +9,21 @@ from typing import TYPE_CHECKING, Any
 import click
 import polars as pl
 
-from polars_backbone import plot
+from polars_backbone import _native, plot
 from polars_backbone._cli.display import notice
 from polars_backbone._cli.flags import choice, display_flags, fit_flags, network_flags, text_flags
 from polars_backbone._cli.jobs import job_from_flags, load_edges
 from polars_backbone._cli.methods import METHODS, for_job
 from polars_backbone._cli.pictures import picture_at, save
 from polars_backbone._cli.verdict import describe
-from polars_backbone._io.paths import as_path
+from polars_backbone._errors import need_extra
+from polars_backbone._io.paths import COLUMNAR_SUFFIXES, TEXT_SUFFIXES, as_path, shown
 from polars_backbone._io.stores import Stores
 from polars_backbone._job import Job
 from polars_backbone._options import IfEmpty, ModelOrAuto, Ties
 from polars_backbone._write.destination import Destination
 from polars_backbone._write.graphs import GRAPH_SUFFIXES, write_graph
-from polars_backbone._write.text import JSON_SUFFIXES, text_format, write_text
+from polars_backbone._write.text import JSON_SUFFIXES, write_text
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -92,17 +93,21 @@ def extract(
       polars-backbone extract trade/ -o top.parquet --by year --method auto --memory-limit 2GB
       polars-backbone extract edges.csv -o rival.csv --method disparity --alpha 0.01
     """
-    flags, suffix, formulas = for_job(flags), text_format(output), 0
-    destination = Destination(as_path("output", output), Stores())
+    flags, destination, formulas = for_job(flags), Destination(as_path("output", output), Stores()), 0
+    if (suffix := destination.suffix) not in (known := COLUMNAR_SUFFIXES + TEXT_SUFFIXES + GRAPH_SUFFIXES):
+        raise ValueError(f"the output {shown(output)!r} must end in one of {', '.join(known)}, or be -")
+    if suffix in GRAPH_SUFFIXES:
+        need_extra("networkx", "networkx", f"writing {suffix}")
     picture = picture_at(drawing)
     if picture is not None and flags["by"]:
         raise ValueError("--plot draws one network; leave out --by, or --plot")
-    written_as = (
-        ("json" if suffix in JSON_SUFFIXES else "csv") if suffix else "ipc" if destination.is_ipc else "parquet"
-    )
+    if suffix in COLUMNAR_SUFFIXES:
+        written_as = "ipc" if suffix in _native.IPC_SUFFIXES else "parquet"
+    else:
+        written_as = "json" if suffix in JSON_SUFFIXES else "csv"
     with job_from_flags(outputs=[destination, picture], format=written_as, flag=flag, **flags) as (job, found):
         figure = None if picture is None else _draw(job)
-        if suffix is None:
+        if suffix in COLUMNAR_SUFFIXES:
             report = job.write(destination)
         else:
             report, batches = job.batches()

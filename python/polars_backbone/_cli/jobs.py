@@ -10,13 +10,14 @@ from typing import Any
 import polars as pl
 
 from polars_backbone._cli.display import notice, progress_bar
+from polars_backbone._errors import WARNING
 from polars_backbone._graph.matching import positive_scores
 from polars_backbone._io.paths import as_paths
 from polars_backbone._io.stores import Stores
 from polars_backbone._job import Job
 from polars_backbone._job.opening import open_job
 from polars_backbone._options import mdl_options
-from polars_backbone._read.options import WARNING, ReadOptions
+from polars_backbone._read.options import ReadOptions
 from polars_backbone._read.sources.kinds import Source
 from polars_backbone._tables import merge_edges
 from polars_backbone._write.destination import Destination
@@ -49,9 +50,9 @@ def job_from_flags(
     flags |= {"by": by, "stores": Stores(), "heeds_undirected": not directed}
     with (
         progress_bar(quiet=quiet) as on_progress,
-        open_job(paths, written, reading, options, on_progress=on_progress, **flags) as (job, found),
+        open_job(paths, written, reading, options, on_progress=on_progress, **flags) as (job, found, lines),
     ):
-        columns, lines = job.columns, list(found.notices)
+        columns = job.columns
         if not (undirected or job.options["directed"]):
             lines.append(f"{found.name} says that it is undirected, and was read so; --directed changes that.")
         weight = "" if options["merge"] == "count" else f", weight {columns.weight!r}"

@@ -4,17 +4,20 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from typing import TypeVar
 
 import polars as pl
 
 from polars_backbone import _native
-from polars_backbone._errors import BackboneError
-from polars_backbone._io.paths import is_url, shown
+from polars_backbone._errors import WARNING, BackboneError, need_extra
+from polars_backbone._io.paths import canonical, is_url, is_web, shown
 from polars_backbone._io.spool import for_core
 from polars_backbone._io.stores import Stores
+
+Answer = TypeVar("Answer")
 
 _DELTA_LOG = "_delta_log"
 
@@ -25,76 +28,98 @@ class Listing:
     files: list[str]
     #: For each input, the folder that it names or lies in.
     roots: list[str]
+    notices: list[str]
     is_delta: bool = False
 
     @property
     def name(self) -> str:
         return "standard input" if self.inputs[0] == "-" else shown(self.inputs[0])
 
+    def as_local_names(self) -> list[list[str]]:
+        """The files and the roots, in which the core looks for Hive columns."""
+        return [[re.sub(r"^\w+://", "/", shown(path)) for path in paths] for paths in (self.files, self.roots)]
+
     def hive_columns(self, stored: pl.Schema, ends: Sequence[str] = ("", "")) -> pl.DataFrame:
         """A row for each file. `stored` has the columns that the files hold."""
-        files, roots = ([re.sub(r"^\w+://", "/", shown(path)) for path in paths] for paths in (self.files, self.roots))
+        files, roots = self.as_local_names()
         return pl.DataFrame(_native.hive_columns(files, roots, for_core(stored), list(ends)))
 
 
-def list_inputs(inputs: Sequence[str], stores: Stores) -> Listing:
+def list_inputs(inputs: Sequence[str], stores: Stores, outputs: Sequence[str] = ()) -> Listing:
+    """`outputs` are left out of folders and patterns, with a notice."""
     if not inputs:
         raise ValueError("there is no input; name at least one file")
-    if len(inputs) == 1 and _is_delta(inputs[0], stores):
-        return Listing(list(inputs), [], list(inputs), is_delta=True)
-    found = [_list_one(given, stores) for given in inputs]
-    return Listing(list(inputs), [file for files, _ in found for file in files], [root for _, root in found])
+    is_delta = len(inputs) == 1 and _is_delta(inputs[0], stores)
+    found = [([], given.rstrip("/")) if is_delta else _list_one(given, stores, outputs) for given in inputs]
+    files, roots = [file for files, _ in found for file in files], [root for _, root in found]
+    notices = [
+        f"{WARNING}{shown(output)} lies within the input {shown(given)}, and is left out of it. "
+        "So that no other run reads it as edges, write it elsewhere, or start its name with _."
+        for given, root in zip(inputs, roots, strict=True)
+        for output in outputs
+        if output != "-" and _would_find(given, root, output)
+    ]
+    if is_delta:
+        deltalake = need_extra("deltalake", "deltalake", f"{shown(inputs[0])}: is a Delta table, so this")
+        with stores.naming_errors(inputs[0]):
+            # The output must not replace one of them.
+            files = deltalake.DeltaTable(inputs[0], **stores.options_for(inputs[0])).file_uris() if notices else []
+    return Listing(list(inputs), files, roots, notices, is_delta)
 
 
-def _is_web(path: str) -> bool:
-    return path.lower().startswith(("http://", "https://"))
+def _would_find(given: str, root: str, output: str) -> bool:
+    if not (is_url(given) and is_url(output)):
+        return not (is_url(given) or is_url(output)) and _native.would_find(given, output)
+    *before, name = canonical(output).split(canonical(root) + "/", 1)
+    return before == [""] and not is_web(given) and bool(_native.matching(given[len(root) + 1 :], [name]))
 
 
 def _is_pattern(url: str) -> bool:
     return re.search(r"[*?\[]", url) is not None
 
 
-def _keys_if_allowed(pattern: str, stores: Stores) -> list[str]:
+def _if_allowed(request: Callable[[str], Answer], url: str) -> Answer | None:
     """The right to read an object is not the right to list its neighbours."""
     with suppress(BackboneError):
-        return stores.keys(pattern)
-    return []
+        return request(url)
+    return None
 
 
 def _is_delta(given: str, stores: Stores) -> bool:
     if not is_url(given):
         return os.path.isdir(os.path.join(given, _DELTA_LOG))
-    return not (_is_web(given) or _is_pattern(given)) and bool(
-        _keys_if_allowed(f"{given.rstrip('/')}/{_DELTA_LOG}/*", stores)
-    )
+    return not is_web(given) and bool(_if_allowed(stores.below, f"{given.rstrip('/')}/{_DELTA_LOG}"))
 
 
-def _list_one(given: str, stores: Stores) -> tuple[list[str], str]:
-    if given == "-" or _is_web(given):
+def _list_one(given: str, stores: Stores, outputs: Sequence[str]) -> tuple[list[str], str]:
+    if given == "-" or is_web(given):
         return [given], shown(given).rpartition("/")[0] or "."
     if not is_url(given):
-        return _native.find_files(given)
-    if _is_pattern(given):
-        root = re.split(r"[*?\[]", given)[0].rpartition("/")[0]
-        keys = stores.keys(given) or stores.keys(f"{given.rstrip('/')}/**/*")
-    else:
-        root = given.rstrip("/")
-        keys = stores.keys(f"{root}/**/*") if given != root else _keys_if_allowed(f"{root}/**/*", stores)
-    if not keys and not given.endswith("/") and not re.search(r"[*?]", given):
+        return _native.find_files(given, [output for output in outputs if not is_url(output)])
+    root = given.rstrip("/")
+    keys = stores.below(root) if root != given and not _is_pattern(root) else _if_allowed(stores.below, root)
+    if not keys and root == given and not (_is_pattern(given) and _if_allowed(stores.start_of, given) is None):
         return [given], given.rpartition("/")[0]
-    _refuse_tables(root, keys, stores)
-    files = [key for key in keys if _native.is_visible(key.removeprefix(root))]
+    # As on a disk, a name that exists is never a pattern.
+    while not keys and _is_pattern(root):
+        root = root.rpartition("/")[0]
+        keys = _if_allowed(stores.below, root) if _is_pattern(root) else stores.below(root)
+    files = [f"{root}/{key}" for key in _native.matching(given[len(root) + 1 :], keys or [])]
+    _refuse_tables(root, keys or [], files, stores)
     if not files:
         raise BackboneError(f"{shown(given)}: holds no data files; check the path")
-    return files, root
+    written = {canonical(output) for output in outputs}
+    return [file for file in files if canonical(file) not in written] or files, root
 
 
-def _refuse_tables(root: str, keys: list[str], stores: Stores) -> None:
-    """Those that hold `root`, and those below it."""
+def _refuse_tables(root: str, keys: list[str], files: list[str], stores: Stores) -> None:
+    """Those that hold `root`, and those below it that hold any of `files`."""
     parts = root.split("/")
-    above = ["/".join(parts[:end]) for end in range(3, len(parts) + 1)]
+    above = ["/".join(parts[:end]) for end in range(3, len(parts))]
     for (inner, ending), problem in _native.TABLE_FORMATS:
-        marks = [*keys, *(key for folder in above for key in _keys_if_allowed(f"{folder}/{inner}/*{ending}", stores))]
-        for key in marks:
-            if f"/{inner}/" in key and key.endswith(ending):
-                raise BackboneError(f"{shown(key.rpartition(f'/{inner}/')[0])}: {problem}")
+        marks = [f"{root}/{key}" for key in keys]
+        marks += [f"{top}/{inner}/{key}" for top in above for key in _if_allowed(stores.below, f"{top}/{inner}") or []]
+        tables = {mark.rpartition(f"/{inner}/")[0] for mark in marks if f"/{inner}/" in mark and mark.endswith(ending)}
+        for table in sorted(tables):
+            if any(file.startswith(f"{table}/") for file in files or [f"{root}/"]):
+                raise BackboneError(f"{shown(table)}: {problem}")

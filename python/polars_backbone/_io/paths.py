@@ -12,10 +12,21 @@ from polars_backbone._options import wrong_type
 FilePath = str | os.PathLike[str]
 COLUMNAR_SUFFIXES = (".parquet", ".pq", *_native.IPC_SUFFIXES)
 TEXT_SUFFIXES = (".csv", ".tsv", ".jsonl", ".ndjson")
+_SCHEMES = {"s3a": "s3", "gcs": "gs", "abfs": "az", "abfss": "az", "adl": "az", "azure": "az"}
 
 
 def is_url(path: str) -> bool:
     return re.match(r"[A-Za-z][A-Za-z0-9+.-]+://", path) is not None
+
+
+def is_web(path: str) -> bool:
+    return path.lower().startswith(("http://", "https://"))
+
+
+def canonical(url: str) -> str:
+    """One spelling for all the URLs of an object, as `s3a://b//x` and `s3://b/x` are."""
+    scheme, _, rest = url.partition("://")
+    return _SCHEMES.get(scheme.lower(), scheme.lower()) + "://" + "/".join(filter(None, rest.split("/")))
 
 
 def as_path(option: str, path: object) -> str:
@@ -34,7 +45,7 @@ def shown(path: str) -> str:
     """Without the password and the signature that a URL can carry."""
     if not is_url(path):
         return path
-    path = re.sub(r"://[^/]*:[^/]*@" if not path.lower().startswith("http") else r"://[^/]*@", "://", path, count=1)
+    path = re.sub(r"://[^/]*:[^/]*@" if not is_web(path) else r"://[^/]*@", "://", path, count=1)
     return re.sub(r"\?[^/]*=.*", "", path, flags=re.DOTALL)
 
 

@@ -28,7 +28,6 @@ class Staged:
 
     files: _native.Files
     decoders: dict[str, pl.Expr] = field(default_factory=dict)
-    is_copy: bool = False
 
     def decode(self, rows: AnyFrame, only: list[str] | None = None) -> AnyFrame:
         names = rows.collect_schema().names() if only is None else only
@@ -101,7 +100,7 @@ def spool(
             rows.sink_ipc(path, compression="uncompressed")
         else:
             rows.sink_parquet(path, compression="lz4")
-    return Staged(_native.Files([path]), decoders, is_copy=True)
+    return Staged(_native.Files([path]), decoders)
 
 
 def spool_batches(
@@ -109,8 +108,10 @@ def spool_batches(
 ) -> Staged:
     """As `spool`, with no more than one batch in memory. There is at least one."""
     (encoders, decoders), folder = _codecs(schema, columns, _WIDE, merges=False), workspace.path(name)
+    paths: list[str] = []
     with workspace.writing():
         os.mkdir(folder)
-        for number, batch in enumerate(batches):
-            batch.with_columns(encoders).write_parquet(os.path.join(folder, f"{number:09}.parquet"), compression="lz4")
-    return Staged(_native.Files([folder]), decoders, is_copy=True)
+        for batch in batches:
+            paths.append(os.path.join(folder, f"{len(paths)}.parquet"))
+            batch.with_columns(encoders).write_parquet(paths[-1], compression="lz4")
+    return Staged(_native.Files(paths), decoders)

@@ -1,4 +1,4 @@
-"""Object stores and web servers. Polars does the talking, and no secret gets into a message."""
+"""Lists and copies the bytes behind URLs. No secret gets into a message."""
 
 from __future__ import annotations
 
@@ -6,13 +6,18 @@ import os
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from typing import Any, TypeVar
+from threading import Lock
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import polars as pl
 
 from polars_backbone._errors import BackboneError
-from polars_backbone._io.paths import is_url, shown
+from polars_backbone._io.paths import is_url, is_web, shown
 from polars_backbone._options import wrong_type
+
+if TYPE_CHECKING:
+    from polars_backbone._io.buckets import Bucket
+    from polars_backbone._io.web import Web
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -48,23 +53,41 @@ class Stores:
     def __init__(self, options: Mapping[str, Any] | None = None) -> None:
         if options is not None and not isinstance(options, Mapping):
             raise wrong_type("storage_options", type(options), "a dictionary")
-        self._options = dict(options) if options else None
+        self._options, self._lock = dict(options or {}), Lock()
+        self._clients: dict[str, Bucket | Web] = {}
 
     def options_for(self, path: str) -> dict[str, Any]:
-        """The arguments that a scan or a sink of `path` takes."""
-        return {"storage_options": self._options} if is_url(path) else {}
+        """The arguments that Polars' scan of `path` takes."""
+        return {"storage_options": self._options or None} if is_url(path) else {}
 
-    def is_plain_web(self, path: str) -> bool:
-        """Then we fetch its bytes ourselves. Polars has no call for that, and needs a server that sends ranges."""
-        return self._options is None and path.lower().startswith(("http://", "https://"))
+    def _client(self, url: str) -> Bucket | Web:
+        # The clients take long to import, and most runs need none.
+        from polars_backbone._io.buckets import Bucket
+        from polars_backbone._io.web import HuggingFace, Web
 
-    def keys(self, pattern: str) -> list[str]:
-        """The URLs that match, in order of name. Empty objects are left out."""
-        with self.naming_errors(pattern, "listed"):
-            scan = pl.scan_lines(pattern, **self.options_for(pattern))
-            # This lists them while other threads run. Polars has no public way to the list itself.
-            scan.collect_schema()
-            return sorted(getattr(scan._ldf.visit().view_current_node(), "paths", []), key=lambda url: url.split("/"))
+        if is_web(url) or url.startswith("hf://"):
+            return Web() if is_web(url) else HuggingFace(self._options)
+        with self._lock:
+            if (bucket := "/".join(url.split("/")[:3])) not in self._clients:
+                self._clients[bucket] = Bucket(bucket, self._options)
+            return self._clients[bucket]
+
+    def below(self, folder: str) -> list[str]:
+        """The names within `folder` of all the objects that are not empty."""
+        with self.naming_errors(folder, "listed"):
+            return self._client(folder).below(folder)
+
+    def start_of(self, url: str) -> bytes:
+        with self.naming_errors(url):
+            return self._client(url).start_of(url)
+
+    def download(self, url: str) -> Iterator[bytes]:
+        with self.naming_errors(url):
+            yield from self._client(url).download(url)
+
+    def upload(self, path: str, url: str) -> None:
+        with self.naming_errors(url, "written"):
+            self._client(url).upload(path, url)
 
     @contextmanager
     def naming_errors(self, path: str, done: str = "read") -> Iterator[None]:
@@ -74,48 +97,27 @@ class Stores:
         except (BackboneError, ImportError):
             raise
         except (Exception, pl.exceptions.PanicException) as error:
-            raise self._error(path, done, str(error) or type(error).__name__) from None
+            raise self._error(f"{shown(path)}: cannot be {done}", error, is_url(path)) from None
 
-    def _error(self, path: str, done: str, message: str) -> BackboneError:
-        start = f"{shown(path)}: cannot be {done}"
-        status = re.search(r"(?:status code:|HTTP Error) (\d{3})", message)
-        code = re.search(r"<Code>(\w+)</Code>", message)
-        answer = " ".join(found[1] for found in (status, code) if found)
-        if status and status[1] == "404":
-            return NotFoundError(f"{start}: it does not exist ({answer}); check the bucket and the path")
-        if status and status[1] in ("401", "403"):
-            return BackboneError(f"{start}: the request was refused ({answer}); check the credentials and their rights")
-        if "invalid utf8" in message:
-            return BackboneError(
-                f"{start}: it is not Parquet, an Arrow IPC file or UTF-8 text; copy it to a local disk"
-            )
-        remedy = "check the address, the settings and the connection" if is_url(path) else "check that it is whole"
-        return BackboneError(f"{start} ({self._without_secrets(message)}); {remedy}")
+    def _error(self, start: str, error: BaseException, is_remote: bool) -> BackboneError:
+        from obstore.exceptions import PermissionDeniedError, UnauthenticatedError
+
+        # A failed listing has no type of its own, but a store's answer has a code.
+        code = next(iter(re.findall(r"<Code>(\w+)</Code>", str(error))), "")
+        answer = f" ({code})" if code else ""
+        if isinstance(error, FileNotFoundError) or code in ("NoSuchBucket", "ContainerNotFound"):
+            return NotFoundError(f"{start}: it does not exist{answer}; check the bucket and the path")
+        if isinstance(error, PermissionError | PermissionDeniedError | UnauthenticatedError) or code == "AccessDenied":
+            return BackboneError(f"{start}: the request was refused{answer}; check the credentials and their rights")
+        remedy = "check the address, the settings and the connection" if is_remote else "check that it is whole"
+        return BackboneError(f"{start} ({self._without_secrets(str(error) or type(error).__name__)}); {remedy}")
 
     def _without_secrets(self, message: str) -> str:
         variables = {name: value for name, value in os.environ.items() if _CLOUD_VARIABLE.match(name)}
-        settings = [*(self._options or {}).items(), *variables.items()]
+        settings = [*self._options.items(), *variables.items()]
         secrets = {str(value) for name, value in settings if _SECRET_NAME.search(str(name)) and len(str(value)) > 3}
         for secret in sorted(secrets, key=len, reverse=True):
             message = message.replace(secret, "...")
         # A server's answer can echo the request.
         message = re.split(r"<\?xml|<Error|<!|\n", message)[0]
         return re.sub(r"\?\S*=\S*", "", re.sub(r"://[^/\s]*@", "://", message)).strip(": ")[:400]
-
-
-def download(url: str, path: str) -> None:
-    """Saves what a web server sends."""
-    import base64
-    import shutil
-    from urllib.parse import quote, unquote, urlsplit
-    from urllib.request import Request, urlopen
-
-    parts = urlsplit(url)
-    login, _, host = parts.netloc.rpartition("@")
-    request = Request(quote(parts._replace(netloc=host).geturl(), safe="%/:?&=+,;@[]~!$'()*#"))
-    if login:
-        request.add_unredirected_header("Authorization", "Basic " + base64.b64encode(unquote(login).encode()).decode())
-    with urlopen(request, timeout=60) as response, open(path, "wb") as file:
-        shutil.copyfileobj(response, file)
-        if response.length:
-            raise ConnectionError(f"the server stopped {response.length:,} bytes before the end")

@@ -5,8 +5,9 @@ from __future__ import annotations
 import os
 import re
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from itertools import takewhile
 
 import polars as pl
 
@@ -28,11 +29,17 @@ class Workspace:
     def has_files(self) -> bool:
         return self._folder is not None
 
-    def path(self, stands_for: str | None = None, suffix: str = "") -> str:
+    def path(self, stands_for: str | None = None) -> str:
         """A new name, for a file or a folder that holds a copy of the user's `stands_for`."""
         self._folder = self._folder or _native.TemporaryFolder(self.parent, self._lasts)
-        path = os.path.join(self._folder.path(), f"{len(self._stands_for)}-copy{suffix}")
+        path = os.path.join(self._folder.path(), f"{len(self._stands_for)}-copy")
         self._stands_for[path] = stands_for or f"the temporary folder {self.parent}"
+        return path
+
+    def save(self, path: str, chunks: Iterable[bytes]) -> str:
+        """Fills a file from `path()`. On another thread, it stops once the workspace has ended."""
+        with self.writing(), open(path, "wb") as file:
+            file.writelines(takewhile(lambda _: self.has_files, chunks))
         return path
 
     @contextmanager
@@ -54,8 +61,9 @@ class Workspace:
     def __exit__(self, _kind: object, error: BaseException | None, _traceback: object) -> None:
         if self._folder is None:
             return
+        folder = self._folder.path()
         if error is not None or not self._lasts:
             self._folder = None
         if isinstance(error, BackboneError):
-            ours = "(" + "|".join(map(re.escape, self._stands_for)) + r")(?:[/\\]\d+\.parquet)?"
+            ours = r"(" + re.escape(folder) + r"[/\\]\d+-copy)(?:[/\\]\d+\.parquet)?"
             error.args = (re.sub(ours, lambda found: self._stands_for[found[1]], str(error)),)

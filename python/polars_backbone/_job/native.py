@@ -100,21 +100,19 @@ class Job:
 
     def write(self, destination: Destination) -> Report:
         """As Parquet or Arrow IPC."""
-        if not destination.is_remote and not self.staged.decoders:
-            return self._write(destination.path)
-        if not self.staged.is_copy:
-            self.staged.files.check_polars_keeps(
-                self.columns.all_names() if self.options["merge"] else self.staged.files.column_names()
-            )
+        if not self.staged.decoders:
+            with destination.local_path() as path:
+                return self._write(path)
+        # Only Polars can write the types that only it reads.
         report = self._write(written := self.workspace.path())
-        with destination.sink() as place:
+        with destination.open() as file:
             if self.format == "ipc":
-                self.staged.decode(pl.scan_ipc(written, glob=False)).sink_ipc(**place, compression="uncompressed")
+                self.staged.decode(pl.scan_ipc(written, glob=False)).sink_ipc(file, compression="uncompressed")
             else:
                 footer = pl.read_parquet_metadata(written)
                 footer.pop("ARROW:schema", None)
                 rows = pl.scan_parquet(written, glob=False, hive_partitioning=False)
-                self.staged.decode(rows).sink_parquet(**place, metadata=footer)
+                self.staged.decode(rows).sink_parquet(file, metadata=footer)
         return report
 
     def batches(self) -> tuple[Report, Iterator[pl.DataFrame]]:

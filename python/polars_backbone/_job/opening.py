@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
-from typing import Any
+from typing import Any, cast
 
 import polars as pl
 
@@ -36,8 +36,8 @@ def open_job(
     heeds_undirected: bool = False,
     on_progress: OnProgress = lambda *_: None,
     **settings: Any,
-) -> Iterator[tuple[Job, Source]]:
-    """The job, with the other `settings` of `Job`, and its input. Bad usage fails before anything is read.
+) -> Iterator[tuple[Job, Source, list[str]]]:
+    """The job, with the other `settings` of `Job`, its input, and notices. Bad usage fails before anything is read.
 
     If it `heeds_undirected`, a file that says that it is undirected is read so.
     """
@@ -48,18 +48,20 @@ def open_job(
         reading = replace(reading, weight=False)
 
     with Workspace(None if temp_dir is None else as_path("temp_dir", temp_dir)) as workspace:
-        listing = None if isinstance(inputs, pl.LazyFrame) else list_inputs(inputs, stores)
-        for output in outputs:
-            output.check(listing)
-        found: Source = (
-            Query.of("the query", inputs)  # type: ignore[arg-type]
-            if listing is None
-            else resolve(listing, reading, stores, workspace, on_progress)
+        listing = (
+            None if isinstance(inputs, pl.LazyFrame) else list_inputs(inputs, stores, [out.path for out in outputs])
         )
+        for output in outputs:
+            output.prepare(listing.files if listing else [], workspace.parent)
+        found: Source
+        if listing is None:
+            found = Query.of("the query", cast("pl.LazyFrame", inputs))
+        else:
+            found = resolve(listing, reading, stores, workspace, on_progress)
         roles = found.roles or find_roles(found.name, found.column_names(), reading)
         columns = columns_of(found.name, found.column_names, roles, by, counted)
         staged = found.stage(columns, workspace, merges=options["merge"] is not None)
         if heeds_undirected and found.is_undirected:
             options = options | {"directed": False}
         with Job(staged, columns, options, workspace, memory_limit=limit, on_progress=on_progress, **settings) as job:
-            yield job, found
+            yield job, found, (listing.notices if listing else []) + found.notices

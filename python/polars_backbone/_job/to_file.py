@@ -8,6 +8,7 @@ from typing import Any
 
 import polars as pl
 
+from polars_backbone import _native
 from polars_backbone._columns import Columns, check_present
 from polars_backbone._errors import warn
 from polars_backbone._frames import Table, as_frame
@@ -27,7 +28,7 @@ from polars_backbone._options import (
     text,
 )
 from polars_backbone._read.options import ReadOptions
-from polars_backbone._read.sources.kinds import notices_in_python
+from polars_backbone._read.sources.kinds import about_direction
 from polars_backbone._write.destination import Destination
 
 
@@ -62,8 +63,8 @@ def backbone_parquet(
         Anything that `scan_edges` reads, or a LazyFrame. Local Parquet and Arrow IPC are read in
         place. The rest is read once, into `temp_dir`.
     output
-        A Parquet file or URL, or a local Arrow IPC file if it ends in `.arrow`, `.ipc` or
-        `.feather`. It appears whole or not at all.
+        A file or a URL. It is Arrow IPC if it ends in `.arrow`, `.ipc` or `.feather`, and else
+        Parquet. It appears whole or not at all.
     merge
         If given, the rows of each pair first become one edge, as in `merge_edges`.
     memory_limit
@@ -115,8 +116,8 @@ def backbone_parquet(
         stores=stores,
         memory_limit=memory_limit,
         temp_dir=temp_dir,
-        format="ipc" if destination.is_ipc else "parquet",
+        format="ipc" if destination.suffix in _native.IPC_SUFFIXES else "parquet",
         flag=None if flag is None else text("flag", flag),
-    ) as (job, found):
-        warn(notices_in_python(found, directed=directed))
+    ) as (job, found, notices):
+        warn(notices + about_direction(found, directed=directed))
         return job.write(destination)

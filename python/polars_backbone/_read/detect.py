@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import re
 
+from polars_backbone._errors import WARNING
 from polars_backbone._io.paths import COLUMNAR_SUFFIXES
 from polars_backbone._read.graphs.reader import GraphFile
 from polars_backbone._read.matrix.reader import Matrix
 from polars_backbone._read.matrix.shape import looks_like_matrix
-from polars_backbone._read.options import WARNING, Reader, ReadOptions
+from polars_backbone._read.options import Reader, ReadOptions
 from polars_backbone._read.packed.archives import ZIP
 from polars_backbone._read.packed.xml import root_of
 from polars_backbone._read.stream import InputFile, detect_encoding

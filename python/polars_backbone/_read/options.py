@@ -15,8 +15,6 @@ from polars_backbone._options import boolean, text
 Choice = str | int | None
 Attributes = dict[str, Any]
 WHITESPACE = "whitespace"
-#: How a notice starts if the result may be wrong, so that `--quiet` does not hide it.
-WARNING = "Warning: "
 _SEPARATOR_WORDS = {
     "tab": "\t",
     "\\t": "\t",

@@ -2,25 +2,24 @@
 
 from __future__ import annotations
 
-import os
-import shutil
-import stat
 import sys
-from contextlib import AbstractContextManager, nullcontext
+from contextlib import AbstractContextManager, nullcontext, suppress
+from functools import partial
+from pathlib import Path
 
 import polars as pl
 
 from polars_backbone import _native
-from polars_backbone._errors import BackboneError, need_extra
+from polars_backbone._errors import OnlyPolarsError
 from polars_backbone._io.listing import Listing
-from polars_backbone._io.paths import COLUMNAR_SUFFIXES, is_url, shown
-from polars_backbone._io.stores import Stores, download
+from polars_backbone._io.paths import COLUMNAR_SUFFIXES, is_url, is_web, shown
+from polars_backbone._io.stores import Stores, side_by_side
 from polars_backbone._io.workspace import Workspace
 from polars_backbone._options import OnProgress
 from polars_backbone._read.detect import is_columnar
 from polars_backbone._read.options import ReadOptions
 from polars_backbone._read.packed.archives import unpacked
-from polars_backbone._read.sources.columnar import ColumnarFiles, look_at
+from polars_backbone._read.sources.columnar import ColumnarFiles
 from polars_backbone._read.sources.kinds import LocalFiles, Query, Source
 from polars_backbone._read.sources.text import Text
 from polars_backbone._read.stream import InputFile
@@ -32,19 +31,21 @@ def resolve(
     stores: Stores,
     workspace: Workspace,
     on_progress: OnProgress = lambda *_: None,
+    *,
+    is_scan: bool = False,
 ) -> Source:
+    """A job gets local copies of the bytes in a store. If it `is_scan`, Polars reads Parquet and Arrow there."""
+
     def naming_errors() -> AbstractContextManager[None]:
         return stores.naming_errors(listing.inputs[0])
 
     if listing.is_delta:
-        need_extra("deltalake", "deltalake", f"{listing.name}: is a Delta table, so this")
         with naming_errors():
-            return Query.of(
-                listing.name, pl.scan_delta(listing.inputs[0], **stores.options_for(listing.inputs[0])), naming_errors
-            )
+            rows = pl.scan_delta(listing.inputs[0], **stores.options_for(listing.inputs[0]))
+        return Query.of(listing.name, rows, naming_errors)
 
     names = ["standard input" if file == "-" else shown(file) for file in listing.files]
-    paths = [_readable_twice(file, name, stores, workspace) for file, name in zip(listing.files, names, strict=True)]
+    paths = _local_copies(listing.files, names, stores, workspace, is_scan=is_scan)
     for place, path in enumerate(paths):
         # Parquet and Arrow report their own faults, and may come in thousands.
         if not is_url(path) and not names[place].lower().endswith(COLUMNAR_SUFFIXES):
@@ -56,51 +57,30 @@ def resolve(
         files = ColumnarFiles(listing, paths, stores)
         return Query(names[0], files.column_names, files.scan, naming_errors)
 
-    if is_url(paths[0]):
-        if paths[0].lower().endswith(COLUMNAR_SUFFIXES) or look_at(paths[0], stores):
-            return through_polars()
-    elif is_columnar(InputFile(paths[0], names[0], workspace)):
-        if options.matrix:
-            raise ValueError(f"--matrix is for text and xlsx, and {names[0]} is neither; in Python, use from_matrix")
-        if any(map(is_url, paths)):
-            return through_polars()
-        copies = dict(zip(listing.files, paths, strict=True))
-        try:
-            return LocalFiles(
-                names[0], _native.Files([copies.get(given, given) for given in listing.inputs]), through_polars
-            )
-        except BackboneError as error:
-            if "only Polars reads" not in str(error):
-                raise
-        return through_polars()
-    files = [
-        InputFile(_as_local_text(path, stores, workspace), name, workspace)
-        for path, name in zip(paths, names, strict=True)
-    ]
-    return Text(listing, files, options, on_progress)
+    is_remote = any(map(is_url, paths))
+    if not (is_remote or is_columnar(InputFile(paths[0], names[0]))):
+        files = [InputFile(path, name, workspace) for path, name in zip(paths, names, strict=True)]
+        return Text(listing, files, options, on_progress)
+    if options.matrix:
+        raise ValueError(f"--matrix is for text and xlsx, and {names[0]} is neither; in Python, use from_matrix")
+    with suppress(OnlyPolarsError):
+        if not is_remote:
+            return LocalFiles(names[0], _native.Files(paths, *listing.as_local_names()), through_polars)
+    return through_polars()
 
 
-def _readable_twice(file: str, name: str, stores: Stores, workspace: Workspace) -> str:
-    """The file itself, or a copy of standard input, a pipe or a web page."""
-    if stores.is_plain_web(file):
-        with stores.naming_errors(file), workspace.writing():
-            download(file, copy := workspace.path(name))
-        return copy
-    if file != "-" and not (os.path.exists(file) and stat.S_ISFIFO(os.stat(file).st_mode)):
-        return file
-    with (
-        workspace.writing(),
-        nullcontext(sys.stdin.buffer) if file == "-" else open(file, "rb") as pipe,
-        open(copy := workspace.path(name), "wb") as out,
-    ):
-        shutil.copyfileobj(pipe, out)
-    return copy
-
-
-def _as_local_text(path: str, stores: Stores, workspace: Workspace) -> str:
-    if not is_url(path):
-        return path
-    with stores.naming_errors(path), workspace.writing():
-        lines = pl.scan_lines(path, glob=False, **stores.options_for(path))
-        lines.sink_csv(copy := workspace.path(shown(path)), include_header=False, quote_style="never")
-    return copy
+def _local_copies(
+    files: list[str], names: list[str], stores: Stores, workspace: Workspace, *, is_scan: bool
+) -> list[str]:
+    """Each file itself, or a copy of what cannot be read twice where it is."""
+    urls = [file for file in files if is_url(file)]
+    stored = [url for url in urls if is_scan and not is_web(url)]
+    if all(start.startswith((b"PAR1", b"ARROW1")) for start in side_by_side(stores.start_of, stored)):
+        urls = [url for url in urls if is_web(url) or not is_scan]
+    copies = {url: workspace.path(shown(url)) for url in urls}
+    side_by_side(lambda url: workspace.save(copies[url], stores.download(url)), list(copies))
+    for file, name in zip(files, names, strict=True):
+        if file == "-" or (not is_url(file) and Path(file).is_fifo()):
+            with nullcontext(sys.stdin.buffer) if file == "-" else open(file, "rb") as pipe:
+                copies[file] = workspace.save(workspace.path(name), iter(partial(pipe.read, 1 << 20), b""))
+    return [copies.get(file, file) for file in files]

@@ -52,7 +52,7 @@ def write_graph(
     rows: pl.DataFrame, roles: Columns, directed: bool, nodes: dict[str, Attributes], output: Destination
 ) -> None:
     """`nodes` are those of the input. A row that lacks an end has no place in a graph."""
-    networkx, is_gexf = need_extra("networkx", "networkx"), output.path.lower().endswith(".gexf")
+    networkx, is_gexf = need_extra("networkx", "networkx"), output.suffix == ".gexf"
     reserved, ends = _RESERVED if is_gexf else (), [roles.source, roles.target]
     rows = rows.drop_nulls(pl.selectors.by_name(*ends))
     pairs = list(zip(*(rows[end].cast(pl.String) for end in ends), strict=True))

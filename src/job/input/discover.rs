@@ -13,25 +13,37 @@ pub struct Found {
     pub folders: Vec<String>,
 }
 
-/// The files of `inputs` in the order given, and within a folder or a pattern in order of name.
-/// Also returns the folder that each input names or lies in.
-pub fn discover(inputs: &[PathBuf]) -> Result<(Vec<PathBuf>, Vec<PathBuf>)> {
-    if inputs.is_empty() {
-        return Err(Error::Option("there is no input; name at least one file".into()));
+/// The files of `input` in order of name, and the folder that it names or lies in.
+///
+/// `outputs` are left out of a folder or a pattern, so that a job can be run again.
+pub fn discover(input: &Path, outputs: &[PathBuf]) -> Result<(Vec<PathBuf>, PathBuf)> {
+    let mut files = Vec::new();
+    let root = expand(input, &mut files)?;
+    if input.is_file() {
+        return Ok((files, root));
     }
-    let (mut files, mut roots) = (Vec::new(), Vec::new());
-    for input in inputs {
-        let before = files.len();
-        roots.push(expand(input, &mut files)?);
-        if files.len() == before {
-            refuse_tables(&[input.join("_")])?;
-            return Err(Error::file(input, "holds no data files; check the path"));
-        }
-        if !input.is_file() {
-            refuse_tables(&files[before..])?;
-        }
+    if files.is_empty() {
+        refuse_tables(&[input.join("_")])?;
+        return Err(Error::file(input, "holds no data files; check the path"));
     }
-    Ok((files, roots))
+    refuse_tables(&files)?;
+    let is_output = |file: &PathBuf| {
+        outputs.iter().any(|output| file.file_name() == output.file_name() && real_name(file) == real_name(output))
+    };
+    // If nothing else is there, the output is what the user named.
+    if !files.iter().all(is_output) {
+        files.retain(|file| !is_output(file));
+    }
+    Ok((files, root))
+}
+
+fn real_folder(folder: &Path) -> Option<PathBuf> {
+    fs::canonicalize(Path::new(".").join(folder)).ok()
+}
+
+/// With the links among its folders followed. The file itself need not exist.
+fn real_name(file: &Path) -> Option<PathBuf> {
+    Some(real_folder(file.parent()?)?.join(file.file_name()?))
 }
 
 pub fn with_folders(files: Vec<PathBuf>, roots: &[PathBuf]) -> Vec<Found> {
@@ -41,7 +53,7 @@ pub fn with_folders(files: Vec<PathBuf>, roots: &[PathBuf]) -> Vec<Found> {
     };
     let first = roots.first().map(|root| names(root)).unwrap_or_default();
     let shared = roots.iter().map(|root| names(root).iter().zip(&first).take_while(|(a, b)| a == b).count());
-    let shared = shared.min().unwrap_or(0);
+    let shared = shared.min().unwrap_or(usize::MAX);
     let found = files
         .into_iter()
         .map(|path| Found { folders: names(path.parent().unwrap_or(&path)).into_iter().skip(shared).collect(), path });
@@ -70,17 +82,50 @@ fn expand(input: &Path, files: &mut Vec<PathBuf>) -> Result<PathBuf> {
         },
     };
     let root = root_of(input);
-    let matches = glob::glob(&escaped(pattern, root)).map_err(|error| {
-        Error::file(input, format!("is neither a file nor a glob pattern ({error}); check the path"))
-    })?;
-    for path in matches {
-        let path = path.map_err(|error| Error::file(error.path(), error.error()))?;
-        // `**` matches a folder and then the files in it, which must not count twice.
-        if is_visible(path.strip_prefix(root).unwrap_or(&path)) && (path.is_file() || !pattern.contains("**")) {
-            walk(&path, files)?;
+    for pattern in readings(&escaped(pattern, root)) {
+        for path in glob::glob(&pattern).map_err(|error| not_a_pattern(input, error))? {
+            let path = path.map_err(|error| Error::file(error.path(), error.error()))?;
+            if is_visible(path.strip_prefix(root).unwrap_or(&path)) && (path.is_file() || takes_folders(&pattern)) {
+                walk(&path, files)?;
+            }
+        }
+        if !files.is_empty() {
+            break;
         }
     }
     Ok(root.to_owned())
+}
+
+/// A pattern, and what it means if it matches no file.
+fn readings(pattern: &str) -> [String; 2] {
+    [pattern.to_owned(), format!("{}/**/*", pattern.trim_end_matches('/'))]
+}
+
+/// A folder that matches is read whole. But `**` matches a folder and then the files in it, which must not count twice.
+fn takes_folders(pattern: &str) -> bool {
+    !pattern.contains("**")
+}
+
+fn not_a_pattern(input: &Path, error: glob::PatternError) -> Error {
+    Error::file(input, format!("is neither a file nor a glob pattern ({error}); check the path"))
+}
+
+/// Those of the files in a folder that a `pattern` within it stands for. An empty one stands for the folder.
+pub fn matching(pattern: &str, files: &[String]) -> Result<Vec<String>> {
+    let options = glob::MatchOptions { require_literal_separator: true, ..glob::MatchOptions::new() };
+    let mut found = Vec::new();
+    for reading in readings(if pattern.is_empty() { "*" } else { pattern }) {
+        let glob = glob::Pattern::new(&reading).map_err(|error| not_a_pattern(pattern.as_ref(), error))?;
+        let is_match = |file: &Path| {
+            let names = file.ancestors().take(if takes_folders(&reading) { usize::MAX } else { 1 });
+            names.filter(|name| name.file_name().is_some()).any(|name| glob.matches_path_with(name, options))
+        };
+        if found.is_empty() {
+            found.extend(files.iter().filter(|file| is_visible(file.as_ref()) && is_match(file.as_ref())).cloned());
+        }
+    }
+    found.sort_by(|a, b| Path::new(a).cmp(Path::new(b)));
+    Ok(found)
 }
 
 /// The deepest folder of `input` that exists. Its name is never a pattern either.
@@ -95,20 +140,15 @@ fn escaped(pattern: &str, root: &Path) -> String {
 
 /// Whether a new file at `path` would be among the files of `input`.
 pub fn would_find(input: &Path, path: &Path) -> bool {
-    let real = |folder: &Path| fs::canonicalize(Path::new(".").join(folder)).ok();
     let root = root_of(input);
-    let below = || Some(real(path.parent()?)?.strip_prefix(real(root)?).ok()?.join(path.file_name()?));
-    let Some(below) = below().filter(|below| !input.is_file() && is_visible(below)) else { return false };
-    let options = glob::MatchOptions { require_literal_separator: true, ..glob::MatchOptions::new() };
-    let pattern = input.strip_prefix(root).ok().and_then(|rest| glob::Pattern::new(rest.to_str()?).ok());
-    // A folder that matches is read whole.
-    input.is_dir()
-        || pattern.is_some_and(|pattern| {
-            below.ancestors().any(|part| part.file_name().is_some() && pattern.matches_path_with(part, options))
-        })
+    let is_match = || {
+        let below = real_name(path)?.strip_prefix(real_folder(root)?).ok()?.to_str()?.to_owned();
+        matching(input.strip_prefix(root).ok()?.to_str()?, &[below]).ok()?.pop()
+    };
+    !input.is_file() && is_match().is_some()
 }
 
-pub fn is_visible(below_root: &Path) -> bool {
+fn is_visible(below_root: &Path) -> bool {
     !below_root.components().any(|part| matches!(part, Component::Normal(name) if is_hidden(&name.to_string_lossy())))
 }
 

@@ -86,11 +86,11 @@ pub fn decode<T>(path: &std::path::Path, work: impl FnOnce() -> Result<T, Proble
             Ok(not_the_files) => return *not_the_files,
             Err(problem) => problem,
         };
-        let remedy = if problem.to_string().contains("bit width of 128") {
-            "only Polars reads its 128-bit integers, so cast them to Int64 or Decimal, or use backbone on a scan"
-        } else {
-            "if it is cut short or damaged, write or copy it again"
-        };
-        Error::file(path, format!("cannot be read ({problem}); {remedy}"))
+        // Arrow's error has no kind for this.
+        if problem.to_string().contains("bit width of 128") {
+            let problem = "has 128-bit integers, which only Polars reads; cast them to Int64 or Decimal".into();
+            return Error::OnlyPolars { path: path.to_owned(), problem };
+        }
+        Error::file(path, format!("cannot be read ({problem}); if it is cut short or damaged, write or copy it again"))
     })
 }

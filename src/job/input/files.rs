@@ -1,9 +1,8 @@
 //! What many files hold, taken together. Each footer is read in turn and let go: thousands would not fit in memory.
 
 use std::ops::Range;
-use std::path::{Path, PathBuf};
 
-use super::discover::{discover, with_folders};
+use super::discover::Found;
 use super::file::{InputFile, decode};
 use super::formats::format::Group;
 use super::hive::{self, HiveColumn};
@@ -37,8 +36,6 @@ pub(super) struct Member {
 
 #[derive(Default)]
 pub struct Files {
-    /// As the user gave them.
-    pub inputs: Vec<PathBuf>,
     pub(super) members: Vec<Member>,
     pub columns: Vec<InputColumn>,
     pub(super) metadata: TableMetadata,
@@ -54,15 +51,13 @@ pub struct Files {
 }
 
 impl Files {
-    pub fn open(inputs: &[PathBuf]) -> Result<Self> {
-        let (paths, roots) = discover(inputs)?;
-        let found = with_folders(paths, &roots);
-        let mut files = Self { inputs: inputs.to_vec(), ..Self::default() };
+    pub fn open(found: &[Found]) -> Result<Self> {
+        let mut files = Self::default();
         found.iter().try_for_each(|found| files.add(InputFile::open(found.path.clone())?))?;
         if RangeIndex::are_default(files.members.iter().flat_map(|member| &member.index).collect()) {
             files.columns.retain(|column| !column.is_implied);
         }
-        files.partitions = hive::partitions(&found, |name| files.columns.iter().any(|column| column.name() == name))?;
+        files.partitions = hive::partitions(found, |name| files.columns.iter().any(|column| column.name() == name))?;
         Ok(files)
     }
 
@@ -124,10 +119,6 @@ impl Files {
 
     pub fn len(&self) -> usize {
         self.splits.last().map_or(0, |split| split.rows.end)
-    }
-
-    pub fn paths(&self) -> impl Iterator<Item = &Path> {
-        self.members.iter().map(|member| member.file.path.as_path())
     }
 
     pub fn column_names(&self) -> Vec<String> {

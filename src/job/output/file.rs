@@ -5,7 +5,6 @@ use std::fs::{self, File};
 use std::path::{Path, PathBuf};
 
 use crate::error::{Error, Result};
-use crate::job::input::discover::would_find;
 use crate::temporary::Temporary;
 
 /// A path that is safe to write to.
@@ -19,28 +18,17 @@ pub struct Destination {
 
 impl Destination {
     /// Finds what would go wrong now, and not after the work is done.
-    /// `files` are those that `inputs` stand for.
-    pub fn check<'a>(path: &Path, inputs: &[PathBuf], mut files: impl Iterator<Item = &'a Path>) -> Result<Self> {
+    pub fn check(path: &Path, inputs: &[PathBuf]) -> Result<Self> {
         if let Ok(existing) = fs::metadata(path) {
             if !existing.is_file() {
                 return Err(Error::file(path, "is not a regular file; name a file as the output"));
             }
-            if let Some(input) = files.find(|input| same_file::is_same_file(input, path).unwrap_or(false)) {
+            if let Some(input) = inputs.iter().find(|input| same_file::is_same_file(input, path).unwrap_or(false)) {
                 let input = input.display();
                 return Err(Error::file(path, format!("is the same file as the input {input}; choose another output")));
             }
         }
         let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
-        if let Some(input) = inputs.iter().find(|input| would_find(input, path) || would_find(input, &target)) {
-            return Err(Error::file(
-                path,
-                format!(
-                    "would become part of the input {}, and be read as edges next time; \
-                     write it elsewhere, or start its name with _",
-                    input.display()
-                ),
-            ));
-        }
         let destination = Self { name: path.to_owned(), target };
         destination.create()?;
         Ok(destination)

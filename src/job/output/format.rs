@@ -85,28 +85,3 @@ fn parquet_would_change(data_type: &DataType) -> bool {
         _ => false,
     }
 }
-
-/// Refuses a column that would change if Polars read and wrote it, as it does for an object store.
-pub fn check_polars_keeps(column: &InputColumn) -> Result<()> {
-    use DataType::*;
-    let keeps = |field: &&Field| match field.data_type() {
-        _ if field.extension_type_name().is_some() => false,
-        Dictionary(..) => is_from_polars(field) || field.dict_is_ordered() != Some(true),
-        Timestamp(_, Some(zone)) => !zone.starts_with(['+', '-']),
-        Time32(_)
-        | Time64(TimeUnit::Microsecond)
-        | Duration(TimeUnit::Second)
-        | Decimal32(..)
-        | Decimal64(..)
-        | Decimal256(..) => false,
-        FixedSizeBinary(_) | Map(..) | ListView(_) | LargeListView(_) => false,
-        _ => true,
-    };
-    if column.loss.is_none() && !column.has_int96 && all_fields(&column.field).iter().all(keeps) {
-        return Ok(());
-    }
-    Err(Error::Data(format!(
-        "column {:?} has a type that Polars would change on its way to an object store; write a local file and copy that",
-        column.name()
-    )))
-}

@@ -6,8 +6,9 @@ from collections.abc import Iterator
 
 import polars as pl
 
+from polars_backbone._errors import WARNING
 from polars_backbone._read.matrix.shape import SIGNS, bare_label, find_shape
-from polars_backbone._read.options import WARNING, Block, Reader, ReadOptions, Roles
+from polars_backbone._read.options import Block, Reader, ReadOptions, Roles
 from polars_backbone._read.text.layout import Grid
 
 _FIELDS = pl.col("fields")

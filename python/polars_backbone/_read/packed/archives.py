@@ -63,13 +63,14 @@ def _data_member(file: InputFile, archive: zipfile.ZipFile) -> zipfile.ZipInfo:
 
 
 def _copy(file: InputFile, data: IO[bytes], name: str, workspace: Workspace) -> InputFile:
-    with open(path := workspace.path(name), "wb") as copy:
+    def blocks() -> Iterator[bytes]:
+        size = 0
         while block := data.read(1 << 20):
-            if copy.tell() + len(block) > MAX_UNPACKED:
+            if (size := size + len(block)) > MAX_UNPACKED:
                 raise _too_large(file)
-            with workspace.writing():
-                copy.write(block)
-    return InputFile(path, name, workspace)
+            yield block
+
+    return InputFile(workspace.save(workspace.path(name), blocks()), name, workspace)
 
 
 def unpacked(file: InputFile, workspace: Workspace) -> InputFile:

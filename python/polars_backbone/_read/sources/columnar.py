@@ -19,6 +19,7 @@ from polars_backbone._io.paths import is_url, shown
 from polars_backbone._io.spool import for_core
 from polars_backbone._io.stores import Stores, side_by_side
 from polars_backbone._plugin import column
+from polars_backbone._read.stream import InputFile
 
 Kind = Literal["parquet", "ipc", "stream"]
 
@@ -45,30 +46,16 @@ class FileKind:
         return pl.scan_parquet(paths, **options) if self.kind == "parquet" else pl.scan_ipc(paths, **options)
 
 
-def look_at(path: str, stores: Stores) -> FileKind | None:
-    """None if the file is neither Parquet nor Arrow IPC."""
+def _look_at(path: str, stores: Stores) -> FileKind:
     place = "/".join(path.split("/")[:3]) if is_url(path) else ""
     with stores.naming_errors(path):
-        for kind in _kinds(path):
-            try:
-                if kind == "stream":
-                    return FileKind(kind, pl.read_ipc_stream(path, n_rows=0).schema, place)
-                schema = FileKind(kind, pl.Schema(), place).scan([path], stores).collect_schema()
-            except pl.exceptions.ComputeError as error:
-                if is_url(path) and ("out of specification" in str(error) or "out-of-spec" in str(error)):
-                    continue
-                raise
-            moments = _spark_timestamps(path, schema, stores) if kind == "parquet" else {}
-            return FileKind(kind, pl.Schema({**schema, **moments}), place, bool(moments))
-    return None
-
-
-def _kinds(path: str) -> list[Kind]:
-    if is_url(path):
-        return ["parquet", "ipc"]
-    with open(path, "rb") as file:
-        start = file.read(4)
-    return ["ipc" if start == b"ARRO" else "stream" if start == b"\xff" * 4 else "parquet"]
+        start = stores.start_of(path) if is_url(path) else InputFile(path).start
+        if start.startswith(b"\xff" * 4):
+            return FileKind("stream", pl.read_ipc_stream(path, n_rows=0).schema, place)
+        kind: Kind = "ipc" if start.startswith(b"ARROW1") else "parquet"
+        schema = FileKind(kind, pl.Schema(), place).scan([path], stores).collect_schema()
+        moments = _spark_timestamps(path, schema, stores) if kind == "parquet" else {}
+        return FileKind(kind, pl.Schema({**schema, **moments}), place, bool(moments))
 
 
 def _spark_timestamps(path: str, schema: pl.Schema, stores: Stores) -> dict[str, pl.DataType]:
@@ -92,15 +79,10 @@ class ColumnarFiles:
         """`paths` are where the files of `listing` can be read."""
         self.listing, self.stores = listing, stores
         self.paths = [path if is_url(path) else os.path.abspath(path) for path in paths]
-        found = side_by_side(partial(look_at, stores=stores), paths)
-        self.kinds_of_files: list[FileKind] = []
-        for file, part in zip(listing.files, found, strict=True):
-            if part is None:
-                raise BackboneError(
-                    f"{shown(file)}: is not Parquet or Arrow, or is cut short; give whole files of one kind"
-                )
-            self.schema: pl.Schema = self._widened(file, part.schema) if self.kinds_of_files else part.schema
-            self.kinds_of_files.append(part)
+        self.kinds = side_by_side(partial(_look_at, stores=stores), paths)
+        self.schema = self.kinds[0].schema
+        for file, kind in zip(listing.files, self.kinds, strict=True):
+            self.schema = self._widened(file, kind.schema)
 
     def _widened(self, file: str, theirs: pl.Schema) -> pl.Schema:
         try:
@@ -120,12 +102,12 @@ class ColumnarFiles:
     def scan(self, ends: Sequence[str]) -> pl.LazyFrame:
         hive = self.listing.hive_columns(self.schema, ends)
         scans: list[pl.LazyFrame] = []
-        for (part, _), run in groupby(
-            range(len(self.paths)), lambda file: (self.kinds_of_files[file], hive.width and hive.row(file))
+        for (kind, _), run in groupby(
+            range(len(self.paths)), lambda file: (self.kinds[file], hive.width and hive.row(file))
         ):
             files = list(run)
-            rows = part.scan([self.paths[file] for file in files], self.stores)
-            if part.schema != self.schema:
+            rows = kind.scan([self.paths[file] for file in files], self.stores)
+            if kind.schema != self.schema:
                 rows = rows.select(column(name).cast(dtype) for name, dtype in self.schema.items())
             scans.append(rows.with_columns(constants(hive, files[0])) if hive.width else rows)
         return pl.concat(scans)

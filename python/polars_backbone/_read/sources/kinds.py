@@ -94,6 +94,6 @@ class LocalFiles(Source):
         return Staged(self._files)
 
 
-def notices_in_python(found: Source, *, directed: bool = True) -> list[str]:
-    says_otherwise = directed and found.is_undirected
-    return found.notices + [f"{found.name} says that it is undirected; pass directed=False."] * says_otherwise
+def about_direction(found: Source, *, directed: bool = True) -> list[str]:
+    """Python leaves the choice to the caller."""
+    return [f"{found.name} says that it is undirected; pass directed=False."] * (directed and found.is_undirected)

@@ -1,4 +1,4 @@
-//! The job's rules for finding files and typing their columns, for the inputs that Python reads.
+//! A job's input files, and its rules for finding them and typing their columns, which Python's other readers share.
 
 use std::ffi::OsString;
 use std::path::PathBuf;
@@ -9,19 +9,46 @@ use arrow_schema::{Field, Schema};
 use pyo3::prelude::*;
 
 use super::convert::arrow::{ArrowStream, to_schema};
+use super::watch::watch_from_python;
 use crate::error::{Error, Result};
-use crate::job::{InputColumn, discover, hive};
+use crate::job::{self, InputColumn, discover, hive};
+
+/// Parquet or Arrow IPC files, whose footers have been read.
+#[pyclass(frozen)]
+pub struct Files(pub Arc<job::Files>);
+
+#[pymethods]
+impl Files {
+    /// Hive columns come from the `names` of the files, below the folder that `roots` share.
+    #[new]
+    #[pyo3(signature = (paths, names = Vec::new(), roots = Vec::new()))]
+    fn new(py: Python<'_>, paths: Vec<PathBuf>, mut names: Vec<PathBuf>, roots: Vec<PathBuf>) -> PyResult<Self> {
+        names.resize(paths.len(), PathBuf::new());
+        let mut found = discover::with_folders(names, &roots);
+        found.iter_mut().zip(paths).for_each(|(file, path)| file.path = path);
+        watch_from_python(py, || (), || Ok(()), move || Ok(Self(job::Files::open(&found)?.into())))
+    }
+
+    fn column_names(&self) -> Vec<String> {
+        self.0.column_names()
+    }
+}
 
 /// The files of `input`, and the folder that it names or lies in.
 #[pyfunction]
-pub fn find_files(input: PathBuf) -> Result<(Vec<OsString>, OsString)> {
-    let (files, mut roots) = discover::discover(&[input])?;
-    Ok((files.into_iter().map(Into::into).collect(), roots.remove(0).into()))
+pub fn find_files(input: PathBuf, outputs: Vec<PathBuf>) -> Result<(Vec<OsString>, OsString)> {
+    let (files, root) = discover::discover(&input, &outputs)?;
+    Ok((files.into_iter().map(Into::into).collect(), root.into()))
 }
 
 #[pyfunction]
-pub fn is_visible(below_root: PathBuf) -> bool {
-    discover::is_visible(&below_root)
+pub fn would_find(input: PathBuf, path: PathBuf) -> bool {
+    discover::would_find(&input, &path)
+}
+
+#[pyfunction]
+pub fn matching(pattern: &str, files: Vec<String>) -> Result<Vec<String>> {
+    discover::matching(pattern, &files)
 }
 
 fn columns_of(schema: &Bound<'_, PyAny>) -> PyResult<Vec<InputColumn>> {
