@@ -20,7 +20,6 @@ pub(crate) use self::input::{discover, files::Files, hive, table_formats::TABLE_
 pub use self::monitor::Monitor;
 pub(crate) use self::output::file::{Destination, Output};
 pub(crate) use self::output::format::{Format, IPC_SUFFIXES};
-pub(crate) use self::output::text::Style;
 pub use self::report::Report;
 pub use self::settings::Job;
 pub(crate) use self::steps::Backbone;

@@ -6,14 +6,16 @@ use std::sync::Arc;
 
 use arrow_array::{ArrayRef, BooleanArray, RecordBatch};
 use arrow_buffer::BooleanBuffer;
-use arrow_schema::{DataType, Field};
+use arrow_schema::{DataType, Field, Schema};
 
 use super::edges::store::Store;
 use super::input::dataset::{Dataset, Purpose};
 use super::input::discover::{discover, with_folders};
 use super::input::files::Files;
+use super::input::schema::column::InputColumn;
 use super::merge::merge;
 use super::output::file::Destination;
+use super::output::for_polars::converted;
 use super::output::format::Format;
 use super::output::stream::Plan;
 use super::output::write::write;
@@ -109,16 +111,24 @@ impl Job {
         dataset.load(&columns, rows, self.temp_dir())
     }
 
+    /// The input's columns that will be written, as Polars will get them.
+    pub(crate) fn schema_for_polars(&self, files: &Arc<Files>) -> Result<Schema> {
+        let dataset = self.dataset(files, Some(Format::ForPolars))?;
+        Ok(Schema::new(self.written(&dataset).map(|column| converted(&column.field)).collect::<Vec<_>>()))
+    }
+
+    fn written<'a>(&self, dataset: &'a Dataset) -> impl Iterator<Item = &'a InputColumn> + Clone {
+        let is_key = |name| self.by.contains(name) || [&self.source, &self.target].contains(&name);
+        dataset.columns.iter().filter(move |column| self.merge.is_none() || is_key(column.name()))
+    }
+
     /// The table, once it is known that `format` can hold the columns that will be written.
     fn dataset(&self, files: &Arc<Files>, format: Option<Format>) -> Result<Dataset> {
         let ends = [&self.source, &self.target].map(String::as_str);
         let decodes_all = self.merge.is_none() && format.is_some_and(|format| format != Format::Parquet);
         let decoded = (!decodes_all).then_some(&self.by[..]);
         let dataset = Dataset::new(files, &Purpose { ends, decoded, keeps_every_row: self.flag.is_some() })?;
-        let is_written =
-            |name: &String| self.merge.is_none() || self.by.contains(name) || ends.contains(&name.as_str());
-        let written = dataset.columns.iter().filter(|column| is_written(column.name()));
-        format.map_or(Ok(()), |format| format.check(written))?;
+        format.map_or(Ok(()), |format| format.check(self.written(&dataset)))?;
         Ok(dataset)
     }
 }

@@ -15,7 +15,7 @@ use super::inputs::Files;
 use super::signals::{Interrupts, Kills};
 use super::watch::watch_from_python;
 use crate::error::{Error, Result};
-use crate::job::{self, Destination, Format, Style};
+use crate::job::{self, Destination, Format};
 use crate::mdl::Model;
 use crate::network::backbones::Algorithm;
 
@@ -87,8 +87,7 @@ impl Job {
         let format = match settings.format.as_str() {
             "parquet" => Some(Format::Parquet),
             "ipc" => Some(Format::Ipc),
-            "json" => Some(Format::Printable(Style::Json)),
-            "csv" => Some(Format::Printable(Style::Csv)),
+            "polars" => Some(Format::ForPolars),
             _ => None,
         };
         let Settings { in_query, on_progress, .. } = settings;
@@ -105,6 +104,10 @@ impl Job {
 
     fn load(&self, py: Python<'_>, names: Vec<String>, rows: Option<usize>) -> PyResult<ArrowStream> {
         self.run(py, move |job, files| Ok(job.load(files, &names, rows)?.into()))
+    }
+
+    fn schema_for_polars(&self, py: Python<'_>) -> PyResult<ArrowStream> {
+        self.run(py, |job, files| Ok(RecordBatch::new_empty(job.schema_for_polars(files)?.into()).into()))
     }
 
     /// One column, which marks the rows that are kept.

@@ -23,7 +23,7 @@ from polars_backbone._job import Job
 from polars_backbone._options import IfEmpty, ModelOrAuto, Ties
 from polars_backbone._write.destination import Destination
 from polars_backbone._write.graphs import GRAPH_SUFFIXES, write_graph
-from polars_backbone._write.text import JSON_SUFFIXES, write_text
+from polars_backbone._write.text import check_holds, write_text
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -101,11 +101,10 @@ def extract(
     picture = picture_at(drawing)
     if picture is not None and flags["by"]:
         raise ValueError("--plot draws one network; leave out --by, or --plot")
-    if suffix in COLUMNAR_SUFFIXES:
-        written_as = "ipc" if suffix in _native.IPC_SUFFIXES else "parquet"
-    else:
-        written_as = "json" if suffix in JSON_SUFFIXES else "csv"
+    written_as = "ipc" if suffix in _native.IPC_SUFFIXES else "parquet" if suffix in COLUMNAR_SUFFIXES else "polars"
     with job_from_flags(outputs=[destination, picture], format=written_as, flag=flag, **flags) as (job, found):
+        if written_as == "polars":
+            check_holds(job.no_rows(), destination)
         figure = None if picture is None else _draw(job)
         if suffix in COLUMNAR_SUFFIXES:
             report = job.write(destination)

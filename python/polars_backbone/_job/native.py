@@ -65,7 +65,7 @@ class Job:
     columns: Columns
     options: dict[str, Any]
     workspace: Workspace
-    #: What the rows will be written as: "parquet", "ipc", "csv" or "json".
+    #: What the rows will be written as: "parquet", "ipc", or "polars" for what Polars is to print.
     format: str = ""
     flag: str | None = None
     memory_limit: int | None = None
@@ -91,6 +91,10 @@ class Job:
 
     def load(self, names: list[str], rows: int | None = None) -> pl.DataFrame:
         return self.staged.decode(pl.DataFrame(self._steps.load(names, rows)))
+
+    def no_rows(self) -> pl.DataFrame:
+        """Shows the types that `batches` will give the input's columns."""
+        return pl.DataFrame(self._steps.schema_for_polars())
 
     def mask(self) -> pl.Series:
         return pl.DataFrame(self._steps.mask()).to_series()

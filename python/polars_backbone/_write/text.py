@@ -1,4 +1,4 @@
-"""Writes the backbone in the format that the output's name asks for."""
+"""CSV, TSV and JSON Lines: what each can hold, and how it is written."""
 
 from __future__ import annotations
 
@@ -7,6 +7,7 @@ from collections.abc import Iterator
 import polars as pl
 import polars.selectors as cs
 
+from polars_backbone._errors import BackboneError
 from polars_backbone._write.destination import Destination
 
 JSON_SUFFIXES = (".jsonl", ".ndjson")
@@ -42,11 +43,35 @@ def _count_formulas(cells: pl.DataFrame) -> int:
     )
 
 
+def _leaves(values: pl.Series) -> Iterator[pl.Series]:
+    values = values.alias("").to_physical()
+    if values.dtype == pl.Struct:
+        for field in values.struct.unnest():
+            yield from _leaves(field)
+    else:
+        yield from _leaves(values.explode(empty_as_null=False)) if values.dtype.is_nested() else [values]
+
+
+def check_holds(rows: pl.DataFrame, output: Destination) -> None:
+    """Refuses what Polars would change or fail on. A graph file takes what CSV takes."""
+    for values in rows:
+        if output.suffix not in JSON_SUFFIXES and (values.dtype.is_nested() or values.dtype == pl.Duration):
+            problem = f"holds the type {values.dtype}, which CSV cannot hold"
+        elif output.suffix in JSON_SUFFIXES and not all(
+            leaf.is_finite().all() for leaf in _leaves(values) if leaf.dtype.is_float()
+        ):
+            problem = "has NaN or an infinite number, which JSON Lines cannot hold"
+        else:
+            continue
+        raise BackboneError(f"column {values.name!r} {problem}; write Parquet or Arrow instead")
+
+
 def write_text(batches: Iterator[pl.DataFrame], output: Destination, *, guard: bool) -> int:
     """Writes a job's printable output as text, and returns the number of cells that look like formulas."""
     is_json, separator, formulas = output.suffix in JSON_SUFFIXES, "\t" if output.suffix == ".tsv" else ",", 0
     with output.open() as file:
         for number, batch in enumerate(batches):
+            check_holds(batch, output)
             if is_json:
                 file.write(_in_printable_zones(batch).write_ndjson().encode())
                 continue

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use arrow_schema::{DataType, Field, TimeUnit};
 
-use super::text;
+use super::for_polars::{can_convert, repeated_name};
 use crate::error::{Error, Result};
 use crate::job::input::schema::arrow_types::holds_bytes;
 use crate::job::input::schema::column::InputColumn;
@@ -19,8 +19,8 @@ pub const IPC_SUFFIXES: [&str; 3] = [".arrow", ".ipc", ".feather"];
 pub enum Format {
     Parquet,
     Ipc,
-    /// Arrow IPC in the types that Polars can print, for the command to turn into text.
-    Printable(text::Style),
+    /// Arrow IPC in the types that Polars takes, for the command to turn into text.
+    ForPolars,
 }
 
 impl Format {
@@ -31,8 +31,8 @@ impl Format {
 
     /// Refuses columns that would not come out as they went in.
     pub fn check<'a>(self, mut columns: impl Iterator<Item = &'a InputColumn> + Clone) -> Result<()> {
-        if let (Self::Printable(_), Some(name)) =
-            (self, text::repeated_name(columns.clone().map(|column| &column.field)))
+        if self == Self::ForPolars
+            && let Some(name) = repeated_name(columns.clone().map(|column| &column.field))
         {
             return Err(Error::Data(format!(
                 "two columns are named {name:?}; rename one, or write Parquet or Arrow instead"
@@ -63,8 +63,8 @@ impl Format {
                 refuse(&kind, "only Parquet output can hold; write Parquet instead")
             }
             (Self::Ipc, None) => Ok(()),
-            (Self::Printable(style), None) => match fields.iter().find(|field| !style.can_print(field)) {
-                Some(odd) => refuse(odd.data_type(), &format!("{style} cannot hold; write Parquet or Arrow instead")),
+            (Self::ForPolars, None) => match fields.iter().find(|field| !can_convert(field)) {
+                Some(odd) => refuse(odd.data_type(), "text cannot hold; write Parquet or Arrow instead"),
                 None => Ok(()),
             },
         }

@@ -2,10 +2,10 @@
 
 mod categories;
 pub mod file;
+pub mod for_polars;
 pub mod format;
 mod ipc;
 mod parquet;
 mod sink;
 pub mod stream;
-pub mod text;
 pub mod write;

@@ -5,11 +5,11 @@ use arrow_schema::{DataType, Field, Schema};
 
 use super::categories::Categories;
 use super::file::Output;
+use super::for_polars::{convert, converted};
 use super::format::Format;
 use super::ipc::IpcSink;
 use super::parquet::sink::{OutputColumn, ParquetSink};
 use super::stream::{Plan, Stream};
-use super::text::printable;
 use crate::error::Result;
 use crate::job::edges::store::Store;
 use crate::job::input::schema::arrow_types::{holds_bytes, with_codes_for, with_wide_codes};
@@ -29,10 +29,10 @@ pub fn write(store: &Store, plan: &Plan, format: Format, output: &Output) -> Res
     let (file, note) = (&output.handle, plan.note.as_deref());
     let failed = |problem| output.error(problem);
     match format {
-        Format::Printable(style) => {
-            let fields: Vec<_> = columns.iter().map(|column| printable(&column.field)).collect();
+        Format::ForPolars => {
+            let fields: Vec<_> = columns.iter().map(|column| converted(&column.field)).collect();
             let sink = IpcSink::new(file, Schema::new(fields.clone()), None).map_err(failed)?;
-            stream.write(sink, &|place, array| style.convert(&array, &fields[place]))
+            stream.write(sink, &|place, array| convert(&array, &fields[place]))
         }
         Format::Ipc => {
             let mut dictionaries = Vec::new();
