@@ -12,7 +12,7 @@ import polars as pl
 from matplotlib.figure import Figure
 
 import polars_backbone as pb
-from polars_backbone._graph.methods import PAPER, masks_by_name
+from polars_backbone._graph.comparison import PAPER, masks_by_name
 
 MEASURES = ["edge_share", "weight_share", "node_share", "reachability", "hellinger"]
 

@@ -19,7 +19,7 @@ import scipy.io
 import scipy.sparse
 
 import polars_backbone as pb
-from polars_backbone._read.packed import archives
+from polars_backbone._read import packed
 
 pytestmark = pytest.mark.usefixtures("in_tmp_path")
 
@@ -67,8 +67,8 @@ def test_limits_and_entities(monkeypatch):
     sheet = "xl/worksheets/sheet1.xml"
     with pytest.raises(pb.BackboneError, match="XML entities"):
         pb.scan_edges(zipped(members | {sheet: b'<!DOCTYPE w [<!ENTITY a "b">]>' + members[sheet]}))
-    monkeypatch.setattr(archives, "MAX_UNPACKED", 1000)
-    monkeypatch.setattr(archives, "MAX_WORKBOOK", 1000)
+    monkeypatch.setattr(packed, "MAX_UNPACKED", 1000)
+    monkeypatch.setattr(packed, "MAX_WORKBOOK", 1000)
     Path("in.gz").write_bytes(gzip.compress(b"PAR1" + bytes(1000)))
     for path in ["in.gz", zipped(members, "in.xlsx"), zipped({"edges.csv": "a,b,1\n" * 200})]:
         with pytest.raises(pb.BackboneError, match="unpacks to more than the limit"):

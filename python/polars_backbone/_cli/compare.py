@@ -11,11 +11,11 @@ from polars_backbone import plot
 from polars_backbone._cli.display import notice, print_table
 from polars_backbone._cli.flags import choice, display_flags, network_flags, text_flags
 from polars_backbone._cli.jobs import job_from_flags, load_edges
-from polars_backbone._cli.pictures import picture_at, save
 from polars_backbone._errors import BackboneWarning
 from polars_backbone._graph import comparison
-from polars_backbone._graph.methods import ALL, PAPER, chosen_methods
+from polars_backbone._graph.comparison import ALL, PAPER, chosen_methods
 from polars_backbone._options import Model
+from polars_backbone._write.pictures import picture_at, save
 
 _HEADINGS = {
     "name": "method",

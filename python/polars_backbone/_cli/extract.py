@@ -4,26 +4,53 @@ from __future__ import annotations
 
 import json
 from dataclasses import asdict
-from typing import TYPE_CHECKING, Any
+from inspect import signature
+from typing import TYPE_CHECKING, Any, get_args
 
 import click
 import polars as pl
+from click.core import ParameterSource
 
 from polars_backbone import _native, plot
 from polars_backbone._cli.display import notice
 from polars_backbone._cli.flags import choice, display_flags, fit_flags, network_flags, text_flags
 from polars_backbone._cli.jobs import job_from_flags, load_edges
-from polars_backbone._cli.methods import METHODS, for_job
-from polars_backbone._cli.pictures import picture_at, save
 from polars_backbone._cli.verdict import describe
 from polars_backbone._errors import need_extra
+from polars_backbone._graph.comparison import RIVALS
+from polars_backbone._graph.rivals import SETTINGS, rival
 from polars_backbone._io.paths import COLUMNAR_SUFFIXES, TEXT_SUFFIXES, as_path, shown
 from polars_backbone._io.stores import Stores
 from polars_backbone._job import Job
-from polars_backbone._options import IfEmpty, ModelOrAuto, Ties
+from polars_backbone._options import IfEmpty, Method, ModelOrAuto, Ties
 from polars_backbone._write.destination import Destination
 from polars_backbone._write.graphs import GRAPH_SUFFIXES, write_graph
+from polars_backbone._write.pictures import picture_at, save
 from polars_backbone._write.text import check_holds, write_text
+
+_METHODS = [*get_args(Method), *RIVALS]
+_FOR_MDL = ("model", "direction", "ties", "if_empty", "connected", "by", "max_fraction", "prior_rate", "memory_limit")
+_FOR_RIVALS = ("alpha", "n_edges")
+
+
+def _for_job(flags: dict[str, Any]) -> dict[str, Any]:
+    """The flags as `job_from_flags` takes them. One that was given, and that the method lacks, is refused."""
+    method, source_of = flags["method"], click.get_current_context().get_parameter_source
+    given = [name for name in (*_FOR_MDL, *_FOR_RIVALS) if source_of(name) != ParameterSource.DEFAULT]
+    parameters = signature(RIVALS[method]).parameters if method in RIVALS else None
+    for name in given:
+        if name not in (parameters or _FOR_MDL):
+            raise ValueError(f"--{name.replace('_', '-')} does not apply to --method {method}; leave it out")
+    if set(_FOR_RIVALS) <= set(given):
+        raise ValueError("give --alpha or --n-edges, not both")
+    shared = {name: value for name, value in flags.items() if name not in _FOR_RIVALS}
+    if parameters is None:
+        return shared
+    settings = {
+        name: flags[name] if name in given else parameters[name].default for name in SETTINGS if name in parameters
+    }
+    return shared | {"method": "local", "rival": rival(method, **settings)}
+
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -40,7 +67,7 @@ if TYPE_CHECKING:
 @click.option("--plot", "drawing", metavar="FILE", help="Also draw the backbone to a .png, .svg or .pdf file.")
 @click.option(
     "--method",
-    type=click.Choice(METHODS),
+    type=click.Choice(_METHODS),
     default="local",
     show_default=True,
     help="Judge each edge against those at its node, against all, or whichever describes the network better. "
@@ -93,7 +120,7 @@ def extract(
       polars-backbone extract trade/ -o top.parquet --by year --method auto --memory-limit 2GB
       polars-backbone extract edges.csv -o rival.csv --method disparity --alpha 0.01
     """
-    flags, destination, formulas = for_job(flags), Destination(as_path("output", output), Stores()), 0
+    flags, destination, formulas = _for_job(flags), Destination(as_path("output", output), Stores()), 0
     if (suffix := destination.suffix) not in (known := COLUMNAR_SUFFIXES + TEXT_SUFFIXES + GRAPH_SUFFIXES):
         raise ValueError(f"the output {shown(output)!r} must end in one of {', '.join(known)}, or be -")
     if suffix in GRAPH_SUFFIXES:
@@ -116,7 +143,7 @@ def extract(
                 formulas = write_text(batches, destination, guard=guard_formulas)
         lines = [] if flags["quiet"] else describe(report, job)
     if figure is not None and picture is not None:
-        save(figure, picture)
+        lines += save(figure, picture)
     if as_json:
         click.echo(json.dumps(asdict(report)), err=output == "-")
     for line in lines:

@@ -11,13 +11,12 @@ import polars as pl
 
 from polars_backbone._columns import check_flag
 from polars_backbone._frames import EdgeTable
-from polars_backbone._io.lazy import lazy_frame
 from polars_backbone._io.paths import FilePath, as_path
 from polars_backbone._io.spool import spool
 from polars_backbone._io.workspace import Workspace
 from polars_backbone._job.native import Job
 from polars_backbone._options import parse_size
-from polars_backbone._plugin import column
+from polars_backbone._plugin import column, lazy_frame
 
 
 @dataclass(frozen=True)

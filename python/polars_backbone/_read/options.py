@@ -5,15 +5,15 @@ from __future__ import annotations
 import codecs
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, Literal, Protocol
+from typing import Literal, Protocol
 
 import polars as pl
 
+from polars_backbone._io.attributes import Attributes
 from polars_backbone._options import boolean, text
 
 #: A column's name, or its position counted from 1.
 Choice = str | int | None
-Attributes = dict[str, Any]
 WHITESPACE = "whitespace"
 _SEPARATOR_WORDS = {
     "tab": "\t",

@@ -18,7 +18,7 @@ from polars_backbone._io.workspace import Workspace
 from polars_backbone._options import OnProgress
 from polars_backbone._read.detect import is_columnar
 from polars_backbone._read.options import ReadOptions
-from polars_backbone._read.packed.archives import unpacked
+from polars_backbone._read.packed import unpacked
 from polars_backbone._read.sources.columnar import ColumnarFiles
 from polars_backbone._read.sources.kinds import LocalFiles, Query, Source
 from polars_backbone._read.sources.text import Text

@@ -7,6 +7,7 @@ from collections.abc import Callable, Sequence
 
 from polars_backbone._columns import Columns
 from polars_backbone._errors import MissingColumnError
+from polars_backbone._io.attributes import unique_names
 from polars_backbone._options import wrong_type
 from polars_backbone._read.options import Choice, ReadOptions, Roles
 
@@ -38,18 +39,6 @@ def is_header(fields: Sequence[str | None], options: ReadOptions) -> bool:
     if options.names() and all(_matching(names, name) for name in options.names()):
         return True
     return sum(bool(_usual(names, role)) for role in _USUAL) >= 2
-
-
-def unique_names(wanted: Sequence[str]) -> list[str]:
-    """The names in order, with a number added to any that came before."""
-    names: dict[str, None] = {}
-    for name in wanted:
-        candidate, copy = name, 1
-        while candidate in names:
-            copy += 1
-            candidate = f"{name}_{copy}"
-        names[candidate] = None
-    return list(names)
 
 
 def _listed(names: Sequence[str]) -> str:

@@ -8,13 +8,14 @@ from typing import Any, Literal
 import polars as pl
 
 from polars_backbone._errors import warn
+from polars_backbone._io.attributes import unique_names
 from polars_backbone._io.listing import list_inputs
 from polars_backbone._io.paths import FilePath, as_paths
 from polars_backbone._io.stores import Stores
 from polars_backbone._io.workspace import Workspace
 from polars_backbone._read.options import Choice, ReadOptions
 from polars_backbone._read.resolve import resolve
-from polars_backbone._read.roles import find_roles, unique_names
+from polars_backbone._read.roles import find_roles
 from polars_backbone._read.sources.kinds import about_direction
 
 

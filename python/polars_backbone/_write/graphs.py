@@ -10,9 +10,7 @@ import polars as pl
 
 from polars_backbone._columns import Columns
 from polars_backbone._errors import BackboneError, need_extra
-from polars_backbone._read.graphs.parsed import of_one_type
-from polars_backbone._read.options import Attributes
-from polars_backbone._read.roles import unique_names
+from polars_backbone._io.attributes import Attributes, of_one_type, unique_names
 from polars_backbone._write.destination import Destination
 
 GRAPH_SUFFIXES = (".graphml", ".gexf")

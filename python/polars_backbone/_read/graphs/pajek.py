@@ -6,8 +6,8 @@ import re
 from collections.abc import Iterator
 from contextlib import suppress
 
+from polars_backbone._io.attributes import Attributes
 from polars_backbone._read.graphs.parsed import Parsed
-from polars_backbone._read.options import Attributes
 
 _LINKS = ("*arcs", "*edges", "*arcslist", "*edgeslist", "*matrix")
 

@@ -2,13 +2,10 @@
 
 from __future__ import annotations
 
-import json
 from collections import Counter
-from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any
 
-from polars_backbone._read.options import Attributes
+from polars_backbone._io.attributes import Attributes
 
 
 @dataclass
@@ -32,17 +29,3 @@ class Parsed:
         self.nodes = {names[node]: attributes for node, attributes in self.nodes.items()}
         self.edges = [(names[source], names[target], attributes) for source, target, attributes in self.edges]
         return self
-
-
-def as_text(value: Any) -> str:
-    return json.dumps(value, default=str, ensure_ascii=False) if isinstance(value, dict | list | tuple) else str(value)
-
-
-def of_one_type(values: Sequence[Any]) -> list[Any]:
-    """An attribute's values as integers, floats, Booleans or text, whichever loses nothing."""
-    given = [value for value in values if value is not None]
-    kinds, largest = set(map(type, given)), max((abs(value) for value in given if type(value) is int), default=0)
-    if kinds in ({bool}, {float}) or (kinds == {int} and largest < 2**63):
-        return list(values)
-    convert = float if kinds == {int, float} and largest <= 2**53 else as_text
-    return [None if value is None else convert(value) for value in values]

@@ -9,10 +9,11 @@ from typing import Any
 import polars as pl
 
 from polars_backbone._errors import BackboneError
+from polars_backbone._io.attributes import as_text, of_one_type, unique_names
 from polars_backbone._read.graphs import networkx, pajek, simple
-from polars_backbone._read.graphs.parsed import Parsed, as_text, of_one_type
+from polars_backbone._read.graphs.parsed import Parsed
 from polars_backbone._read.options import Block, Reader, ReadOptions
-from polars_backbone._read.roles import find_roles, unique_names
+from polars_backbone._read.roles import find_roles
 from polars_backbone._read.stream import InputFile
 from polars_backbone._read.text.numbers import is_missing, is_number
 

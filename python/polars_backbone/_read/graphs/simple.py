@@ -5,7 +5,8 @@ from __future__ import annotations
 import json
 from typing import Any
 
-from polars_backbone._read.graphs.parsed import Parsed, as_text
+from polars_backbone._io.attributes import as_text
+from polars_backbone._read.graphs.parsed import Parsed
 
 
 def node_link(text: str) -> Parsed:

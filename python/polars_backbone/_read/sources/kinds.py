@@ -10,9 +10,10 @@ import polars as pl
 
 from polars_backbone import _native
 from polars_backbone._columns import Columns
+from polars_backbone._io.attributes import Attributes
 from polars_backbone._io.spool import Staged, spool
 from polars_backbone._io.workspace import Workspace
-from polars_backbone._read.options import Attributes, Roles
+from polars_backbone._read.options import Roles
 
 
 class Source(Protocol):

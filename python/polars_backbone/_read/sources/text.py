@@ -8,15 +8,16 @@ from functools import cached_property
 import polars as pl
 
 from polars_backbone._columns import Columns
-from polars_backbone._io.lazy import lazy_frame
+from polars_backbone._io.attributes import Attributes
 from polars_backbone._io.listing import Listing
 from polars_backbone._io.spool import Staged, spool_batches
 from polars_backbone._io.workspace import Workspace
 from polars_backbone._options import OnProgress
+from polars_backbone._plugin import lazy_frame
 from polars_backbone._read.detect import is_columnar, open_reader
 from polars_backbone._read.matrix.cells import IS_EDGE, IS_IN_UPPER_HALF, is_symmetric
 from polars_backbone._read.matrix.reader import Matrix
-from polars_backbone._read.options import Attributes, ReadOptions, Roles
+from polars_backbone._read.options import ReadOptions, Roles
 from polars_backbone._read.sources.columnar import constants
 from polars_backbone._read.sources.kinds import Source
 from polars_backbone._read.stream import InputFile

@@ -12,7 +12,7 @@ import polars as pl
 
 from polars_backbone._errors import BackboneError, need_extra
 from polars_backbone._read.options import Block, Reader, ReadOptions
-from polars_backbone._read.packed.archives import check_workbook
+from polars_backbone._read.packed import check_workbook
 from polars_backbone._read.stream import InputFile
 from polars_backbone._read.text.header import Row
 from polars_backbone._read.text.layout import SAMPLE_ROWS, Layout, check_width

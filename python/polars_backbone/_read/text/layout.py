@@ -8,8 +8,9 @@ from typing import Protocol
 
 import polars as pl
 
+from polars_backbone._io.attributes import unique_names
 from polars_backbone._read.options import WHITESPACE, Block, ReadOptions, Roles
-from polars_backbone._read.roles import find_roles, unique_names
+from polars_backbone._read.roles import find_roles
 from polars_backbone._read.stream import InputFile
 from polars_backbone._read.text.fields import tidy
 from polars_backbone._read.text.header import Row, find_header, number_columns, usual_width

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import polars as pl
 
@@ -11,10 +11,42 @@ from polars_backbone._read.options import WHITESPACE, ReadOptions
 from polars_backbone._read.roles import is_header
 from polars_backbone._read.stream import InputFile, line_blocks
 from polars_backbone._read.text.fields import MARKED, SURE_COMMENT, TEXT, QuoteJoiner, as_rows, has_quotes, split, tidy
-from polars_backbone._read.text.header import Row, number_columns
-from polars_backbone._read.text.layout import SAMPLE_ROWS, check_width
+from polars_backbone._read.text.header import Row, number_columns, usual_width
+from polars_backbone._read.text.layout import MAX_COLUMNS, SAMPLE_ROWS, check_width
 from polars_backbone._read.text.numbers import is_number, pattern
-from polars_backbone._read.text.separator import find_separator
+
+#: The earlier wins a tie: the later are likelier to be part of a name or a number.
+_CANDIDATES = ["\t", ";", "|", ",", WHITESPACE]
+
+
+def _merit(rows: Sequence[Row], options: ReadOptions) -> tuple[bool, bool, float, bool]:
+    width = usual_width(rows)
+    if width < 2:
+        return any(is_header(row, options) for row in rows[:20]), False, 0, False
+    body = rows[next(place for place, row in enumerate(rows) if len(row) == width) :]
+    # Titles come first, so the rows before the first of the usual width count for less.
+    agreeing = sum(len(row) == width for row in body) / (len(body) + max(0, len(rows) - len(body) - 5))
+    has_header = any(is_header(row, options) and len(row) - width in (-1, 0) for row in rows[:20])
+    has_weights = 3 <= width <= MAX_COLUMNS and bool(number_columns(rows))
+    # Names such as "Route 66" would pass for an id and a weight if they were split at spaces.
+    has_names = all(re.match(r"[^\W\d].* ", field or "") for row in body[1:] or body for field in row[:2])
+    is_likely = has_weights or has_names
+    return has_header, is_likely and agreeing > 0.6, agreeing, is_likely
+
+
+def _find_separator(lines: pl.DataFrame, options: ReadOptions) -> str:
+    present = [
+        mark for mark in _CANDIDATES if mark == WHITESPACE or lines["text"].str.contains(mark, literal=True).any()
+    ]
+    # Columns past the limit are not weighed, so that a file with too many is refused quickly.
+    rows = {separator: [row[: MAX_COLUMNS + 1] for row in as_rows(lines, separator)] for separator in present}
+    best = max(rows, key=lambda separator: _merit(rows[separator], options))
+    # KONECT puts a space between the ids and tabs between the rest.
+    spaced = rows[WHITESPACE]
+    only_numbers = all(len(row) == len(spaced[0]) and all(map(is_number, row)) for row in spaced)
+    has_spaces = any(" " in (field or "") for row in rows[best] for field in row)
+    return WHITESPACE if best == "\t" and only_numbers and has_spaces else best
+
 
 IS_FILLED = TEXT.str.contains(r"\S")
 _IS_MARKED = TEXT.str.contains(MARKED)
@@ -35,7 +67,7 @@ class TextGrid:
             else sample.filter(~TEXT.str.contains(SURE_COMMENT))
         )
         self.gap = options.separator or (
-            find_separator(clear if len(clear) else sample.tail(1), options) if len(sample) else ","
+            _find_separator(clear if len(clear) else sample.tail(1), options) if len(sample) else ","
         )
         self.separator: str | None = self.gap
         sample = self._sample(self.gap)

@@ -12,9 +12,8 @@ from polars_backbone._errors import BackboneError
 from polars_backbone._plugin import column
 from polars_backbone._read.options import Block, Reader, ReadOptions
 from polars_backbone._read.text.delimited import Delimited
-from polars_backbone._read.text.integers import Integers, SpelledIntegers, TypedIntegers
 from polars_backbone._read.text.regular import NOTHING, RawBlock, is_regular, read_regular
-from polars_backbone._read.text.weights import WeightSurvey
+from polars_backbone._read.text.surveys import Integers, SpelledIntegers, TypedIntegers, WeightSurvey
 
 
 def _blocks(reader: Reader, is_regular: Callable[[RawBlock], bool]) -> Iterator[Block | RawBlock]:

@@ -1,4 +1,4 @@
-"""Zip files, which workbooks are too, and Parquet or Arrow inside gzip and its like."""
+"""What can unpack to far more than its size: zips, which workbooks are too, Parquet or Arrow in gzip, and XML."""
 
 from __future__ import annotations
 
@@ -9,10 +9,35 @@ import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import IO
+from xml.parsers import expat
 
 from polars_backbone._io.workspace import Workspace
-from polars_backbone._read.packed.xml import root_of
 from polars_backbone._read.stream import InputFile
+
+
+class _RootFoundError(Exception):
+    pass
+
+
+def root_of(file: InputFile, data: IO[bytes]) -> str | None:
+    """The name of the first element, or None if this is not XML. Entities are refused, since they can be bombs."""
+
+    def refuse(*_: object) -> None:
+        raise file.error("declares XML entities, which are not expanded; save it again without its DOCTYPE")
+
+    def stop(name: str, _: object) -> None:
+        raise _RootFoundError(name)
+
+    parser = expat.ParserCreate()
+    parser.EntityDeclHandler, parser.StartElementHandler = refuse, stop
+    try:
+        parser.ParseFile(data)
+    except _RootFoundError as found:
+        return str(found).rpartition(":")[2]
+    except (expat.ExpatError, ValueError, LookupError):
+        pass
+    return None
+
 
 ZIP = b"PK\x03\x04"
 MAX_UNPACKED, MAX_WORKBOOK = 2 << 30, 1 << 30

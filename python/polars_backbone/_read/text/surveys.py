@@ -1,4 +1,4 @@
-"""Settles how a file writes its weights, from all of them."""
+"""Settles, from all its values, whether a column of text holds integers, and how the weights are written."""
 
 from __future__ import annotations
 
@@ -9,7 +9,96 @@ import polars as pl
 from polars_backbone._errors import BackboneError
 from polars_backbone._read.options import Block, Reader
 from polars_backbone._read.text import numbers
-from polars_backbone._read.text.integers import Integers
+
+_MISSING_IDS = [*numbers.MISSING, "nan", "NaN"]
+_WITH_POINT = r"^(0|-?[1-9][0-9]*)(\.0+)?$"
+_WITH_EXPONENT = r"^-?[0-9](\.[0-9]+)?[eE][+\-]?[0-9]+$"
+
+
+@dataclass
+class Integers:
+    """Whether some values are all integers so far, and their range."""
+
+    holds: bool = True
+    least: int = 0
+    greatest: int = 0
+
+    def see(self, integers: pl.Series, count: int) -> None:
+        """`integers` is null wherever one of `count` values is not an integer."""
+        self.holds &= integers.count() == count
+        if self.holds and count:
+            self.least, self.greatest = min(self.least, integers.min()), max(self.greatest, integers.max())  # type: ignore[assignment, type-var]
+
+    def dtype(self, otherwise: type[pl.DataType]) -> type[pl.DataType]:
+        if self.holds and self.least >= -(2**63) and self.greatest < 2**63:
+            return pl.Int64
+        return pl.UInt64 if self.holds and self.least >= 0 and self.greatest < 2**64 else otherwise
+
+    def pattern(self, digits: int = 18) -> str:
+        """Matches integers that would not change the type."""
+        return f"0|{'-?' if self.least < 0 else ''}[1-9][0-9]{{0,{digits - 1}}}"
+
+
+class TypedIntegers(Integers):
+    """Those that print as they were typed, as 007 and +7 do not."""
+
+    def see_text(self, values: pl.Series) -> None:
+        if self.holds:
+            integers = values.cast(pl.Int128, strict=False)
+            self.see(integers.filter(integers.cast(pl.String) == values), values.count())
+
+    def parse(self, values: pl.Expr) -> pl.Expr:
+        return values
+
+    def notices(self, name: str) -> list[str]:
+        return []
+
+
+class SpelledIntegers(TypedIntegers):
+    """Also those that went through a float, as pandas' 2.0 and R's 1e+05 did, among words for a missing value."""
+
+    _has_numbers = False
+    _respelled: str | None = None
+    _missing: str | None = None
+
+    def see_text(self, values: pl.Series) -> None:
+        if not self.holds:
+            return
+        # Polars would read a name such as `^a$` as a pattern.
+        values = values.alias("")
+        is_missing = values.is_in(_MISSING_IDS)
+        self._missing = self._missing or next(iter(values.filter(is_missing)), None)
+        values = values.filter(~is_missing)
+        self._has_numbers |= len(values) > 0
+        is_typed = values.cast(pl.Int128, strict=False).cast(pl.String).eq_missing(values)
+        super().see_text(values.filter(is_typed))
+        others = values.filter(~is_typed)
+        self._respelled = self._respelled or next(iter(others), None)
+        self.see(pl.select(self._whole(pl.lit(others))).to_series(), len(others))
+
+    @staticmethod
+    def _whole(values: pl.Expr) -> pl.Expr:
+        # Beyond this, a float has lost digits, and two nodes may have become one.
+        is_exact = values.str.contains(_WITH_EXPONENT) & (values.cast(pl.Float64, strict=False).abs() < 2**53)
+        return pl.when(values.str.contains(_WITH_POINT) | is_exact).then(numbers.whole(values))
+
+    def dtype(self, otherwise: type[pl.DataType]) -> type[pl.DataType]:
+        return otherwise if self._missing and not self._has_numbers else super().dtype(otherwise)
+
+    def pattern(self, digits: int = 18) -> str:
+        number = rf"(?:{super().pattern(15)})(?:\.0+)?|[1-9]e\+0[0-9]" if self._respelled else super().pattern(digits)
+        missing = map(pl.escape_regex, numbers.MISSING if self._missing else [])
+        return "|".join([*([number] if self._has_numbers else []), *missing])
+
+    def parse(self, values: pl.Expr) -> pl.Expr:
+        return self._whole(values) if self._respelled or self._missing else values
+
+    def notices(self, name: str) -> list[str]:
+        if not self.dtype(pl.String).is_integer():
+            return []
+        readings = {self._respelled: "was read as an integer", self._missing: "was read as a missing id"}
+        return [f"The ids of {name} are whole numbers, so {text!r} {read}." for text, read in readings.items() if text]
+
 
 _WEIGHT = pl.col("weight")
 

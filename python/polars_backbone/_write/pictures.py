@@ -1,12 +1,11 @@
-"""Where `--plot` writes."""
+"""Pictures, in the format that their name asks for."""
 
 from __future__ import annotations
 
 import warnings
 from typing import TYPE_CHECKING
 
-from polars_backbone._cli.display import notice
-from polars_backbone._errors import need_extra
+from polars_backbone._errors import WARNING, need_extra
 from polars_backbone._io.paths import as_path
 from polars_backbone._io.stores import Stores
 from polars_backbone._write.destination import Destination
@@ -27,9 +26,10 @@ def picture_at(path: str | None) -> Destination | None:
     return picture
 
 
-def save(figure: Figure, picture: Destination) -> None:
+def save(figure: Figure, picture: Destination) -> list[str]:
+    """Returns any notices."""
     with picture.open() as file, warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         figure.savefig(file, format=picture.suffix[1:], dpi=150)
-    if any("Glyph" in str(warning.message) for warning in caught):
-        notice("Warning: the font lacks some letters of the labels of the picture; Matplotlib's settings name another.")
+    lacks_letters = any("Glyph" in str(warning.message) for warning in caught)
+    return [f"{WARNING}the font lacks some letters of the labels; Matplotlib's settings name another."] * lacks_letters

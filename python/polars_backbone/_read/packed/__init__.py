@@ -1,1 +1,0 @@
-"""Archives and XML, which can unpack to far more than their size."""
