@@ -9,7 +9,7 @@ use arrow_schema::{Field, Schema};
 use pyo3::prelude::*;
 
 use super::convert::arrow::{ArrowStream, to_schema};
-use super::watch::watch_from_python;
+use super::signals::wait_for;
 use crate::error::{Error, Result};
 use crate::job::{self, InputColumn, discover, hive};
 
@@ -26,7 +26,7 @@ impl Files {
         names.resize(paths.len(), PathBuf::new());
         let mut found = discover::with_folders(names, &roots);
         found.iter_mut().zip(paths).for_each(|(file, path)| file.path = path);
-        watch_from_python(py, || (), || Ok(()), move || Ok(Self(job::Files::open(&found)?.into())))
+        wait_for(py, move || Ok(Self(job::Files::open(&found)?.into())))
     }
 
     fn column_names(&self) -> Vec<String> {

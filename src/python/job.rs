@@ -8,12 +8,11 @@ use arrow_schema::{Field, Schema};
 use pyo3::prelude::*;
 
 use super::convert::arrow::ArrowStream;
-use super::convert::json::{from_json, to_json};
 use super::convert::options::RawOptions;
 use super::convert::records::summary_lists;
+use super::convert::{from_json, to_json};
 use super::inputs::Files;
-use super::signals::{Interrupts, Kills};
-use super::watch::watch_from_python;
+use super::signals::{Interrupts, Kills, watch_from_python};
 use crate::error::{Error, Result};
 use crate::job::{self, Destination, Format};
 use crate::mdl::Model;

@@ -10,7 +10,6 @@ mod spark;
 mod synthetic;
 #[cfg(unix)]
 mod unix_signals;
-mod watch;
 
 use pyo3::exceptions::{PyKeyboardInterrupt, PyValueError};
 use pyo3::prelude::*;
@@ -43,27 +42,22 @@ mod _native {
     use pyo3::prelude::*;
 
     #[pymodule_export]
-    use crate::python::convert::options::{check_flag, check_mergeable, check_options};
-    #[pymodule_export]
-    use crate::python::inputs::{Files, common_columns, find_files, hive_columns, matching, would_find};
-    #[pymodule_export]
-    use crate::python::job::Job;
-    #[pymodule_export]
-    use crate::python::outputs::{Batches, Destination, TemporaryFolder};
-    #[pymodule_export]
-    use crate::python::synthetic::{dirichlet, planted};
-    #[pymodule_export]
-    use crate::python::watch::interruptible;
-
-    #[pymodule_export]
-    use crate::python::spark::{domain_of, merge_tallies, next_step, shortest, tried_models};
+    use crate::python::{
+        convert::options::{check_flag, check_mergeable, check_options},
+        inputs::{Files, common_columns, find_files, hive_columns, matching, would_find},
+        job::Job,
+        outputs::{Batches, PartialFile, TemporaryFolder, check_output},
+        signals::interruptible,
+        spark::{domain_of, merge_tallies, next_step, shortest, tried_models},
+        synthetic::{dirichlet, planted},
+    };
 
     #[pymodule_init]
     fn init(module: &Bound<'_, PyModule>) -> PyResult<()> {
         // Decoders can panic on a damaged file. That is caught and reported as an error, so the
         // default hook would only print noise. The hook is private to this library.
         std::panic::set_hook(Box::new(|_| ()));
-        // This runs after Python's own exit handlers, which may still run a job. One on a daemon thread gets no other chance.
+        // This runs after Python's own exit handlers, which may still run a job.
         // SAFETY: the function does not use Python.
         unsafe { pyo3::ffi::Py_AtExit(Some(crate::temporary::remove_all)) };
         module.add("TABLE_FORMATS", crate::job::TABLE_FORMATS.map(|format| (format.marker, format.problem)))?;

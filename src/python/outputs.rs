@@ -12,35 +12,34 @@ use pyo3::prelude::*;
 use super::convert::arrow::ArrowStream;
 use super::signals::Kills;
 use crate::error::{Error, Result};
-use crate::job::{self, Output};
+use crate::job::{Destination, Output};
 use crate::nested::own_bytes;
 use crate::temporary::Temporary;
 
-/// An output that Python writes itself, and that appears whole or not at all.
-#[pyclass]
-pub struct Destination {
-    destination: job::Destination,
-    file: Option<Output>,
+/// Refuses an output that cannot be written, or that is one of `inputs`.
+#[pyfunction]
+pub fn check_output(path: PathBuf, inputs: Vec<PathBuf>) -> Result<()> {
+    Destination::check(&path, &inputs).map(drop)
 }
 
+/// An output that Python writes itself, under a temporary name.
+#[pyclass]
+pub struct PartialFile(Option<Output>);
+
 #[pymethods]
-impl Destination {
+impl PartialFile {
     #[new]
-    fn new(path: PathBuf, inputs: Vec<PathBuf>) -> Result<Self> {
-        Ok(Self { destination: job::Destination::check(&path, &inputs)?, file: None })
+    fn new(path: PathBuf) -> Result<Self> {
+        Ok(Self(Some(Destination::check(&path, &[])?.create()?)))
     }
 
-    /// The temporary path to write to.
-    fn create(&mut self) -> Result<OsString> {
-        Ok(self.file.insert(self.destination.create()?).path().into())
+    fn path(&self) -> Option<OsString> {
+        self.0.as_ref().map(|file| file.path().into())
     }
 
-    fn commit(&mut self) -> Result<()> {
-        self.file.take().map_or(Ok(()), |file| file.commit(|| Ok(())))
-    }
-
-    fn discard(&mut self) {
-        self.file = None;
+    /// Gives it its name if it `is_whole`, and else removes it.
+    fn close(&mut self, is_whole: bool) -> Result<()> {
+        self.0.take().filter(|_| is_whole).map_or(Ok(()), |file| file.commit(|| Ok(())))
     }
 }
 

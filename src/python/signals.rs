@@ -1,4 +1,4 @@
-//! Holds signals back while native work winds down, and then lets them take their usual course.
+//! Lets Ctrl-C and other signals stop long work, which runs on a thread of its own.
 //!
 //! Python runs its handlers only on its main thread, which may be waiting inside Polars. And for a
 //! signal that has no handler it runs nothing at all. Only Unix is covered.
@@ -6,17 +6,19 @@
 use std::ffi::c_int;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU32, Ordering};
+use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::Duration;
 
 use pyo3::prelude::*;
 
 #[cfg(unix)]
 use super::unix_signals::{Hold, POLITE_KILLS};
+use crate::error::{Error, Result};
 #[cfg(not(unix))]
 use elsewhere::{Hold, POLITE_KILLS};
 
 /// How often a thread looks whether a signal has come.
-pub const POLL: Duration = Duration::from_millis(50);
+const POLL: Duration = Duration::from_millis(50);
 
 /// How often a signal handler of the program's own has raised while we waited for a query.
 static RAISED: AtomicU32 = AtomicU32::new(0);
@@ -51,11 +53,6 @@ impl Interrupts {
     pub fn have_arrived(&self) -> bool {
         self.holds.iter().any(Hold::has_arrived) || RAISED.load(Ordering::Relaxed) != self.raised
     }
-
-    /// Stops all the work that Ctrl-C would stop.
-    pub fn send() {
-        RAISED.fetch_add(1, Ordering::Relaxed);
-    }
 }
 
 /// While this lives, SIGTERM and SIGHUP end the process only once its temporary files are gone.
@@ -76,6 +73,60 @@ impl Kills {
         });
         Self { _holds: watcher.map_or_else(|_| Arc::default(), |_| holds) }
     }
+}
+
+/// How long stopped work gets to tidy up before the caller goes on without it.
+const GRACE: Duration = Duration::from_millis(700);
+
+/// Waits for `work`. If `go_on` fails meanwhile, calls `stop` and returns that failure.
+pub fn watch<T: Send + 'static, E: From<Error>>(
+    stop: impl FnOnce(),
+    go_on: impl Fn() -> Result<(), E>,
+    work: impl FnOnce() -> Result<T> + Send + 'static,
+) -> Result<T, E> {
+    let (sender, receiver) = mpsc::channel();
+    let started = std::thread::Builder::new().spawn(move || sender.send(work()));
+    started.map_err(|error| Error::Data(format!("no thread could be started ({error}); raise the system's limit")))?;
+    loop {
+        match receiver.recv_timeout(POLL) {
+            Ok(result) => return Ok(result?),
+            Err(RecvTimeoutError::Disconnected) => {
+                return Err(Error::Data("the work failed unexpectedly; please report this as a bug".into()).into());
+            }
+            Err(RecvTimeoutError::Timeout) => {}
+        }
+        if let Err(error) = go_on() {
+            stop();
+            drop(receiver.recv_timeout(GRACE));
+            return Err(error);
+        }
+    }
+}
+
+/// As [`watch`], while other Python threads and Python's signal handlers run.
+pub fn watch_from_python<T: Send + 'static>(
+    py: Python<'_>,
+    stop: impl FnOnce() + Send,
+    go_on: impl Fn() -> PyResult<()> + Send,
+    work: impl FnOnce() -> Result<T> + Send + 'static,
+) -> PyResult<T> {
+    py.detach(move || watch(stop, || Python::attach(|py| py.check_signals()).and_then(|()| go_on()), work))
+}
+
+/// For work that cannot be stopped. After Ctrl-C it ends unwatched.
+pub fn wait_for<T: Send + 'static>(py: Python<'_>, work: impl FnOnce() -> Result<T> + Send + 'static) -> PyResult<T> {
+    watch_from_python(py, || (), || Ok(()), work)
+}
+
+/// Calls `query` on another thread, so that a signal handler can run meanwhile. If that raises, our work in it stops.
+#[pyfunction]
+pub fn interruptible(py: Python<'_>, query: Py<PyAny>) -> PyResult<Py<PyAny>> {
+    watch_from_python(
+        py,
+        || _ = RAISED.fetch_add(1, Ordering::Relaxed),
+        || Ok(()),
+        move || Ok(Python::attach(|py| query.call0(py))),
+    )?
 }
 
 #[cfg(not(unix))]

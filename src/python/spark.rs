@@ -8,9 +8,9 @@ use pyo3_polars::derive::polars_expr;
 use pyo3_polars::export::polars_core::prelude::*;
 use serde::Deserialize;
 
-use super::convert::json::{from_json, to_json};
 use super::convert::options::RawOptions;
 use super::convert::series::to_series;
+use super::convert::{from_json, to_json};
 use super::expressions::inputs::Inputs;
 use crate::error::{Error, Result};
 use crate::mdl::{Counter, Model, Probe, Tally, Task, narrow, shortest_first};

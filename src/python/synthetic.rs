@@ -6,7 +6,7 @@ use arrow_array::{ArrayRef, BooleanArray, Int64Array, RecordBatch};
 use pyo3::prelude::*;
 
 use super::convert::arrow::ArrowStream;
-use super::watch::watch_from_python;
+use super::signals::wait_for;
 use crate::error::Result;
 use crate::network::synthetic::{self, Shape};
 
@@ -28,15 +28,10 @@ pub fn planted(
     local: bool,
 ) -> PyResult<ArrowStream> {
     let shape = Shape { nodes, degree, seed };
-    watch_from_python(
-        py,
-        || (),
-        || Ok(()),
-        move || {
-            let (targets, weights, flags) = synthetic::planted(shape, noise, local)?;
-            edge_table(shape, targets, weights, Some(flags))
-        },
-    )
+    wait_for(py, move || {
+        let (targets, weights, flags) = synthetic::planted(shape, noise, local)?;
+        edge_table(shape, targets, weights, Some(flags))
+    })
 }
 
 #[pyfunction]
@@ -49,13 +44,8 @@ pub fn dirichlet(
     concentrations: [f64; 2],
 ) -> PyResult<ArrowStream> {
     let shape = Shape { nodes, degree, seed };
-    watch_from_python(
-        py,
-        || (),
-        || Ok(()),
-        move || {
-            let (targets, weights) = synthetic::dirichlet(shape, mean_strength, concentrations)?;
-            edge_table(shape, targets, weights, None)
-        },
-    )
+    wait_for(py, move || {
+        let (targets, weights) = synthetic::dirichlet(shape, mean_strength, concentrations)?;
+        edge_table(shape, targets, weights, None)
+    })
 }

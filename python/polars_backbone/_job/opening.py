@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
-from typing import Any, cast
+from typing import Any
 
 import polars as pl
 
-from polars_backbone._io.listing import list_inputs
+from polars_backbone._io.listing import Listing, list_inputs
 from polars_backbone._io.paths import FilePath, as_path
 from polars_backbone._io.stores import Stores
 from polars_backbone._io.workspace import Workspace
@@ -48,20 +48,19 @@ def open_job(
         reading = replace(reading, weight=False)
 
     with Workspace(None if temp_dir is None else as_path("temp_dir", temp_dir)) as workspace:
-        listing = (
-            None if isinstance(inputs, pl.LazyFrame) else list_inputs(inputs, stores, [out.path for out in outputs])
-        )
+        paths = [output.path for output in outputs]
+        listing = list_inputs(inputs, stores, paths) if isinstance(inputs, list) else Listing([], [], [], [])
         for output in outputs:
-            output.prepare(listing.files if listing else [], workspace.parent)
-        found: Source
-        if listing is None:
-            found = Query.of("the query", cast("pl.LazyFrame", inputs))
-        else:
-            found = resolve(listing, reading, stores, workspace, on_progress)
+            output.prepare(listing.files, workspace.parent)
+        found = (
+            Query("the query", inputs)
+            if isinstance(inputs, pl.LazyFrame)
+            else resolve(listing, reading, stores, workspace, on_progress)
+        )
         roles = found.roles or find_roles(found.name, found.column_names(), reading)
         columns = columns_of(found.name, found.column_names, roles, by, counted)
         staged = found.stage(columns, workspace, merges=options["merge"] is not None)
         if heeds_undirected and found.is_undirected:
             options = options | {"directed": False}
         with Job(staged, columns, options, workspace, memory_limit=limit, on_progress=on_progress, **settings) as job:
-            yield job, found, (listing.notices if listing else []) + found.notices
+            yield job, found, listing.notices + found.notices

@@ -3,14 +3,12 @@
 from __future__ import annotations
 
 import sys
-from contextlib import AbstractContextManager, nullcontext, suppress
+from contextlib import nullcontext
 from functools import partial
 from pathlib import Path
 
 import polars as pl
 
-from polars_backbone import _native
-from polars_backbone._errors import OnlyPolarsError
 from polars_backbone._io.listing import Listing
 from polars_backbone._io.paths import COLUMNAR_SUFFIXES, is_url, is_web, shown
 from polars_backbone._io.stores import Stores, side_by_side
@@ -20,7 +18,7 @@ from polars_backbone._read.detect import is_columnar
 from polars_backbone._read.options import ReadOptions
 from polars_backbone._read.packed import unpacked
 from polars_backbone._read.sources.columnar import ColumnarFiles
-from polars_backbone._read.sources.kinds import LocalFiles, Query, Source
+from polars_backbone._read.sources.kinds import Query, Source
 from polars_backbone._read.sources.text import Text
 from polars_backbone._read.stream import InputFile
 
@@ -35,15 +33,9 @@ def resolve(
     is_scan: bool = False,
 ) -> Source:
     """A job gets local copies of the bytes in a store. If it `is_scan`, Polars reads Parquet and Arrow there."""
-
-    def naming_errors() -> AbstractContextManager[None]:
-        return stores.naming_errors(listing.inputs[0])
-
     if listing.is_delta:
-        with naming_errors():
-            rows = pl.scan_delta(listing.inputs[0], **stores.options_for(listing.inputs[0]))
-        return Query.of(listing.name, rows, naming_errors)
-
+        with stores.naming_errors(table := listing.inputs[0]):
+            return Query(listing.name, pl.scan_delta(table, **stores.options_for(table)), stores)
     names = ["standard input" if file == "-" else shown(file) for file in listing.files]
     paths = _local_copies(listing.files, names, stores, workspace, is_scan=is_scan)
     for place, path in enumerate(paths):
@@ -52,21 +44,12 @@ def resolve(
             inner = unpacked(file := InputFile(path, names[place]), workspace)
             if inner is not file:
                 paths[place], names[place] = inner.path, inner.name
-
-    def through_polars() -> Query:
-        files = ColumnarFiles(listing, paths, stores)
-        return Query(names[0], files.column_names, files.scan, naming_errors)
-
-    is_remote = any(map(is_url, paths))
-    if not (is_remote or is_columnar(InputFile(paths[0], names[0]))):
+    if not (any(map(is_url, paths)) or is_columnar(InputFile(paths[0], names[0]))):
         files = [InputFile(path, name, workspace) for path, name in zip(paths, names, strict=True)]
         return Text(listing, files, options, on_progress)
     if options.matrix:
         raise ValueError(f"--matrix is for text and xlsx, and {names[0]} is neither; in Python, use from_matrix")
-    with suppress(OnlyPolarsError):
-        if not is_remote:
-            return LocalFiles(names[0], _native.Files(paths, *listing.as_local_names()), through_polars)
-    return through_polars()
+    return ColumnarFiles(names[0], listing, paths, stores)
 
 
 def _local_copies(

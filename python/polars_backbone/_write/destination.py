@@ -28,7 +28,7 @@ class Destination:
         self._temp_dir = temp_dir
         if not is_url(self.path):
             if self.path != "-":
-                _native.Destination(self.path, inputs)
+                _native.check_output(self.path, inputs)
             return
         for file in inputs:
             if canonical(shown(file)) == canonical(shown(self.path)):
@@ -60,12 +60,12 @@ class Destination:
             sys.stdout.buffer.flush()
             return
         with self.local_path() as path:
-            whole = _native.Destination(path, [])
+            partial = _native.PartialFile(path)
             try:
-                with open(whole.create(), "wb") as file:
+                with open(partial.path(), "wb") as file:
                     yield file
-                whole.commit()
+                partial.close(is_whole=True)
             except OSError as error:
                 raise BackboneError(f"{path}: cannot be written: {error.strerror or error}; free some space") from error
             finally:
-                whole.discard()
+                partial.close(is_whole=False)

@@ -14,12 +14,11 @@ use crate::error::{Error, Result};
 use crate::network::backbones::Algorithm;
 use crate::network::{Graph, epidemic, measures};
 use crate::options::Options;
-use crate::python::convert::json::from_json;
+use crate::python::convert::from_json;
 use crate::python::convert::options::RawOptions;
 use crate::python::convert::records;
 use crate::python::convert::series::{to_column, to_series};
-use crate::python::signals::Interrupts;
-use crate::python::watch::watch;
+use crate::python::signals::{Interrupts, watch};
 use crate::table::Edges;
 
 /// What every expression on a network takes, with its `own` arguments.

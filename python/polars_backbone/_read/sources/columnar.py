@@ -1,24 +1,28 @@
-"""Parquet and Arrow IPC files as Polars reads them, joined by the job's rules."""
+"""Parquet and Arrow IPC files. The job reads them in place if it can, and Polars joins them by the job's rules."""
 
 from __future__ import annotations
 
 import json
 import os
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial, reduce
 from itertools import groupby
 from typing import Any, Literal
 
 import polars as pl
 
 from polars_backbone import _native
-from polars_backbone._errors import BackboneError
+from polars_backbone._columns import Columns
+from polars_backbone._errors import BackboneError, OnlyPolarsError
 from polars_backbone._io.listing import Listing
 from polars_backbone._io.paths import is_url, shown
-from polars_backbone._io.spool import for_core
+from polars_backbone._io.spool import Staged, for_core
 from polars_backbone._io.stores import Stores, side_by_side
+from polars_backbone._io.workspace import Workspace
 from polars_backbone._plugin import column
+from polars_backbone._read.sources.kinds import Query, Source
 from polars_backbone._read.stream import InputFile
 
 Kind = Literal["parquet", "ipc", "stream"]
@@ -64,40 +68,51 @@ def _spark_timestamps(path: str, schema: pl.Schema, stores: Stores) -> dict[str,
     # A local file keeps the types that Polars' own scan gives it.
     if not suspects or not is_url(path):
         return {}
-    fields = json.loads(pl.read_parquet_metadata(path, **stores.options_for(path)).get(_SPARK_SCHEMA, "{}")).get(
-        "fields", []
-    )
-    return {
-        field["name"]: pl.Datetime("us", "UTC")
-        for field in fields
-        if field["name"] in suspects and field["type"] == "timestamp"
-    }
+    fields = json.loads(pl.read_parquet_metadata(path, **stores.options_for(path)).get(_SPARK_SCHEMA, "{}"))
+    instants = {field["name"] for field in fields.get("fields", []) if field["type"] == "timestamp"}
+    return {name: pl.Datetime("us", "UTC") for name in suspects if name in instants}
 
 
-class ColumnarFiles:
-    def __init__(self, listing: Listing, paths: list[str], stores: Stores) -> None:
+class ColumnarFiles(Source):
+    def __init__(self, name: str, listing: Listing, paths: list[str], stores: Stores) -> None:
         """`paths` are where the files of `listing` can be read."""
-        self.listing, self.stores = listing, stores
+        self.name, self.listing, self.stores = name, listing, stores
         self.paths = [path if is_url(path) else os.path.abspath(path) for path in paths]
-        self.kinds = side_by_side(partial(_look_at, stores=stores), paths)
-        self.schema = self.kinds[0].schema
-        for file, kind in zip(listing.files, self.kinds, strict=True):
-            self.schema = self._widened(file, kind.schema)
+        self._files: _native.Files | None = None
+        with suppress(OnlyPolarsError):
+            self._files = None if any(map(is_url, paths)) else _native.Files(paths, *listing.as_local_names())
 
-    def _widened(self, file: str, theirs: pl.Schema) -> pl.Schema:
+    @cached_property
+    def kinds(self) -> list[FileKind]:
+        return side_by_side(partial(_look_at, stores=self.stores), self.paths)
+
+    @cached_property
+    def schema(self) -> pl.Schema:
+        return reduce(self._widened, zip(self.listing.files, self.kinds, strict=True), self.kinds[0].schema)
+
+    def _widened(self, ours: pl.Schema, file: tuple[str, FileKind]) -> pl.Schema:
+        theirs = file[1].schema
         try:
-            for name in sorted(set(self.schema) ^ set(theirs)):
+            for name in sorted(set(ours) ^ set(theirs)):
                 raise BackboneError(f"only one has the column {name!r}")
-            differing = [name for name, dtype in self.schema.items() if theirs[name] != dtype]
-            pair = (for_core(pl.Schema({name: schema[name] for name in differing})) for schema in (self.schema, theirs))
+            differing = [name for name, dtype in ours.items() if theirs[name] != dtype]
+            pair = (for_core(pl.Schema({name: schema[name] for name in differing})) for schema in (ours, theirs))
             common = pl.DataFrame(_native.common_columns(*pair)).schema if differing else {}
         except BackboneError as error:
             problem = f"does not match {shown(self.listing.files[0])}: {error}"
-            raise BackboneError(f"{shown(file)}: {problem}; give the files the same columns and types") from None
-        return pl.Schema({**self.schema, **common})
+            raise BackboneError(f"{shown(file[0])}: {problem}; give the files the same columns and types") from None
+        return pl.Schema({**ours, **common})
 
     def column_names(self) -> list[str]:
+        if self._files is not None:
+            return self._files.column_names()
         return [*self.schema, *self.listing.hive_columns(self.schema).columns]
+
+    def stage(self, columns: Columns, workspace: Workspace, *, merges: bool) -> Staged:
+        if self._files is not None:
+            return Staged(self._files)
+        rows = self.scan([columns.source, columns.target])
+        return Query(self.name, rows, self.stores).stage(columns, workspace, merges=merges)
 
     def scan(self, ends: Sequence[str]) -> pl.LazyFrame:
         hive = self.listing.hive_columns(self.schema, ends)

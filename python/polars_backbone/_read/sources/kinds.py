@@ -1,17 +1,18 @@
-"""What every source of edges offers, and those that are columnar already."""
+"""What every source of edges offers, and the one that is a Polars query."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-from contextlib import AbstractContextManager, nullcontext
+from collections.abc import Sequence
+from contextlib import nullcontext
+from functools import partial
 from typing import Protocol
 
 import polars as pl
 
-from polars_backbone import _native
 from polars_backbone._columns import Columns
 from polars_backbone._io.attributes import Attributes
 from polars_backbone._io.spool import Staged, spool
+from polars_backbone._io.stores import Stores
 from polars_backbone._io.workspace import Workspace
 from polars_backbone._read.options import Roles
 
@@ -47,52 +48,26 @@ class Source(Protocol):
 
 
 class Query(Source):
-    """What Polars reads."""
+    """What Polars reads. It is run once, into a file."""
 
-    def __init__(
-        self,
-        name: str,
-        column_names: Callable[[], list[str]],
-        scan: Callable[[Sequence[str]], pl.LazyFrame],
-        naming_errors: Callable[[], AbstractContextManager[None]] = nullcontext,
-    ) -> None:
-        self.name, self._column_names, self._scan, self._naming_errors = name, column_names, scan, naming_errors
-
-    @classmethod
-    def of(
-        cls, name: str, rows: pl.LazyFrame, naming_errors: Callable[[], AbstractContextManager[None]] = nullcontext
-    ) -> Query:
-        return cls(name, lambda: rows.collect_schema().names(), lambda _: rows, naming_errors)
+    def __init__(self, name: str, rows: pl.LazyFrame, stores: Stores | None = None) -> None:
+        """With `stores`, `name` is that of a table, and Polars' errors are reported as faults in it."""
+        self.name, self._rows = name, rows
+        self._naming_errors = partial(stores.naming_errors, name) if stores else nullcontext
 
     def column_names(self) -> list[str]:
         with self._naming_errors():
-            return self._column_names()
+            return self._rows.collect_schema().names()
 
     def scan(self, ends: Sequence[str]) -> pl.LazyFrame:
-        return self._scan(ends)
+        return self._rows
 
     def stage(self, columns: Columns, workspace: Workspace, *, merges: bool) -> Staged:
+        rows = (
+            self._rows.select(pl.selectors.by_name(*columns.all_names(), require_all=False)) if merges else self._rows
+        )
         with self._naming_errors():
-            rows = self.scan([columns.source, columns.target])
-            if merges:
-                rows = rows.select(pl.selectors.by_name(*columns.all_names(), require_all=False))
             return spool(rows, self.name, columns, workspace, merges=merges)
-
-
-class LocalFiles(Source):
-    """Parquet and Arrow IPC that the job reads where they are."""
-
-    def __init__(self, name: str, files: _native.Files, through_polars: Callable[[], Query]) -> None:
-        self.name, self._files, self._through_polars = name, files, through_polars
-
-    def column_names(self) -> list[str]:
-        return self._files.column_names()
-
-    def scan(self, ends: Sequence[str]) -> pl.LazyFrame:
-        return self._through_polars().scan(ends)
-
-    def stage(self, columns: Columns, workspace: Workspace, *, merges: bool) -> Staged:
-        return Staged(self._files)
 
 
 def about_direction(found: Source, *, directed: bool = True) -> list[str]:
