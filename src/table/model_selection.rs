@@ -4,10 +4,8 @@ use arrow_buffer::BooleanBuffer;
 
 use super::columns::reading::Reading;
 use super::groups::outcome::{FitTotals, Outcome, Request};
-use super::groups::strategy::Grouping;
-use super::groups::table::Table;
-use super::nodes::count_nodes;
-use super::totals::has_fractions;
+use super::groups::table::{Grouping, Table};
+use super::totals::{count_nodes, has_fractions};
 use crate::error::Result;
 use crate::mdl::{Domain, Lengths, Model, Task, shortest_first};
 use crate::options::{Direction, Method, Options};

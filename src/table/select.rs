@@ -8,7 +8,7 @@ use super::columns::mask::Mask;
 use super::forest::connect;
 use super::groups::table::Table;
 use super::model_selection::{ModelSelection, run};
-use super::rows::passes::Needs;
+use super::rows::Needs;
 use crate::error::Result;
 use crate::mdl::{Model, Task};
 use crate::options::{Method, Options};

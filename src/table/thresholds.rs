@@ -4,7 +4,7 @@ use super::columns::codes::Codes;
 use super::columns::ids::Ids;
 use super::groups::listing::list_by_group;
 use super::groups::ties;
-use super::rows::edges::Edges;
+use super::rows::Edges;
 use crate::error::Result;
 use crate::mdl::{Fitter, Task};
 

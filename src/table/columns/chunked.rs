@@ -3,6 +3,21 @@
 use std::ops::Range;
 
 use arrow_array::{Array, ArrayRef};
+use arrow_schema::DataType;
+
+/// A named Arrow column.
+#[derive(Clone, Debug)]
+pub struct Column {
+    pub name: String,
+    pub data_type: DataType,
+    pub chunks: Vec<ArrayRef>,
+}
+
+impl Column {
+    pub fn single(name: &str, array: ArrayRef) -> Self {
+        Self { name: name.to_owned(), data_type: array.data_type().clone(), chunks: vec![array] }
+    }
+}
 
 /// Rows in one piece of work. A row's place within it fits in 16 bits.
 pub const MORSEL: usize = 1 << 16;

@@ -4,14 +4,15 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use arrow_array::cast::AsArray;
-use arrow_array::{Array, ArrayRef, BinaryArray, BinaryViewArray, LargeBinaryArray};
+use arrow_array::types::{Float16Type, Float32Type, Float64Type};
+use arrow_array::{Array, ArrayRef, BinaryArray, BinaryViewArray, Float64Array, LargeBinaryArray};
 use arrow_buffer::{NullBuffer, ScalarBuffer};
-use arrow_schema::DataType;
+use arrow_row::{RowConverter, SortField};
+use arrow_schema::{DataType, Field};
 
-use super::chunked::{Chunked, MORSEL, stretches};
-use super::column::Column;
-use super::encode::encode;
+use super::chunked::{Chunked, Column, MORSEL, stretches};
 use crate::error::{Error, Result};
+use crate::nested::{leaves, map_leaf_arrays, map_leaves};
 use crate::parallel::Workers;
 
 /// One id. Nulls sort first, and text sorts by its bytes.
@@ -271,4 +272,35 @@ impl Ids {
             }
         }
     }
+}
+
+/// Ids that are stored neither as integers nor as bytes, as bytes that sort as they do.
+fn encode(array: &ArrayRef) -> Result<LargeBinaryArray> {
+    let (nulls, array) = (array.logical_nulls(), with_tidy_floats(array)?);
+    let converter = RowConverter::new(vec![SortField::new(array.data_type().clone())])?;
+    let (offsets, bytes, _) =
+        LargeBinaryArray::from_iter_values(converter.convert_columns(&[array])?.iter()).into_parts();
+    Ok(LargeBinaryArray::try_new(offsets, bytes, nulls)?)
+}
+
+/// At any depth, −0 equals 0 and every NaN equals every other, as in a Polars group.
+fn with_tidy_floats(array: &ArrayRef) -> Result<ArrayRef> {
+    let field = Field::new("", array.data_type().clone(), true);
+    if !leaves(&field).iter().any(|leaf| leaf.data_type().is_floating()) {
+        return Ok(array.clone());
+    }
+    let widened = map_leaves(&field, &mut |leaf| match leaf.data_type().is_floating() {
+        true => leaf.clone().with_data_type(DataType::Float64),
+        false => leaf.clone(),
+    });
+    let tidy = |x: f64| if x.is_nan() { f64::NAN } else { x + 0.0 };
+    map_leaf_arrays(array, &widened, &mut |leaf, _| {
+        let floats: Float64Array = match leaf.data_type() {
+            DataType::Float16 => leaf.as_primitive::<Float16Type>().unary(|x| tidy(x.into())),
+            DataType::Float32 => leaf.as_primitive::<Float32Type>().unary(|x| tidy(x.into())),
+            DataType::Float64 => leaf.as_primitive::<Float64Type>().unary(tidy),
+            _ => return Ok(leaf.clone()),
+        };
+        Ok(Arc::new(floats))
+    })
 }

@@ -2,14 +2,11 @@
 
 pub mod chunked;
 pub mod codes;
-pub mod column;
-mod encode;
 pub mod ids;
 mod intern;
 pub mod mask;
 mod number;
 pub mod packed;
 pub mod reading;
-mod refusals;
 mod suffix;
 pub mod weights;

@@ -9,7 +9,7 @@ use super::ties;
 use crate::error::Result;
 use crate::parallel::lock;
 use crate::table::columns::packed::Packed;
-use crate::table::rows::edges::Edges;
+use crate::table::rows::Edges;
 
 /// One thread's scratch space, which serves bucket after bucket.
 pub struct Bucket<'a> {

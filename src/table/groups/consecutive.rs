@@ -5,7 +5,7 @@ use hashbrown::HashMap;
 use super::outcome::{FitTotals, Outcome, Request};
 use crate::error::Result;
 use crate::mdl::{Cut, Fitter};
-use crate::table::rows::edges::Edges;
+use crate::table::rows::Edges;
 
 pub struct Consecutive<'a> {
     edges: &'a Edges,

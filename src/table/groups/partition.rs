@@ -11,7 +11,7 @@ use crate::table::columns::chunked::{MORSEL, morsel};
 use crate::table::columns::codes::Codes;
 use crate::table::columns::packed::Packed;
 use crate::table::columns::reading::Reading;
-use crate::table::rows::edges::{Edges, Side};
+use crate::table::rows::{Edges, Side};
 
 /// Arcs, with the code of each one's group.
 #[derive(Default)]

@@ -12,8 +12,7 @@ use crate::mdl::Cut;
 use crate::simd::vectorised;
 use crate::table::columns::codes::Codes;
 use crate::table::columns::mask::{for_each_bit, push_bits};
-use crate::table::rows::edges::{Edges, Side};
-use crate::table::rows::passes::Span;
+use crate::table::rows::{Edges, Side, Span};
 
 /// Rows that fit in a core's own cache, with their scratch space.
 const STRETCH: usize = 1 << 13;

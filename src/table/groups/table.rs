@@ -1,12 +1,16 @@
 //! Edges that can be fitted group by group, in memory or not.
 
+use super::bucket::Bucket;
 use super::outcome::{Outcome, Request};
-use super::strategy::{Grouping, fit_groups};
+use super::partition::Partition;
+use super::single::fit_single;
+use super::sorted;
 use crate::error::Result;
-use crate::mdl::Model;
+use crate::mdl::{Fitter, Model};
+use crate::table::columns::chunked::MORSEL;
+use crate::table::columns::codes::{Codes, check_fits};
 use crate::table::columns::reading::Reading;
-use crate::table::rows::edges::Edges;
-use crate::table::rows::passes::Rows;
+use crate::table::rows::{Edges, Rows, Side};
 
 /// One or more networks, whose edges can be brought together in groups.
 pub trait Table: Rows {
@@ -47,4 +51,62 @@ impl Table for Edges {
     fn fit_groups(&self, grouping: Grouping, request: &Request, outcome: &Outcome) -> Result<()> {
         fit_groups(self, grouping, request, outcome)
     }
+}
+
+/// What makes a group within a network.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Grouping {
+    Network,
+    Source,
+    Target,
+    /// Each row joins the groups of both its ends.
+    BothEnds,
+}
+
+/// Chooses how to bring the groups together, for edges in memory.
+fn fit_groups(edges: &Edges, grouping: Grouping, request: &Request, outcome: &Outcome) -> Result<()> {
+    let columns = match grouping {
+        Grouping::Network => return fit_by(edges, &[edges.network_codes()], request, outcome),
+        Grouping::Source => vec![&edges.require_ends()?.source],
+        Grouping::Target => vec![&edges.require_ends()?.target],
+        Grouping::BothEnds => {
+            let ends = edges.require_ends()?;
+            ends.check_comparable()?;
+            vec![&ends.source, &ends.target]
+        }
+    };
+    let nodes = Codes::shared(&columns, &edges.workers)?;
+    let groups = edges.network_codes().paired_with(nodes, edges.len(), &edges.workers)?;
+    fit_by(edges, &groups, request, outcome)
+}
+
+/// Fits the groups that `codes` mark out: one list for all arcs, or one for each side.
+pub fn fit_by(edges: &Edges, codes: &[Codes], request: &Request, outcome: &Outcome) -> Result<()> {
+    let sides: Vec<_> = match codes {
+        [Codes::Same] if edges.len() > Fitter::MOST_SORTED => {
+            return fit_single(edges, 0, request, outcome);
+        }
+        [all] => edges.sides().iter().map(|&side| (all, side)).collect(),
+        each => each.iter().zip([Side::Forward, Side::Back]).collect(),
+    };
+    check_fits(edges.len())?;
+    let new_bucket = || Bucket::new(edges, request, outcome);
+    if edges.len() <= MORSEL {
+        let mut bucket = new_bucket();
+        for side in sides {
+            bucket.arcs.extend(edges, 0..edges.len(), request.reading, side)?;
+        }
+        return bucket.fit();
+    }
+    if let [(codes, _)] = sides[..]
+        && let Some(starts) = sorted::stretches(edges, codes)?
+    {
+        return sorted::fit_groups(edges, codes, &starts, request, outcome);
+    }
+    let partition = Partition::new(edges, request.reading, &sides)?;
+    edges.workers.fold(partition.buckets, new_bucket, |bucket, index| {
+        partition.gather(index, &mut bucket.arcs);
+        bucket.fit()
+    })?;
+    Ok(())
 }

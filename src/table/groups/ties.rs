@@ -6,7 +6,7 @@
 use std::cmp::Ordering;
 
 use crate::table::columns::ids::Cell;
-use crate::table::rows::edges::Edges;
+use crate::table::rows::Edges;
 
 /// The ids that place `row` among its equals.
 #[inline]
