@@ -4,7 +4,6 @@ pub(crate) mod backbones;
 mod components;
 pub(crate) mod epidemic;
 mod graph;
-mod lengths;
 pub(crate) mod measures;
 mod reachability;
 pub(crate) mod synthetic;
