@@ -8,7 +8,6 @@ mod budget;
 mod edges;
 mod input;
 mod merge;
-mod monitor;
 mod output;
 mod report;
 mod settings;
@@ -17,9 +16,8 @@ mod summary;
 
 pub(crate) use self::input::schema::column::InputColumn;
 pub(crate) use self::input::{discover, files::Files, hive, table_formats::TABLE_FORMATS};
-pub use self::monitor::Monitor;
 pub(crate) use self::output::file::{Destination, Output};
 pub(crate) use self::output::format::{Format, IPC_SUFFIXES};
 pub use self::report::Report;
-pub use self::settings::Job;
+pub use self::settings::{Job, Monitor};
 pub(crate) use self::steps::Backbone;

@@ -1,12 +1,13 @@
-//! What a job is to do.
+//! What a job is to do, and how its caller follows or stops it.
 
 use std::path::PathBuf;
-use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex};
 
-use super::monitor::Monitor;
 use crate::error::Result;
 use crate::network::backbones::Algorithm;
 use crate::options::{Merge, Options, check_mergeable};
+use crate::parallel::{Workers, lock};
 
 /// Finds the backbone of the edges in some files. Make one with [`Job::new`], and set its fields.
 #[derive(Clone, Debug)]
@@ -68,5 +69,36 @@ impl Job {
 
     pub(super) fn temp_dir(&self) -> PathBuf {
         self.temp_dir.clone().unwrap_or_else(std::env::temp_dir)
+    }
+}
+
+/// Follows a [`Job`](crate::Job) from another thread, or stops it.
+#[derive(Debug, Default)]
+pub struct Monitor {
+    stop: Arc<AtomicBool>,
+    progress: Mutex<(&'static str, u64, u64)>,
+}
+
+impl Monitor {
+    /// Makes the job tidy up and return [`Error::Interrupted`](crate::Error::Interrupted).
+    pub fn cancel(&self) {
+        self.stop.store(true, Ordering::Relaxed);
+    }
+
+    /// The current phase in words, the rows done in it, and the rows it has in all (0 if unknown).
+    pub fn progress(&self) -> (&'static str, u64, u64) {
+        *lock(&self.progress)
+    }
+
+    pub(super) fn workers(&self) -> Workers {
+        Workers::ALL.stopped_by(self.stop.clone())
+    }
+
+    pub(super) fn begin(&self, phase: &'static str, rows: usize) {
+        *lock(&self.progress) = (phase, 0, rows as u64);
+    }
+
+    pub(super) fn advance(&self, rows: usize) {
+        lock(&self.progress).1 += rows as u64;
     }
 }

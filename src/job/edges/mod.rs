@@ -1,6 +1,5 @@
 //! The edges of a job's input: in memory if they fit, and else read in passes and spilled.
 
-mod network_index;
 pub mod spill;
 pub mod store;
 pub mod streamed;

@@ -6,4 +6,3 @@
 mod categorical;
 mod copied;
 pub mod sink;
-mod statistics;

@@ -1,22 +1,21 @@
 //! One row group for each batch of pending rows.
 
 use std::fs::File;
-use std::io;
+use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::sync::{Arc, Mutex};
 
 use arrow_array::ArrayRef;
 use arrow_schema::{DataType, Field, Metadata, Schema};
 use parquet::arrow::arrow_writer::{ArrowColumnWriter, ArrowRowGroupWriterFactory, compute_leaves};
 use parquet::arrow::{ARROW_SCHEMA_META_KEY, ArrowSchemaConverter, encode_arrow_schema};
-use parquet::basic::{Compression, ZstdLevel};
+use parquet::basic::{ColumnOrder, Compression, SortOrder, ZstdLevel};
 use parquet::file::metadata::KeyValue;
 use parquet::file::properties::{EnabledStatistics, WriterProperties, WriterPropertiesPtr};
 use parquet::file::writer::SerializedFileWriter;
-use parquet::schema::types::{ColumnDescPtr, SchemaDescriptor, Type, TypePtr};
+use parquet::schema::types::{ColumnDescPtr, ColumnDescriptor, SchemaDescriptor, Type, TypePtr};
 
 use super::categorical::CategoricalLeaf;
 use super::copied::CopiedLeaf;
-use super::statistics::{declare_classic_orders, has_classic_order};
 use crate::job::input::formats::stored::StoredRows;
 use crate::job::input::schema::arrow_types::{values_of, with_wide_codes};
 use crate::job::input::schema::column::InputColumn;
@@ -223,4 +222,31 @@ impl Sink for ParquetSink<'_> {
         let leaves = unlock(self.writer).close()?.file_metadata().schema_descr().num_columns();
         Ok(declare_classic_orders(self.file, leaves)?)
     }
+}
+
+/// Whether the leaf's statistics are true under the column orders that every reader knows.
+///
+/// The `parquet` crate labels floats and INT96 with newer orders, and has no setting for that. Polars
+/// 1.40 and earlier refuse a whole file that names one. So those columns get no statistics, and then
+/// any order is true of them.
+fn has_classic_order(leaf: &ColumnDescriptor) -> bool {
+    let order =
+        ColumnOrder::column_order_for_type(leaf.logical_type_ref(), leaf.converted_type(), leaf.physical_type());
+    matches!(order, ColumnOrder::TYPE_DEFINED_ORDER(SortOrder::SIGNED | SortOrder::UNSIGNED))
+}
+
+/// The orders are the footer's last field: three bytes for each leaf, in Thrift's compact encoding.
+fn declare_classic_orders(mut file: &File, leaves: usize) -> io::Result<()> {
+    const CLASSIC: [u8; 3] = [0x1c, 0, 0];
+    const NEWER: [[u8; 3]; 2] = [[0x2c, 0, 0], [0x3c, 0, 0]];
+    /// The footer's stop byte, its length, and the magic number.
+    const TRAILER: usize = 9;
+    let mut orders = vec![[0; 3]; leaves];
+    let start = file.seek(SeekFrom::End(-((3 * leaves + TRAILER) as i64)))?;
+    file.read_exact(orders.as_flattened_mut())?;
+    if orders.iter().all(|order| *order == CLASSIC || NEWER.contains(order)) {
+        file.seek(SeekFrom::Start(start))?;
+        file.write_all(&CLASSIC.repeat(leaves))?;
+    }
+    Ok(())
 }
