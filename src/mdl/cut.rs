@@ -1,6 +1,6 @@
 //! Where a group is cut, and the options that move the cut.
 
-use super::numbers::block::Block;
+use super::numbers::Block;
 
 /// What a group keeps if its backbone is empty.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

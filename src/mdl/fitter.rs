@@ -2,7 +2,7 @@
 
 use super::cut::Cut;
 use super::lengths::Lengths;
-use super::numbers::block::Block;
+use super::numbers::Block;
 use super::search::Search;
 use super::shortcuts::counting::Runs;
 use super::shortcuts::narrowing::narrow;

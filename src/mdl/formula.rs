@@ -1,8 +1,6 @@
 //! What a weight model must supply.
 
-use super::numbers::block::Block;
-use super::numbers::domain::Domain;
-use super::numbers::total::{Part, Scale, Total};
+use super::numbers::{Block, Domain, Part, Scale, Total};
 
 /// The cost of one whole weight, given the part that holds it.
 pub type EdgeCost = fn(u64, Part<u128>) -> f64;

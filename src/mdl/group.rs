@@ -1,9 +1,7 @@
 //! A group under one model, ready to price its splits.
 
 use super::formula::{Formula, Sample};
-use super::numbers::block::Block;
-use super::numbers::logs::ln_choose;
-use super::numbers::total::{Part, Scale, Total};
+use super::numbers::{Block, Part, Scale, Total, ln_choose};
 
 /// The heavy part of a group, and the light one.
 pub type Split<W> = [Part<W>; 2];

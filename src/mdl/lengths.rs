@@ -3,11 +3,8 @@
 use std::f64::consts::LN_2;
 
 use super::formula::{Formula, Sample};
-use super::group::Split;
-use super::numbers::block::Block;
-use super::numbers::logs::{ln_choose, ln_whole};
-use super::numbers::sum::Compensated;
-use super::numbers::total::{Part, Scale, Total};
+use super::group::{Sorted, Split};
+use super::numbers::{Block, Compensated, Part, Scale, Total, ln_choose, ln_whole};
 
 /// Description lengths in bits.
 #[derive(Clone, Copy, Debug, Default)]
@@ -48,7 +45,7 @@ pub fn lengths<F: Formula>(blocks: &[impl Copy + Into<Block>], kept: u64, prior_
 }
 
 /// `L(0) − L(k)` for each of `sizes`, which ascend. The blocks are runs.
-pub fn savings<F: Formula>(runs: &super::group::Sorted<F, Block>, sizes: &[u64]) -> Vec<f64> {
+pub fn savings<F: Formula>(runs: &Sorted<F, Block>, sizes: &[u64]) -> Vec<f64> {
     let group = &runs.group;
     let (mut before, mut sizes, mut savings) = (Part::default(), sizes.iter().peekable(), Vec::new());
     let empty = group.price(before, group.total);

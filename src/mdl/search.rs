@@ -5,7 +5,7 @@ use super::cut::Rule;
 use super::formula::Formula;
 use super::group::Sorted;
 use super::lengths::{self, Lengths};
-use super::numbers::block::{Block, Run};
+use super::numbers::{Block, Run};
 use super::shortcuts::bounds::mark_open;
 use super::shortcuts::run_ends::RunEnds;
 

@@ -4,8 +4,7 @@ use super::algorithm::Best;
 use super::cut::{Cut, Rule};
 use super::lengths::Lengths;
 use super::models::Model;
-use super::numbers::block::Block;
-use super::numbers::domain::Domain;
+use super::numbers::{Block, Domain};
 
 /// Models to fit to each group. They share a domain, and so the work of sorting and counting.
 #[derive(Clone, Copy, Debug)]

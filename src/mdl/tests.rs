@@ -4,7 +4,7 @@
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 
-use super::numbers::block::Block;
+use super::numbers::Block;
 use super::*;
 
 fn rule(max_fraction: f64) -> Rule {

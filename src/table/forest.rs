@@ -12,11 +12,8 @@ use arrow_buffer::BooleanBuffer;
 use hashbrown::{DefaultHashBuilder, HashTable};
 use petgraph::unionfind::UnionFind;
 
-use super::columns::chunked::stretches;
-use super::columns::ids::Cell;
-use super::columns::mask::Mask;
-use super::columns::reading::Reading;
-use super::groups::table::Table;
+use super::columns::{Cell, Mask, Reading, stretches};
+use super::groups::Table;
 use super::rows::{Edges, Needs, Side};
 use crate::error::{Error, Result};
 

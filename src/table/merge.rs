@@ -5,10 +5,8 @@ use std::sync::Arc;
 use arrow_array::{ArrayRef, Float64Array, Int64Array, UInt64Array};
 use arrow_schema::DataType;
 
-use super::columns::codes::Codes;
-use super::columns::reading::Reading;
-use super::columns::weights::Weights;
-use super::groups::listing::list_by_group;
+use super::columns::{Codes, Reading, Weights};
+use super::groups::list_by_group;
 use super::rows::{Edges, Networks};
 use crate::error::{Error, Result};
 use crate::mdl::ExactSum;

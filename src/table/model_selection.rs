@@ -2,9 +2,8 @@
 
 use arrow_buffer::BooleanBuffer;
 
-use super::columns::reading::Reading;
-use super::groups::outcome::{FitTotals, Outcome, Request};
-use super::groups::table::{Grouping, Table};
+use super::columns::Reading;
+use super::groups::{FitTotals, Grouping, Outcome, Request, Table};
 use super::totals::{count_nodes, has_fractions};
 use crate::error::Result;
 use crate::mdl::{Domain, Lengths, Model, Task, shortest_first};

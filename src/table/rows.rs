@@ -6,12 +6,7 @@ use std::sync::Mutex;
 use arrow_array::BooleanArray;
 use arrow_buffer::BooleanBuffer;
 
-use super::columns::chunked::{MORSEL, morsel, stretches};
-use super::columns::codes::Codes;
-use super::columns::ids::{Cell, Ids, Kind};
-use super::columns::mask::{Mask, for_each_bit};
-use super::columns::reading::Reading;
-use super::columns::weights::Weights;
+use super::columns::{Cell, Codes, Ids, Kind, MORSEL, Mask, Reading, Weights, for_each_bit, morsel, stretches};
 use crate::error::{Error, Result};
 use crate::parallel::{Workers, lock};
 use crate::simd::BLOCK;

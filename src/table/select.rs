@@ -4,9 +4,9 @@ use std::sync::Mutex;
 
 use arrow_buffer::BooleanBuffer;
 
-use super::columns::mask::Mask;
+use super::columns::Mask;
 use super::forest::connect;
-use super::groups::table::Table;
+use super::groups::Table;
 use super::model_selection::{ModelSelection, run};
 use super::rows::Needs;
 use crate::error::Result;

@@ -1,6 +1,6 @@
 //! How well each method and model describes a network.
 
-use super::groups::table::Table;
+use super::groups::Table;
 use super::model_selection::ModelSelection;
 use super::totals::weigh;
 use crate::error::Result;

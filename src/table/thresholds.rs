@@ -1,9 +1,7 @@
 //! Each group's cut in terms of its rows, for a caller that holds the edges elsewhere.
 
-use super::columns::codes::Codes;
-use super::columns::ids::Ids;
-use super::groups::listing::list_by_group;
-use super::groups::ties;
+use super::columns::{Codes, Ids};
+use super::groups::{list_by_group, ties};
 use super::rows::Edges;
 use crate::error::Result;
 use crate::mdl::{Fitter, Task};

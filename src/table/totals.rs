@@ -4,12 +4,8 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use arrow_buffer::BooleanBuffer;
 
-use super::columns::ids::Ids;
-use super::columns::mask::for_each_bit;
-use super::columns::packed::Packed;
-use super::columns::reading::Reading;
-use super::groups::outcome::{Outcome, Request};
-use super::groups::table::{Grouping, Table};
+use super::columns::{Ids, Packed, Reading, for_each_bit};
+use super::groups::{Grouping, Outcome, Request, Table};
 use super::rows::{Edges, Needs, Side};
 use crate::error::{Error, Result};
 use crate::mdl::{Domain, ExactSum, Model, Rule, Task};

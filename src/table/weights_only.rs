@@ -4,11 +4,8 @@ use std::ops::Range;
 
 use arrow_buffer::BooleanBuffer;
 
-use super::columns::chunked::stretches;
-use super::columns::codes::Codes;
-use super::groups::outcome::Outcome;
-use super::groups::single::single_fits;
-use super::groups::table::fit_by;
+use super::columns::{Codes, stretches};
+use super::groups::{Outcome, fit_by, single_fits};
 use super::rows::{Edges, Side, Span};
 use crate::error::Result;
 use crate::mdl::{Fitter, GroupFit, Model, Rule, Task};

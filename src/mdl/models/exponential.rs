@@ -6,11 +6,8 @@
 //!
 //! The search measures weights in units of their mean, so it cannot depend on the user's unit.
 
-use crate::mdl::numbers::block::Block;
-use crate::mdl::numbers::total::{Part, Scale};
 use crate::mdl::formula::{Formula, Sample};
-use crate::mdl::numbers::logs::{ln_ratio, stirling};
-use crate::mdl::numbers::sum::{Compensated};
+use crate::mdl::numbers::{Block, Compensated, Part, Scale, ln_ratio, stirling};
 
 pub struct Exponential {
     edges: f64,

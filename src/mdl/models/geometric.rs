@@ -4,10 +4,8 @@
 //! fixed = 0        part(m, w) = log(w + 1) + log C(w, m)
 //! ```
 
-use crate::mdl::numbers::block::Block;
-use crate::mdl::numbers::total::Part;
 use crate::mdl::formula::{Formula, Sample};
-use crate::mdl::numbers::logs::{ln_choose, ln_whole};
+use crate::mdl::numbers::{Block, Part, ln_choose, ln_whole};
 
 pub struct Geometric;
 

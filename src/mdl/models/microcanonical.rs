@@ -4,10 +4,8 @@
 //! fixed = log(W − n + 1)        part(m, w) = log C(w − 1, m − 1)
 //! ```
 
-use crate::mdl::numbers::block::Block;
-use crate::mdl::numbers::total::Part;
 use crate::mdl::formula::{Formula, Sample};
-use crate::mdl::numbers::logs::{Tables, float, ln_choose, ln_whole};
+use crate::mdl::numbers::{Block, Part, Tables, float, ln_choose, ln_whole};
 
 pub struct Microcanonical {
     /// `W − n`: the weight that is left once every edge has 1.

@@ -6,8 +6,7 @@ use std::str::FromStr;
 
 use super::cut::Rule;
 use super::formula::{EdgeCost, Formula};
-use super::numbers::domain::Domain;
-use super::numbers::total::Part;
+use super::numbers::{Domain, Part};
 use super::search::{Search, search};
 use crate::error::{Error, Result};
 

@@ -11,9 +11,7 @@
 use std::f64::consts::PI;
 
 use crate::mdl::formula::{Formula, Sample};
-use crate::mdl::numbers::block::Block;
-use crate::mdl::numbers::total::{Part, Scale, Total};
-use crate::mdl::numbers::sum::Compensated;
+use crate::mdl::numbers::{Block, Compensated, Part, Scale, Total};
 
 pub struct Normal {
     edges: f64,

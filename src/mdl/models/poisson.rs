@@ -8,10 +8,8 @@
 //! formula turns them into deviances, which are small when the result is: about the group's mean for
 //! the search, and about each part's own mean for the length.
 
-use crate::mdl::numbers::block::Block;
-use crate::mdl::numbers::total::Part;
 use crate::mdl::formula::{EdgeCost, Formula, Sample};
-use crate::mdl::numbers::logs::{Tables, deviance, float, ln_ratio, stirling};
+use crate::mdl::numbers::{Block, Part, Tables, deviance, float, ln_ratio, stirling};
 
 /// A greater rate makes the terms large too, and their rounding could then decide between splits.
 const MODEST_RATE: f64 = 1e3;

@@ -2,12 +2,9 @@
 //!
 //! Similarities crowd together below 1, and their odds pull the closest pairs apart.
 
-use super::normal::Normal;
 use crate::mdl::formula::{Formula, Sample};
-use crate::mdl::numbers::block::Block;
-use crate::mdl::numbers::domain::Domain;
-use crate::mdl::numbers::total::{Part, Scale};
-use crate::mdl::numbers::sum::Compensated;
+use crate::mdl::numbers::{Block, Compensated, Domain, Part, Scale};
+use super::normal::Normal;
 
 pub struct Similarity(Normal);
 

@@ -1,7 +1,13 @@
 //! Arithmetic that stays exact, or nearly so, at any size and in any order.
 
-pub mod block;
-pub mod domain;
-pub mod logs;
-pub mod sum;
-pub mod total;
+mod block;
+mod domain;
+mod logs;
+mod sum;
+mod total;
+
+pub use self::block::{Block, Run};
+pub use self::domain::{BEYOND_ODDS, Domain, NEARLY, odds};
+pub use self::logs::{Tables, deviance, float, ln_choose, ln_ratio, ln_whole, stirling};
+pub use self::sum::{Compensated, ExactSum, MANTISSA_BITS};
+pub use self::total::{Part, Scale, Total};

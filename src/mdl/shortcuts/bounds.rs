@@ -7,8 +7,7 @@
 
 use crate::mdl::formula::Formula;
 use crate::mdl::group::{Group, Sorted};
-use crate::mdl::numbers::block::Block;
-use crate::mdl::numbers::total::Part;
+use crate::mdl::numbers::{Block, Part};
 
 /// Marks in `open` each block that starts before `cap` and could hold a split priced at most `enough`.
 pub fn mark_open<F: Formula>(sorted: &Sorted<F, Block>, cap: u64, enough: f64, open: &mut [bool]) {

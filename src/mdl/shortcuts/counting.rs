@@ -2,7 +2,7 @@
 //!
 //! `L` depends on how many edges have each weight, never on which, so counts serve as well as a sort.
 
-use crate::mdl::numbers::block::Run;
+use crate::mdl::numbers::Run;
 
 /// Keys below this are counted, not sorted: one word then shows which of them occur. In most
 /// networks with whole weights that is nearly all the edges.

@@ -12,8 +12,7 @@ use crate::mdl::algorithm::Best;
 use crate::mdl::cut::{Cut, Fallback};
 use crate::mdl::lengths::{Lengths, parts};
 use crate::mdl::models::Model;
-use crate::mdl::numbers::block::Block;
-use crate::mdl::numbers::total::Scale;
+use crate::mdl::numbers::{Block, Scale};
 use crate::mdl::search::Search;
 use crate::mdl::task::{GroupFit, Task};
 

@@ -8,8 +8,7 @@ use crate::mdl::algorithm::Candidates;
 use crate::mdl::cut::Cut;
 use crate::mdl::formula::Formula;
 use crate::mdl::group::{Sorted, Split};
-use crate::mdl::numbers::block::Block;
-use crate::mdl::numbers::total::Part;
+use crate::mdl::numbers::{Block, Part};
 
 /// The splits up to `cap` that the blocks show. Those inside a block of unequal weights are not among them.
 pub struct RunEnds<'a, F: Formula, B> {

@@ -5,10 +5,7 @@ use hashbrown::HashMap;
 use serde::{Deserialize, Serialize};
 
 use crate::mdl::models::Model;
-use crate::mdl::numbers::block::Block;
-use crate::mdl::numbers::domain::Domain;
-use crate::mdl::numbers::sum::{ExactSum, MANTISSA_BITS};
-use crate::mdl::numbers::total::Part;
+use crate::mdl::numbers::{Block, Domain, ExactSum, MANTISSA_BITS, Part};
 use crate::simd::prefetch_next_block;
 
 /// The keys `min..=max`, counted in slots of `2^shift`.

@@ -1,12 +1,20 @@
 //! Arrow arrays as plain words: weights as keys, ids as codes, and rows as bits.
 
-pub mod chunked;
-pub mod codes;
-pub mod ids;
+mod chunked;
+mod codes;
+mod ids;
 mod intern;
-pub mod mask;
+mod mask;
 mod number;
-pub mod packed;
-pub mod reading;
+mod packed;
+mod reading;
 mod suffix;
-pub mod weights;
+mod weights;
+
+pub use self::chunked::{Column, MORSEL, morsel, stretches};
+pub use self::codes::{Codes, check_fits};
+pub use self::ids::{Cell, Ids, Kind};
+pub use self::mask::{Mask, for_each_bit, push_bits};
+pub use self::packed::Packed;
+pub use self::reading::Reading;
+pub use self::weights::Weights;

@@ -8,7 +8,7 @@ use super::partition::Arcs;
 use super::ties;
 use crate::error::Result;
 use crate::parallel::lock;
-use crate::table::columns::packed::Packed;
+use crate::table::columns::Packed;
 use crate::table::rows::Edges;
 
 /// One thread's scratch space, which serves bucket after bucket.

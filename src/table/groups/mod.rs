@@ -2,10 +2,15 @@
 
 mod bucket;
 mod consecutive;
-pub mod listing;
-pub mod outcome;
+mod listing;
+mod outcome;
 mod partition;
-pub mod single;
+mod single;
 mod sorted;
-pub mod table;
+mod table;
 pub mod ties;
+
+pub use self::listing::list_by_group;
+pub use self::outcome::{FitTotals, Outcome, Request};
+pub use self::single::{fit_single, single_fits};
+pub use self::table::{Grouping, Table, fit_by};

@@ -6,8 +6,7 @@ use arrow_buffer::BooleanBuffer;
 
 use crate::mdl::{ExactSum, GroupFit, Lengths, Task};
 use crate::parallel::{lock, unlock};
-use crate::table::columns::mask::Mask;
-use crate::table::columns::reading::Reading;
+use crate::table::columns::{Mask, Reading};
 
 #[derive(Clone, Copy)]
 pub struct Request<'a> {

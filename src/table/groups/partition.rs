@@ -7,10 +7,7 @@ use std::ops::Range;
 
 use crate::error::Result;
 use crate::simd::{prefetch, prefetch_all, vectorised};
-use crate::table::columns::chunked::{MORSEL, morsel};
-use crate::table::columns::codes::Codes;
-use crate::table::columns::packed::Packed;
-use crate::table::columns::reading::Reading;
+use crate::table::columns::{Codes, MORSEL, Packed, Reading, morsel};
 use crate::table::rows::{Edges, Side};
 
 /// Arcs, with the code of each one's group.

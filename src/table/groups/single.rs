@@ -9,8 +9,7 @@ use super::outcome::{FitTotals, Outcome, Request};
 use super::ties::Place;
 use crate::error::{Error, Result};
 use crate::mdl::{Counter, Cut, GroupFit, narrow};
-use crate::table::columns::mask::{Mask, for_each_bit, push_bits};
-use crate::table::columns::reading::Reading;
+use crate::table::columns::{Mask, Reading, for_each_bit, push_bits};
 use crate::table::rows::{Edges, Needs, Rows, Side};
 
 /// One fit for each model of the request.

@@ -10,8 +10,7 @@ use super::ties;
 use crate::error::Result;
 use crate::mdl::Cut;
 use crate::simd::vectorised;
-use crate::table::columns::codes::Codes;
-use crate::table::columns::mask::{for_each_bit, push_bits};
+use crate::table::columns::{Codes, for_each_bit, push_bits};
 use crate::table::rows::{Edges, Side, Span};
 
 /// Rows that fit in a core's own cache, with their scratch space.

@@ -7,9 +7,7 @@ use super::single::fit_single;
 use super::sorted;
 use crate::error::Result;
 use crate::mdl::{Fitter, Model};
-use crate::table::columns::chunked::MORSEL;
-use crate::table::columns::codes::{Codes, check_fits};
-use crate::table::columns::reading::Reading;
+use crate::table::columns::{Codes, MORSEL, Reading, check_fits};
 use crate::table::rows::{Edges, Rows, Side};
 
 /// One or more networks, whose edges can be brought together in groups.

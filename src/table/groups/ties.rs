@@ -5,7 +5,7 @@
 
 use std::cmp::Ordering;
 
-use crate::table::columns::ids::Cell;
+use crate::table::columns::Cell;
 use crate::table::rows::Edges;
 
 /// The ids that place `row` among its equals.

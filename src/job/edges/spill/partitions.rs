@@ -4,8 +4,7 @@ use std::ops::Range;
 
 use super::arcs::Chunk;
 use super::file::SpillFile;
-use super::scatter::{HeavyGroup, Scatter, Size};
-use super::scatter::{Near, Partitioning, Shared};
+use super::scatter::{HeavyGroup, Near, Partitioning, Scatter, Shared, Size};
 use crate::error::Result;
 use crate::job::budget::BYTES_TO_GROUP_AN_ARC;
 use crate::job::edges::streamed::Streamed;

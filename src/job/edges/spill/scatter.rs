@@ -5,8 +5,7 @@ use std::ops::Range;
 
 use foldhash::quality::RandomState;
 
-use super::arcs;
-use super::arcs::{BatchArc, EndIds, Id};
+use super::arcs::{self, BatchArc, EndIds, Id};
 use super::file::SpillFile;
 use crate::error::Result;
 use crate::table::{Edges, Needs, Reading, Rows, Side};
