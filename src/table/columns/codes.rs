@@ -68,7 +68,7 @@ impl<'a> Codes<'a> {
         check_fits(rows)?;
         // Only the pages that get used take memory.
         let mut room = vec![0; rows * size_of::<u64>()];
-        let interner = Interner::new(rows, &mut room);
+        let interner = Interner::with_room(rows, &mut room);
         let codes = columns.iter().map(|ids| {
             let numbers = interner.intern(ids.len(), workers, &|rows, names| {
                 ids.for_each(rows, |_, cell| names.push(cell.into()));
@@ -85,7 +85,7 @@ impl<'a> Codes<'a> {
         }
         let first = self.numbers(rows, workers)?;
         check_fits(rows * others.len())?;
-        let interner = Interner::new(rows, &mut []);
+        let interner = Interner::new(rows);
         let pair = |other: Self| Ok(Self::Numbers(other.intern(&interner, rows, workers, |row| first[row])?.into()));
         others.into_iter().map(pair).collect()
     }
@@ -96,14 +96,14 @@ impl<'a> Codes<'a> {
         Ok(match self {
             Self::Same => vec![0; rows].into(),
             Self::Numbers(numbers) => numbers,
-            _ => self.intern(&Interner::new(rows, &mut []), rows, workers, |_| 0)?.into(),
+            _ => self.intern(&Interner::new(rows), rows, workers, |_| 0)?.into(),
         })
     }
 
     /// Shared codes as small numbers that are still shared.
     pub fn joint_numbers(shared: Vec<Self>, rows: usize, workers: &Workers) -> Result<Vec<Vec<u32>>> {
         check_fits(rows * shared.len())?;
-        let interner = Interner::new(rows, &mut []);
+        let interner = Interner::new(rows);
         let numbers = shared.into_iter().map(|codes| match codes {
             Self::Numbers(numbers) => Ok(numbers.into_owned()),
             other => other.intern(&interner, rows, workers, |_| 0),

@@ -80,8 +80,13 @@ pub struct Interner<'a> {
 }
 
 impl<'a> Interner<'a> {
-    /// For about `rows` ids, of which long ones are copied to `room` while it lasts.
-    pub fn new(rows: usize, mut room: &'a mut [u8]) -> Self {
+    /// For about `rows` ids.
+    pub fn new(rows: usize) -> Self {
+        Self::with_room(rows, &mut [])
+    }
+
+    /// As [`Self::new`], but long ids are copied to `room` while it lasts.
+    pub fn with_room(rows: usize, mut room: &'a mut [u8]) -> Self {
         let shards = if rows > MORSEL { SHARDS } else { 1 };
         let share = room.len() / shards;
         let mut shard = || Shard { room: room.split_off_mut(..share).unwrap_or_default(), ..Shard::default() };
