@@ -38,4 +38,4 @@ def setting(spark):
 def small_tasks(monkeypatch):
     """Groups of over 2,000 rows count as too large for one task."""
     monkeypatch.setattr("polars_backbone.spark._hubs.LARGE_GROUP", 2000)
-    monkeypatch.setattr("polars_backbone.spark._cuts.ties.SORTED_IDS", 900)
+    monkeypatch.setattr("polars_backbone.spark._cuts.large.SORTED_IDS", 900)

@@ -8,12 +8,10 @@ from typing import Any
 from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
 
-from polars_backbone import _native
 from polars_backbone._columns import Columns
 from polars_backbone._options import Direction, IfEmpty, Method, ModelOrAuto, Names, Ties, mdl_options, wrong_type
 from polars_backbone.spark._columns import Renamed
-from polars_backbone.spark._cuts.choice import winners
-from polars_backbone.spark._cuts.find import Cuts
+from polars_backbone.spark._cuts.find import find_cuts
 from polars_backbone.spark._cuts.verdicts import by_cuts
 from polars_backbone.spark._hubs import split_off_large
 from polars_backbone.spark._in_task import in_task, task_keys
@@ -77,21 +75,5 @@ def _judge(network: Network, options: dict[str, Any], *, flagged: bool) -> list[
             return parts
         rest = large
     for share in rest.by_domain(options["model"]):
-        parts.append(
-            by_cuts(share, _find_cuts(share, options), breaks_ties=options["ties"] == "break", flagged=flagged)
-        )
+        parts.append(by_cuts(share, find_cuts(share, options), breaks_ties=options["ties"] == "break", flagged=flagged))
     return parts
-
-
-def _find_cuts(network: Network, options: dict[str, Any]) -> list[Cuts]:
-    method, model = options["method"], options["model"]
-    models = _native.tried_models(network.domain) if model == "auto" else [model]
-    task = {"options": {**options, "models": models}, "with_lengths": "auto" in (method, model)}
-    directed_sides = {"out": [["source"]], "in": [["target"]], "both": [["source"], ["target"]]}[options["direction"]]
-    sides = directed_sides if network.directed else [["source", "target"]]
-    candidates = [
-        Cuts.find(network, each, ends, task)
-        for each in (["global", "local"] if method == "auto" else [method])
-        for ends in (sides if each == "local" else sides[:1])
-    ]
-    return winners(candidates, models) if task["with_lengths"] else candidates

@@ -14,22 +14,23 @@ from typing import Any
 
 import polars as pl
 import pyarrow as pa
-from pyspark.sql import DataFrame
+from pyspark.sql import DataFrame, Window
 from pyspark.sql import functions as F
 from pyspark.sql import types as T
 
 from polars_backbone import _native
 from polars_backbone._plugin import call
-from polars_backbone.spark._arrow import from_driver
+from polars_backbone.spark._arrow import from_driver, on_driver
 from polars_backbone.spark._batches import large_batches, map_groups
 from polars_backbone.spark._cuts.ordinary import cut_fields
-from polars_backbone.spark._cuts.ties import last_kept
 from polars_backbone.spark._joins import joined, same_names
 
 NUMBER = T.StructField("number", T.LongType())
 _TALLIES = T.StructType([NUMBER, T.StructField("tally", T.StringType())])
 #: Tallies merge in this many groups first, so that no task holds those of every partition.
 _FIRST_MERGES = 64
+#: One task sorts at most this many distinct ids of one group.
+SORTED_IDS = 1_000_000
 
 
 def _merged(probes: dict[int, str], tallies: Iterable[tuple[int, str]]) -> dict[int, str]:
@@ -101,4 +102,55 @@ def large_cuts(arcs: DataFrame, count: int, task: dict[str, Any]) -> DataFrame:
         arcs, F.broadcast(split.drop("length", "rank")), {"number": F.col("number"), "threshold": F.col("value")}
     )
     keys = ["number", "model"]
-    return joined(cuts.drop("rank"), last_kept(tied, split.select(*keys, "rank"), keys), same_names(keys), "left")
+    return joined(cuts.drop("rank"), _last_kept(tied, split.select(*keys, "rank"), keys), same_names(keys), "left")
+
+
+def _last_kept(tied: DataFrame, ranks: DataFrame, keys: list[str]) -> DataFrame:
+    """For each group of `keys`: the `last` ids, at its `rank` from 1, and their `quota` if only some stay.
+
+    No task sorts all the tied arcs. While a group has too many ids, a sample suggests two between
+    which the rank should lie, and a count shows which of the three stretches does hold it.
+    """
+    key, arcs, rank = F.col("tie_key"), F.col("arcs"), F.col("rank")
+    candidates = tied.groupBy(*keys, "tie_key").agg(F.count("*").alias("arcs"))
+    by_group, in_order = Window.partitionBy(*keys), Window.partitionBy(*keys).orderBy(key)
+
+    def with_group(table: DataFrame, facts: DataFrame) -> DataFrame:
+        return joined(table, F.broadcast(facts), same_names(keys))
+
+    sizes = candidates.groupBy(*keys).agg(F.count("*").alias("ids"), F.sum(arcs).alias("total"))
+    state, attempt = on_driver(with_group(sizes, ranks)), 0
+    while (state.agg(F.max("ids")).collect()[0][0] or 0) > SORTED_IDS:
+        attempt += 1
+        stride = F.ceil(F.col("ids") * 2 / SORTED_IDS)
+        sample = with_group(candidates, state).where(F.pmod(F.xxhash64(key, F.lit(attempt)), stride) == 0)
+        sample = sample.withColumns(
+            {"place": F.row_number().over(in_order), "merge": F.sum(arcs).over(in_order) / F.sum(arcs).over(by_group)}
+        )
+        expected = F.sum((F.col("merge") < rank / F.col("total")).cast("long")).over(by_group)
+        near = sample.withColumn("gap", F.abs(F.col("place") - expected)).where(F.col("gap") <= 2 * SORTED_IDS**0.5)
+        pivots = joined(
+            state.select(*keys),
+            near.groupBy(*keys).agg(F.min(key).alias("low"), F.max(key).alias("high")),
+            same_names(keys),
+            "left",
+        )
+        stretch = F.when(key < F.col("low"), 0).when(key <= F.col("high"), 1).otherwise(2)
+        parted = with_group(candidates, on_driver(pivots)).withColumn("stretch", stretch).drop("low", "high")
+
+        stretches = parted.groupBy(*keys, "stretch").agg(F.count("*").alias("ids"), F.sum(arcs).alias("total"))
+        before = F.sum("total").over(by_group.orderBy("stretch")) - F.col("total")
+        stretches = with_group(stretches, state.select(*keys, "rank")).withColumn("rank", rank - before)
+        chosen = on_driver(stretches.where(rank.between(1, F.col("total"))))
+        candidates = joined(
+            parted, F.broadcast(chosen.select(*keys, "stretch")), same_names([*keys, "stretch"]), "semi"
+        ).drop("stretch")
+        state = chosen.drop("stretch")
+
+    quota = F.col("quota")
+    ranked = with_group(candidates, state).withColumn("quota", rank - (F.sum(arcs).over(in_order) - arcs))
+    return on_driver(
+        ranked.where(quota.between(1, arcs)).select(
+            *keys, key.alias("last"), F.when(quota < arcs, quota).alias("quota")
+        )
+    )
