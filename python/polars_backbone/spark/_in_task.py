@@ -23,9 +23,9 @@ def task_keys(network: Network, options: dict[str, Any]) -> list[str]:
     """Rows that differ in these columns do not bear on each other. Empty if rows cannot go to a task."""
     if not travels(network.table.schema):
         return []
-    is_one_sided = options["method"] == "local" and options["model"] != "auto" and network.directed
-    end = {"out": ["source"], "in": ["target"], "both": []}[options["direction"]] if is_one_sided else []
-    return list(dict.fromkeys([*network.by, *end]))
+    ends = [end for side in network.sides(options["direction"]) for end in side]
+    is_one_sided = options["method"] == "local" and options["model"] != "auto" and len(ends) == 1
+    return list(dict.fromkeys([*network.by, *(ends if is_one_sided else [])]))
 
 
 def in_task(network: Network, keys: list[str], options: dict[str, Any], *, flagged: bool) -> DataFrame:

@@ -114,6 +114,12 @@ class Network:
         first, second = ends if self.directed else (F.least(*ends), F.greatest(*ends))
         return F.struct(first.alias("first"), second.alias("second"))
 
+    def sides(self, direction: str) -> list[list[str]]:
+        """For each grouping that the local method makes, the ends whose groups a row joins."""
+        if not self.directed:
+            return [["source", "target"]]
+        return {"out": [["source"]], "in": [["target"]], "both": [["source"], ["target"]]}[direction]
+
     def arcs(self, ends: list[str]) -> DataFrame:
         """One row for each distinct one of `ends` of each edge: `by`, `node`, `amount`, `value` and `tie_key`."""
         node = F.col(ends[0]) if len(ends) == 1 else F.explode(F.array_distinct(F.array(*ends)))

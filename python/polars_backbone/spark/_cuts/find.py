@@ -44,8 +44,7 @@ def find_cuts(network: Network, options: dict[str, Any]) -> list[Cuts]:
     method, model = options["method"], options["model"]
     models = _native.tried_models(network.domain) if model == "auto" else [model]
     task = {"options": {**options, "models": models}, "with_lengths": "auto" in (method, model)}
-    directed_sides = {"out": [["source"]], "in": [["target"]], "both": [["source"], ["target"]]}[options["direction"]]
-    sides = directed_sides if network.directed else [["source", "target"]]
+    sides = network.sides(options["direction"])
     candidates = [
         Cuts.find(network, each, ends, task)
         for each in (["global", "local"] if method == "auto" else [method])
