@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from functools import reduce
 from typing import Any
 
 from pyspark.sql import DataFrame
@@ -15,6 +14,7 @@ from polars_backbone.spark._cuts.find import find_cuts
 from polars_backbone.spark._cuts.verdicts import by_cuts
 from polars_backbone.spark._hubs import split_off_large
 from polars_backbone.spark._in_task import in_task, task_keys
+from polars_backbone.spark._joins import union
 from polars_backbone.spark._network import Network, is_edge
 
 
@@ -61,7 +61,7 @@ def backbone(
     if not parts or (flagged and network.ignored_rows):
         parts.append(renamed.table.where(~is_edge() if flagged else F.lit(False)).withColumn("kept", F.lit(False)))
     added = {} if flag is None else {"kept": flag}
-    result = reduce(lambda a, b: a.union(b), (part.select(*renamed.originals, *added) for part in parts))
+    result = union(part.select(*renamed.originals, *added) for part in parts)
     return result.toDF(*edges.columns, *added.values())
 
 

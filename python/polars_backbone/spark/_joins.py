@@ -1,8 +1,9 @@
-"""Joins in which null is a key like any other."""
+"""Combines frames: unions, and joins in which null is a key like any other."""
 
 from __future__ import annotations
 
 import operator
+from collections.abc import Iterable
 from functools import reduce
 
 from pyspark.sql import Column, DataFrame
@@ -20,3 +21,7 @@ def joined(left: DataFrame, right: DataFrame, keys: dict[str, Column], how: str 
 
 def same_names(names: list[str]) -> dict[str, Column]:
     return {name: F.col(name) for name in names}
+
+
+def union(frames: Iterable[DataFrame]) -> DataFrame:
+    return reduce(lambda a, b: a.union(b), frames)

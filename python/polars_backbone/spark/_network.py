@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from functools import reduce
 from typing import Any
 
 import pyarrow as pa
@@ -16,7 +15,7 @@ from polars_backbone._columns import DEFAULT_COLUMNS
 from polars_backbone._frames import EdgeTable
 from polars_backbone.spark._arrow import from_driver, to_driver, to_polars
 from polars_backbone.spark._columns import ROLES, Renamed
-from polars_backbone.spark._joins import joined, same_names
+from polars_backbone.spark._joins import joined, same_names, union
 
 
 def is_edge() -> Column:
@@ -131,5 +130,5 @@ class Network:
         """`by` and `nodes`. A name and a number are never the same node."""
         ends = [self.table.select(*self.by, F.col(end).alias("node")) for end in ("source", "target")]
         kinds = {isinstance(end.schema["node"].dataType, T.StringType | T.BinaryType) for end in ends}
-        distinct = [end.distinct().drop("node") for end in (ends if len(kinds) > 1 else [ends[0].union(ends[1])])]
-        return reduce(lambda a, b: a.union(b), distinct).groupBy(*self.by).agg(F.count("*").alias("nodes"))
+        distinct = [end.distinct().drop("node") for end in (ends if len(kinds) > 1 else [union(ends)])]
+        return union(distinct).groupBy(*self.by).agg(F.count("*").alias("nodes"))

@@ -19,7 +19,7 @@ from polars_backbone.spark._arrow import from_driver, on_driver, to_driver
 from polars_backbone.spark._cuts.large import NUMBER, large_cuts
 from polars_backbone.spark._cuts.ordinary import ordinary_cuts
 from polars_backbone.spark._hubs import large_groups
-from polars_backbone.spark._joins import joined, same_names
+from polars_backbone.spark._joins import joined, same_names, union
 from polars_backbone.spark._network import Network
 
 
@@ -83,8 +83,7 @@ def _winners(candidates: list[Cuts], models: list[str]) -> list[Cuts]:
         cuts.table.groupBy(*by, "model").agg(length).withColumn("is_local", F.lit(cuts.method == "local"))
         for cuts in candidates
     ]
-    lengths = totals[0] if len(totals) == 1 else totals[0].union(totals[1])
-    entries = lengths.groupBy(*by).agg(F.collect_list(F.struct("is_local", "model", "length")).alias("entries"))
+    entries = union(totals).groupBy(*by).agg(F.collect_list(F.struct("is_local", "model", "length")).alias("entries"))
     weight = F.sum(F.col("amount").cast("decimal(38, 0)")) if network.domain == "whole" else F.lit(0)
     sizes = network.arcs(candidates[-1].ends).groupBy(*by).agg(F.count("*").alias("arcs"), weight.alias("total"))
     for facts in (sizes, network.count_nodes()):
