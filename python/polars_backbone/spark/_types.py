@@ -23,12 +23,14 @@ _SIMPLE = (
 _SPATIAL = ("GeometryType", "GeographyType")
 
 
+def _repeats_names(dtype: T.StructType) -> bool:
+    return len({name.lower() for name in dtype.names}) < len(dtype)
+
+
 def _at_any_depth(dtype: T.DataType, test: Callable[[T.DataType], bool]) -> bool:
     if isinstance(dtype, T.StructType):
-        fields = dtype.fields
-        return 0 < len(fields) == len({field.name.lower() for field in fields}) and all(
-            _at_any_depth(field.dataType, test) for field in fields
-        )
+        is_plain = len(dtype) > 0 and not _repeats_names(dtype)
+        return is_plain and all(_at_any_depth(field.dataType, test) for field in dtype.fields)
     if isinstance(dtype, T.ArrayType):
         return _at_any_depth(dtype.elementType, test)
     return isinstance(dtype, _SIMPLE) or type(dtype).__name__ == "TimeType" or test(dtype)
@@ -63,7 +65,7 @@ def comparable(values: Column, dtype: T.DataType) -> Column:
         entry = T.StructType().add("key", dtype.keyType).add("value", dtype.valueType)
         return comparable(F.map_entries(values), T.ArrayType(entry))
     if isinstance(dtype, T.StructType) and dtype.fields:
-        if len({name.lower() for name in dtype.names}) < len(dtype):
+        if _repeats_names(dtype):
             dtype = T.StructType([T.StructField(f"f{place}", field.dataType) for place, field in enumerate(dtype)])
             values = values.cast(dtype)
         fields = (comparable(values[field.name], field.dataType).alias(field.name) for field in dtype.fields)
