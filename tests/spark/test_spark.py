@@ -7,12 +7,12 @@ import polars as pl
 import pytest
 from pages import ROOT, blocks
 from polars.testing import assert_frame_equal
-from polars_backbone.spark._lots import lots
 from pyspark.sql import functions as F
 from samples import SHAPES, edges_of, random_edges, tied_edges, varied_networks, with_ids
 
 import polars_backbone as pb
 from polars_backbone.spark import backbone
+from polars_backbone.spark._batches import large_batches as lots
 
 
 @pytest.fixture
