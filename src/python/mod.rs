@@ -60,7 +60,8 @@ mod _native {
         // This runs after Python's own exit handlers, which may still run a job.
         // SAFETY: the function does not use Python.
         unsafe { pyo3::ffi::Py_AtExit(Some(crate::temporary::remove_all)) };
-        module.add("TABLE_FORMATS", crate::job::TABLE_FORMATS.map(|format| (format.marker, format.problem)))?;
+        module
+            .add("TABLE_FORMATS", crate::job::discover::TABLE_FORMATS.map(|format| (format.marker, format.problem)))?;
         module.add("BEYOND_ODDS", crate::mdl::BEYOND_ODDS)?;
         module.add("NEARLY", crate::mdl::NEARLY)?;
         module.add("IPC_SUFFIXES", crate::job::IPC_SUFFIXES)?;

@@ -12,7 +12,7 @@ from samples import SHAPES, edges_of, random_edges, tied_edges, varied_networks,
 
 import polars_backbone as pb
 from polars_backbone.spark import backbone
-from polars_backbone.spark._batches import large_batches as lots
+from polars_backbone.spark._batches import large_batches
 
 
 @pytest.fixture
@@ -122,7 +122,7 @@ def test_a_lot_holds_whole_groups(monkeypatch):
     rows = pl.DataFrame(
         {"key": [key for key, size in enumerate([3, 50, 1, 1, 14, 7, 30]) for _ in range(size)]}
     ).to_arrow()
-    found = [lot["key"].to_pylist() for lot in lots(rows.to_batches(7), "key")]
+    found = [lot["key"].to_pylist() for lot in large_batches(rows.to_batches(7), "key")]
     assert [key for lot in found for key in lot] == rows["key"].to_pylist()
     assert len(found) > 2
     assert sum(len(set(lot)) for lot in found) == 7

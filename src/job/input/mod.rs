@@ -8,4 +8,3 @@ pub mod formats;
 pub mod hive;
 mod int96;
 pub mod schema;
-pub mod table_formats;
