@@ -4,7 +4,10 @@ import datetime as dt
 import gzip
 import io
 import json
+import signal
+import subprocess
 import sys
+import threading
 import traceback
 import zlib
 from pathlib import Path
@@ -16,7 +19,7 @@ import pyarrow.parquet as pq
 import pytest
 from pages import ROOT, blocks
 from polars.testing import assert_frame_equal
-from samples import random_edges
+from samples import COMMAND, random_edges
 
 import polars_backbone as pb
 
@@ -316,3 +319,47 @@ def test_a_job_on_hugging_face(serve, monkeypatch):
     for path in ("data", "data/*/*.csv", "data/a/in.csv"):
         pb.backbone_parquet(f"hf://datasets/owner/name@v1/{path}", "out.parquet", storage_options={"token": "t"})
         assert_frame_equal(pl.read_parquet("out.parquet"), KEPT)
+
+
+@pytest.mark.parametrize("status", [301, 302, 307])
+def test_a_redirected_upload_arrives_or_is_refused(serve, status):
+    sent = []
+
+    def answer(request):
+        if request.path == "/out":
+            return status, b"", None, ("Location", "/moved")
+        sent.append(request.body)
+        return 201, b"", None
+
+    url = f"http://{serve(answer)}/out"
+    if status == 307:
+        pb.backbone_parquet(EDGES, url)
+        assert_frame_equal(pl.read_parquet(*sent), KEPT)
+    else:
+        assert (str(status) in failure(EDGES, url), sent) == (True, [])
+
+
+def test_an_empty_part_that_is_named(bucket):
+    bucket.put("a.csv", CSV)
+    bucket.put("b.csv", b"")
+    assert_frame_equal(pb.scan_edges([bucket / "a.csv", bucket / "b.csv"]).collect(), EDGES)
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="uses POSIX signals")
+def test_ctrl_c_ends_a_download_that_stalls(serve):
+    is_asked, has_ended = threading.Event(), threading.Event()
+
+    def stall(_):
+        is_asked.set()
+        has_ended.wait(50)
+        return 500, b"", None
+
+    arguments = [*COMMAND, "extract", f"http://{serve(stall)}/in.csv", "-o", "out.csv", "--temp-dir", "."]
+    with subprocess.Popen(arguments, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)) as job:
+        try:
+            is_asked.wait(30)
+            job.send_signal(signal.SIGINT)
+            assert job.wait(30) == 130
+        finally:
+            has_ended.set()
+    assert not list(Path().iterdir())

@@ -8,6 +8,7 @@ import sys
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from datetime import datetime, timedelta, timezone
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
@@ -78,7 +79,13 @@ class Bucket:
         return [found["path"][skipped:] for page in self._store.list(key or None) for found in page if found["size"]]
 
     def start_of(self, url: str) -> bytes:
-        return bytes(self._store.get_range(self._key(url), start=0, end=8))
+        try:
+            return bytes(self._store.get_range(self._key(url), start=0, end=8))
+        except BaseError:
+            # An empty object has no such range.
+            if self._store.head(self._key(url))["size"]:
+                raise
+            return b""
 
     def download(self, url: str) -> Iterator[bytes]:
         yield from self._store.get(self._key(url)).stream(1 << 20)
@@ -140,7 +147,7 @@ def _aws_defaults(url: str, settings: dict[str, str], *, has_provider: bool) -> 
     found = {} if "region" in given else _first_in("config", "region")
     if not has_provider and "access_key_id" not in given:
         found |= _first_in("credentials", "aws_access_key_id", "aws_secret_access_key", "aws_session_token")
-    with suppress(ImportError):
+    if has_provider and find_spec("botocore"):
         from botocore.session import Session
 
         if endpoint := Session(profile=settings.get("profile")).get_scoped_config().get("endpoint_url"):

@@ -53,8 +53,8 @@ def list_inputs(inputs: Sequence[str], stores: Stores, outputs: Sequence[str] = 
     found = [([], given.rstrip("/")) if is_delta else _list_one(given, stores, outputs) for given in inputs]
     files, roots = [file for files, _ in found for file in files], [root for _, root in found]
     notices = [
-        f"{WARNING}{shown(output)} lies within the input {shown(given)}, and is left out of it. "
-        "So that no other run reads it as edges, write it elsewhere, or start its name with _."
+        f"{WARNING}{shown(output)} lies within the input {shown(given)}. Any file of that name is not read, and is "
+        "replaced. So that no other run reads it as edges, write it elsewhere, or start its name with _."
         for given, root in zip(inputs, roots, strict=True)
         for output in outputs
         if output != "-" and _would_find(given, root, output)

@@ -6,7 +6,8 @@ import os
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from threading import Lock
+from itertools import takewhile
+from threading import Lock, Thread
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import polars as pl
@@ -28,19 +29,31 @@ _CLOUD_VARIABLE = re.compile(r"AWS_|AZURE_|GOOGLE_|HF_")
 
 
 def side_by_side(request: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
-    """For requests that mostly wait. The first to fail, or Ctrl-C, cancels those that have not begun."""
-    try:
-        from concurrent.futures import ThreadPoolExecutor
+    """For requests that mostly wait. A pool's threads would hold the program up after a failure or Ctrl-C."""
+    waiting, results, failures = enumerate(items), dict[int, Result](), list[BaseException]()
 
-        pool = ThreadPoolExecutor(_REQUESTS)
-        results = pool.map(request, items)
-    except RuntimeError:
-        # Python starts no pool once it is exiting.
-        return list(map(request, items))
+    def work() -> None:
+        try:
+            for place, item in takewhile(lambda _: not failures, waiting):
+                results[place] = request(item)
+        except BaseException as error:
+            failures.append(error)
+
     try:
-        return list(results)
-    finally:
-        pool.shutdown(wait=False)
+        for thread in (threads := [Thread(target=work, daemon=True) for _ in items[:_REQUESTS]]):
+            thread.start()
+        for thread in threads:
+            # Under Polars' signal handler, a wait with no limit would not notice Ctrl-C.
+            while thread.is_alive() and not failures:
+                thread.join(0.05)
+    except RuntimeError:
+        # Python starts no thread once it is exiting.
+        return list(map(request, items))
+    except BaseException as error:
+        failures.insert(0, error)
+    if failures:
+        raise failures[0]
+    return [results[place] for place in range(len(items))]
 
 
 class NotFoundError(BackboneError):

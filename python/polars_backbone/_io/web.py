@@ -13,8 +13,25 @@ from typing import Any
 from urllib.parse import quote, unquote, urlsplit
 
 import requests
+from requests.adapters import HTTPAdapter
 from urllib3 import HTTPResponse
 from urllib3.exceptions import ProtocolError
+
+
+class _SystemCertificates(HTTPAdapter):
+    """requests alone would not trust a company's own."""
+
+    def build_connection_pool_key_attributes(self, *arguments: Any, **options: Any) -> Any:
+        host, pool = super().build_connection_pool_key_attributes(*arguments, **options)
+        return host, {**pool, "ssl_context": ssl.create_default_context()}
+
+
+def _check_status(response: requests.Response, **_: object) -> None:
+    # These redirects would drop an upload's body.
+    if response.status_code >= 400 or (response.request.method == "PUT" and response.status_code in (301, 302, 303)):
+        response.close()
+        kind = {401: PermissionError, 403: PermissionError, 404: FileNotFoundError}.get(response.status_code)
+        raise (kind or ConnectionError)(f"{response.status_code} {response.reason}")
 
 
 class Web:
@@ -27,21 +44,13 @@ class Web:
     def _request(self, method: str, url: str, headers: Mapping[str, str] = {}, data: Any = None) -> requests.Response:
         parts = urlsplit(url)
         login: Any = tuple(unquote(word or "").encode() for word in (parts.username, parts.password))
-        response = requests.request(
-            method,
-            url,
-            data=data,
-            headers={**self._headers, **headers},
-            auth=login if any(login) else None,
-            stream=True,
-            timeout=60,
-            # The system's certificates include a company's own.
-            verify=ssl.get_default_verify_paths().cafile or True,
-        )
+        with requests.Session() as session:
+            session.mount("https://", _SystemCertificates())
+            session.headers.update({**self._headers, **headers})
+            session.auth, session.hooks["response"] = login if any(login) else None, [_check_status]
+            response = session.request(method, url, data=data, stream=True, timeout=60)
         if response.status_code >= 300:
-            response.close()
-            kind = {401: PermissionError, 403: PermissionError, 404: FileNotFoundError}.get(response.status_code)
-            raise (kind or ConnectionError)(f"{response.status_code} {response.reason}")
+            raise ConnectionError(f"{response.status_code} {response.reason}")
         return response
 
     def below(self, folder: str) -> list[str]:

@@ -20,7 +20,7 @@ class Destination:
 
     def __init__(self, path: str, stores: Stores) -> None:
         self.path, self._stores = path, stores
-        self.suffix = ".csv" if path == "-" else "." + os.path.basename(shown(path)).lower().rpartition(".")[2]
+        self.suffix = ".csv" if path == "-" else os.path.splitext(shown(path))[1].lower()
         self._temp_dir: str | None = None
 
     def prepare(self, inputs: list[str], temp_dir: str) -> None:
@@ -31,7 +31,7 @@ class Destination:
                 _native.check_output(self.path, inputs)
             return
         for file in inputs:
-            if canonical(shown(file)) == canonical(shown(self.path)):
+            if canonical(file) == canonical(self.path):
                 problem = f"is the same file as {shown(file)}, which is part of the input"
                 raise BackboneError(f"{shown(self.path)}: {problem}; choose another output")
         try:

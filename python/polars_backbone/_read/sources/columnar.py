@@ -22,7 +22,7 @@ from polars_backbone._io.spool import Staged, for_core
 from polars_backbone._io.stores import Stores, side_by_side
 from polars_backbone._io.workspace import Workspace
 from polars_backbone._plugin import column
-from polars_backbone._read.sources.kinds import Query, Source
+from polars_backbone._read.sources.kinds import Source
 from polars_backbone._read.stream import InputFile
 
 Kind = Literal["parquet", "ipc", "stream"]
@@ -74,6 +74,8 @@ def _spark_timestamps(path: str, schema: pl.Schema, stores: Stores) -> dict[str,
 
 
 class ColumnarFiles(Source):
+    stores: Stores
+
     def __init__(self, name: str, listing: Listing, paths: list[str], stores: Stores) -> None:
         """`paths` are where the files of `listing` can be read."""
         self.name, self.listing, self.stores = name, listing, stores
@@ -109,10 +111,7 @@ class ColumnarFiles(Source):
         return [*self.schema, *self.listing.hive_columns(self.schema).columns]
 
     def stage(self, columns: Columns, workspace: Workspace, *, merges: bool) -> Staged:
-        if self._files is not None:
-            return Staged(self._files)
-        rows = self.scan([columns.source, columns.target])
-        return Query(self.name, rows, self.stores).stage(columns, workspace, merges=merges)
+        return super().stage(columns, workspace, merges=merges) if self._files is None else Staged(self._files)
 
     def scan(self, ends: Sequence[str]) -> pl.LazyFrame:
         hive = self.listing.hive_columns(self.schema, ends)

@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
+from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from contextlib import nullcontext
-from functools import partial
-from typing import Protocol
+from contextlib import AbstractContextManager, nullcontext
 
 import polars as pl
 
@@ -17,12 +16,14 @@ from polars_backbone._io.workspace import Workspace
 from polars_backbone._read.options import Roles
 
 
-class Source(Protocol):
+class Source(ABC):
     """A table, of which the names of the columns are known."""
 
     name: str
     #: The columns that hold the edges, if reading it has settled them.
     roles: Roles | None = None
+    #: Unless it is the user's own query. Then Polars' errors are reported as faults in the files.
+    stores: Stores | None = None
 
     @property
     def notices(self) -> list[str]:
@@ -39,21 +40,27 @@ class Source(Protocol):
         """Those that a graph file lists, by their ids as text."""
         return {}
 
+    @abstractmethod
     def column_names(self) -> list[str]: ...
 
+    @abstractmethod
     def scan(self, ends: Sequence[str]) -> pl.LazyFrame: ...
 
     def stage(self, columns: Columns, workspace: Workspace, *, merges: bool) -> Staged:
         """Files that the job can read."""
+        with self._naming_errors():
+            rows = self.scan([columns.source, columns.target])
+            if merges:
+                rows = rows.select(pl.selectors.by_name(*columns.all_names(), require_all=False))
+            return spool(rows, self.name, columns, workspace, merges=merges)
+
+    def _naming_errors(self) -> AbstractContextManager[None]:
+        return self.stores.naming_errors(self.name) if self.stores else nullcontext()
 
 
 class Query(Source):
-    """What Polars reads. It is run once, into a file."""
-
     def __init__(self, name: str, rows: pl.LazyFrame, stores: Stores | None = None) -> None:
-        """With `stores`, `name` is that of a table, and Polars' errors are reported as faults in it."""
-        self.name, self._rows = name, rows
-        self._naming_errors = partial(stores.naming_errors, name) if stores else nullcontext
+        self.name, self._rows, self.stores = name, rows, stores
 
     def column_names(self) -> list[str]:
         with self._naming_errors():
@@ -61,13 +68,6 @@ class Query(Source):
 
     def scan(self, ends: Sequence[str]) -> pl.LazyFrame:
         return self._rows
-
-    def stage(self, columns: Columns, workspace: Workspace, *, merges: bool) -> Staged:
-        rows = (
-            self._rows.select(pl.selectors.by_name(*columns.all_names(), require_all=False)) if merges else self._rows
-        )
-        with self._naming_errors():
-            return spool(rows, self.name, columns, workspace, merges=merges)
 
 
 def about_direction(found: Source, *, directed: bool = True) -> list[str]:
