@@ -76,7 +76,7 @@ def lazy_frame(schema: pl.Schema, batches: Callable[[list[str]], Iterable[pl.Dat
                 limit -= len(batch)
             batch = batch if predicate is None else batch.filter(predicate)
             # Selecting no columns would lose the rows too.
-            yield batch.select(map(column, names)) if names else batch.drop(pl.selectors.all())
+            yield batch.select(map(column, names)) if names else pl.DataFrame(height=len(batch))
             if limit == 0:
                 return
 
