@@ -7,15 +7,13 @@ import re
 from polars_backbone._errors import WARNING
 from polars_backbone._io.paths import COLUMNAR_SUFFIXES
 from polars_backbone._read.graphs.reader import GraphFile
-from polars_backbone._read.matrix.reader import Matrix
-from polars_backbone._read.matrix.shape import looks_like_matrix
+from polars_backbone._read.matrix.reader import as_matrix
 from polars_backbone._read.options import Reader, ReadOptions
 from polars_backbone._read.packed import ZIP, root_of
 from polars_backbone._read.stream import InputFile, detect_encoding
 from polars_backbone._read.text.delimited import Delimited, MatrixMarket
 from polars_backbone._read.text.excel import Sheet, Workbook
 from polars_backbone._read.text.jsonl import JsonLines
-from polars_backbone._read.text.layout import Grid
 from polars_backbone._read.text.lines import TextGrid
 
 _EXPORT = "export its edges as CSV"
@@ -74,7 +72,7 @@ def is_columnar(file: InputFile) -> bool:
 def open_reader(file: InputFile, options: ReadOptions) -> Reader:
     if file.start.startswith(ZIP):
         sheet = Sheet(file, options)
-        return _as_matrix(sheet, options) or Workbook(sheet, options)
+        return as_matrix(sheet, options) or Workbook(sheet, options)
     _refuse_binary(file)
     encoding = options.encoding or detect_encoding(file)
     start = re.sub(r"\r\n?", "\n", file.start.decode(encoding, "ignore")).lstrip("\ufeff")
@@ -92,7 +90,7 @@ def open_reader(file: InputFile, options: ReadOptions) -> Reader:
         reader = JsonLines(file, encoding, options)
     else:
         grid = TextGrid(file, encoding, options)
-        reader = _as_matrix(grid, options) or Delimited(grid)
+        reader = as_matrix(grid, options) or Delimited(grid)
     # KONECT's first line, and SNAP's.
     reader.is_undirected |= re.match(r"(?i)% *sym\b|# *undirected graph", start) is not None
     if re.match(r"% *bip\b", start):
@@ -122,10 +120,3 @@ def _graph_kind(file: InputFile, start: str) -> str | None:
     if re.search(r"(?i)\.sif(\.(gz|zst|bz2|xz))?$", file.name):
         return "SIF"
     return next((kind for kind, opening in _GRAPH_OPENINGS.items() if re.match(opening, start, re.IGNORECASE)), None)
-
-
-def _as_matrix(grid: Grid, options: ReadOptions) -> Matrix | None:
-    names_ends = options.source is not None or options.target is not None
-    if options.matrix is None and not names_ends and looks_like_matrix(grid.rows, options):
-        raise grid.file.error("looks like a matrix; add --matrix, or --no-matrix if each row is an edge")
-    return Matrix(grid, options) if options.matrix else None

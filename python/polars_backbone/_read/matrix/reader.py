@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import polars as pl
 
 from polars_backbone._errors import WARNING
-from polars_backbone._read.matrix.shape import SIGNS, bare_label, find_shape
+from polars_backbone._read.matrix.shape import SIGNS, bare_label, find_shape, looks_like_matrix
 from polars_backbone._read.options import Block, Reader, ReadOptions, Roles
 from polars_backbone._read.text.layout import Grid
 
@@ -83,3 +83,10 @@ class Matrix(Reader):
             for line in filled["line"].filter(edges["source"].is_null() | edges["target"].is_null()).head(1):
                 raise self.file.error("has a cell whose row or column has no label; add one, or remove the cell", line)
             yield Block(edges, filled["line"])
+
+
+def as_matrix(grid: Grid, options: ReadOptions) -> Matrix | None:
+    names_ends = options.source is not None or options.target is not None
+    if options.matrix is None and not names_ends and looks_like_matrix(grid.rows, options):
+        raise grid.file.error("looks like a matrix; add --matrix, or --no-matrix if each row is an edge")
+    return Matrix(grid, options) if options.matrix else None
