@@ -3,6 +3,7 @@
 from collections import defaultdict
 from fractions import Fraction
 
+import networkx as nx
 import numpy as np
 import polars as pl
 import pytest
@@ -33,7 +34,8 @@ def at_nodes(edges, pvalue, directed=True, direction="out"):
 
 
 def between_nodes(edges, score, directed):
-    (out, into), total = weights_at(edges, directed), sum(edges["weight"])
+    out, into = weights_at(edges, directed)
+    total = sum(map(sum, out.values())) / (1 if directed else 2)
     return [score(w, sum(out[source]), sum(into[target]), total, directed) for source, target, w in edges.rows()]
 
 
@@ -52,7 +54,9 @@ ALPHAS = [({}, 0.05 - 1e-13), *(({"alpha": alpha}, alpha) for alpha in (1.1e-9, 
 
 
 def binomial_tail(w, a, b, total, directed):
-    return stats.binom.sf(w - 1, total, a * b / total**2 / (1 if directed else 2))
+    # With self-loops the number of trials can end in a half, which only the beta form of the tail allows.
+    chance = a * b / total**2 / (1 if directed else 2)
+    return stats.beta.cdf(chance, w, total - w + 1) if total % 1 else stats.binom.sf(w - 1, total, chance)
 
 
 @pytest.mark.parametrize("directed", [True, False])
@@ -114,6 +118,18 @@ def test_noise_corrected(directed, seed, rows, nodes):
     check(
         pb.noise_corrected_backbone, edges, between_nodes(edges, noise_corrected, directed), limits, directed=directed
     )
+
+
+def test_self_loops_count_once_in_the_total():
+    club = pb.from_networkx(nx.karate_club_graph())
+    edges = pl.concat([club, edges_of([(node, node, 20) for node in range(34)])])
+    assert len(pb.noise_corrected_backbone(edges, directed=False).filter(pl.col("source") != pl.col("target"))) == 35
+    # As both directions of each edge, the strengths are the same, and so is every lift.
+    arcs = pl.concat([edges, club.select(source="target", target="source", weight="weight")])
+    expected = pb.noise_corrected_backbone(arcs, flag="kept").head(len(edges))
+    assert pb.noise_corrected_backbone(edges, directed=False, flag="kept").equals(expected)
+    for rival in (pb.noise_corrected_backbone, pb.marginal_likelihood_filter):
+        assert rival(edges_of([(1, 1, 50)]), directed=False).is_empty()
 
 
 def test_nothing_stands_out_where_one_node_holds_all_the_weight():

@@ -2,6 +2,7 @@
 //!
 //! Each of the network's `T` units of weight falls between two nodes of strengths `a` and `b` with the
 //! chance `ab / T²`, or half that if undirected. An edge's `p` is the chance of at least its weight.
+//! `T` is the sum of the strengths, or half that if undirected.
 
 use super::scores::{Link, Scores};
 use super::tails::ln_beta_below;
@@ -18,10 +19,13 @@ pub fn score(table: &Edges) -> Result<Scores<'_>> {
             table.weights.name()
         )));
     }
-    let total = scores.total_weight()?;
-    let pairs = total * total * if table.require_ends()?.directed { 1.0 } else { 2.0 };
+    let ends = if table.require_ends()?.directed { 1.0 } else { 2.0 };
+    let total = scores.total_strength()? / ends;
+    let pairs = total * total * ends;
     scores.between_nodes(|Link { weight, strengths: [a, b] }| {
+        // A self-loop that holds most of the weight would be more than certain, and heavier than `T`.
+        let (product, trials) = ((a * b).min(pairs), total.max(weight));
         // A binomial's upper tail is a beta's lower one.
-        ln_beta_below([weight, total - weight + 1.0], [a * b / pairs, (pairs - a * b) / pairs])
+        ln_beta_below([weight, trials - weight + 1.0], [product / pairs, (pairs - product) / pairs])
     })
 }

@@ -1,7 +1,7 @@
 //! The noise-corrected backbone of Coscia and Neffke (2017).
 //!
 //! An edge of weight `w` between strengths `a` and `b` has the lift `L = wN / ab`, where `N` is the
-//! total weight, or twice that if undirected. It stays if `z = score / sd` is large:
+//! sum of the strengths. It stays if `z = score / sd` is large:
 //!
 //! ```text
 //! score = (L − 1)/(L + 1)        sd = √(Nq(1 − q)) · 2L |1 + w/N − w/a − w/b| / (w (L + 1)²)
@@ -31,12 +31,11 @@ fn z_score(Link { weight: w, strengths: [a, b] }: Link, n: f64) -> f64 {
 /// Gives `−z`.
 pub fn score(table: &Edges) -> Result<Scores<'_>> {
     let scores = Scores::new(table, Reading::Real)?;
-    let total = scores.total_weight()?;
-    let n = if table.require_ends()?.directed { total } else { 2.0 * total };
+    let n = scores.total_strength()?;
     // The prior's size would be negative.
     if n < 2.0 && scores.fraction().is_some() {
         return Err(Error::Data(format!(
-            "the weights in column {:?} add up to only {total}, and the noise-corrected backbone reads them \
+            "the strengths in column {:?} add up to only {n}, and the noise-corrected backbone reads them \
              as counts; multiply shares by the number of observations behind them",
             table.weights.name()
         )));

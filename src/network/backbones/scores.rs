@@ -41,15 +41,19 @@ impl<'a> Scores<'a> {
         Ok(Self { table, keys: table.keys(reading)?, values: vec![f64::INFINITY; table.len()] })
     }
 
-    /// The first weight that has a fraction. This and the total are for [`Reading::Real`].
+    /// The first weight that has a fraction. This is for [`Reading::Real`].
     pub fn fraction(&self) -> Option<f64> {
         self.keys.iter().map(|&key| f64::from_bits(key)).find(|weight| weight.fract() != 0.0)
     }
 
-    pub fn total_weight(&self) -> Result<f64> {
+    /// The sum of the strengths: an undirected edge counts at both ends, but a self-loop once.
+    pub fn total_strength(&self) -> Result<f64> {
         const MOST: f64 = 1e70;
         let mut total = ExactSum::default();
-        total.add_bits(self.keys.iter().copied());
+        for &side in self.table.sides() {
+            self.table
+                .read(0..self.table.len(), Reading::Real, side, |_, keys| total.add_bits(keys.iter().copied()))?;
+        }
         if total.value() > MOST {
             let name = self.table.weights.name();
             return Err(Error::Data(format!(
