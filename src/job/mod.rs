@@ -15,7 +15,7 @@ mod steps;
 mod summary;
 
 pub(crate) use self::input::schema::column::InputColumn;
-pub(crate) use self::input::{discover, files::Files, hive};
+pub(crate) use self::input::{discover, files::Files, hive, table_formats};
 pub(crate) use self::output::file::{Destination, Output};
 pub(crate) use self::output::format::{Format, IPC_SUFFIXES};
 pub use self::report::Report;

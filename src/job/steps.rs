@@ -13,6 +13,7 @@ use super::input::dataset::{Dataset, Purpose};
 use super::input::discover::{discover, with_folders};
 use super::input::files::Files;
 use super::input::schema::column::InputColumn;
+use super::input::table_formats::{self, Disk};
 use super::merge::merge;
 use super::output::file::Destination;
 use super::output::for_polars::converted;
@@ -54,7 +55,8 @@ impl Job {
         let found = self.inputs.iter().map(|input| discover(input, &[output.to_owned()]));
         let (paths, roots): (Vec<_>, Vec<_>) = found.collect::<Result<_>>()?;
         let destination = Destination::check(output, &paths.concat())?;
-        let files = Files::open(&with_folders(paths.concat(), &roots)).map_err(|error| match error {
+        let (paths, _) = table_formats::check(paths.concat(), &self.inputs, &Disk)?;
+        let files = Files::open(&with_folders(paths, &roots)).map_err(|error| match error {
             Error::OnlyPolars { path, problem } => Error::File { path, problem },
             other => other,
         })?;

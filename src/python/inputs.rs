@@ -1,7 +1,8 @@
 //! A job's input files, and its rules for finding them and typing their columns, which Python's other readers share.
 
+use std::cell::RefCell;
 use std::ffi::OsString;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use arrow_array::{RecordBatch, RecordBatchOptions};
@@ -11,6 +12,7 @@ use pyo3::prelude::*;
 use super::convert::arrow::{ArrowStream, to_schema};
 use super::signals::wait_for;
 use crate::error::{Error, Result};
+use crate::job::table_formats::{self, Disk, Storage};
 use crate::job::{self, InputColumn, discover, hive};
 
 /// Parquet or Arrow IPC files, whose footers have been read.
@@ -39,6 +41,48 @@ impl Files {
 pub fn find_files(input: PathBuf, outputs: Vec<PathBuf>) -> Result<(Vec<OsString>, OsString)> {
     let (files, root) = discover::discover(&input, &outputs)?;
     Ok((files.into_iter().map(Into::into).collect(), root.into()))
+}
+
+/// Python's `Stores` for URLs, and else the disk.
+struct Anywhere<'py>(Bound<'py, PyAny>, RefCell<Option<PyErr>>);
+
+impl<'py> Anywhere<'py> {
+    /// Keeps Python's own error, which may be `KeyboardInterrupt`.
+    fn ask<T: FromPyObjectOwned<'py>>(&self, method: &str, url: String) -> Result<T> {
+        let answer = self.0.call_method1(method, (url,)).and_then(|answer| answer.extract().map_err(Into::into));
+        answer.map_err(|error| self.1.replace(Some(error))).map_err(|_| Error::Interrupted)
+    }
+}
+
+fn as_url(path: &Path) -> Option<String> {
+    let path = path.to_str().filter(|path| path.contains("://"))?;
+    Some(path.replace(std::path::MAIN_SEPARATOR, "/"))
+}
+
+impl Storage for Anywhere<'_> {
+    fn names(&self, folder: &Path) -> Result<Vec<String>> {
+        as_url(folder).map_or_else(|| Disk.names(folder), |url| self.ask("some_below", url))
+    }
+
+    fn read(&self, file: &Path) -> Result<Vec<u8>> {
+        as_url(file).map_or_else(|| Disk.read(file), |url| self.ask("read", url))
+    }
+
+    fn paths(&self, file: &Path) -> Vec<PathBuf> {
+        as_url(file).map_or_else(|| Disk.paths(file), |_| vec![file.to_owned()])
+    }
+}
+
+#[pyfunction]
+pub fn check_tables(
+    files: Vec<PathBuf>,
+    named: Vec<PathBuf>,
+    stores: Bound<'_, PyAny>,
+) -> PyResult<(Vec<OsString>, Vec<String>)> {
+    let storage = Anywhere(stores, RefCell::default());
+    let checked = table_formats::check(files, &named, &storage);
+    let (files, warnings) = checked.map_err(|error| storage.1.take().unwrap_or_else(|| error.into()))?;
+    Ok((files.into_iter().map(Into::into).collect(), warnings))
 }
 
 #[pyfunction]

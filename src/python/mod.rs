@@ -44,7 +44,7 @@ mod _native {
     #[pymodule_export]
     use crate::python::{
         convert::options::{check_flag, check_mergeable, check_options},
-        inputs::{Files, common_columns, find_files, hive_columns, matching, would_find},
+        inputs::{Files, check_tables, common_columns, find_files, hive_columns, matching, would_find},
         job::Job,
         outputs::{Batches, PartialFile, TemporaryFolder, check_output},
         signals::interruptible,
@@ -60,8 +60,6 @@ mod _native {
         // This runs after Python's own exit handlers, which may still run a job.
         // SAFETY: the function does not use Python.
         unsafe { pyo3::ffi::Py_AtExit(Some(crate::temporary::remove_all)) };
-        module
-            .add("TABLE_FORMATS", crate::job::discover::TABLE_FORMATS.map(|format| (format.marker, format.problem)))?;
         module.add("BEYOND_ODDS", crate::mdl::BEYOND_ODDS)?;
         module.add("NEARLY", crate::mdl::NEARLY)?;
         module.add("IPC_SUFFIXES", crate::job::IPC_SUFFIXES)?;

@@ -73,10 +73,10 @@ class Bucket:
     def _key(self, url: str) -> str:
         return canonical(url)[len(self._url) + 1 :]
 
-    def below(self, folder: str) -> list[str]:
+    def below(self, folder: str) -> Iterator[str]:
         # A folder's marker is an empty object.
         skipped = len(key := self._key(folder)) + bool(key)
-        return [found["path"][skipped:] for page in self._store.list(key or None) for found in page if found["size"]]
+        return (found["path"][skipped:] for page in self._store.list(key or None) for found in page if found["size"])
 
     def start_of(self, url: str) -> bytes:
         try:

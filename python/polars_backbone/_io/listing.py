@@ -59,6 +59,8 @@ def list_inputs(inputs: Sequence[str], stores: Stores, outputs: Sequence[str] = 
         for output in outputs
         if output != "-" and _would_find(given, root, output)
     ]
+    files, warnings = _native.check_tables(files, list(inputs), stores)
+    notices += [WARNING + warning for warning in warnings]
     if is_delta:
         deltalake = need_extra("deltalake", "deltalake", f"{shown(inputs[0])}: is a Delta table, so this")
         with stores.naming_errors(inputs[0]):
@@ -88,7 +90,7 @@ def _if_allowed(request: Callable[[str], Answer], url: str) -> Answer | None:
 def _is_delta(given: str, stores: Stores) -> bool:
     if not is_url(given):
         return os.path.isdir(os.path.join(given, _DELTA_LOG))
-    return not is_web(given) and bool(_if_allowed(stores.below, f"{given.rstrip('/')}/{_DELTA_LOG}"))
+    return bool(_if_allowed(stores.below, f"{given.rstrip('/')}/{_DELTA_LOG}"))
 
 
 def _list_one(given: str, stores: Stores, outputs: Sequence[str]) -> tuple[list[str], str]:
@@ -105,21 +107,7 @@ def _list_one(given: str, stores: Stores, outputs: Sequence[str]) -> tuple[list[
         root = root.rpartition("/")[0]
         keys = _if_allowed(stores.below, root) if _is_pattern(root) else stores.below(root)
     files = [f"{root}/{key}" for key in _native.matching(given[len(root) + 1 :], keys or [])]
-    _refuse_tables(root, keys or [], files, stores)
     if not files:
         raise BackboneError(f"{shown(given)}: holds no data files; check the path")
     written = {canonical(output) for output in outputs}
     return [file for file in files if canonical(file) not in written] or files, root
-
-
-def _refuse_tables(root: str, keys: list[str], files: list[str], stores: Stores) -> None:
-    """Those that hold `root`, and those below it that hold any of `files`."""
-    parts = root.split("/")
-    above = ["/".join(parts[:end]) for end in range(3, len(parts))]
-    for (inner, ending), problem in _native.TABLE_FORMATS:
-        marks = [f"{root}/{key}" for key in keys]
-        marks += [f"{top}/{inner}/{key}" for top in above for key in _if_allowed(stores.below, f"{top}/{inner}") or []]
-        tables = {mark.rpartition(f"/{inner}/")[0] for mark in marks if f"/{inner}/" in mark and mark.endswith(ending)}
-        for table in sorted(tables):
-            if any(file.startswith(f"{table}/") for file in files or [f"{root}/"]):
-                raise BackboneError(f"{shown(table)}: {problem}")

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import os
 import re
+from bisect import bisect_left
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
-from itertools import takewhile
+from contextlib import contextmanager, suppress
+from itertools import islice, takewhile
 from threading import Lock, Thread
 from typing import TYPE_CHECKING, Any, TypeVar
 
@@ -24,6 +25,7 @@ Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 _REQUESTS = 8
+_MOST_LOGGED = 100_000
 _SECRET_NAME = re.compile(r"key|secret|token|password|sas|credential|service_account|signature", re.IGNORECASE)
 _CLOUD_VARIABLE = re.compile(r"AWS_|AZURE_|GOOGLE_|HF_")
 
@@ -68,6 +70,7 @@ class Stores:
             raise wrong_type("storage_options", type(options), "a dictionary")
         self._options, self._lock = dict(options or {}), Lock()
         self._clients: dict[str, Bucket | Web] = {}
+        self._listed: dict[str, list[str]] = {}
 
     def options_for(self, path: str) -> dict[str, Any]:
         """The arguments that Polars' scan of `path` takes."""
@@ -88,7 +91,23 @@ class Stores:
     def below(self, folder: str) -> list[str]:
         """The names within `folder` of all the objects that are not empty."""
         with self.naming_errors(folder, "listed"):
-            return self._client(folder).below(folder)
+            self._listed[folder] = sorted(self._client(folder).below(folder))
+        return self._listed[folder]
+
+    def some_below(self, folder: str) -> list[str]:
+        """Enough of them to know a table's log, with no request where an earlier listing tells."""
+        for above, names in self._listed.items():
+            if (prefix := f"{folder}/".removeprefix(f"{above}/")) != f"{folder}/":
+                following = map(names.__getitem__, range(bisect_left(names, prefix), len(names)))
+                return [name[len(prefix) :] for name in takewhile(lambda name: name.startswith(prefix), following)]
+        # A Hive partition is no table, and there may be thousands. Not everyone who may read may also list.
+        with suppress(BackboneError), self.naming_errors(folder):
+            if "=" not in folder.split("/")[-2]:
+                return list(islice(self._client(folder).below(folder), _MOST_LOGGED))
+        return []
+
+    def read(self, url: str) -> bytes:
+        return b"".join(self.download(url))
 
     def start_of(self, url: str) -> bytes:
         with self.naming_errors(url):

@@ -3,17 +3,19 @@
 from __future__ import annotations
 
 import sys
-from contextlib import nullcontext
+from contextlib import nullcontext, suppress
 from functools import partial
 from pathlib import Path
 
 import polars as pl
 
+from polars_backbone._errors import need_extra
 from polars_backbone._io.listing import Listing
 from polars_backbone._io.paths import COLUMNAR_SUFFIXES, is_url, is_web, shown
 from polars_backbone._io.stores import Stores, side_by_side
 from polars_backbone._io.workspace import Workspace
 from polars_backbone._options import OnProgress
+from polars_backbone._plugin import lazy_frame
 from polars_backbone._read.detect import is_columnar
 from polars_backbone._read.options import ReadOptions
 from polars_backbone._read.packed import unpacked
@@ -34,8 +36,7 @@ def resolve(
 ) -> Source:
     """A job gets local copies of the bytes in a store. If it `is_scan`, Polars reads Parquet and Arrow there."""
     if listing.is_delta:
-        with stores.naming_errors(table := listing.inputs[0]):
-            return Query(listing.name, pl.scan_delta(table, **stores.options_for(table)), stores)
+        return Query(listing.name, _scan_delta(listing.inputs[0], stores), stores)
     names = ["standard input" if file == "-" else shown(file) for file in listing.files]
     paths = _local_copies(listing.files, names, stores, workspace, is_scan=is_scan)
     for place, path in enumerate(paths):
@@ -50,6 +51,19 @@ def resolve(
     if options.matrix:
         raise ValueError(f"--matrix is for text and xlsx, and {names[0]} is neither; in Python, use from_matrix")
     return ColumnarFiles(names[0], listing, paths, stores)
+
+
+def _scan_delta(path: str, stores: Stores) -> pl.LazyFrame:
+    deltalake = need_extra("deltalake", "deltalake")
+    with stores.naming_errors(path):
+        # Polars knows more places to look for credentials.
+        with suppress(deltalake.exceptions.DeltaError, OSError):
+            table = deltalake.DeltaTable(path, **stores.options_for(path))
+            if table.metadata().configuration.get("delta.columnMapping.mode", "none") != "none":
+                # Polars cannot read columns that are stored under other names.
+                schema = pl.Schema(table.scan().schema)
+                return lazy_frame(schema, lambda names: map(pl.DataFrame, table.scan(list(dict.fromkeys(names)))))
+        return pl.scan_delta(path, **stores.options_for(path))
 
 
 def _local_copies(

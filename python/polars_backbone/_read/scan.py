@@ -99,12 +99,13 @@ def scan_edges(
     )
     stores = Stores(storage_options)
     with Workspace(lasts=True) as workspace:
-        found = resolve(list_inputs(as_paths("path", path), stores), options, stores, workspace, is_scan=True)
+        listing = list_inputs(as_paths("path", path), stores)
+        found = resolve(listing, options, stores, workspace, is_scan=True)
         roles = found.roles or find_roles(found.name, found.column_names(), options)
         edges = found.scan([roles.source, roles.target])
         # Polars' scan would not keep a copy from being removed.
         edges = edges.collect().lazy() if found.roles is None and workspace.has_files else edges
-    warn(found.notices + about_direction(found))
+    warn(listing.notices + found.notices + about_direction(found))
     others = [name for name in edges.collect_schema() if name not in roles.names()]
     standard = ["source", "target", "weight"][: len(roles.names())]
     return edges.rename(dict(zip([*roles.names(), *others], unique_names([*standard, *others]), strict=True)))

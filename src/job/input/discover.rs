@@ -1,6 +1,5 @@
 //! Turns files, folders and glob patterns into a list of files.
 
-use std::collections::BTreeSet;
 use std::fs;
 use std::path::{Component, Path, PathBuf};
 
@@ -22,10 +21,8 @@ pub fn discover(input: &Path, outputs: &[PathBuf]) -> Result<(Vec<PathBuf>, Path
         return Ok((files, root));
     }
     if files.is_empty() {
-        refuse_tables(&[input.join("_")])?;
         return Err(Error::file(input, "holds no data files; check the path"));
     }
-    refuse_tables(&files)?;
     let is_output = |file: &PathBuf| {
         outputs.iter().any(|output| file.file_name() == output.file_name() && real_name(file) == real_name(output))
     };
@@ -57,13 +54,6 @@ pub fn with_folders(files: Vec<PathBuf>, roots: &[PathBuf]) -> Vec<Found> {
         .into_iter()
         .map(|path| Found { folders: names(path.parent().unwrap_or(&path)).into_iter().skip(shared).collect(), path });
     found.collect()
-}
-
-fn refuse_tables(files: &[PathBuf]) -> Result<()> {
-    let files: Vec<_> = files.iter().filter_map(|file| std::path::absolute(file).ok()).collect();
-    let folders: BTreeSet<_> = files.iter().flat_map(|file| file.ancestors().skip(1)).collect();
-    let table = folders.into_iter().find_map(|folder| Some(Error::file(folder, TableFormat::of(folder)?.problem)));
-    table.map_or(Ok(()), Err)
 }
 
 /// Appends the files of `input`, and returns the folder that it names or lies in.
@@ -166,40 +156,4 @@ fn walk(path: &Path, files: &mut Vec<PathBuf>) -> Result<()> {
     names.retain(|name| !is_hidden(&name.to_string_lossy()));
     names.sort();
     names.iter().try_for_each(|name| walk(&path.join(name), files))
-}
-
-/// Folders that a log or a catalogue governs. They also hold deleted rows, so their files must not simply be read.
-pub struct TableFormat {
-    /// A folder within the table's own, and how the name of some file in it ends.
-    pub marker: (&'static str, &'static str),
-    pub problem: &'static str,
-}
-
-pub const TABLE_FORMATS: [TableFormat; 3] = [
-    TableFormat {
-        marker: ("_delta_log", ""),
-        problem: "is a Delta table, whose files also hold deleted rows; give its folder, as the only input, \
-                  to the Python package or the command",
-    },
-    TableFormat {
-        marker: ("metadata", ".metadata.json"),
-        problem: "is an Iceberg table, whose files also hold deleted rows; in Python, pass polars.scan_iceberg(...) \
-                  to backbone_parquet",
-    },
-    TableFormat {
-        marker: (".hoodie", ""),
-        problem: "is a Hudi table, whose files also hold deleted rows; read it with Hudi, and save it as Parquet \
-                  or pass it to backbone_parquet",
-    },
-];
-
-impl TableFormat {
-    pub fn of(folder: &Path) -> Option<&'static Self> {
-        TABLE_FORMATS.iter().find(|Self { marker: (inner, ending), .. }| {
-            fs::read_dir(folder.join(inner)).is_ok_and(|entries| {
-                ending.is_empty()
-                    || entries.flatten().any(|entry| entry.file_name().to_string_lossy().ends_with(ending))
-            })
-        })
-    }
 }

@@ -8,3 +8,4 @@ pub mod formats;
 pub mod hive;
 mod int96;
 pub mod schema;
+pub mod table_formats;
