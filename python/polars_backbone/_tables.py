@@ -182,14 +182,14 @@ def merge_edges(
     ----------
     how
         `"sum"` adds the weights, `"max"` takes the greatest, and `"count"` counts the rows into
-        a new column named by `weight`. The other parameters are those of `backbone`.
+        a new column named by `weight`. Weights may be negative. The other parameters are those of `backbone`.
 
     Returns
     -------
     DataFrame or LazyFrame
         The `by`, source, target and weight columns, with pairs in order of first appearance.
         An undirected pair has its smaller id first, if both ends have one dtype. Rows that are
-        not edges are dropped. Weights are Int64 (UInt64 if they were), or else Float64.
+        not edges are dropped, and so is a pair whose weights cancel. Weights are Int64 (UInt64 if they were), or else Float64.
 
     Examples
     --------

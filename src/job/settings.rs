@@ -29,6 +29,8 @@ pub struct Job {
     pub merge: Option<Merge>,
     /// Whether a weight counts by its size. It is written with its sign.
     pub(crate) absolute: bool,
+    /// Whether the weights that are merged may be negative.
+    pub(crate) merges_signs: bool,
     /// How to choose the backbone.
     pub options: Options,
     pub(crate) algorithm: Algorithm,
@@ -52,6 +54,7 @@ impl Job {
             flag: None,
             merge: None,
             absolute: false,
+            merges_signs: false,
             options: Options::default(),
             algorithm: Algorithm::Mdl,
             memory_limit: None,

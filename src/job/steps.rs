@@ -71,7 +71,8 @@ impl Job {
         if self.merge.is_none() || files.merged_from.is_some() {
             return Ok(files.clone());
         }
-        files.unless_changed(|| Ok(Arc::new(merge(self, self.dataset(files, format)?, masks)?)))
+        let merge = |merges_signs| merge(&Self { merges_signs, ..self.clone() }, self.dataset(files, format)?, masks);
+        files.unless_changed(|| table::with_signs_if_needed(merge).map(Arc::new))
     }
 
     /// Runs `work` on the edges of `files`, once they are merged and, if they fit, loaded.

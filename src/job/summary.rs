@@ -23,7 +23,10 @@ impl Job {
     ) -> Result<(Option<RecordBatch>, Vec<Vec<Summary>>)> {
         self.options.check_has_length()?;
         let masks = 2 * models.map_or(Model::tried().count(), <[_]>::len);
-        self.on_edges(files, None, masks, |store| {
+        // Under `similarity` alone, negative weights go before any merging, as they do for a backbone.
+        let mut job = self.clone();
+        job.options.model = models.filter(|models| models.len() == 1).map(|models| models[0]);
+        job.on_edges(files, None, masks, |store| {
             let summaries = table::summarize(&store, &self.options, models)?;
             Ok((network_keys(&store)?, summaries))
         })

@@ -19,12 +19,15 @@ pub struct Merger {
     pub data_type: DataType,
     /// Whether keys are those of [`Weights::with_signs`], on the way in and out.
     has_signs: bool,
+    /// Whether the greatest weight is the greatest in size.
+    by_size: bool,
 }
 
 /// The weights of one pair so far. Both sums are exact, so the order of the rows cannot matter.
 #[derive(Default)]
 pub struct MergedWeights {
-    greatest: u64,
+    /// The rank of the greatest, and its key.
+    greatest: Option<(i128, u64)>,
     whole: i128,
     real: ExactSum,
 }
@@ -46,12 +49,12 @@ impl Merger {
             other if other.is_integer() => DataType::Int64,
             _ => DataType::Float64,
         };
-        Self { how, column: weights.name().to_owned(), data_type, has_signs: false }
+        Self { how, column: weights.name().to_owned(), data_type, has_signs: false, by_size: false }
     }
 
-    /// The same for weights that may be negative. The greatest is then the greatest in size.
-    pub fn with_signs(self) -> Self {
-        Self { has_signs: self.data_type != DataType::UInt64, ..self }
+    /// The same for weights that may be negative.
+    pub fn with_signs(self, by_size: bool) -> Self {
+        Self { has_signs: self.data_type != DataType::UInt64, by_size, ..self }
     }
 
     /// The weights in the form that the other methods take.
@@ -76,7 +79,10 @@ impl Merger {
     pub fn add(&self, merged: &mut MergedWeights, keys: &[u64]) {
         let weights = keys.iter().map(|&key| self.split(key));
         match self.how {
-            Merge::Max => merged.greatest = keys.iter().copied().fold(merged.greatest, u64::max),
+            Merge::Max => {
+                let rank = |(size, sign)| i128::from(size) * if self.by_size { 1 } else { i128::from(sign) };
+                merged.greatest = merged.greatest.max(weights.map(rank).zip(keys.iter().copied()).max());
+            }
             _ if self.is_real() => {
                 weights.for_each(|(size, sign)| merged.real.add(f64::from_bits(size) * f64::from(sign)))
             }
@@ -87,7 +93,10 @@ impl Merger {
     /// The key of the merged weight.
     pub fn finish(&self, merged: &MergedWeights) -> Result<u64> {
         let (size, is_positive) = match self.how {
-            Merge::Max => (self.split(merged.greatest).0.into(), self.split(merged.greatest).1 > 0),
+            Merge::Max => {
+                let (size, sign) = self.split(merged.greatest.map_or(0, |(_, key)| key));
+                (size.into(), sign > 0)
+            }
             _ if self.is_real() => {
                 let sum = merged.real.value();
                 (sum.abs().to_bits().into(), sum > 0.0)
@@ -137,6 +146,14 @@ impl Merger {
                 weights.map(|(size, sign)| f64::from_bits(size) * f64::from(sign)),
             )),
         }
+    }
+}
+
+/// Runs `merge` without signs and, if the data refuse that, with them. Few tables have any, and they take longer.
+pub fn with_signs_if_needed<T>(mut merge: impl FnMut(bool) -> Result<T>) -> Result<T> {
+    match merge(false) {
+        Err(Error::Data(_)) => merge(true),
+        other => other,
     }
 }
 

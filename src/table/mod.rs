@@ -19,7 +19,7 @@ pub(crate) use self::columns::{Codes, Column, Ids, MORSEL, Mask, Packed, Reading
 pub(crate) use self::forest::connect;
 pub(crate) use self::groups::ties::compare as compare_ties;
 pub(crate) use self::groups::{Grouping, Outcome, Request, Table, fit_single, list_by_group};
-pub(crate) use self::merge::{MergedWeights, Merger};
+pub(crate) use self::merge::{MergedWeights, Merger, with_signs_if_needed};
 pub(crate) use self::rows::{Edges, Ends, Needs, Networks, RowNumbers, Rows, Side};
 pub(crate) use self::select::{Choice, Selection, select};
 pub use self::summary::Summary;

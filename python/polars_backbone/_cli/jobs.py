@@ -11,7 +11,7 @@ import polars as pl
 
 from polars_backbone._cli.display import notice, progress_bar
 from polars_backbone._errors import WARNING
-from polars_backbone._graph.matching import positive_scores
+from polars_backbone._graph.matching import positive_scores, sizes
 from polars_backbone._io.paths import as_paths
 from polars_backbone._io.stores import Stores
 from polars_backbone._job import Job
@@ -66,10 +66,7 @@ def load_edges(job: Job, *, with_mask: bool = False) -> pl.DataFrame:
     """The ends and the weights as the job judges them, merged and without signs, and perhaps its mask."""
     job.merge()
     edges = job.load([job.columns.source, job.columns.target, weight := job.columns.weight])
-    if job.absolute and (weights := edges[weight].alias("")).dtype.is_numeric():
-        # The least integer of a type has no opposite in it.
-        sizes = weights.cast(pl.Int128).abs().cast(pl.UInt64) if weights.dtype.is_integer() else weights.abs()
-        edges = edges.with_columns(sizes.alias(weight))
+    edges = edges.with_columns(sizes(edges[weight])) if job.absolute else edges
     edges = edges.with_columns(job.mask().alias("_".join(edges.columns))) if with_mask else edges
     return edges.filter(positive_scores(edges.schema, weight)) if job.options["model"] == "similarity" else edges
 

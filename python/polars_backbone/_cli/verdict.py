@@ -13,7 +13,7 @@ _SAMPLE_ROWS = 1 << 16
 
 
 def describe(report: Report, job: Job) -> list[str]:
-    ignored = f" ({report.ignored_rows:,} ignored for a zero or null)" if report.ignored_rows else ""
+    ignored = f" ({report.ignored_rows:,} ignored for {_no_edge(job)})" if report.ignored_rows else ""
     lines = [
         f"Read {report.rows:,} row{'' if report.rows == 1 else 's'}{ignored}.",
         f"Kept {report.backbone_edges:,} of {report.edges:,} edges and {report.weight_share:.1%} of the weight "
@@ -30,11 +30,22 @@ def describe(report: Report, job: Job) -> list[str]:
     return lines
 
 
+def _skips_negatives(job: Job) -> bool:
+    return job.options["model"] == "similarity" and not job.absolute
+
+
+def _no_edge(job: Job) -> str:
+    is_signed = _skips_negatives(job)
+    return (
+        "a weight that is negative, zero or missing; --absolute counts negative ones" if is_signed else "a zero or null"
+    )
+
+
 def _why_empty(report: Report, job: Job) -> str:
     if report.rows == 0:
         return "the input has no rows"
     if report.edges == 0:
-        return "every row has a zero or null weight, or a null end"
+        return f"every row has {_no_edge(job) if _skips_negatives(job) else 'a zero or null weight, or a null end'}"
     if job.rival:
         return "no edge passes this method's test. Try another --method, or --n-edges if it takes that"
     return "no edge stands out enough to shorten the description. Try another --method or --model, or --if-empty keep"

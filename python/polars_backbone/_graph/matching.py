@@ -21,6 +21,15 @@ def positive_scores(schema: pl.Schema, weight: str) -> pl.Expr:
     return ~column(weight).is_between(-1 - _native.NEARLY, 0) if is_numeric else pl.lit(True)
 
 
+def sizes(weights: pl.Series) -> pl.Series:
+    """The weights without their signs."""
+    values = weights.alias("")
+    if not values.dtype.is_numeric() or not (values < 0).any():
+        return weights
+    # The least integer of a type has no opposite in it.
+    return (values.cast(pl.Int128).abs() if values.dtype.is_integer() else values.abs()).alias(weights.name)
+
+
 def standard_edges(
     edges: Table, columns: Columns, *, needs_weight: bool = True, model: Model | None = None
 ) -> pl.DataFrame:

@@ -9,7 +9,7 @@ import polars as pl
 
 from polars_backbone._columns import DEFAULT_COLUMNS, Columns
 from polars_backbone._frames import EdgeTable, Table
-from polars_backbone._graph.matching import ENDS, check_same_kind, mask_of, pairs, standard_edges
+from polars_backbone._graph.matching import ENDS, check_same_kind, mask_of, pairs, sizes, standard_edges
 from polars_backbone._options import Direction, Model, boolean, mdl_options, text, whole, wrong_type
 
 
@@ -57,7 +57,8 @@ def evaluate(
         Whether strengths and local description lengths follow out-edges or in-edges.
     model
         For the compression ratios. The default is `"microcanonical"`; with fractional weights it
-        is `"exponential"`, which gives none.
+        is `"exponential"`, which gives none. A negative weight counts by its size, but under
+        `"similarity"` it is no edge.
     max_starts, seed
         Reachability is exact unless more than `max_starts` strongly connected components lead
         to others. Then it is estimated from that many nodes, and `reachability_sampled` is true.
@@ -79,6 +80,7 @@ def evaluate(
         )
         for name, kept in backbones.items()
     }
+    network = network.with_columns(sizes(network["weight"]))
     return measure(
         network, masks, max_starts, seed, directed=directed, direction=direction, model=fitting_model(network, model)
     )

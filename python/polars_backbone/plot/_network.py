@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING, Any
 
 import polars as pl
 
-from polars_backbone import _tables
+from polars_backbone import _native, _tables
 from polars_backbone._columns import Columns
 from polars_backbone._errors import BackboneError, need_extra
 from polars_backbone._frames import Table
-from polars_backbone._graph.matching import ENDS, mask_of, standard_edges
+from polars_backbone._graph.matching import ENDS, mask_of, sizes, standard_edges
 from polars_backbone._graph.measures import fitting_model
-from polars_backbone._options import whole
+from polars_backbone._options import Model, whole
 from polars_backbone.plot._style import ACCENT, INK, LITERAL_TEXT, MUTED, new_figure
 
 if TYPE_CHECKING:
@@ -55,7 +55,7 @@ def network(
     title: str | None = None,
     seed: int = 0,
 ) -> Figure:
-    """Draw a network in grey with its backbone in colour. Heavier edges are thicker.
+    """Draw a network in grey with its backbone in colour. Heavier edges are thicker, whatever their sign.
 
     Parameters
     ----------
@@ -72,11 +72,15 @@ def network(
     """
     figure, columns = new_figure(9, 6), Columns.of(source, target, weight)
     rows = standard_edges(edges, columns)
+    weights = sizes(rows["weight"])
     if backbone is None:
-        kept = _tables.backbone(rows, directed=directed, model=fitting_model(rows, None), flag="kept")["kept"]
+        are_correlations = not weights.equals(rows["weight"]) and (weights <= 1 + _native.NEARLY).all()
+        rows = rows.with_columns(weights)
+        model: Model = "similarity" if are_correlations else fitting_model(rows, None)
+        kept = _tables.backbone(rows, directed=directed, model=model, flag="kept")["kept"]
     else:
         kept = mask_of("backbone", standard_edges(backbone, columns, needs_weight=False), rows, directed=directed)
-    rows = rows.with_columns(pl.col("weight").cast(pl.Float64), kept=kept)
+    rows = rows.with_columns(weights.cast(pl.Float64), kept=kept)
     if rows["source"].dtype.is_numeric() != rows["target"].dtype.is_numeric():
         rows = rows.cast(dict.fromkeys(ENDS, pl.String))
 

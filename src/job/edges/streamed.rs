@@ -57,7 +57,8 @@ impl Streamed {
         };
         if let Some(how) = job.merge {
             let merger = Merger::new(how, &streamed.edges(Needs::Ids, &[])?.0.weights);
-            streamed.merger = Some(if job.absolute { merger.with_signs() } else { merger });
+            streamed.merger =
+                Some(if job.absolute || job.merges_signs { merger.with_signs(job.absolute) } else { merger });
         }
         Ok(streamed)
     }

@@ -37,7 +37,10 @@ struct LayoutOnly {
 
 #[polars_expr(output_type = Boolean)]
 fn is_edge(inputs: &[Series], kwargs: LayoutOnly) -> PolarsResult<Series> {
-    let keys = kwargs.layout.edges(inputs, true)?.keys(table::Reading::Real)?;
+    let mut edges = kwargs.layout.edges(inputs, true)?;
+    // Only a method may refuse a negative weight.
+    edges.weights = edges.weights.by_size();
+    let keys = edges.keys(table::Reading::Real)?;
     to_series(inputs[0].name(), &BooleanArray::from(BooleanBuffer::collect_bool(keys.len(), |row| keys[row] != 0)))
 }
 
@@ -81,9 +84,15 @@ fn merged_type(inputs: &[Field]) -> PolarsResult<Field> {
 /// For the first edge of each pair: the merged weight, and whether its ends change places.
 #[polars_expr(output_type_func = merged_type)]
 fn merge_edges(inputs: &[Series], kwargs: Arguments) -> PolarsResult<Series> {
-    let edges = kwargs.layout.edges(inputs, kwargs.options.parse()?.directed)?;
-    let merger = Merger::new(kwargs.options.merge()?.unwrap_or(Merge::Sum), &edges.weights);
-    let keys = merger.merge(&edges)?;
+    let mut edges = kwargs.layout.edges(inputs, kwargs.options.parse()?.directed)?;
+    let how = kwargs.options.merge()?.unwrap_or(Merge::Sum);
+    let (merger, keys) = table::with_signs_if_needed(|has_signs| {
+        let merger = Merger::new(how, &edges.weights);
+        let merger = if has_signs { merger.with_signs(false) } else { merger };
+        edges.weights = merger.prepare(edges.weights.clone())?;
+        let keys = merger.merge(&edges)?;
+        Ok((merger, keys))
+    })?;
     let is_first = BooleanBuffer::collect_bool(keys.len(), |row| keys[row] != 0);
     let weights = merger.array(keys.into_iter()).to_data().into_builder();
     let weights = weights.nulls(Some(NullBuffer::new(is_first))).build().map_err(Error::from)?;

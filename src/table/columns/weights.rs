@@ -271,7 +271,8 @@ fn bad_weight(column: &str, weight: f64, shown: &str, are_scores: bool) -> Error
          use the \"exponential\" or \"auto\" model, or scale and round the weights"
             .into()
     };
-    let hint = if are_scores { ". For cosines or correlations, use the \"similarity\" model" } else { "" };
+    let hint =
+        if are_scores { ". For cosines or correlations, the MDL backbone has the \"similarity\" model" } else { "" };
     Error::Data(format!("column {column:?} has the weight {shown}, {problem}{hint}"))
 }
 
