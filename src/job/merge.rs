@@ -73,7 +73,8 @@ pub fn merge(job: &Job, dataset: Dataset, masks: usize) -> Result<Files> {
     };
 
     let columns: Vec<_> = streamed.by.iter().copied().chain(streamed.ends).collect();
-    let fits_parquet = Format::Parquet.check(columns.iter().map(|&column| &dataset.columns[column])).is_ok();
+    let mut keys = columns.iter().map(|&column| &dataset.columns[column]);
+    let fits_parquet = Format::Parquet.check(keys.clone()).is_ok() && !keys.any(|column| column.is_in_seconds());
     let weights = |rows| Ok(merger.array(merged.keys(rows)?.into_iter()));
     let plan = Plan {
         columns,

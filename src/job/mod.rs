@@ -14,6 +14,7 @@ mod settings;
 mod steps;
 mod summary;
 
+pub(crate) use self::input::dataset::{Dataset, Purpose};
 pub(crate) use self::input::schema::column::InputColumn;
 pub(crate) use self::input::{discover, files::Files, hive, table_formats};
 pub(crate) use self::output::file::{Destination, Output};

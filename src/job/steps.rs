@@ -108,7 +108,7 @@ impl Job {
     /// The columns `names` of `files` in memory: all their rows, or at most the first `rows`.
     pub(crate) fn load(&self, files: &Arc<Files>, names: &[String], rows: Option<usize>) -> Result<RecordBatch> {
         let ends = [&self.source, &self.target].map(String::as_str);
-        let dataset = Dataset::new(files, &Purpose { ends, decoded: Some(names), keeps_every_row: false })?;
+        let dataset = Dataset::new(files, &Purpose { ends, decoded: Some(names), ..Purpose::default() })?;
         // The source, target and weight have been found already.
         let columns = names.iter().map(|name| dataset.column(name, "by")).collect::<Result<Vec<_>>>()?;
         dataset.load(&columns, rows, self.temp_dir())
@@ -130,7 +130,8 @@ impl Job {
         let ends = [&self.source, &self.target].map(String::as_str);
         let decodes_all = self.merge.is_none() && format.is_some_and(|format| format != Format::Parquet);
         let decoded = (!decodes_all).then_some(&self.by[..]);
-        let dataset = Dataset::new(files, &Purpose { ends, decoded, keeps_every_row: self.flag.is_some() })?;
+        let (keeps_every_row, needs_milliseconds) = (self.flag.is_some(), format == Some(Format::Parquet));
+        let dataset = Dataset::new(files, &Purpose { ends, decoded, keeps_every_row, needs_milliseconds })?;
         format.map_or(Ok(()), |format| format.check(self.written(&dataset)))?;
         Ok(dataset)
     }

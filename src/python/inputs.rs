@@ -13,7 +13,7 @@ use super::convert::arrow::{ArrowStream, to_schema};
 use super::signals::wait_for;
 use crate::error::{Error, Result};
 use crate::job::table_formats::{self, Disk, Storage};
-use crate::job::{self, InputColumn, discover, hive};
+use crate::job::{self, Dataset, InputColumn, Purpose, discover, hive};
 
 /// Parquet or Arrow IPC files, whose footers have been read.
 #[pyclass(frozen)]
@@ -33,6 +33,21 @@ impl Files {
 
     fn column_names(&self) -> Vec<String> {
         self.0.column_names()
+    }
+
+    fn columns_in_seconds(&self) -> Vec<&String> {
+        self.0.columns.iter().filter(|column| column.is_in_seconds()).map(InputColumn::name).collect()
+    }
+
+    /// The INT96 columns with dates that nanoseconds cannot hold: all their rows, or at most the first `rows`.
+    fn far_timestamps(&self, py: Python<'_>, rows: Option<usize>) -> PyResult<Option<ArrowStream>> {
+        let files = self.0.clone();
+        wait_for(py, move || {
+            let dataset = Dataset::new(&files, &Purpose::default())?;
+            let is_far = |&place: &usize| dataset.columns[place].field != files.columns[place].field;
+            let far: Vec<_> = (0..files.columns.len()).filter(is_far).collect();
+            (!far.is_empty()).then(|| Ok(dataset.load(&far, rows, std::env::temp_dir())?.into())).transpose()
+        })
     }
 }
 

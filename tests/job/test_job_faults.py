@@ -85,7 +85,7 @@ def test_a_page_that_fails_its_checksum(folder, column):
 @pytest.mark.parametrize("write", [pl.DataFrame.write_parquet, pl.DataFrame.write_ipc])
 def test_random_damage_gives_a_result_or_a_clean_error(tmp_path, write, capfd):
     write(random_edges(1, 200, 9).cast({"source": pl.String}), tmp_path / "in", compression="uncompressed")
-    sound, dice, refused = (tmp_path / "in").read_bytes(), random.Random(1), 0
+    sound, dice, problems = (tmp_path / "in").read_bytes(), random.Random(1), []
     for _ in range(300):
         damaged = bytearray(sound)
         damaged[dice.choice([dice.randrange(len(sound)), -dice.randrange(1, 600)])] = dice.randrange(256)
@@ -93,8 +93,9 @@ def test_random_damage_gives_a_result_or_a_clean_error(tmp_path, write, capfd):
         try:
             pb.backbone_parquet(tmp_path / "in", tmp_path / "out.parquet")
         except pb.BackboneError as error:
-            refused += "bug" not in str(error)
-    assert refused > 50
+            problems.append(str(error))
+    assert [problem for problem in problems if "bug" in problem] == []
+    assert len(problems) > 50
     assert capfd.readouterr().err == ""
 
 

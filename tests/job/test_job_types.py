@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 import polars as pl
 import pyarrow as pa
+import pyarrow.csv
 import pyarrow.feather as feather
 import pyarrow.parquet as pq
 import pytest
@@ -93,10 +94,8 @@ ARROW = {
 
 NOT_IN_PARQUET = {"month_day_nano_interval", "empty struct", "sparse union", "dense union", "runs"}
 #: PyArrow writes these to Parquet, but reads back another type.
-CHANGED_BY_PARQUET = {name for name in ARROW if "[s" in name and "duration" not in name} | {
-    "date64[ms]",
-    "categories of floats",
-}
+CHANGED_BY_PARQUET = {"date64[ms]", "categories of floats"}
+IN_SECONDS = {name for name in ARROW if "[s" in name and "duration" not in name}
 
 
 def arrow_table(values):
@@ -114,6 +113,10 @@ def test_pyarrow(tmp_path, name, written, into):
     read = {"parquet": pq.read_table, "arrow": feather.read_table}
     {"parquet": pq.write_table, "arrow": feather.write_feather}[written](arrow_table(ARROW[name]), tmp_path / "in")
     before, output = read[written](tmp_path / "in")["x"], tmp_path / f"out.{into}"
+    if (written, into) == ("arrow", "parquet") and name in IN_SECONDS:
+        # As PyArrow itself writes them.
+        pq.write_table(arrow_table(ARROW[name]), tmp_path / "theirs")
+        before = pq.read_table(tmp_path / "theirs")["x"]
     is_lost = name == "nested ordered categories" or (
         written == "arrow" and name in NOT_IN_PARQUET | CHANGED_BY_PARQUET
     )
@@ -319,6 +322,26 @@ def test_int96_stays_int96_or_takes_a_unit_that_holds_it(tmp_path, stamps, nest)
     assert pq.read_table(tmp_path / "out.parquet", coerce_int96_timestamp_unit=stamps.type.unit)["x"] == expected
     pb.backbone_parquet(tmp_path / "in", tmp_path / "out.arrow")
     assert feather.read_table(tmp_path / "out.arrow")["x"] == expected
+
+
+@pytest.mark.parametrize("nested", [False, True])
+def test_a_scan_keeps_far_int96_dates(tmp_path, nested):
+    values = three(pa.timestamp("us"), dt.datetime.min, dt.datetime.max)
+    write_int96(tmp_path / "in", lists_of(values) if nested else values)
+    expected = pl.DataFrame(arrow_table(lists_of(values) if nested else values))
+    assert_frame_equal(pb.scan_edges(tmp_path / "in").collect(), expected)
+    assert_frame_equal(pb.scan_edges(tmp_path / "in").filter(target=1).collect(), expected.filter(target=1))
+
+
+def test_seconds_go_to_parquet_with_a_notice(tmp_path):
+    (tmp_path / "in.csv").write_text("source,target,weight,at\na,b,1,2024-05-06 07:08:09\n")
+    feather.write_feather(pyarrow.csv.read_csv(tmp_path / "in.csv"), tmp_path / "in.arrow")
+    for options in ({}, {"merge": "sum", "by": "at"}):
+        with pytest.warns(pb.BackboneWarning, match="'at' is written in milliseconds"):
+            pb.backbone_parquet(tmp_path / "in.arrow", tmp_path / "out.parquet", flag="kept", **options)
+        assert pl.read_parquet(tmp_path / "out.parquet")["at"].item() == dt.datetime(2024, 5, 6, 7, 8, 9)
+    pb.backbone_parquet(tmp_path / "in.arrow", tmp_path / "out.arrow", **options)
+    assert feather.read_table(tmp_path / "out.arrow")["at"].type == pa.timestamp("s")
 
 
 def test_int96_that_no_unit_holds(command, tmp_path):

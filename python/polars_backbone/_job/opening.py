@@ -63,4 +63,10 @@ def open_job(
         if heeds_undirected and found.is_undirected:
             options = options | {"directed": False}
         with Job(staged, columns, options, workspace, memory_limit=limit, on_progress=on_progress, **settings) as job:
-            yield job, found, listing.notices + found.notices
+            yield job, found, listing.notices + found.notices + _about_units(job)
+
+
+def _about_units(job: Job) -> list[str]:
+    names = job.staged.files.columns_in_seconds() if job.format == "parquet" else []
+    written = [name for name in names if job.options["merge"] is None or name in job.columns.all_names()]
+    return [f"Parquet has no unit of seconds, so column {name!r} is written in milliseconds." for name in written]

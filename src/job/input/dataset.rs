@@ -13,7 +13,7 @@ use super::file::decode;
 use super::files::{Files, Split, place_among};
 use super::formats::format::{Batches, Batching, Format, LEAST_BATCH_ROOM};
 use super::formats::stored::{LeafReader, StoredRows};
-use super::schema::arrow_types::with_wide_codes;
+use super::schema::arrow_types::{in_milliseconds, with_wide_codes};
 use super::schema::column::{InputColumn, Nulls};
 use super::schema::metadata::TableMetadata;
 use super::schema::parquet_types::{Loss, leaf_nodes};
@@ -23,11 +23,14 @@ use crate::parallel::lock;
 use crate::table::stretches;
 
 /// What a table is opened for, which can bear on its types.
+#[derive(Default)]
 pub struct Purpose<'a> {
     pub ends: [&'a str; 2],
     /// The other columns whose values must be understood. `None` is all of them.
     pub decoded: Option<&'a [String]>,
     pub keeps_every_row: bool,
+    /// Whether it is for Parquet, which has no unit of seconds.
+    pub needs_milliseconds: bool,
 }
 
 /// A file whose footer is in memory.
@@ -69,6 +72,9 @@ impl Dataset {
             if is_decoded(column) || purpose.decoded.is_none() || column.stored.is_none() {
                 column.field = int96::field_that_holds(files, place)?;
             }
+        }
+        for column in columns.iter_mut().filter(|column| purpose.needs_milliseconds && column.is_in_seconds()) {
+            (column.field, column.hint) = (in_milliseconds(&column.field), None);
         }
         let (fields, partitions): (Vec<_>, _) =
             hive::typed(&files.partitions, &columns, purpose.ends).into_iter().unzip();
@@ -231,7 +237,7 @@ fn widen(array: ArrayRef, field: &Field) -> Result<ArrayRef, String> {
     }
     cast_with_options(&array, field.data_type(), &CastOptions { safe: false, ..CastOptions::default() }).map_err(|error| {
         format!(
-            "has a value in the column {:?} that does not fit {}, the type of other files ({error}); give the files one type",
+            "has a value in the column {:?} that does not fit {}, the type of other files or of the output ({error}); give the files one type, or write Arrow",
             field.name(),
             field.data_type()
         )

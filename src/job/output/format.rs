@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use arrow_schema::{DataType, Field, TimeUnit};
+use arrow_schema::{DataType, Field};
 
 use super::for_polars::{can_convert, repeated_name};
 use crate::error::{Error, Result};
@@ -76,7 +76,6 @@ fn parquet_would_change(data_type: &DataType) -> bool {
     use DataType::*;
     match data_type {
         Union(..) | RunEndEncoded(..) | Interval(_) | Date64 | FixedSizeBinary(0) | FixedSizeList(_, 0) => true,
-        Timestamp(TimeUnit::Second, _) | Time32(TimeUnit::Second) => true,
         Decimal32(all, after) | Decimal64(all, after) | Decimal128(all, after) | Decimal256(all, after) => {
             !(0..=i16::from(*all)).contains(&i16::from(*after))
         }

@@ -21,7 +21,7 @@ from polars_backbone._io.paths import is_url, shown
 from polars_backbone._io.spool import Staged, for_core
 from polars_backbone._io.stores import Stores, side_by_side
 from polars_backbone._io.workspace import Workspace
-from polars_backbone._plugin import column
+from polars_backbone._plugin import column, lazy_frame
 from polars_backbone._read.sources.kinds import Source
 from polars_backbone._read.stream import InputFile
 
@@ -65,7 +65,7 @@ def _look_at(path: str, stores: Stores) -> FileKind:
 def _spark_timestamps(path: str, schema: pl.Schema, stores: Stores) -> dict[str, pl.DataType]:
     """Polars would read Spark's INT96 as local nanoseconds, which end in 2262 and which Spark cannot read."""
     suspects = [name for name, dtype in schema.items() if dtype == pl.Datetime("ns")]
-    # A local file keeps the types that Polars' own scan gives it.
+    # In a local file, the values show whether that matters.
     if not suspects or not is_url(path):
         return {}
     fields = json.loads(pl.read_parquet_metadata(path, **stores.options_for(path)).get(_SPARK_SCHEMA, "{}"))
@@ -124,7 +124,17 @@ class ColumnarFiles(Source):
             if kind.schema != self.schema:
                 rows = rows.select(column(name).cast(dtype) for name, dtype in self.schema.items())
             scans.append(rows.with_columns(constants(hive, files[0])) if hive.width else rows)
-        return pl.concat(scans)
+        return pl.concat(scans) if self._files is None else _with_far_timestamps(pl.concat(scans), self._files)
+
+
+def _with_far_timestamps(rows: pl.LazyFrame, files: _native.Files) -> pl.LazyFrame:
+    """Polars reads INT96 as nanoseconds, which end in 2262. So the job's reader takes the columns that go further."""
+    if (sample := files.far_timestamps(1)) is None:
+        return rows
+    schema = pl.DataFrame(sample).schema
+    far = lazy_frame(schema, lambda _: [pl.DataFrame(files.far_timestamps(None))])
+    whole = pl.concat([rows.drop(pl.selectors.by_name(*schema)), far], how="horizontal")
+    return whole.select(map(column, rows.collect_schema()))
 
 
 def constants(hive: pl.DataFrame, file: int) -> list[pl.Expr]:

@@ -144,3 +144,13 @@ fn common_decimal(ours: &DataType, theirs: &DataType) -> Option<DataType> {
         precision => (precision <= DECIMAL256_MAX_PRECISION).then_some(Decimal256(precision, scale)),
     }
 }
+
+/// With milliseconds in place of seconds in its times and timestamps.
+pub fn in_milliseconds(field: &Field) -> Field {
+    use arrow_schema::TimeUnit::{Millisecond, Second};
+    crate::nested::map_leaves(field, &mut |leaf| match leaf.data_type() {
+        Timestamp(Second, zone) => leaf.clone().with_data_type(Timestamp(Millisecond, zone.clone())),
+        Time32(Second) => leaf.clone().with_data_type(Time32(Millisecond)),
+        _ => leaf.clone(),
+    })
+}

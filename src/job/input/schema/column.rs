@@ -4,7 +4,7 @@ use arrow_schema::{DataType, Field};
 use parquet::schema::types::TypePtr;
 use serde_json::Value;
 
-use super::arrow_types::common_field;
+use super::arrow_types::{common_field, in_milliseconds};
 use super::parquet_types::{Loss, common_stored, has_utc_time, optional};
 use super::{geo, pandas};
 use crate::nested::leaves;
@@ -59,6 +59,11 @@ impl InputColumn {
 
     pub fn name(&self) -> &String {
         self.field.name()
+    }
+
+    /// Whether it has times in seconds, which have no Parquet type yet.
+    pub fn is_in_seconds(&self) -> bool {
+        self.stored.is_none() && in_milliseconds(&self.field) != self.field
     }
 
     /// The column that holds both, or how they differ: theirs "here" and ours "there".
