@@ -171,3 +171,13 @@ def test_other_text_is_named(text, name):
     Path("in").write_text(text)
     with pytest.raises(pb.BackboneError, match=f"^in: is {name}"):
         pb.scan_edges("in")
+
+
+@pytest.mark.parametrize("name", ["citations.csv", "net/citation.txt", "licence_transfers", "readme_links.tsv"])
+def test_data_may_be_named_like_a_note(name):
+    prose = "Please cite our paper.\n\nIt appeared in 2020, and is free to use for all.\n"
+    members = dict.fromkeys(["CITATION", "CITATION.cff", "COPYING.LESSER", "LICENSE-2.0.txt", "README.net"], prose)
+    members[name] = EDGES.write_csv()
+    assert pb.scan_edges(zipped(members)).collect().equals(EDGES)
+    with pytest.raises(pb.BackboneError, match=f"2 data files.*{name}.*other.csv"):
+        pb.scan_edges(zipped(members | {"other.csv": EDGES.write_csv()}))

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import codecs
 import os
 import re
 import zipfile
 import zlib
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import IO
@@ -42,9 +44,11 @@ def root_of(file: InputFile, data: IO[bytes]) -> str | None:
 ZIP = b"PK\x03\x04"
 MAX_UNPACKED, MAX_WORKBOOK = 2 << 30, 1 << 30
 _ASIDE = (
-    r"(?i)(^|/)(__MACOSX/|\.|(read_?me|licen[cs]e|copying|citation|_SUCCESS)[^/]*$)"
-    r"|(/|\.(md|rst|html?|pdf|docx?|bib|png|jpe?g|svg))$"
+    r"(?i)(^|/)(__MACOSX/|\.|read_?me\b[^/]*$|_SUCCESS$)"
+    r"|(/|\.(md|rst|rtf|html?|pdf|docx?|bib|cff|ris|png|jpe?g|svg))$"
 )
+#: The names of notes, such as LICENSE.MIT or citation.txt. A network of citations can have one too.
+_NOTE = r"(^|/)((?i:(read_?me|licen[cs]e|copying|citation)([^/.]*|[^/]*\.txt))|(?i:licen[cs]e|copying)\b[^/a-z]*)$"
 
 
 @contextmanager
@@ -72,6 +76,19 @@ def _too_large(file: InputFile) -> Exception:
     return file.error(f"unpacks to more than the limit of {MAX_UNPACKED >> 30} GiB; unpack it first")
 
 
+def _is_note(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> bool:
+    """By its name, unless it is binary or most of its first lines have equally many fields."""
+    if not re.search(_NOTE, member.filename):
+        return False
+    with archive.open(member) as data:
+        start = data.read(4096)
+    if b"\0" in start and not start.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return False
+    lines = [line.strip() for line in start.replace(b"\0", b"").splitlines() if re.match(rb"\s*[^#%\s]", line)]
+    widths = (Counter(len(re.split(gap, line)) for line in lines) for gap in (rb"[\t,;|]", rb"\s+"))
+    return not any(width > 1 and count > max(1, 0.7 * len(lines)) for each in widths for width, count in each.items())
+
+
 def _data_member(file: InputFile, archive: zipfile.ZipFile) -> zipfile.ZipInfo:
     names = archive.namelist()
     if "content.xml" in names and "mimetype" in names:
@@ -79,6 +96,7 @@ def _data_member(file: InputFile, archive: zipfile.ZipFile) -> zipfile.ZipInfo:
     if names and all(name.endswith(".npy") for name in names):
         raise file.error("is a NumPy archive; in Python, pass scipy.sparse.load_npz(path) or an array to from_matrix")
     members = [member for member in archive.infolist() if not re.search(_ASIDE, member.filename)]
+    members = [member for member in members if not _is_note(archive, member)] or members
     if len(members) != 1:
         shown = [member.filename for member in members[:10]]
         raise file.error(f"is a zip with {len(members)} data files {shown}; unpack it, and name those with the edges")
