@@ -17,6 +17,7 @@ import polars as pl
 from polars_backbone._read.options import WHITESPACE
 from polars_backbone._read.stream import MAX_LINE
 from polars_backbone._read.text.fields import escaped
+from polars_backbone._read.text.numbers import MISSING
 
 #: Matches no value.
 NOTHING = r"[^\s\S]"
@@ -66,6 +67,8 @@ def is_regular(block: RawBlock, patterns: Sequence[str | None]) -> bool:
         or separator.isalnum()
         or separator in "+-."
         or has_long_line
+        # The patterns would take N/A for one field, even where / separates two.
+        or any(separator in word and word.encode() in text for word in MISSING)
     ):
         return False
     gap, fields = escaped(separator), []
