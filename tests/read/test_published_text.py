@@ -171,3 +171,48 @@ def test_a_networkx_edge_list_with_attributes_has_a_remedy():
     with pytest.raises(pb.BackboneError, match=r"from_networkx\(networkx.read_edgelist"):
         scan()
     assert pb.from_networkx(nx.read_edgelist("in"))["weight"].sum() == EDGES["weight"].sum()
+
+
+def test_a_header_of_numbers_is_no_edge():
+    edges = [("a", "b", 5), ("b", "c", 7)]
+    pd.DataFrame(edges).to_csv("in", index=False)
+    assert scan() == (edges, "Skipped the column numbers of in, up to line 1.")
+    for text in [
+        "7,8,2020\na,b,5\nb,c,7\n",
+        "zone,77,85\n1,2,5\n1,3,7\n2,3,1\n",
+        "0,1,2\n0,2,5.0\n1,2,.5\n2,3,1.5\n",
+    ]:
+        with pytest.raises(pb.BackboneError, match=r"--header|--matrix"):
+            scan(text)
+
+
+def test_a_first_edge_that_could_number_the_columns_is_pointed_out():
+    assert "could number the columns" in scan("0,1,2\n0,2,5\n1,2,7\n2,3,1\n")[1]
+    assert scan(header=False) == ([(0, 1, 2), (0, 2, 5), (1, 2, 7), (2, 3, 1)], "")
+
+
+@pytest.mark.parametrize(("separator", "word"), [("/", "N/A"), ("\\", "\\N")])
+def test_a_word_for_missing_that_holds_the_separator(separator, word):
+    start = "from,to,weight\n".replace(",", separator) + f"1{separator}2{separator}3\n" * 60_000
+    with pytest.raises(pb.BackboneError, match="line 60002: has 4 fields"):
+        scan(start + separator.join(["1", "3", word]) + "\n", separator=separator)
+    assert scan(start + separator.join(["1", "3", f'"{word}"']) + "\n", separator=separator)[0][-1] == (1, 3, None)
+
+
+@pytest.mark.parametrize("separator", [" ", ",", "\t"])
+@pytest.mark.parametrize("lines", [["a b x y z", "a c", "b c x", "c d"], ["1 2", "1 3 old", "2 3", "3 4 old new"]])
+def test_rows_without_weights_may_differ_in_their_trailing_fields(separator, lines):
+    rows, said = scan("\n".join(lines).replace(" ", separator))
+    assert [[str(field) for field in row if field is not None] for row in rows] == [line.split() for line in lines]
+    assert "differ in length" in said
+
+
+def test_numbers_that_trail_some_rows_can_be_passed_over():
+    with pytest.raises(pb.BackboneError, match="weight=False"):
+        scan("1 2\n1 3\n2 3\n2 4 5\n")
+    assert scan(weight=False)[0][-1] == (2, 4, 5)
+
+
+@pytest.mark.parametrize("text", ["a b c\nb c d\nc d\nd a b\n", "1 2 3\n2 3 4 1\n3 4 1\n4 1 2\n5 1 2\n"])
+def test_an_adjacency_list_is_pointed_out(text):
+    assert "read_adjlist" in scan(text)[1]

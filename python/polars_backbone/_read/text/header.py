@@ -29,6 +29,26 @@ def number_columns(rows: Sequence[Row]) -> list[int]:
     return [column for column, fields in enumerate(later) if 2 * sum(map(is_number, fields)) > len(fields)]
 
 
+def counts_up(fields: Row) -> bool:
+    return any(list(fields) == [str(start + step) for step in range(len(fields))] for start in (0, 1))
+
+
+def is_numbering(row: Row) -> bool:
+    """Whether this is the header that pandas gives to columns without names."""
+    return len(row) > 1 and row[0] == "0" and counts_up(row)
+
+
+def is_adjacency_list(rows: Sequence[Row]) -> bool:
+    """Whether each row could be a node and its neighbours."""
+    nodes, rest = _ids(rows), [field for row in rows for field in row[2:] if field]
+    is_each_once = len({row[0] for row in rows}) == len(rows)
+    return _is_ragged(rows) and is_each_once and 2 * sum(field in nodes for field in rest) >= len(rest)
+
+
+def _is_ragged(rows: Sequence[Row]) -> bool:
+    return len(set(map(_filled, rows))) > 1
+
+
 def _filled(row: Row) -> int:
     return sum(field is not None for field in row)
 
@@ -63,10 +83,13 @@ def find_header(file: InputFile, rows: Sequence[Row], options: ReadOptions) -> t
         )
 
     first = next((place for place in tabular if is_edge(rows[place])), tabular[-1])
+    # Where rows differ in length anyway, a longer or shorter one is no title.
+    if 2 not in numeric and _is_ragged(rows[first:]):
+        first = next((place for place in tabular[:20] if place < first and recurs(place)), first)
     if options.header is False:
         return None, tabular[0]
     # pandas numbers the columns that have no names, and leaves a blank above its index.
-    if width > 2 and list(rows[0]) == [None, *map(str, range(width - 1))]:
+    if width > 2 and len(rows[0]) == width and rows[0][0] is None and is_numbering(rows[0][1:]):
         return 0, 1
     # A title above a header can look like an edge. A header can have numbers, such as years, but only at the top.
     named = [
@@ -90,8 +113,18 @@ def find_header(file: InputFile, rows: Sequence[Row], options: ReadOptions) -> t
     if options.header:
         return first, first + 1
     below = _ids(rows[first + 1 :])
-    # Such as "from_id to_id 2024" above nodes that are all numbered.
-    stands_out = all(map(str.isdecimal, below)) and not any(map(is_number, _ids([rows[first]])))
+    is_above_names = bool(below) and not any(map(is_number, below))
+    if is_numbering(rows[first]):
+        if is_above_names:
+            return None, first + 1
+        # An edge 0,1,2 is unlikely above weights that all have a point, or nodes that are all others.
+        has_points = all("." in "".join(filter(None, row[2:3])) for row in rows[first + 1 :])
+        if width > 2 and len(rows) - first > 3 and (has_points or not recurs(first)):
+            raise doubt(first)
+    # Such as "zone 201 202" above nodes that are all numbered, or numbers above nodes that all have names.
+    are_numbers = [is_number(field) for field in _ids([rows[first]])]
+    stands_out = is_above_names if all(are_numbers) else all(map(str.isdecimal, below))
+    stands_out &= not any(are_numbers) or len(rows) - first > 2
     if below and _ids([rows[first]]) and not recurs(first) and (stands_out or not numeric):
         raise doubt(first)
     return None, first

@@ -8,12 +8,21 @@ from typing import Protocol
 
 import polars as pl
 
+from polars_backbone._errors import WARNING, MissingColumnError
 from polars_backbone._io.attributes import unique_names
 from polars_backbone._read.options import WHITESPACE, Block, ReadOptions, Roles
-from polars_backbone._read.roles import find_roles
+from polars_backbone._read.roles import find_roles, is_header
 from polars_backbone._read.stream import InputFile
 from polars_backbone._read.text.fields import tidy
-from polars_backbone._read.text.header import Row, find_header, number_columns, usual_width
+from polars_backbone._read.text.header import (
+    Row,
+    find_header,
+    is_adjacency_list,
+    is_numbering,
+    number_columns,
+    usual_width,
+)
+from polars_backbone._read.text.numbers import pattern
 
 MAX_COLUMNS = 10_000
 SAMPLE_ROWS = 500
@@ -22,6 +31,13 @@ _REST_OF_NUMBER: dict[str | None, str] = {",": r"^[0-9]+(\.[0-9]+)?$", WHITESPAC
 
 def _numbered(place: int) -> str:
     return f"column_{place + 1}"
+
+
+def _about_lengths(file: InputFile) -> str:
+    return (
+        f"{WARNING}The rows of {file.name} differ in length, and each was read as one edge between its first two "
+        "fields. If it lists each node's neighbours, use from_networkx(networkx.read_adjlist(path)) in Python."
+    )
 
 
 class Grid(Protocol):
@@ -48,6 +64,8 @@ class Layout:
     last_skipped: int
     notices: list[str]
     header: Row | None
+    #: False if the user has no use for weights.
+    wants_weight: bool
 
     @classmethod
     def find(
@@ -57,7 +75,8 @@ class Layout:
         rows = [["NA" if field in options.null_values else field for field in row] for row in rows]
         header, first = find_header(file, rows, options) if rows else (None, 0)
         titles = lines[: first if header is None else header]
-        notices = [f"Skipped the title of {file.name}, up to line {titles[-1]}."] if titles else []
+        skipped_part = "column numbers" if titles and is_numbering(rows[len(titles) - 1]) else "title"
+        notices = [f"Skipped the {skipped_part} of {file.name}, up to line {titles[-1]}."] if titles else []
         body = rows[first:]
         given = remark if header is None else rows[header]
         width = usual_width(body) if body else len(given or ())
@@ -80,11 +99,19 @@ class Layout:
         numbered = list(map(_numbered, range(width)))
         names = unique_names([name or number for name, number in zip(given or [None] * width, numbered, strict=True)])
         if given is not None:
-            roles = find_roles(file.name, names, options)
+            roles = _by_name(file, names, body, options)
         else:
             names, roles = _by_position(file, names, body, options)
+            if is_adjacency_list(body):
+                notices.append(_about_lengths(file))
+            if options.header is None and width > 2 and len(body) > 1 and is_numbering(body[0]):
+                notices.append(
+                    f"{WARNING}Line {lines[first]} of {file.name} was read as an edge, but could number the columns; "
+                    "--header or --no-header settles that."
+                )
         skipped = lines[first - 1] if first else 0
-        return cls(file, names, roles, set(names) & set(numbered) - set(roles.names()), skipped, notices, given)
+        nameless = set(names) & set(numbered) - set(roles.names())
+        return cls(file, names, roles, nameless, skipped, notices, given, options.weight is not False)
 
     def block(self, lines: pl.DataFrame, separator: str | None, *, quotes: bool) -> Block:
         """Makes columns of `fields`. Spare empty fields are fine, and so are missing ones after the roles."""
@@ -98,15 +125,23 @@ class Layout:
             .list.any()
         )
         names = self.names
-        if self.header is None and self.roles.weight is not None:
-            # Fields may trail the weight, unless they could be the rest of it, as in 1,234.
+        could_be_weight = self.header is None and self.wants_weight and width == 2
+        if self.header is None:
+            # Fields may trail the edge, unless they could be its weight, or the rest of that, as in 1,234.
             rest = _REST_OF_NUMBER.get(separator) if names[-1] == self.roles.weight else None
+            rest = pattern(".") if could_be_weight else rest
+            next_field = fields.list.get(width, null_on_oob=True)
+            next_field = tidy(next_field) if could_be_weight else next_field
             trails = fields.list.len().is_between(width + 1, MAX_COLUMNS)
-            trails &= ~fields.list.get(width, null_on_oob=True).str.contains(rest) if rest else pl.lit(True)
+            trails &= ~next_field.str.contains(rest).fill_null(False) if rest else pl.lit(True)
             longest = odd.filter(trails).select(fields.list.len().max()).item() or width
             names, odd = names + [_numbered(place) for place in range(width, longest)], odd.filter(~trails)
+            if longest > width and self.roles.weight is None and _about_lengths(self.file) not in self.notices:
+                self.notices.append(_about_lengths(self.file))
         for line, found in odd.select("line", "fields").head(1).rows():
             remedy = "quote values that hold the separator" if len(found) > width else "complete or remove the line"
+            if could_be_weight and len(found) > width:
+                remedy = "give every row a weight, or pass over the weights with --merge count (weight=False)"
             shown = [field[:40] for field in found[:8] if field is not None]
             raise self.file.error(
                 f"has {len(found)} fields where others have {width}: {shown}; {remedy}, or set --separator", line
@@ -126,6 +161,18 @@ class Layout:
         rows = rows.filter(is_edge)
         rows.columns = names
         return Block(rows, lines["line"].filter(is_edge))
+
+
+def _by_name(file: InputFile, names: list[str], body: Sequence[Row], options: ReadOptions) -> Roles:
+    try:
+        return find_roles(file.name, names, options)
+    except MissingColumnError as error:
+        is_numeric = (
+            len(body) > 1 and len(number_columns(body)) == usual_width([list(filter(None, row)) for row in body]) > 2
+        )
+        if is_numeric and options.matrix is None and options.source is None and not is_header(names, options):
+            raise MissingColumnError(f"{error}; if it is a matrix, add --matrix") from None
+        raise
 
 
 def _by_position(
