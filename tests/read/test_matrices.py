@@ -1,6 +1,7 @@
 """Adjacency matrices, as NumPy, pandas, SciPy and spreadsheets give them."""
 
 import csv
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -24,8 +25,9 @@ def random_matrix(size, *, symmetric=False):
     return cells + cells.T if symmetric else cells
 
 
-def edges_of(cells, labels):
-    return [(a, b, cells[i][j]) for i, a in enumerate(labels) for j, b in enumerate(labels) if cells[i][j]]
+def edges_of(cells, labels, columns=None):
+    columns = labels if columns is None else columns
+    return [(a, b, cells[i][j]) for i, a in enumerate(labels) for j, b in enumerate(columns) if cells[i][j]]
 
 
 def named(cells):
@@ -98,7 +100,9 @@ def test_rows_and_columns_go_by_their_labels():
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("0 5 2 3\n1 0 2 3\n", "2 rows of 4 cells"),
+        ("36,6,48\n4,5,1\n7,8,2\n9,3,6\n", "--header or --no-header"),
+        ("0,5,1\n5,0,x\n1,2,0\n", "line 2: the weight 'x'"),
+        ("0,x,1\n5,0,2\n1,2,0\n", "line 1: the weight 'x'"),
         (",a,b\na,0,1\nb,1,0,7\n", "line 3: has a cell whose row or column has no label"),
         (",a,b\na,0,1\nb,many,0\n", "line 3: the weight 'many'"),
     ],
@@ -152,8 +156,8 @@ def test_from_matrix_takes_the_labels_of_a_frame():
         ({"matrix": np.eye(2), "labels": ["a", "a"]}, "all different"),
         ({"matrix": np.eye(2), "labels": ["a"]}, "has 2 nodes"),
         ({"matrix": [[0, 1], [2, 0]], "directed": False}, "not symmetric"),
-        ({"matrix": pd.DataFrame(np.eye(2), ["a", "b"], ["x", "y"])}, "different labels"),
-        ({"matrix": pd.crosstab(pd.Series([0, 1, 2]), pd.Series([1, 2, 3]))}, "different labels"),
+        ({"matrix": pd.DataFrame(np.eye(2), ["a", "a"], ["x", "y"])}, "a label twice"),
+        ({"matrix": pl.DataFrame({"i": [1.5], "j": [2], "w": [3]})}, "labels for both"),
         ({"matrix": [["a"]]}, "real numbers"),
     ],
 )
@@ -220,3 +224,133 @@ def test_an_edge_list_with_row_numbers_is_no_matrix(names):
 def test_single_precision_is_symmetric_enough():
     cells = np.corrcoef(np.random.default_rng(0).random((20, 9)), dtype="float32")
     assert len(pb.from_matrix(cells, directed=False)) == 20 * 21 / 2
+
+
+def asked_and_read(**options):
+    """The rows of the file `in`, which is asked about first, and its notices."""
+    with pytest.raises(pb.BackboneError, match="add --matrix"):
+        pb.scan_edges("in")
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        rows = pb.scan_edges("in", matrix=True, **options).collect().rows()
+    return rows, " ".join(str(each.message) for each in caught)
+
+
+@pytest.mark.parametrize("corner", [None, "zone"])
+@pytest.mark.parametrize("shape", [(9, 3), (5, 4), (4, 9), (600, 7)])
+@pytest.mark.parametrize(("row", "column"), [("{}", "{}"), ("r{}", "c{}"), ("r{}", "{}"), ("{}", "c{}")])
+def test_a_labelled_rectangle(corner, shape, row, column):
+    cells = np.random.default_rng(0).integers(0, 90, shape)
+    rows, columns = [row.format(101 + i) for i in range(shape[0])], [column.format(2001 + j) for j in range(shape[1])]
+    pd.DataFrame(cells, rows, columns).rename_axis(corner).to_csv("in")
+    found, said = asked_and_read()
+    assert [(str(a), str(b), weight) for a, b, weight in found] == edges_of(cells, rows, columns)
+    assert "share no label" in said
+
+
+@pytest.mark.parametrize(
+    "cells",
+    [
+        np.random.default_rng(0).integers(1, 90, (25, 7)),
+        np.random.default_rng(0).integers(1, 90, (2, 12)),
+        np.random.default_rng(0).integers(0, 2, (25, 4)),
+        np.random.default_rng(0).random((25, 5)),
+    ],
+)
+def test_the_rows_and_columns_of_a_bare_rectangle_are_different_nodes(cells):
+    np.savetxt("in", cells)
+    found, said = asked_and_read()
+    assert found == edges_of(cells, range(len(cells)), range(len(cells), sum(cells.shape)))
+    assert f"columns are numbered from {len(cells)}" in said
+
+
+@pytest.mark.parametrize("width", [3, 4, 5, 6])
+def test_edge_lists_of_numbers_are_not_asked_about(width):
+    dice = np.random.default_rng(width)
+    every_pair = [(a, b, (a != b) * hour, hour, 0, 0) for a in range(4) for b in range(4) for hour in range(5)]
+    for rows in [np.array(every_pair), dice.integers(1, 9, (50, 6)), dice.integers(0, 900, (900, 6))]:
+        np.savetxt("in", rows[:, :width], "%d")
+        assert pb.scan_edges("in").collect().rows() == list(map(tuple, rows[:, :width]))
+
+
+def test_a_wide_edge_list_is_settled_by_its_weight():
+    np.savetxt("in", rows := np.random.default_rng(0).integers(1, 90, (25, 8)), "%d")
+    assert pb.scan_edges("in", weight=3).collect().rows() == list(map(tuple, rows))
+
+
+@pytest.mark.parametrize("options", [{}, {"header": False}, {"index": False}])
+def test_a_numbered_matrix_that_is_larger_than_the_sample(options):
+    pd.DataFrame(cells := random_matrix(140) / 7).to_csv("in", **options)
+    assert asked_and_read()[0] == edges_of(cells, range(140))
+
+
+@pytest.mark.parametrize(
+    "text", [",p,q,r\np,x,5,1\nq,5,x,2\nr,1,2,x\n", "p,q,r\n0,5,1\n5,x,2\n1,2,0\n", "x,5,1\n5,x,2\n1,2,x\n"]
+)
+def test_text_among_the_cells(text):
+    Path("in").write_text(text)
+    labels = "pqr" if "p" in text else range(3)
+    assert asked_and_read(null_values="x", header="p" in text)[0] == edges_of([[0, 5, 1], [5, 0, 2], [1, 2, 0]], labels)
+
+
+@pytest.mark.parametrize(
+    ("rows", "columns"),
+    [
+        (["São Paulo", "2nd St", "in"], ["São.Paulo", "X2nd.St", "in."]),
+        (["a b", "a-b", "_c"], ["a.b", "a.b.1", "X_c"]),
+    ],
+)
+def test_names_that_r_has_dotted(rows, columns):
+    frame = pd.DataFrame(cells := random_matrix(3), rows, columns)
+    frame.to_csv("in", encoding="utf-8")
+    found, said = asked_and_read()
+    assert found == pb.from_matrix(frame).rows() == edges_of(cells, rows)
+    assert "share" not in said
+
+
+def test_labels_that_overlap_in_part_are_pointed_out():
+    frame = pd.DataFrame(cells := random_matrix(3), ["Le Mans", "Lyon", "Nice"], ["Le.Mans", "Lyons", "Nice"])
+    frame.to_csv("in")
+    found, said = asked_and_read()
+    assert found == edges_of(cells, frame.index, ["Le Mans", "Lyons", "Nice"])
+    assert "'Lyon' is only a row, and 'Lyons' is only a column" in said
+    with pytest.warns(pb.BackboneWarning, match="share only 2 of their labels"):
+        assert sorted(pb.from_matrix(frame).rows()) == sorted(found)
+
+
+@pytest.mark.parametrize("text", ["p,q,r\n0,5,1\n5,0,2\n1,2,0\n", "p,q,r\n0,5,1\n5,0,2\n1,2,0\n8,0,4\n", "5,1,7\n" * 5])
+@pytest.mark.parametrize(("end", "last"), [(",\n", ""), (",,\n", ",,,,\n")])
+def test_trailing_commas_change_nothing(text, end, last):
+    Path("plain").write_text(text)
+    Path("in").write_text(text.replace("\n", end) + last)
+    assert pb.scan_edges("in", matrix=True).collect().equals(pb.scan_edges("plain", matrix=True).collect())
+
+
+@pytest.mark.parametrize("digits", ["%.7g", "%.18e"])
+def test_single_precision_in_a_file_gives_each_pair_once(command, digits):
+    cells = (random_matrix(6, symmetric=True) / 7).astype("float32")
+    np.savetxt("in", cells + np.triu(cells) * np.float32(3e-7), digits)
+    command("extract", "in", "-o", "out.csv", "--matrix", "--undirected", "--model=exponential", "--flag=kept")
+    assert len(pl.read_csv("out.csv")) == np.count_nonzero(np.triu(cells))
+
+
+@pytest.mark.parametrize("cells", [[[0, 1e7], [1e7 + 1, 0]], [[0, 1 / 3], [1 / 3 + 1e-9, 0]]])
+def test_counts_and_double_precision_must_agree_closely(cells):
+    with pytest.raises(pb.BackboneError, match="not symmetric"):
+        pb.from_matrix(cells, directed=False)
+
+
+def test_from_matrix_takes_the_names_of_a_polars_frame():
+    correlations = pl.DataFrame(np.random.default_rng(0).random((9, 3)), ["*", "^b$", "c"]).corr()
+    expected = edges_of(np.triu(correlations.to_numpy()), correlations.columns)
+    for frame in (correlations, correlations.clone().insert_column(0, pl.Series("name", correlations.columns))):
+        assert pb.from_matrix(frame, directed=False).rows() == expected
+    assert pb.from_matrix(pl.DataFrame(cells := random_matrix(4))).rows() == edges_of(cells, range(4))
+
+
+@pytest.mark.parametrize("ends", [("aab", "xyz"), ("aab", "xyx"), ((1, 1, 2), (7, 8, 9)), ((0, 1, 2), (1, 2, 3))])
+def test_from_matrix_takes_a_pivot(ends):
+    edges = pl.DataFrame({"source": list(ends[0]), "target": list(ends[1]), "weight": [5, 6, 7]})
+    wide = edges.to_pandas().pivot(index="source", columns="target", values="weight")
+    for frame in (wide, edges.pivot("target", index="source")):
+        assert pb.from_matrix(frame).rows() == pb.from_matrix(frame, directed=False).rows() == edges.rows()

@@ -2,37 +2,58 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from typing import Any
 
 import polars as pl
 
-from polars_backbone._errors import BackboneError, need_extra
+from polars_backbone._errors import BackboneError, need_extra, warn
 from polars_backbone._options import boolean, wrong_type
 from polars_backbone._read.matrix.cells import IS_EDGE, IS_IN_UPPER_HALF, is_symmetric
+from polars_backbone._read.matrix.labels import about_overlap, are_labels, spelled_as
+
+#: The labels of one side of a frame, if it has any.
+_Side = list[Any] | None
 
 
 def from_matrix(matrix: Any, labels: Sequence[Any] | None = None, *, directed: bool = True) -> pl.DataFrame:
-    """The cells of a square matrix, as the columns `source` (the row), `target` and `weight`.
+    """The cells of a matrix, as the columns `source` (the row), `target` and `weight`.
 
     Zeros, NaN and masked or missing cells are not edges.
 
     Parameters
     ----------
     matrix
-        A NumPy array, a SciPy sparse matrix, or a pandas frame, whose columns are matched to its
-        rows by their labels.
+        A square NumPy array or SciPy sparse matrix, or a pandas or Polars frame. A frame's columns
+        are matched to its rows by their labels, and with both it may be a rectangle. The rows'
+        labels are pandas' index, or a first column that holds text or stands beside a square.
     labels
         One for each node. The default is a frame's own, or else numbers from 0.
     directed
         If False, a symmetric matrix gives each pair once, and a triangular one is taken as it is.
     """
-    if hasattr(matrix, "reindex") and hasattr(matrix, "columns"):
-        matrix, own = _from_pandas(matrix)
-        labels = own if labels is None else labels
-    size, cells, is_single = _cells(matrix)
+    rows = columns = None
+    if isinstance(matrix, pl.DataFrame):
+        matrix, rows, columns = _from_polars(matrix)
+    elif hasattr(matrix, "reindex") and hasattr(matrix, "columns"):
+        matrix, rows, columns = _from_pandas(matrix)
+    shape, cells, is_single = _cells(matrix)
+    if rows is not None and columns is not None:
+        own, places, notices = _joined(rows, columns)
+        cells = cells.with_columns(target=pl.Series(places, dtype=pl.Int64).gather(cells["target"]))
+        cells = cells.sort("source", "target")
+        warn(notices)
+    elif shape[0] == shape[1]:
+        own = rows or columns or []
+    else:
+        raise BackboneError(
+            f"the matrix has the shape {shape}; give one with a row and a column for each node, "
+            "or a frame with labels for both, such as pandas.DataFrame(matrix, rows, columns)"
+        )
+    size, labels = len(own) or shape[0], (own or None) if labels is None else labels
     if not boolean("directed", directed):
-        if is_symmetric([cells], 1e-6) if is_single else is_symmetric([cells]):
+        if is_symmetric([cells], is_single=is_single):
             cells = cells.filter(IS_IN_UPPER_HALF)
         elif (cells["source"] < cells["target"]).any() and (cells["source"] > cells["target"]).any():
             raise BackboneError("the matrix is not symmetric; pass directed=True, and join each pair with merge_edges")
@@ -44,31 +65,60 @@ def from_matrix(matrix: Any, labels: Sequence[Any] | None = None, *, directed: b
     return cells.with_columns(names.gather(cells[end]).alias(end) for end in ("source", "target"))
 
 
-def _from_pandas(frame: Any) -> tuple[Any, list[Any]]:
+def _joined(rows: list[Any], columns: list[Any]) -> tuple[list[Any], list[int], list[str]]:
+    """The nodes, of which the rows come first; the place of each column among them; and any notices."""
     # read_csv makes numbers of the row labels, and leaves those of the columns as text.
-    rows, columns = list(map(str, frame.index)), {str(label): place for place, label in enumerate(frame.columns)}
-    if frame.shape[0] != frame.shape[1]:
-        return frame.to_numpy(), []
-    labels = list(frame.index)
-    if sorted(rows) == sorted(columns):
-        frame = frame.iloc[:, [columns[label] for label in rows]]
-    elif type(frame.index).__name__ == "RangeIndex":
-        labels = list(frame.columns)
-    elif type(frame.columns).__name__ != "RangeIndex":
-        raise BackboneError("the frame's rows and columns have different labels; make them alike, or use stack()")
+    side = list(map(str, rows))
+    top = spelled_as(side, list(map(str, columns)))
+    if top == side:
+        return rows, list(range(len(rows))), []
+    if not (are_labels(side) and are_labels(top)):
+        raise BackboneError("the frame has a label twice among its rows or columns; make them all different")
+    nodes: dict[str | None, Any] = dict(zip(side, rows, strict=True))
+    for text, label in zip(top, columns, strict=True):
+        is_number = isinstance(label, str) and re.fullmatch(r"0|[1-9][0-9]{0,17}", label)
+        nodes.setdefault(text, int(label) if is_number and rows and isinstance(rows[0], int) else label)
+    places = {text: place for place, text in enumerate(nodes)}
+    return list(nodes.values()), [places[text] for text in top], about_overlap("the frame", side, top)
+
+
+def _from_polars(frame: pl.DataFrame) -> tuple[Any, _Side, _Side]:
+    need_extra("numpy", "matrix")
+    rows, first = None, next(iter(frame.dtypes), pl.Null())
+    holds_cells = first.is_numeric() or first in (pl.Boolean, pl.Null)
+    # A pivot names its columns after numbers, and its first column after what they are.
+    is_pivot = frame.width > 1 and [name.isdecimal() for name in frame.columns] == [False] + [True] * (frame.width - 1)
+    if not holds_cells or is_pivot or (first.is_integer() and frame.width == frame.height + 1):
+        rows, frame = frame.to_series().to_list(), frame[:, 1:]
+    is_unnamed = frame.columns == [f"column_{place}" for place in range(frame.width)]
+    frame = frame.cast({pl.Boolean: pl.UInt8, pl.Null: pl.UInt8}).cast({pl.selectors.decimal(): pl.Float64})
+    return frame.fill_null(0).to_numpy(), rows, None if is_unnamed else frame.columns
+
+
+def _from_pandas(frame: Any) -> tuple[Any, _Side, _Side]:
+    def is_default(index: Any) -> bool:
+        return type(index).__name__ == "RangeIndex" and index.name is None and (index.start, index.step) == (0, 1)
+
+    if is_default(frame.index) and frame.shape[1] and any(isinstance(cell, str) for cell in frame.iloc[:, 0]):
+        frame = frame.set_index(frame.columns[0])
+    rows, columns = list(frame.index), list(frame.columns)
+    is_alike = sorted(map(str, rows)) == sorted(map(str, columns))
+    # In a rectangle, one side's labels are enough to tell the other's numbers apart.
+    are_both_used = is_alike or (len(rows) != len(columns) and is_default(frame.index) != is_default(frame.columns))
+    has_rows, has_columns = (are_both_used or not is_default(index) for index in (frame.index, frame.columns))
     # Nullable types come out as Python objects.
     if frame.to_numpy().dtype == object:
         frame = frame.fillna(0).astype(object).infer_objects()
-    return frame.to_numpy(), labels
+    return frame.to_numpy(), rows if has_rows else None, columns if has_columns else None
 
 
-def _cells(matrix: Any) -> tuple[int, pl.DataFrame, bool]:
-    """The number of nodes, the edges, and whether the weights had only single precision."""
+def _cells(matrix: Any) -> tuple[tuple[int, int], pl.DataFrame, bool]:
+    """The shape, the edges, and whether the weights had only single precision."""
     numpy, is_sparse = need_extra("numpy", "matrix"), hasattr(matrix, "tocoo")
     matrix = matrix if is_sparse else numpy.asarray(numpy.ma.filled(matrix, 0))
     if matrix.dtype.kind not in "biuf":
         raise wrong_type("matrix", matrix.dtype, "an array, a sparse matrix or a frame of real numbers")
-    if len(matrix.shape) != 2 or matrix.shape[0] != matrix.shape[1]:
+    if len(matrix.shape) != 2:
         raise BackboneError(f"the matrix has the shape {matrix.shape}; give one with a row and a column for each node")
     if is_sparse:
         entries = matrix.tocoo(copy=True)
@@ -79,4 +129,4 @@ def _cells(matrix: Any) -> tuple[int, pl.DataFrame, bool]:
         values = matrix[rows, columns]
     weights = values.astype({"f": "float64", "u": "uint64"}.get(values.dtype.kind, "int64"))
     cells = pl.DataFrame({"source": rows.astype("int64"), "target": columns.astype("int64"), "weight": weights})
-    return matrix.shape[0], cells.filter(IS_EDGE), values.dtype == "float32"
+    return matrix.shape, cells.filter(IS_EDGE), values.dtype == "float32"

@@ -7,19 +7,21 @@ from collections.abc import Iterator
 import polars as pl
 
 from polars_backbone._errors import WARNING
-from polars_backbone._read.matrix.shape import SIGNS, bare_label, find_shape, looks_like_matrix
+from polars_backbone._read.matrix.labels import about_overlap, numbered_after, spelled_as
+from polars_backbone._read.matrix.recognise import looks_like_matrix
+from polars_backbone._read.matrix.shape import SIGNS, find_shape, used_width, without_margins
 from polars_backbone._read.options import Block, Reader, ReadOptions, Roles
+from polars_backbone._read.text.header import Row
 from polars_backbone._read.text.layout import Grid
 
 _FIELDS = pl.col("fields")
 _TOTALS = ("all", "total", "totals", "grand total", "sum")
-
-
-def _spelled_as(rows: pl.Series, columns: pl.Series) -> pl.Series:
-    """The column labels, in the rows' spelling if they name the same nodes in another."""
-    spellings = {bare_label(label): label for label in rows}
-    are_alike = len(spellings) == len(rows) and sorted(spellings) == sorted(map(bare_label, columns))
-    return pl.Series([spellings[bare_label(label)] for label in columns], dtype=pl.String) if are_alike else columns
+#: Of each row: its first field, and how many it has, in all and up to the last that is filled.
+_OUTLINE = {
+    "first": _FIELDS.list.first(),
+    "width": _FIELDS.list.len(),
+    "used": _FIELDS.list.eval(pl.element().is_not_null() * (pl.int_range(pl.len()) + 1)).list.max().fill_null(0),
+}
 
 
 class Matrix(Reader):
@@ -31,36 +33,74 @@ class Matrix(Reader):
         self.nameless = set()
         if not grid.rows:
             raise self.file.error("has no rows and no header; check that it is the right file")
-        self.shape = shape = find_shape(grid.rows, options)
+        titles, self.indent, sample = without_margins(grid.rows, options)
+        self.last_skipped = grid.lines[titles - 1] if titles else 0
+        outline = pl.concat([rows.select("line", **_OUTLINE) for rows in self._rows()])
+        filled = outline.filter(pl.col("used") > 0)
+        side = ["NA" if field in options.null_values else field for field in filled["first"][1:]]
+        self.shape = shape = find_shape(sample, side, options.header)
         if shape.is_in_doubt:
             raise self.file.error("starts with numbers that could be labels or cells; add --header or --no-header")
-        self.last_skipped = grid.lines[shape.first - 1] if shape.first else 0
-        side = pl.concat([rows.select(_FIELDS.list.first()) for rows in self._rows()]).to_series()
-        top = None if shape.column_labels is None else pl.Series(shape.column_labels, dtype=pl.String)
-        if (top is None or not shape.has_row_labels) and not shape.used_width <= len(side) <= shape.width:
-            problem = f"has {len(side):,} rows of {shape.width:,} cells"
-            raise self.file.error(f"{problem}; make it square, or label both its rows and its columns")
-        unlabelled = pl.int_range(len(side), eager=True).cast(pl.String) if top is None else top
-        self.sources = side if shape.has_row_labels else unlabelled
-        self.targets = self.sources if top is None else _spelled_as(self.sources, top)
-        labelled = [part for part, has in [("row", top is not None), ("column", shape.has_row_labels)] if has]
+        if shape.column_labels is not None:
+            self.last_skipped = grid.lines[titles]
+        labelled = [
+            part for part, has in [("row", shape.column_labels is not None), ("column", shape.has_row_labels)] if has
+        ]
         labels = f"labels in its first {' and '.join(labelled)}" if labelled else "its nodes numbered from 0"
         self.notices = [f"{self.name} was read as a matrix from rows to columns, with {labels}."]
-        if set(self.sources).isdisjoint(self.targets):
-            self.notices.append(f"The rows and columns of {self.name} share no label, so they are different nodes.")
-        for label in {
-            label for label in [*self.sources.tail(1), *self.targets.tail(1)] if str(label).casefold() in _TOTALS
-        }:
+        rows, columns = self._nodes((filled if shape.has_row_labels else outline).filter(self._is_body()))
+        self.sources, self.targets = pl.Series(rows, dtype=pl.String), pl.Series(columns, dtype=pl.String)
+        for label in {label for label in [*rows[-1:], *columns[-1:]] if str(label).casefold() in _TOTALS}:
             self.notices.append(f"{WARNING}{label!r} in {self.name} was read as a node; if it holds totals, remove it.")
+
+    def _nodes(self, outline: pl.DataFrame) -> tuple[Row, Row]:
+        """Those of the rows, and those of the columns."""
+        top, cells = self.shape.column_labels, self.shape.cells
+        side = outline["first"].to_list() if self.shape.has_row_labels else None
+        if top is not None and side is not None:
+            top = spelled_as(side, top)
+            if set(side).isdisjoint(top):
+                self.notices.append(f"The rows and columns of {self.name} share no label, so they are different nodes.")
+            self.notices += about_overlap(self.name, side, top)
+            return side, top
+        used = outline["used"].to_list()
+        height = max((place + 1 for place, count in enumerate(used) if count), default=0)
+        width = max(used, default=0) - (side is not None) if top is None else len(top)
+        # Where a blank is a zero, the last nodes may be blank throughout. Elsewhere, blanks at the end are padding.
+        full = used_width(cells)
+        has_blanks = any(None in row[:full] or len(row) < full for row in cells) or not full
+        size = max(height, width)
+        room = min(len(outline), max(outline["width"], default=0) - (side is not None))
+        if height == width or (has_blanks and size <= room and (top is None or size == len(top))):
+            nodes = side or top or numbered_after([], size)
+            return nodes, nodes
+        rows = side or numbered_after(top or [], height)
+        columns = top or numbered_after(rows, width)
+        numbered = [
+            f"the {kind} are numbered from {nodes[0]}"
+            for kind, nodes, given in [("rows", rows, side), ("columns", columns, top)]
+            if nodes and not given
+        ]
+        self.notices.append(
+            f"{WARNING}{self.name} has {height:,} rows of {width:,} cells, so its rows and columns are different "
+            f"nodes: {' and '.join(numbered)}. To name them, label both, with a blank in the corner."
+        )
+        return rows, columns
+
+    def _is_body(self) -> pl.Expr:
+        return pl.col("line") > self.last_skipped
 
     def _rows(self) -> Iterator[pl.DataFrame]:
         for rows in self.grid.cells():
-            rows = rows.filter(pl.col("line") > self.last_skipped).with_columns(_FIELDS.list.slice(self.shape.indent))
-            yield rows.filter(_FIELDS.list.drop_nulls().list.len() > 0) if self.shape.has_row_labels else rows
+            yield rows.filter(self._is_body()).with_columns(_FIELDS.list.slice(self.indent))
 
     def blocks(self) -> Iterator[Block]:
         done, place = 0, pl.col("place")
         for rows in self._rows():
+            if self.shape.has_row_labels:
+                rows = rows.filter(_FIELDS.list.drop_nulls().list.len() > 0)
+            # Any rows beyond the nodes are blank.
+            rows = rows.head(len(self.sources) - done)
             cells = _FIELDS.list.slice(int(self.shape.has_row_labels))
             filled = (
                 rows.select(
