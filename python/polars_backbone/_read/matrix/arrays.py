@@ -49,7 +49,7 @@ def from_matrix(matrix: Any, labels: Sequence[Any] | None = None, *, directed: b
     else:
         raise BackboneError(
             f"the matrix has the shape {shape}; give one with a row and a column for each node, "
-            "or a frame with labels for both, such as pandas.DataFrame(matrix, rows, columns)"
+            "or a frame with labels for both: named columns, and an index or a first column of text"
         )
     size, labels = len(own) or shape[0], (own or None) if labels is None else labels
     if not boolean("directed", directed):
@@ -88,7 +88,7 @@ def _from_polars(frame: pl.DataFrame) -> tuple[Any, _Side, _Side]:
     holds_cells = first.is_numeric() or first in (pl.Boolean, pl.Null)
     # A pivot names its columns after numbers, and its first column after what they are.
     is_pivot = frame.width > 1 and [name.isdecimal() for name in frame.columns] == [False] + [True] * (frame.width - 1)
-    if not holds_cells or is_pivot or (first.is_integer() and frame.width == frame.height + 1):
+    if not holds_cells or (first.is_integer() and (is_pivot or frame.width == frame.height + 1)):
         rows, frame = frame.to_series().to_list(), frame[:, 1:]
     is_unnamed = frame.columns == [f"column_{place}" for place in range(frame.width)]
     frame = frame.cast({pl.Boolean: pl.UInt8, pl.Null: pl.UInt8}).cast({pl.selectors.decimal(): pl.Float64})
@@ -97,7 +97,7 @@ def _from_polars(frame: pl.DataFrame) -> tuple[Any, _Side, _Side]:
 
 def _from_pandas(frame: Any) -> tuple[Any, _Side, _Side]:
     def is_default(index: Any) -> bool:
-        return type(index).__name__ == "RangeIndex" and index.name is None and (index.start, index.step) == (0, 1)
+        return type(index).__name__ == "RangeIndex" and index.name is None and index.start in (0, 1) and index.step == 1
 
     if is_default(frame.index) and frame.shape[1] and any(isinstance(cell, str) for cell in frame.iloc[:, 0]):
         frame = frame.set_index(frame.columns[0])

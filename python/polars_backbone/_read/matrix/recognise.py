@@ -23,6 +23,7 @@ from polars_backbone._read.matrix.shape import (
 from polars_backbone._read.options import ReadOptions
 from polars_backbone._read.roles import is_header
 from polars_backbone._read.text.header import Row, counts_up
+from polars_backbone._read.text.numbers import is_number
 
 #: Published edge lists have up to this many columns of numbers, and no header.
 _NARROW = 6
@@ -55,7 +56,7 @@ def _has_names_for_ends(shape: Shape, side: Row | None, corner: str | None) -> b
     if len(columns) > _NARROW or corner is None or share_labels(labels, side or []):
         return False
     # The last row and column may be totals.
-    is_mixed = any(len(set(map(is_word, fields[:-1]))) > 1 for fields in (labels, side or []))
+    is_mixed = any(len(set(map(is_number, fields[:-1]))) > 1 for fields in (labels, side or []))
     return is_mixed or len({field for column in columns for field in column if is_word(field)}) > 1
 
 
@@ -91,7 +92,7 @@ def _is_rectangle(shape: Shape, side: Row | None, top: Row) -> bool:
         # Above two columns, this could be the one edge of a node that has a name.
         return len(labels) > 2 or (len(labels) == 2 and labels[0] not in {*side, *(row[0] for row in cells if row)})
     # An edge list that pandas or R wrote has a first column too, which numbers its rows.
-    is_index = not any(map(is_word, side)) if top[0] else counts_up(side) and len(side) != len(labels)
+    is_index = all(map(is_number, side)) if top[0] else counts_up(side) and len(side) != len(labels)
     return len(labels) > 2 and (not is_index or (len(labels) > 3 and _cannot_be_ends(columns)))
 
 
