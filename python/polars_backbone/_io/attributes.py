@@ -3,10 +3,20 @@
 from __future__ import annotations
 
 import json
+import re
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any
 
 Attributes = dict[str, Any]
+#: How a node or an edge is drawn: GEXF's elements and their fields, each with the plain name that it has here.
+LOOKS = {
+    "color": {"r": "r", "g": "g", "b": "b", "a": "alpha"},
+    "position": {"x": "x", "y": "y", "z": "z"},
+    "size": {"value": "size"},
+    "thickness": {"value": "thickness"},
+    "shape": {"value": "shape", "uri": "shape_uri"},
+}
 
 
 def unique_names(wanted: Sequence[str]) -> list[str]:
@@ -33,3 +43,33 @@ def of_one_type(values: Sequence[Any]) -> list[Any]:
         return list(values)
     convert = float if kinds == {int, float} and largest <= 2**53 else as_text
     return [None if value is None else convert(value) for value in values]
+
+
+def channels(colour: object) -> Attributes:
+    """The `r`, `g` and `b` of a colour that is written as #rrggbb, #rgb or rgb(r, g, b)."""
+    text = colour.strip().lower() if isinstance(colour, str) else ""
+    values: Sequence[int] = ()
+    if re.fullmatch(r"#([0-9a-f]{3}|[0-9a-f]{6}|[0-9a-f]{8})", text):
+        values = bytes.fromhex(text[1:] if len(text) > 4 else "".join(digit * 2 for digit in text[1:]))
+    elif match := re.match(r"rgba?\( *(\d{1,3}), *(\d{1,3}), *(\d{1,3}) *[,)]", text):
+        values = list(map(int, match.groups()))
+    return dict(zip("rgb", values, strict=False))
+
+
+def with_looks(found: Attributes) -> Attributes:
+    """With the position, colour and size under their plain names, wherever a program has put them."""
+    drawn = found.get("graphics")
+    if isinstance(drawn, str):
+        # In a column, a nested attribute is JSON.
+        with suppress(ValueError, RecursionError):
+            drawn = json.loads(drawn)
+    drawn = drawn if isinstance(drawn, dict) else {}
+    looks = {name: drawn[field] for field, name in zip("xyzw", ("x", "y", "z", "size"), strict=True) if field in drawn}
+    place = found.get("pos", found.get("_pos"))
+    place = place.strip("()[]!").replace(",", " ").split() if isinstance(place, str) else place
+    if isinstance(place, list) and len(place) in (2, 3) and not found.keys() & {"x", "y"}:
+        with suppress(ValueError, TypeError, OverflowError):
+            looks |= dict(zip("xyz", map(float, place), strict=False))
+    if not found.keys() & {"r", "g", "b"}:
+        looks |= channels(drawn.get("fill", found.get("color")))
+    return found | looks | found if looks else found

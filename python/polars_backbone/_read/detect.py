@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from contextlib import suppress
 
 from polars_backbone._errors import WARNING
 from polars_backbone._io.paths import COLUMNAR_SUFFIXES
@@ -40,6 +41,9 @@ _TEXT = {
     r'(strict\s+)?(di)?graph\s+("[^"\n]*"|\w*)\s*\{': f"Graphviz DOT; {_EXPORT}",
     r"(?i)dl\s+n[rcm]?\s*=": f"UCINET DL; {_EXPORT}",
     r"nodedef>": f"GDF; {_EXPORT}",
+    r"(?is)(<(number of|total od|end of)|~).*\n\s*origin\s+\d+\s+\d+\s*:": (
+        "a TNTP table of trips, which is no edge list; write a row for each origin, destination and flow as CSV"
+    ),
 }
 
 
@@ -50,16 +54,19 @@ def _refuse_binary(file: InputFile) -> None:
 
 
 def _refuse_text(file: InputFile, start: str) -> None:
+    if re.match(_CYTOSCAPE_ARRAY, start):
+        return
     for opening, what in _TEXT.items():
         if re.match(opening, start):
             raise file.error(f"is {what}")
 
 
+_CYTOSCAPE_ARRAY = r'\[\s*\{([^{}]|\{[^{}]*\})*"data"\s*:\s*\{[^{}]*"(id|source)"'
 _GRAPH_OPENINGS = {
-    "Pajek": r"\*(vertices|network|arcs|edges)\b",
-    "GML": r'((creator|version)\s+("[^"]*"|[^"\s]+)\s+)*graph\s*\[',
+    "Pajek": r"\*(vertices|network|arcs|edges)\b|\*[a-z](?s:.*)\n\s*\*vertices[ \t]+\d",
+    "GML": r'((creator|version)\s+[^"\s]+\s+|\w+\s+"[^"]*"\s+)*graph\s*\[',
     # JSON Lines would have another object on the next line.
-    "node-link JSON": r'\{\s*\n|(?!.*\n\s*\{)\{.*"(nodes|links|edges|elements)"\s*:\s*[\[{]',
+    "node-link JSON": r'\{\s*\n|(?!.*\n\s*\{)\{.*"(nodes|links|edges|elements)"\s*:\s*[\[{]|' + _CYTOSCAPE_ARRAY,
 }
 _XML_ROOTS = {"graphml": "GraphML", "gexf": "GEXF"}
 
@@ -74,14 +81,13 @@ def open_reader(file: InputFile, options: ReadOptions) -> Reader:
         sheet = Sheet(file, options)
         return as_matrix(sheet, options) or Workbook(sheet, options)
     _refuse_binary(file)
-    encoding = options.encoding or detect_encoding(file)
+    stated = options.encoding or _xml_encoding(file)
+    encoding = stated or detect_encoding(file)
     start = re.sub(r"\r\n?", "\n", file.start.decode(encoding, "ignore")).lstrip("\ufeff")
     uncommented = re.sub(r"(?m)^[ \t]*([#%]|// ).*", "", start).lstrip()
-    if kind := _xml_kind(file, start):
-        return GraphFile(file, encoding, options, kind)
     _refuse_text(file, uncommented)
     reader: Reader
-    if kind := _graph_kind(file, uncommented):
+    if kind := _xml_kind(file, start) or _graph_kind(file, uncommented):
         reader = GraphFile(file, encoding, options, kind)
     # Without its banner, a matrix's size would pass for an edge. Some collections write it with one %.
     elif banner := re.search(r"(?im)^[ \t]*%+matrixmarket.*", start):
@@ -95,20 +101,30 @@ def open_reader(file: InputFile, options: ReadOptions) -> Reader:
     reader.is_undirected |= re.match(r"(?i)% *sym\b|# *undirected graph", start) is not None
     if re.match(r"% *bip\b", start):
         reader.notices.append(f"{file.name} has two kinds of node, but a source and a target of one id are one here.")
-    if encoding == "cp1252" and options.encoding is None:
+    if encoding == "cp1252" and stated is None:
         guess = f"{file.name} is not UTF-8, and was read as Windows-1252; --encoding changes that."
         reader.notices.append(WARNING + guess)
     return reader
 
 
+def _xml_encoding(file: InputFile) -> str | None:
+    """The one that is declared, unless the declaration itself is not in it, as when .NET claims UTF-16."""
+    if declared := re.match(rb"""\s*<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)""", file.start):
+        with suppress(LookupError, UnicodeError):
+            if declared[0].decode(name := declared[1].decode(), "ignore") == declared[0].decode():
+                return name
+    return None
+
+
 def _xml_kind(file: InputFile, start: str) -> str | None:
     # The ids of an edge list can start with < too.
-    if not re.match(r"(?i)\s*<(\?xml|!|graphml\b|gexf\b|html\b)", start):
+    if not re.match(r"(?i)\s*<(\?xml|!|(\w+:)?(graphml|gexf)\s|graphml\b|gexf\b|html\b)", start):
         return None
     with file.open() as data:
         root = root_of(file, data)
-    if root is None and re.search(r"<(graphml|gexf)\b", start):
-        raise file.error("is XML that is faulty, or not in the encoding that it declares; save it again as UTF-8")
+    # The reader knows more encodings, and can say where a fault is.
+    if root is None and (tag := re.search(r"<(graphml|gexf)\b", start)):
+        root = tag[1]
     if root not in _XML_ROOTS:
         what = "a web page" if re.search(r"(?i)<(!doctype )?html", start) else "XML that is not GraphML or GEXF"
         raise file.error(f"is {what}; check that it is the right file, or export its edges as CSV")

@@ -4,28 +4,73 @@ from __future__ import annotations
 
 from collections import Counter
 from dataclasses import dataclass, field
+from typing import Any
 
 from polars_backbone._io.attributes import Attributes
+
+Link = tuple[str, str, Attributes]
+#: No program nests its elements or lists as deep as this.
+MAX_DEPTH = 200
+
+
+class GraphError(Exception):
+    """Why a file cannot be read, and what to do about it."""
+
+    def __init__(self, cause: str, remedy: str = "save it again, or export its edges as CSV") -> None:
+        self.cause, self.remedy = cause, remedy
+
+
+class Timed(list[tuple[Any, Any, Any]]):
+    """An attribute that changes: each value, with its start and its end."""
 
 
 @dataclass
 class Parsed:
     nodes: dict[str, Attributes] = field(default_factory=dict)
-    edges: list[tuple[str, str, Attributes]] = field(default_factory=list)
-    is_undirected: bool = False
-    #: Each is said of the file.
+    #: Arcs have a direction, and edges have none.
+    arcs: list[Link] = field(default_factory=list)
+    edges: list[Link] = field(default_factory=list)
+    #: Each is said of the file. A warning means that edges may be missing.
     notices: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    #: Whether the rows go node by node, as NetworkX lists them, and not in the file's order.
+    is_by_node: bool = False
+
+    def add(self, source: str | None, target: str | None, attributes: Attributes, *, is_directed: bool) -> None:
+        if source is None or target is None:
+            number, end = len(self.arcs) + len(self.edges) + 1, "source" if source is None else "target"
+            raise GraphError(f"{end!r} is missing from edge {number:,}", "give that edge both ends, or remove it")
+        (self.arcs if is_directed else self.edges).append((source, target, attributes))
+
+    def check_count(self, stated: str | None, found: int) -> None:
+        if stated and stated.isdecimal() and stated.lstrip("0") != str(found).lstrip("0"):
+            self.warnings.append(f"states {stated[:20]} edges where it lists {found:,}; check that it is whole")
+
+    def _ids(self) -> list[str]:
+        return list(dict.fromkeys([*self.nodes, *(end for link in self.arcs + self.edges for end in link[:2])]))
 
     def by_label(self) -> Parsed:
         """Where ids are only numbers in a list, the labels name the nodes, if each has one of its own."""
-        labels = {node: str(attributes["label"]) for node, attributes in self.nodes.items() if "label" in attributes}
-        names = {
-            node: labels.get(node, node) for node in [*self.nodes, *(end for edge in self.edges for end in edge[:2])]
-        }
+        names = {node: str(self.nodes.get(node, {}).get("label", node)) for node in self._ids()}
         for label, count in Counter(names.values()).most_common(1):
             if count > 1:
                 self.notices.append(f"gives {count} nodes the label {label!r}, so the nodes go by their numbers")
                 return self
         self.nodes = {names[node]: attributes for node, attributes in self.nodes.items()}
-        self.edges = [(names[source], names[target], attributes) for source, target, attributes in self.edges]
+        for links in (self.arcs, self.edges):
+            links[:] = [(names[source], names[target], attributes) for source, target, attributes in links]
         return self
+
+    def links(self) -> list[Link]:
+        """One for each row. A table has one direction, so among arcs an edge goes both ways."""
+        links = self.arcs + self.edges
+        if self.arcs and self.edges:
+            self.notices.append("has both arcs and edges, so each edge was read as an arc in each direction")
+            links += [(target, source, attributes) for source, target, attributes in self.edges if source != target]
+        if not self.is_by_node:
+            return links
+        rank = {node: place for place, node in enumerate(self._ids())}
+        if not self.arcs:
+            links = [(u, v, found) if rank[u] <= rank[v] else (v, u, found) for u, v, found in links]
+        pairs: dict[tuple[str, str], int] = {}
+        return sorted(links, key=lambda link: (rank[link[0]], pairs.setdefault(link[:2], len(pairs))))

@@ -8,45 +8,58 @@ from typing import Any
 
 import polars as pl
 
-from polars_backbone._errors import BackboneError
-from polars_backbone._io.attributes import as_text, of_one_type, unique_names
-from polars_backbone._read.graphs import networkx, pajek, simple
-from polars_backbone._read.graphs.parsed import Parsed
+from polars_backbone._errors import WARNING
+from polars_backbone._io.attributes import as_text, of_one_type, unique_names, with_looks
+from polars_backbone._read.graphs.gexf import gexf
+from polars_backbone._read.graphs.gml import gml
+from polars_backbone._read.graphs.graphml import graphml
+from polars_backbone._read.graphs.node_link import node_link
+from polars_backbone._read.graphs.pajek import pajek
+from polars_backbone._read.graphs.parsed import GraphError, Link, Parsed, Timed
+from polars_backbone._read.graphs.sif import sif
 from polars_backbone._read.options import Block, Reader, ReadOptions
 from polars_backbone._read.roles import find_roles
 from polars_backbone._read.stream import InputFile
 from polars_backbone._read.text.numbers import is_missing, is_number
 
-#: A graph is parsed in memory, where it takes some twenty times this.
+#: A graph is held in memory, where it takes up to some twenty times this.
 MAX_GRAPH = 256 << 20
-#: XML states its own encoding.
-_XML: dict[str, Callable[[bytes], Parsed]] = {"GraphML": networkx.graphml, "GEXF": networkx.gexf}
-_TEXT: dict[str, Callable[[str], Parsed]] = {
-    "GML": networkx.gml,
-    "Pajek": pajek.pajek,
-    "node-link JSON": simple.node_link,
-    "SIF": simple.sif,
+_PARSERS: dict[str, Callable[[str], Parsed]] = {
+    "GraphML": graphml,
+    "GEXF": gexf,
+    "GML": gml,
+    "Pajek": pajek,
+    "node-link JSON": node_link,
+    "SIF": sif,
 }
 
 
-def _parse(file: InputFile, encoding: str, kind: str) -> Parsed:
+def _text(file: InputFile, encoding: str, kind: str) -> str:
     with file.open() as stream:
         data = stream.read(MAX_GRAPH + 1)
     if len(data) > MAX_GRAPH:
         raise file.error(f"is {kind} above the limit of {MAX_GRAPH >> 20} MiB; export its edges as CSV")
     try:
-        if kind in _XML:
-            return _XML[kind](data)
-        return _TEXT[kind](re.sub(r"\r\n?", "\n", data.decode(encoding)).lstrip("\ufeff"))
-    except (BackboneError, ImportError):
-        raise
+        # DOS ends a file with ^Z.
+        return re.sub(r"\r\n?", "\n", data.decode(encoding)).lstrip("\ufeff").rstrip("\x1a")
     except UnicodeError as error:
-        raise file.error(f"is not {encoding} text ({error}); name its encoding with --encoding") from error
-    except Exception as error:  # NetworkX passes on whatever its parsers raise.
-        problem = f"{error} is missing" if isinstance(error, KeyError) else str(error)[:200]
-        raise file.error(
-            f"could not be read as {kind} ({problem}); save it again, or export its edges as CSV"
-        ) from error
+        raise file.error(f"is not {encoding} text; name its encoding with --encoding") from error
+
+
+def _names(links: list[Link]) -> dict[str, str]:
+    """The attributes, by the names of their columns."""
+    attributes = list({name: None for *_, found in links for name in found})
+    return dict(zip(unique_names(["source", "target", *attributes])[2:], attributes, strict=True))
+
+
+def _by_time(links: list[Link], weight: str, time: str, until: str) -> Iterator[Link]:
+    """A link for each value of a weight that changes."""
+    for source, target, found in links:
+        if not isinstance(values := found.get(weight), Timed):
+            yield source, target, found
+            continue
+        for value, start, end in values:
+            yield source, target, found | {weight: value, time: start} | ({} if end in (start, None) else {until: end})
 
 
 class GraphFile(Reader):
@@ -54,18 +67,35 @@ class GraphFile(Reader):
     is_untyped = False
 
     def __init__(self, file: InputFile, encoding: str, options: ReadOptions, kind: str) -> None:
-        graph = _parse(file, encoding, kind)
-        self.name, self.nameless, self.nodes, self.is_undirected = file.name, set(), graph.nodes, graph.is_undirected
-        self.notices = [f"{file.name} {notice}." for notice in graph.notices]
-        attributes = list({name: None for *_, found in graph.edges for name in found})
-        values: list[list[Any]] = [[edge[end] for edge in graph.edges] for end in (0, 1)]
-        values += [[found.get(name) for *_, found in graph.edges] for name in attributes]
-        columns = dict(zip(unique_names(["source", "target", *attributes]), values, strict=True))
+        try:
+            self._read(file, _PARSERS[kind](_text(file, encoding, kind)), options)
+            return
+        except GraphError as error:
+            fault = error
+        except RecursionError:
+            fault = GraphError("it is nested too deeply")
+        except UnicodeEncodeError:
+            fault = GraphError("it has half of a character that takes two escapes")
+        raise file.error(f"could not be read as {kind} ({fault.cause}); {fault.remedy}")
+
+    def _read(self, file: InputFile, graph: Parsed, options: ReadOptions) -> None:
+        self.name, self.nameless, self.is_undirected = file.name, set(), bool(graph.edges) and not graph.arcs
+        self.nodes = {node: with_looks(found) for node, found in graph.nodes.items()}
+        names = _names(links := graph.links())
         ends = ReadOptions(options.source or "source", options.target or "target", options.weight)
-        self.roles = find_roles(file.name, list(columns), ends)
-        if (weight := self.roles.weight) is not None:
-            attribute = dict(zip(list(columns)[2:], attributes, strict=True)).get(weight)
-            is_absent = [attribute is not None and attribute not in found for *_, found in graph.edges]
+        self.roles = find_roles(file.name, ["source", "target", *names], ends)
+        attribute = None if (weight := self.roles.weight) is None else names.get(weight)
+        if attribute is not None and any(isinstance(found.get(attribute), Timed) for *_, found in links):
+            time, until = unique_names([*names, "time", "until"])[-2:]
+            names = _names(links := list(_by_time(links, attribute, time, until)))
+            graph.notices.append(f"has weights that change, so each time has a row; --by {time} judges each on its own")
+        self.notices = [f"{file.name} {notice}." for notice in dict.fromkeys(graph.notices)]
+        self.notices += [f"{WARNING}{file.name} {warning}." for warning in graph.warnings]
+
+        columns: dict[str, list[Any]] = {"source": [link[0] for link in links], "target": [link[1] for link in links]}
+        columns |= {column: [found.get(name) for *_, found in links] for column, name in names.items()}
+        if weight is not None:
+            is_absent = [attribute is not None and attribute not in found for *_, found in links]
             if absent := sum(is_absent):
                 # Gephi leaves out a weight of 1.
                 self.notices.append(f"{absent:,} of the edges in {file.name} have no {weight!r}, so each weighs 1.")
@@ -73,7 +103,7 @@ class GraphFile(Reader):
                 "1" if lacks else None if value is None else as_text(value).strip()
                 for lacks, value in zip(is_absent, columns[weight], strict=True)
             ]
-            for (source, target, _), value in zip(graph.edges, columns[weight], strict=True):
+            for (source, target, _), value in zip(links, columns[weight], strict=True):
                 if not (is_number(value) or is_missing(value) or value in options.null_values):
                     problem = f"the edge from {source!r} to {target!r} has the weight {value[:60]!r}"
                     raise file.error(f"{problem}, which is not a number; correct it, or choose another --weight")
