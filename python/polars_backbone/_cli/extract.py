@@ -16,7 +16,6 @@ from polars_backbone._cli.display import notice
 from polars_backbone._cli.flags import choice, display_flags, fit_flags, network_flags, text_flags
 from polars_backbone._cli.jobs import job_from_flags, load_edges
 from polars_backbone._cli.verdict import describe
-from polars_backbone._errors import need_extra
 from polars_backbone._graph.comparison import RIVALS
 from polars_backbone._graph.rivals import SETTINGS, rival
 from polars_backbone._io.paths import COLUMNAR_SUFFIXES, TEXT_SUFFIXES, as_path, shown
@@ -123,8 +122,6 @@ def extract(
     flags, destination, formulas = _for_job(flags), Destination(as_path("output", output), Stores()), 0
     if (suffix := destination.suffix) not in (known := COLUMNAR_SUFFIXES + TEXT_SUFFIXES + GRAPH_SUFFIXES):
         raise ValueError(f"the output {shown(output)!r} must end in one of {', '.join(known)}, or be -")
-    if suffix in GRAPH_SUFFIXES:
-        need_extra("networkx", "networkx", f"writing {suffix}")
     picture = picture_at(drawing)
     if picture is not None and flags["by"]:
         raise ValueError("--plot draws one network; leave out --by, or --plot")
@@ -132,16 +129,16 @@ def extract(
     with job_from_flags(outputs=[destination, picture], format=written_as, flag=flag, **flags) as (job, found):
         if written_as == "polars":
             check_holds(job.no_rows(), destination)
-        figure = None if picture is None else _draw(job)
+        figure, lost = None if picture is None else _draw(job), []
         if suffix in COLUMNAR_SUFFIXES:
             report = job.write(destination)
         else:
             report, batches = job.batches()
             if suffix in GRAPH_SUFFIXES:
-                write_graph(pl.concat(batches), job.columns, job.options["directed"], found.nodes, destination)
+                lost = write_graph(pl.concat(batches), job.columns, job.options["directed"], found.nodes, destination)
             else:
                 formulas = write_text(batches, destination, guard=guard_formulas)
-        lines = [] if flags["quiet"] else describe(report, job)
+        lines = [] if flags["quiet"] else describe(report, job) + lost
     if figure is not None and picture is not None:
         lines += save(figure, picture)
     if as_json:
