@@ -1,5 +1,6 @@
 """Each tool reads from the output the types and the values that it wrote. Spark's turn is in `tests/spark`."""
 
+import csv
 import datetime as dt
 import json
 import uuid
@@ -364,6 +365,30 @@ def test_floats_have_no_statistics_to_mislead_a_filter(tmp_path, dtype):
     assert (group.column(1).statistics.min, group.column(1).statistics.max) == (min(KEPT), max(KEPT))
 
 
+def spells(cell, value):
+    """Whether a cell of CSV or JSON is this Arrow value, as PyArrow and Python parse it."""
+    if not value.is_valid or cell is None:
+        return not value.is_valid and cell is None
+    dtype, kinds = value.type, pa.types
+    if dtype == pa.uuid():
+        return uuid.UUID(cell) == value.as_py()
+    if isinstance(dtype, pa.BaseExtensionType) or kinds.is_dictionary(dtype):
+        return spells(cell, value.value)
+    if kinds.is_struct(dtype):
+        return list(cell) == list(value) and all(spells(cell[name], value[name]) for name in value)
+    if kinds.is_nested(dtype):
+        items = [{"key": key, "value": item} for key, item in cell.items()] if isinstance(cell, dict) else cell
+        return len(items) == len(value.values) and all(map(spells, items, value.values))
+    if kinds.is_time(dtype) or kinds.is_duration(dtype):
+        return pd.Timedelta(cell) == pd.Timedelta(value.value, dtype.unit)
+    if kinds.is_date(dtype):
+        return pd.Timestamp(cell).date() == value.as_py()
+    if kinds.is_timestamp(dtype):
+        return pd.Timestamp(cell) == pd.Timestamp(value.value, unit=dtype.unit, tz=dtype.tz)
+    # Printing tells −0 from 0.
+    return repr(pa.scalar(str(cell)).cast(dtype)) == repr(value)
+
+
 @pytest.mark.parametrize("suffix", ["csv", "jsonl"])
 def test_text_gets_a_value_or_a_plain_refusal_for_every_type(command, tmp_path, capfd, suffix):
     files = [tmp_path / f"{place}" for place in range(len(ARROW) + len(DUCKDB))]
@@ -380,13 +405,15 @@ def test_text_gets_a_value_or_a_plain_refusal_for_every_type(command, tmp_path, 
             assert ("column 'x'" in done.stderr, "instead" in done.stderr, output.exists()) == (True, True, False), name
             continue
         lines = output.read_text().splitlines()
-        cells = (
-            [json.loads(line)["x"] for line in lines]
-            if suffix == "jsonl"
-            else [line.split(",", 3)[3] or None for line in lines[1:]]
-        )
-        # The kept rows hold the first value, the null, and the second value.
-        assert (cells[0] is None, cells[2] is None) == (name in ("null", "categories all null"),) * 2, name
+        if suffix == "jsonl":
+            cells = [json.loads(line, parse_float=str)["x"] for line in lines]
+        else:
+            # Only the quotes tell empty text from null.
+            cells = [None if line.endswith(",") else next(csv.reader([line]))[3] for line in lines[1:]]
+        is_arrow = file in files[: len(ARROW)]
+        values = (feather.read_table(file) if is_arrow else pa.table(duckdb.read_parquet(str(file))))["x"]
+        assert len(cells) == len(KEPT), name
+        assert all(spells(cell, values[row]) for cell, row in zip(cells, KEPT, strict=True)), (name, cells)
     assert refused < len(files) / 2
     assert capfd.readouterr().err == ""
 
