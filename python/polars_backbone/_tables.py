@@ -189,7 +189,8 @@ def merge_edges(
     DataFrame or LazyFrame
         The `by`, source, target and weight columns, with pairs in order of first appearance.
         An undirected pair has its smaller id first, if both ends have one dtype. Rows that are
-        not edges are dropped, and so is a pair whose weights cancel. Weights are Int64 (UInt64 if they were), or else Float64.
+        not edges are dropped, and so is a pair whose weights cancel. Weights are
+        Int64 (UInt64 if they were), or else Float64.
 
     Examples
     --------

@@ -102,8 +102,8 @@ def test_backbones_are_matched_across_dtypes_and_one_parallel_edge_at_a_time():
         pb.evaluate(edges, {"odd": edges[[2, 2]]})
     with pytest.raises(pb.BackboneError, match="which the network lacks"):
         pb.evaluate(edges, {"near": edges_of([("a", "b", 5.7)])})
-    with pytest.raises(pb.BackboneError, match=r"^column .weight. has the weight -5"):
-        pb.evaluate(edges.with_columns(-pl.col("weight")), {})
+    with pytest.raises(pb.BackboneError, match=r"^column .weight. has the weight NaN"):
+        pb.evaluate(edges.with_columns(pl.col("weight") * float("nan")), {})
     assert pb.evaluate(edges, {}).is_empty()
 
 

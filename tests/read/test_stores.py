@@ -92,7 +92,7 @@ def test_delta_on_s3(bucket):
         bucket.put(file.as_posix(), file.read_bytes())
     pb.backbone_parquet(bucket / "table", "out.parquet")
     assert_frame_equal(pl.read_parquet("out.parquet"), KEPT)
-    for url in (bucket / "table/*.parquet", bucket / ""):
+    for url in (bucket / "table/**/*.parquet", bucket / ""):
         with pytest.raises(pb.BackboneError, match="table: is a Delta table"):
             pb.scan_edges(url)
 

@@ -2,13 +2,14 @@
 
 import json
 import os
+import subprocess
 from pathlib import Path
 
 import deltalake
 import polars as pl
 import pytest
 from polars.testing import assert_frame_equal
-from samples import random_edges
+from samples import COMMAND, random_edges
 
 import polars_backbone as pb
 
@@ -84,9 +85,13 @@ def test_a_streaming_sink_is_what_it_committed(place):
 def test_column_mapping(place):
     deltalake.write_deltalake("table", EDGES, configuration={"delta.columnMapping.mode": "name"})
     assert "source" not in pl.read_parquet_schema(next(Path("table").rglob("*.parquet")))
-    rows = pb.scan_edges(place("table"))
+    rows = pb.scan_edges("table")
     assert_frame_equal(rows.collect(), EDGES)
     is_heavy = pl.col("weight") > 3
     assert_frame_equal(rows.filter(is_heavy).select("target").collect(), EDGES.filter(is_heavy).select("target"))
-    pb.backbone_parquet(place("table"), "out.parquet")
+    # deltalake holds Python's lock while it reads, so a mock in the same process could not answer.
+    subprocess.run([*COMMAND, "extract", place("table"), "-o", "out.parquet"], check=True)
     assert_frame_equal(pl.read_parquet("out.parquet"), pb.backbone(EDGES))
+    next(Path("table").rglob("*.parquet")).unlink()
+    with pytest.raises(pb.BackboneError, match="table: cannot be read"):
+        rows.collect()

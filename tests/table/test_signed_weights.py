@@ -46,7 +46,7 @@ def test_the_command_says_that_negative_scores_were_left_out(command, tmp_path):
     SCORES.write_csv(tmp_path / "in.csv")
     said = command("extract", tmp_path / "in.csv", "-o", "-", "--model=similarity").stderr
     assert f"({(SCORES['weight'] < 0).sum()} ignored for a weight that is negative" in said
-    flags = [tmp_path / "in.csv", "--model=similarity", "--merge=sum", "--undirected", "--json"]
+    flags = [tmp_path / "in.csv", "--model=similarity", "--merge=max", "--undirected", "--json"]
     report = command("extract", *flags, "-o", tmp_path / "out.csv").stdout
     edges = pl.read_json(command("summarize", *flags).stdout.encode())["edges"]
     assert set(edges) == {pl.read_json(report.encode())["edges"].item()}

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import sys
+from collections.abc import Iterator
 from contextlib import nullcontext, suppress
 from functools import partial
 from pathlib import Path
@@ -55,14 +56,18 @@ def resolve(
 
 def _scan_delta(path: str, stores: Stores) -> pl.LazyFrame:
     deltalake = need_extra("deltalake", "deltalake")
+
+    def batches(names: list[str]) -> Iterator[pl.DataFrame]:
+        with stores.naming_errors(path):
+            yield from map(pl.DataFrame, table.scan(list(dict.fromkeys(names))))
+
     with stores.naming_errors(path):
         # Polars knows more places to look for credentials.
         with suppress(deltalake.exceptions.DeltaError, OSError):
             table = deltalake.DeltaTable(path, **stores.options_for(path))
             if table.metadata().configuration.get("delta.columnMapping.mode", "none") != "none":
                 # Polars cannot read columns that are stored under other names.
-                schema = pl.Schema(table.scan().schema)
-                return lazy_frame(schema, lambda names: map(pl.DataFrame, table.scan(list(dict.fromkeys(names)))))
+                return lazy_frame(pl.Schema(table.scan().schema), batches)
         return pl.scan_delta(path, **stores.options_for(path))
 
 
