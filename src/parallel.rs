@@ -47,26 +47,52 @@ fn thread_count() -> usize {
     pool().map_or(1, ThreadPool::current_num_threads)
 }
 
-/// How many threads a piece of work may use, and the signal that stops it.
+/// What long work and its caller share: how far it has come, and whether it should stop.
+#[derive(Debug, Default)]
+pub(crate) struct Progress {
+    stop: AtomicBool,
+    /// The phase in words, the steps done in it, and how many it has: 0 if that is not known.
+    phase: Mutex<(&'static str, u64, u64)>,
+}
+
+impl Progress {
+    pub fn stop(&self) {
+        self.stop.store(true, Ordering::Relaxed);
+    }
+
+    pub fn phase(&self) -> (&'static str, u64, u64) {
+        *lock(&self.phase)
+    }
+}
+
+/// How many threads a piece of work may use, and who follows it.
 #[derive(Clone, Debug)]
 pub(crate) struct Workers {
     most: usize,
-    stop: Option<Arc<AtomicBool>>,
+    progress: Option<Arc<Progress>>,
 }
 
 impl Workers {
-    pub const ALL: Self = Self { most: usize::MAX, stop: None };
+    pub const ALL: Self = Self { most: usize::MAX, progress: None };
 
-    pub fn stopped_by(self, stop: Arc<AtomicBool>) -> Self {
-        Self { stop: Some(stop), ..self }
+    pub fn followed_by(self, progress: Arc<Progress>) -> Self {
+        Self { progress: Some(progress), ..self }
     }
 
     pub fn at_most(&self, most: usize) -> Self {
-        Self { most: self.most.min(most.max(1)), stop: self.stop.clone() }
+        Self { most: self.most.min(most.max(1)), progress: self.progress.clone() }
     }
 
     pub fn unstoppable(&self) -> Self {
-        Self { most: self.most, stop: None }
+        Self { most: self.most, progress: None }
+    }
+
+    pub fn begin(&self, phase: &'static str, steps: usize) {
+        self.progress.iter().for_each(|progress| *lock(&progress.phase) = (phase, 0, steps as u64));
+    }
+
+    pub fn advance(&self, steps: usize) {
+        self.progress.iter().for_each(|progress| lock(&progress.phase).1 += steps as u64);
     }
 
     pub fn count(&self) -> usize {
@@ -74,8 +100,8 @@ impl Workers {
     }
 
     pub fn check(&self) -> Result<()> {
-        match &self.stop {
-            Some(stop) if stop.load(Ordering::Relaxed) => Err(Error::Interrupted),
+        match &self.progress {
+            Some(progress) if progress.stop.load(Ordering::Relaxed) => Err(Error::Interrupted),
             _ => Ok(()),
         }
     }

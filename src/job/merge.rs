@@ -64,7 +64,7 @@ pub fn merge(job: &Job, dataset: Dataset, masks: usize) -> Result<Files> {
     let mut firsts = Mask::none(dataset.len());
     let merged = match store.in_memory(Needs::Ids) {
         Some(edges) => {
-            job.monitor.begin("merging", 0);
+            edges.workers.begin("merging", 0);
             let keys = merger.merge(edges)?;
             (0..keys.len()).filter(|&row| keys[row] != 0).for_each(|row| firsts.set(row));
             Merged::InMemory(keys)

@@ -1,13 +1,12 @@
 //! What a job is to do, and how its caller follows or stops it.
 
 use std::path::PathBuf;
-use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, Mutex};
+use std::sync::Arc;
 
 use crate::error::Result;
 use crate::network::backbones::Algorithm;
 use crate::options::{Merge, Options, check_mergeable};
-use crate::parallel::{Workers, lock};
+use crate::parallel::{Progress, Workers};
 
 /// Finds the backbone of the edges in some files. Make one with [`Job::new`], and set its fields.
 #[derive(Clone, Debug)]
@@ -78,30 +77,21 @@ impl Job {
 /// Follows a [`Job`](crate::Job) from another thread, or stops it.
 #[derive(Debug, Default)]
 pub struct Monitor {
-    stop: Arc<AtomicBool>,
-    progress: Mutex<(&'static str, u64, u64)>,
+    progress: Arc<Progress>,
 }
 
 impl Monitor {
     /// Makes the job tidy up and return [`Error::Interrupted`](crate::Error::Interrupted).
     pub fn cancel(&self) {
-        self.stop.store(true, Ordering::Relaxed);
+        self.progress.stop();
     }
 
     /// The current phase in words, the rows done in it, and the rows it has in all (0 if unknown).
     pub fn progress(&self) -> (&'static str, u64, u64) {
-        *lock(&self.progress)
+        self.progress.phase()
     }
 
     pub(super) fn workers(&self) -> Workers {
-        Workers::ALL.stopped_by(self.stop.clone())
-    }
-
-    pub(super) fn begin(&self, phase: &'static str, rows: usize) {
-        *lock(&self.progress) = (phase, 0, rows as u64);
-    }
-
-    pub(super) fn advance(&self, rows: usize) {
-        lock(&self.progress).1 += rows as u64;
+        Workers::ALL.followed_by(self.progress.clone())
     }
 }

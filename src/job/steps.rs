@@ -97,7 +97,7 @@ impl Job {
             let selection = if self.algorithm == Algorithm::Mdl {
                 table::select(&store, &self.options)?
             } else {
-                self.monitor.begin("choosing edges", 0);
+                self.monitor.workers().begin("choosing edges", 0);
                 self.algorithm.select(store.in_memory(Needs::Ids).ok_or_else(too_many)?, &self.options)?
             };
             let report = Report::new(&store, &selection, self)?;

@@ -158,7 +158,7 @@ impl Table for Store {
     }
 
     fn fit_groups(&self, grouping: Grouping, request: &Request, outcome: &Outcome) -> Result<()> {
-        self.streamed.job.monitor.begin("finding cuts", 0);
+        self.streamed.budget.workers.begin("finding cuts", 0);
         match self.in_memory(Needs::Ids) {
             Some(edges) => edges.fit_groups(grouping, request, outcome),
             None if grouping == Grouping::Network && self.streamed.by.is_empty() => {

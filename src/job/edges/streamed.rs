@@ -111,11 +111,11 @@ impl Streamed {
         step: impl Fn(&mut S, Range<usize>, Vec<ArrayRef>) -> Result<()> + Sync,
     ) -> Result<Vec<S>> {
         let (splits, workers) = (&self.dataset.files.splits, &self.budget.workers);
-        self.job.monitor.begin(phase, self.dataset.len());
+        workers.begin(phase, self.dataset.len());
         workers.fold(splits.len(), init, |state, split| {
             self.dataset.read(&splits[split], columns, &self.batching, &mut |rows, arrays| {
                 workers.check()?;
-                self.job.monitor.advance(rows.len());
+                workers.advance(rows.len());
                 step(state, rows, arrays)
             })
         })

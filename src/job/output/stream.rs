@@ -79,7 +79,7 @@ impl Stream<'_> {
         let most_pending = (budget.for_thread() / 2).max(LEAST_PENDING_BYTES);
         let failed = |problem| self.output.error(problem);
         let turns = Turns::default();
-        streamed.job.monitor.begin("writing", dataset.len());
+        streamed.budget.workers.begin("writing", dataset.len());
         // A slab that starts must pass its turn on, so a stop is noticed inside it and not before.
         budget.workers.unstoppable().fold(
             slabs.len(),
@@ -99,7 +99,7 @@ impl Stream<'_> {
                         pending = Some(rows);
                         Ok(())
                     })?;
-                    streamed.job.monitor.advance(split.rows.len());
+                    streamed.budget.workers.advance(split.rows.len());
                 }
                 pending.map_or(Ok(()), |rows| sink.append(rows, &|| turn.wait()).map_err(failed))
             },

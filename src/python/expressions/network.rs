@@ -1,7 +1,6 @@
 //! The expressions behind the rival backbones, measures and epidemics.
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
 
 use arrow_array::cast::AsArray;
 use arrow_array::{BooleanArray, Float64Array};
@@ -14,6 +13,7 @@ use crate::error::{Error, Result};
 use crate::network::backbones::Algorithm;
 use crate::network::{Graph, epidemic, measures};
 use crate::options::Options;
+use crate::parallel::Progress;
 use crate::python::convert::from_json;
 use crate::python::convert::options::RawOptions;
 use crate::python::convert::records;
@@ -36,12 +36,12 @@ impl<T: Send + 'static> Arguments<T> {
         inputs: &[Series],
         work: impl FnOnce(&Edges, &Options, T) -> Result<R> + Send + 'static,
     ) -> PolarsResult<R> {
-        let (options, stop) = (self.options.parse()?, Arc::new(AtomicBool::new(false)));
+        let (options, progress) = (self.options.parse()?, Arc::<Progress>::default());
         let mut edges = self.layout.edges(inputs, options.directed)?;
-        edges.workers = edges.workers.stopped_by(stop.clone());
+        edges.workers = edges.workers.followed_by(progress.clone());
         let interrupts = Interrupts::new();
         let go_on = || if interrupts.have_arrived() { Err(Error::Interrupted) } else { Ok(()) };
-        Ok(watch(|| stop.store(true, Ordering::Relaxed), go_on, move || work(&edges, &options, self.own))?)
+        Ok(watch(|| progress.stop(), go_on, move || work(&edges, &options, self.own))?)
     }
 }
 

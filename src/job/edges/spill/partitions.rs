@@ -73,7 +73,7 @@ pub fn for_each_partition(
     let size = Size { arcs: streamed.dataset.len() * partitioning.arcs.len(), id_bytes: 0 };
     let mut spill = Spill { streamed, visit };
     let (file, sizes) = spill.scatter(&streamed.during("spilling"), partitioning, size, None)?;
-    streamed.job.monitor.begin("grouping", sizes.iter().map(|size| size.arcs).sum());
+    streamed.budget.workers.begin("grouping", sizes.iter().map(|size| size.arcs).sum());
     spill.drain(&file, &sizes, Partitioning { arcs: &[(Side::Forward, Near::Source)], ..partitioning }, None)
 }
 
@@ -123,7 +123,7 @@ impl Spill<'_> {
                 self.drain(&file, &sizes, partitioning, Some(&heavy))?;
                 continue;
             }
-            streamed.job.monitor.advance(size.arcs);
+            streamed.budget.workers.advance(size.arcs);
         }
         Ok(())
     }
