@@ -1,5 +1,7 @@
 //! The Polars expressions and Python functions. They convert and call, and decide nothing.
 
+#[cfg(target_os = "linux")]
+mod allocator;
 mod convert;
 mod expressions;
 mod inputs;
