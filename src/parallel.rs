@@ -1,5 +1,6 @@
 //! The thread pool, and the one way in which work is spread over it.
 
+use std::ops::Range;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
@@ -7,6 +8,14 @@ use rayon::prelude::*;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use crate::error::{Error, Result};
+
+/// Rows in one piece of work. A row's place within it fits in 16 bits.
+pub(crate) const MORSEL: usize = 1 << 16;
+
+/// The rows of morsel `index`, in a table of `len` rows.
+pub(crate) fn morsel(index: usize, len: usize) -> Range<usize> {
+    index * MORSEL..len.min((index + 1) * MORSEL)
+}
 
 /// Locks a mutex. Poison is ignored: the panic behind it is already on its way up.
 pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
@@ -152,6 +161,32 @@ impl Workers {
             Ok(())
         })?;
         Ok(made.into_iter().filter_map(unlock).collect())
+    }
+
+    /// Runs `work` on each stretch of `size` items, with the place of its first.
+    pub fn for_each_chunk<T: Send>(
+        &self,
+        items: &mut [T],
+        size: usize,
+        work: impl Fn(usize, &mut [T]) -> Result<()> + Sync,
+    ) -> Result<()> {
+        let chunks: Vec<_> = items.chunks_mut(size).map(Mutex::new).collect();
+        self.fold(chunks.len(), || (), |(), chunk| work(chunk * size, &mut lock(&chunks[chunk]))).map(drop)
+    }
+
+    /// What `make` gives for each of `0..len`, where that is quick.
+    pub fn collect<T: Clone + Default + Send>(&self, len: usize, make: impl Fn(usize) -> T + Sync) -> Result<Vec<T>> {
+        let mut made = vec![T::default(); len];
+        self.for_each_chunk(&mut made, MORSEL, |first, slots| {
+            slots.iter_mut().zip(first..).for_each(|(slot, item)| *slot = make(item));
+            Ok(())
+        })?;
+        Ok(made)
+    }
+
+    /// What `make` gives for each morsel of `0..len`.
+    pub fn map_morsels<T: Send>(&self, len: usize, make: impl Fn(Range<usize>) -> T + Sync) -> Result<Vec<T>> {
+        self.map(len.div_ceil(MORSEL), |(): &mut (), index| Ok(make(morsel(index, len))))
     }
 
     fn on_threads(&self, items: usize, work: &(dyn Fn() + Sync)) {

@@ -100,7 +100,8 @@ impl Edges {
     /// The key of every row.
     pub fn keys(&self, reading: Reading) -> Result<Vec<u64>> {
         let mut keys = vec![0; self.len()];
-        self.fill(0..self.len(), reading, Side::Forward, &mut keys)?;
+        let fill = |first, keys: &mut [u64]| self.fill(first..first + keys.len(), reading, Side::Forward, keys);
+        self.workers.for_each_chunk(&mut keys, MORSEL, fill)?;
         Ok(keys)
     }
 

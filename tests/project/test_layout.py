@@ -12,9 +12,9 @@ from pages import ROOT
 LAYERS = [
     "error",
     "simd",
+    "parallel",
     "lists",
     "nested",
-    "parallel",
     "temporary",
     "mdl",
     "options",

@@ -19,9 +19,6 @@ impl Column {
     }
 }
 
-/// Rows in one piece of work. A row's place within it fits in 16 bits.
-pub const MORSEL: usize = 1 << 16;
-
 /// Chunks of any kind, addressed by row.
 #[derive(Clone)]
 pub struct Chunked<T> {
@@ -79,9 +76,4 @@ impl<T> Chunked<T> {
 pub fn stretches(rows: Range<usize>, size: usize) -> impl Iterator<Item = Range<usize>> {
     let end = rows.end;
     rows.step_by(size).map(move |start| start..end.min(start + size))
-}
-
-/// The rows of morsel `index`, in a table of `len` rows.
-pub fn morsel(index: usize, len: usize) -> Range<usize> {
-    index * MORSEL..len.min((index + 1) * MORSEL)
 }

@@ -3,11 +3,14 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
+use super::chunked::stretches;
 use super::ids::Ids;
-use super::intern::{Interner, Name};
+use super::intern::{Interner, Name, check_fits};
+use super::packed::Packed;
 use super::suffix;
-use crate::error::{Error, Result};
-use crate::parallel::Workers;
+use crate::error::Result;
+use crate::parallel::{MORSEL, Workers};
+use crate::simd::BLOCK;
 
 pub enum Codes<'a> {
     /// Every row has the same key.
@@ -25,16 +28,11 @@ pub enum Codes<'a> {
     /// The groups lie one after another. These are their first rows, and then the number of rows.
     Stretches(&'a [usize]),
     Numbers(Cow<'a, [u32]>),
-}
-
-/// Row numbers and codes in memory take 32 bits.
-pub fn check_fits(rows: usize) -> Result<()> {
-    if rows >= u32::MAX as usize {
-        return Err(Error::Data(format!(
-            "{rows} ids are too many to group in memory; for an MDL backbone, backbone_parquet has no such limit"
-        )));
-    }
-    Ok(())
+    /// Two numbers for each row. Unless they are `ordered`, it does not matter which is which.
+    Pairs {
+        ends: [Vec<u32>; 2],
+        ordered: bool,
+    },
 }
 
 impl<'a> Codes<'a> {
@@ -65,7 +63,6 @@ impl<'a> Codes<'a> {
 
     fn interned(columns: &[&'a Ids], workers: &Workers) -> Result<Vec<Self>> {
         let rows = columns.iter().map(|ids| ids.len()).sum();
-        check_fits(rows)?;
         // Only the pages that get used take memory.
         let mut room = vec![0; rows * size_of::<u64>()];
         let interner = Interner::with_room(rows, &mut room);
@@ -84,7 +81,6 @@ impl<'a> Codes<'a> {
             return Ok(others);
         }
         let first = self.numbers(rows, workers)?;
-        check_fits(rows * others.len())?;
         let interner = Interner::new(rows);
         let pair = |other: Self| Ok(Self::Numbers(other.intern(&interner, rows, workers, |row| first[row])?.into()));
         others.into_iter().map(pair).collect()
@@ -92,23 +88,55 @@ impl<'a> Codes<'a> {
 
     /// The codes as small numbers that can index an array.
     pub fn numbers(self, rows: usize, workers: &Workers) -> Result<Cow<'a, [u32]>> {
-        check_fits(rows)?;
         Ok(match self {
-            Self::Same => vec![0; rows].into(),
             Self::Numbers(numbers) => numbers,
-            _ => self.intern(&Interner::new(rows), rows, workers, |_| 0)?.into(),
+            other => Self::joint_numbers(vec![other], rows, workers)?.remove(0).into(),
         })
     }
 
-    /// Shared codes as small numbers that are still shared.
+    /// Shared codes as numbers that are still shared. They are below the count of the codes, and may leave gaps.
     pub fn joint_numbers(shared: Vec<Self>, rows: usize, workers: &Workers) -> Result<Vec<Vec<u32>>> {
-        check_fits(rows * shared.len())?;
+        check_fits(rows)?;
+        let count = (rows * shared.len()).min(u32::MAX as usize);
+        let mut spans = Vec::new();
+        for codes in shared.iter().filter(|codes| !matches!(codes, Self::Numbers(_))) {
+            spans.extend(match codes {
+                Self::Suffix { .. } => vec![(0, u64::MAX)],
+                _ => workers.map_morsels(rows, |rows| codes.span(rows))?,
+            });
+        }
+        let (least, greatest) = spans.into_iter().reduce(|a, b| (a.0.min(b.0), a.1.max(b.1))).unwrap_or_default();
         let interner = Interner::new(rows);
         let numbers = shared.into_iter().map(|codes| match codes {
             Self::Numbers(numbers) => Ok(numbers.into_owned()),
-            other => other.intern(&interner, rows, workers, |_| 0),
+            // Most integer ids lie close together, and need no dictionary.
+            _ if greatest - least < count as u64 => codes.distances(least, rows, workers),
+            _ => codes.intern(&interner, rows, workers, |_| 0),
         });
         numbers.collect()
+    }
+
+    /// The least and the greatest code of `rows`.
+    fn span(&self, rows: Range<usize>) -> (u64, u64) {
+        let mut codes = [0; BLOCK];
+        stretches(rows, BLOCK).fold((u64::MAX, 0), |span, rows| {
+            self.fill(rows.clone(), &mut codes[..rows.len()]);
+            let (least, greatest) = Packed::span(&codes[..rows.len()]);
+            (least.min(span.0), greatest.max(span.1))
+        })
+    }
+
+    fn distances(&self, least: u64, rows: usize, workers: &Workers) -> Result<Vec<u32>> {
+        let mut numbers = vec![0; rows];
+        workers.for_each_chunk(&mut numbers, MORSEL, |first, numbers| {
+            let mut codes = [0; BLOCK];
+            for (numbers, first) in numbers.chunks_mut(BLOCK).zip((first..).step_by(BLOCK)) {
+                self.fill(first..first + numbers.len(), &mut codes[..numbers.len()]);
+                numbers.iter_mut().zip(codes).for_each(|(number, code)| *number = (code - least) as u32);
+            }
+            Ok(())
+        })?;
+        Ok(numbers)
     }
 
     fn intern(
@@ -141,6 +169,12 @@ impl<'a> Codes<'a> {
             Self::Numbers(numbers) => {
                 for (code, &number) in codes.iter_mut().zip(&numbers[rows]) {
                     *code = number.into();
+                }
+            }
+            Self::Pairs { ends: [first, second], ordered } => {
+                for (code, (&a, &b)) in codes.iter_mut().zip(first[rows.clone()].iter().zip(&second[rows])) {
+                    let (a, b) = if *ordered { (a, b) } else { (a.min(b), a.max(b)) };
+                    *code = u64::from(a) << 32 | u64::from(b);
                 }
             }
         }

@@ -10,10 +10,10 @@ use arrow_buffer::{NullBuffer, ScalarBuffer};
 use arrow_row::{RowConverter, SortField};
 use arrow_schema::{DataType, Field};
 
-use super::chunked::{Chunked, Column, MORSEL, stretches};
+use super::chunked::{Chunked, Column, stretches};
 use crate::error::{Error, Result};
 use crate::nested::{leaves, map_leaf_arrays, map_leaves};
-use crate::parallel::Workers;
+use crate::parallel::{MORSEL, Workers};
 
 /// One id. Nulls sort first, and text sorts by its bytes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -24,6 +24,19 @@ pub enum Cell<'a> {
 }
 
 impl Cell<'_> {
+    /// A number that sorts as the cell does, but is equal for text that starts with the same 15 bytes.
+    pub fn head(self) -> u128 {
+        match self {
+            Self::Null => 0,
+            Self::Integer(integer) => (integer + (1 << 64)) as u128,
+            Self::Bytes(bytes) => {
+                let (mut head, bytes) = ([0; 16], &bytes[..bytes.len().min(15)]);
+                head[1..][..bytes.len()].copy_from_slice(bytes);
+                u128::from_be_bytes(head) | 1 << 127
+            }
+        }
+    }
+
     /// Appends bytes that sort as the cell does.
     pub fn write(self, out: &mut Vec<u8>) {
         match self {

@@ -3,16 +3,25 @@
 use std::hash::BuildHasher;
 use std::ops::Range;
 use std::sync::Mutex;
-use std::sync::atomic::{AtomicU32, Ordering};
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 use foldhash::fast::RandomState;
 use hashbrown::HashTable;
 
-use super::chunked::MORSEL;
 use super::ids::Cell;
-use crate::error::Result;
-use crate::parallel::{Workers, lock};
+use crate::error::{Error, Result};
+use crate::parallel::{MORSEL, Workers, lock};
 use crate::simd::{prefetch, prefetch_all};
+
+/// Row numbers and codes in memory take 32 bits.
+pub fn check_fits(rows: usize) -> Result<()> {
+    if rows >= u32::MAX as usize {
+        return Err(Error::Data(format!(
+            "{rows} ids are too many to group in memory; for an MDL backbone, backbone_parquet has no such limit"
+        )));
+    }
+    Ok(())
+}
 
 /// An id, held in place if it has at most 12 bytes, so that comparing it follows no pointer.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -76,7 +85,7 @@ impl<'a> Shard<'a> {
 pub struct Interner<'a> {
     hasher: RandomState,
     shards: Vec<Mutex<Shard<'a>>>,
-    count: AtomicU32,
+    count: AtomicUsize,
 }
 
 impl<'a> Interner<'a> {
@@ -93,7 +102,7 @@ impl<'a> Interner<'a> {
         Self {
             hasher: RandomState::default(),
             shards: (0..shards).map(|_| Mutex::new(shard())).collect(),
-            count: AtomicU32::new(0),
+            count: AtomicUsize::new(0),
         }
     }
 
@@ -107,18 +116,16 @@ impl<'a> Interner<'a> {
         // Small enough that a stretch's ids stay in cache while the shards take turns.
         const STRETCH: usize = 1 << 14;
         let mut numbers = vec![0; rows];
-        let morsels: Vec<_> = numbers.chunks_mut(MORSEL).map(Mutex::new).collect();
-        let init = || (Vec::new(), vec![Vec::new(); self.shards.len()]);
-        workers.fold(morsels.len(), init, |(names, queues), morsel| {
-            let starts = (morsel * MORSEL..).step_by(STRETCH);
-            for (numbers, start) in lock(&morsels[morsel]).chunks_mut(STRETCH).zip(starts) {
+        workers.for_each_chunk(&mut numbers, MORSEL, |first, numbers| {
+            let (mut names, mut queues) = (Vec::new(), vec![Vec::new(); self.shards.len()]);
+            for (numbers, start) in numbers.chunks_mut(STRETCH).zip((first..).step_by(STRETCH)) {
                 names.clear();
-                read(start..start + numbers.len(), names);
-                self.number(names, queues, numbers);
+                read(start..start + numbers.len(), &mut names);
+                self.number(&names, &mut queues, numbers);
             }
             Ok(())
         })?;
-        Ok(numbers)
+        check_fits(self.count.load(Ordering::Relaxed)).map(|()| numbers)
     }
 
     #[inline(always)]
@@ -135,7 +142,7 @@ impl<'a> Interner<'a> {
             // The tables use the top and the bottom bits of the hash.
             queues[(hash >> 32) as usize & (queues.len() - 1)].push((hash, place));
         }
-        let next = || self.count.fetch_add(1, Ordering::Relaxed);
+        let next = || self.count.fetch_add(1, Ordering::Relaxed) as u32;
         for (shard, queue) in self.shards.iter().zip(queues) {
             let shard = &mut *lock(shard);
             // A large table misses the cache on each look-up. Asking for all first lets the misses overlap.

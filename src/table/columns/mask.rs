@@ -2,6 +2,8 @@
 
 use arrow_buffer::{BooleanBuffer, Buffer};
 
+use crate::error::Result;
+use crate::parallel::{MORSEL, Workers};
 use crate::simd::{prefetch_next_block, vectorised};
 
 pub struct Mask {
@@ -20,6 +22,18 @@ impl Mask {
         let mut mask = Self::none(len);
         rows.into_iter().for_each(|row| mask.set(row));
         mask.finish()
+    }
+
+    /// `len` bits, of which those that pass `test` are set.
+    pub fn by(len: usize, workers: &Workers, test: impl Fn(usize) -> bool + Sync) -> Result<BooleanBuffer> {
+        let mut mask = Self::none(len);
+        workers.for_each_chunk(&mut mask.words, MORSEL / 64, |first, words| {
+            for (word, start) in words.iter_mut().zip((64 * first..len).step_by(64)) {
+                (start..len.min(start + 64)).for_each(|row| *word |= u64::from(test(row)) << (row - start));
+            }
+            Ok(())
+        })?;
+        Ok(mask.finish())
     }
 
     #[inline]

@@ -11,10 +11,12 @@ mod reading;
 mod suffix;
 mod weights;
 
-pub use self::chunked::{Column, MORSEL, morsel, stretches};
-pub use self::codes::{Codes, check_fits};
+pub use self::chunked::{Column, stretches};
+pub use self::codes::Codes;
 pub use self::ids::{Cell, Ids, Kind};
+pub use self::intern::check_fits;
 pub use self::mask::{Mask, for_each_bit, push_bits};
 pub use self::packed::Packed;
 pub use self::reading::Reading;
 pub use self::weights::Weights;
+pub(crate) use crate::parallel::{MORSEL, morsel};

@@ -4,10 +4,9 @@
 use std::ops::Range;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use super::chunked::{MORSEL, morsel};
 use super::ids::{Cell, Ids, Kind};
 use crate::error::Result;
-use crate::parallel::Workers;
+use crate::parallel::{MORSEL, Workers, morsel};
 
 const WORD: usize = size_of::<u64>();
 
