@@ -6,6 +6,7 @@ pub(crate) mod epidemic;
 mod graph;
 pub(crate) mod measures;
 mod reachability;
+mod strengths;
 pub(crate) mod synthetic;
 
 pub(crate) use graph::Graph;

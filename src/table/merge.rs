@@ -1,16 +1,18 @@
 //! Makes one edge of all the rows that join one pair of nodes.
 
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 
 use arrow_array::{ArrayRef, Float64Array, Int64Array, UInt64Array};
 use arrow_schema::DataType;
+use hashbrown::HashMap;
 
 use super::columns::{Codes, Reading, Weights};
-use super::groups::list_by_group;
-use super::rows::{Edges, Networks};
+use super::groups::{Arcs, for_each_bucket};
+use super::rows::{Edges, Side};
 use crate::error::{Error, Result};
 use crate::mdl::ExactSum;
 use crate::options::Merge;
+use crate::parallel::{lock, unlock};
 
 /// How the weights of a pair are combined, and the type of the result.
 pub struct Merger {
@@ -120,18 +122,40 @@ impl Merger {
 
     /// For each row: the key of its pair's merged weight if it is the pair's first edge, else 0.
     pub fn merge(&self, edges: &Edges) -> Result<Vec<u64>> {
-        let mut keys = edges.keys(self.reading())?;
-        let pairs = pairs(edges)?;
-        for rows in list_by_group(&keys, &pairs.of_row, None, |row, _| row).iter() {
-            edges.workers.check()?;
-            let Some(&first) = rows.iter().min_by_key(|&&row| edges.number(row as usize)) else { continue };
-            let mut merged = MergedWeights::default();
-            for &row in rows {
-                self.add(&mut merged, &[std::mem::take(&mut keys[row as usize])]);
+        let keys = edges.keys(self.reading())?;
+        // A pair of one row keeps its key, but that too must fit the type.
+        self.finish(&self.start(keys.iter().copied().max().unwrap_or(0)))?;
+        let (keys, pairs) = (Mutex::new(keys), pairs(edges)?);
+        let merge_bucket = |seen: &mut HashMap<u64, (u32, Option<u32>)>, arcs: &Arcs| {
+            // For each pair of several rows: its first row, and its weights.
+            let (mut repeated, mut later_rows) = (Vec::<(u32, MergedWeights)>::new(), Vec::new());
+            seen.clear();
+            for (arc, &pair) in arcs.codes.iter().enumerate() {
+                let Err(mut met) = seen.try_insert(pair, (arc as u32, None)) else { continue };
+                let (earlier, place) = met.entry.get_mut();
+                let place = *place.get_or_insert_with(|| {
+                    repeated.push((arcs.rows[*earlier as usize], self.start(arcs.keys[*earlier as usize])));
+                    repeated.len() as u32 - 1
+                });
+                let ((first, merged), row) = (&mut repeated[place as usize], arcs.rows[arc]);
+                self.add(merged, &arcs.keys[arc..=arc]);
+                let is_first = edges.number(row as usize) < edges.number(*first as usize);
+                later_rows.push(if is_first { std::mem::replace(first, row) } else { row });
             }
-            keys[first as usize] = self.finish(&merged)?;
-        }
-        Ok(keys)
+            let finished = repeated.iter().map(|(first, merged)| Ok((*first, self.finish(merged)?)));
+            let changes = finished.chain(later_rows.into_iter().map(|row| Ok((row, 0)))).collect::<Result<Vec<_>>>()?;
+            let mut keys = lock(&keys);
+            changes.into_iter().for_each(|(row, key)| keys[row as usize] = key);
+            Ok(())
+        };
+        for_each_bucket(edges, self.reading(), &[(&pairs, Side::Forward)], HashMap::new, merge_bucket)?;
+        Ok(unlock(keys))
+    }
+
+    fn start(&self, key: u64) -> MergedWeights {
+        let mut merged = MergedWeights::default();
+        self.add(&mut merged, &[key]);
+        merged
     }
 
     /// Merged keys as weights.
@@ -157,22 +181,11 @@ pub fn with_signs_if_needed<T>(mut merge: impl FnMut(bool) -> Result<T>) -> Resu
     }
 }
 
-/// Numbers the pairs of nodes, within each network.
-fn pairs(edges: &Edges) -> Result<Networks> {
+/// A code for each pair of nodes, within each network.
+fn pairs(edges: &Edges) -> Result<Codes<'static>> {
     let (ends, rows, workers) = (edges.require_ends()?, edges.len(), &edges.workers);
-    let mut nodes = Codes::shared(&[&ends.source, &ends.target], workers)?;
-    if !ends.directed {
-        let mut numbers = Codes::joint_numbers(nodes, rows, workers)?;
-        if let [sources, targets] = &mut numbers[..] {
-            for (source, target) in sources.iter_mut().zip(targets) {
-                (*source, *target) = ((*source).min(*target), (*source).max(*target));
-            }
-        }
-        nodes = numbers.into_iter().map(|numbers| Codes::Numbers(numbers.into())).collect();
-    }
-    let mut pair = edges.network_codes();
-    for node in nodes {
-        pair = pair.paired_with(vec![node], rows, workers)?.remove(0);
-    }
-    Ok(Networks::in_order_of_appearance(pair.numbers(rows, workers)?.into_owned()).0)
+    let nodes = Codes::shared(&[&ends.source, &ends.target], workers)?;
+    let nodes = edges.network_codes().paired_with(nodes, rows, workers)?;
+    let mut nodes = Codes::joint_numbers(nodes, rows, workers)?;
+    Ok(Codes::Pairs { ends: [nodes.remove(0), nodes.remove(0)], ordered: ends.directed })
 }

@@ -1,7 +1,7 @@
 //! Each group's cut in terms of its rows, for a caller that holds the edges elsewhere.
 
 use super::columns::{Codes, Ids};
-use super::groups::{list_by_group, ties};
+use super::groups::{Grouped, ties};
 use super::rows::Edges;
 use crate::error::Result;
 use crate::mdl::{Fitter, Task};
@@ -24,7 +24,7 @@ pub struct Threshold {
 pub fn group_thresholds(edges: &Edges, by: &[Ids], task: Task) -> Result<Vec<Threshold>> {
     let keys = edges.keys(task.domain.into())?;
     let groups = Codes::of_key(by, &edges.workers)?.numbers(edges.len(), &edges.workers)?;
-    let groups = list_by_group(&keys, &groups, None, |row, key| (key, row));
+    let groups = Grouped { keys: &keys, groups: &groups, back: None }.lists(&edges.workers)?;
 
     let (mut fitter, mut cuts, mut keys) = (Fitter::new(task), Vec::new(), Vec::new());
     for arcs in groups.iter().filter(|arcs| !arcs.is_empty()) {

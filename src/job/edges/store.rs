@@ -157,6 +157,10 @@ impl Table for Store {
         Some(self.streamed.budget.for_edges())
     }
 
+    fn loaded(&self) -> Option<&Edges> {
+        self.in_memory(Needs::Ids)
+    }
+
     fn fit_groups(&self, grouping: Grouping, request: &Request, outcome: &Outcome) -> Result<()> {
         self.streamed.budget.workers.begin("finding cuts", 0);
         match self.in_memory(Needs::Ids) {

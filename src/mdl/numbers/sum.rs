@@ -52,7 +52,6 @@ fn binned(bits: u64) -> (u32, i128) {
 }
 
 impl ExactSum {
-    #[cfg(any(test, feature = "python"))]
     pub fn of(terms: impl IntoIterator<Item = f64>) -> Self {
         let mut sum = Self::default();
         terms.into_iter().for_each(|term| sum.add(term));
@@ -79,8 +78,13 @@ impl ExactSum {
     pub fn add_whole(&mut self, term: u128) {
         // The exponent at which a mantissa counts ones.
         const ONE: u32 = 1075;
-        for (bin, digit) in (ONE / BIN_WIDTH..).zip(0..u128::BITS / BIN_WIDTH) {
-            self.add_to_bin(bin, i128::from((term >> (digit * BIN_WIDTH)) as u32) << (ONE % BIN_WIDTH));
+        self.add_scaled(term, ONE);
+    }
+
+    /// Adds `mantissa · 2^(exponent − 1075)`.
+    fn add_scaled(&mut self, mantissa: u128, exponent: u32) {
+        for (bin, digit) in (exponent / BIN_WIDTH..).zip(0..u128::BITS / BIN_WIDTH) {
+            self.add_to_bin(bin, i128::from((mantissa >> (digit * BIN_WIDTH)) as u32) << (exponent % BIN_WIDTH));
         }
     }
 
@@ -127,5 +131,64 @@ impl ExactSum {
             sum = sum.plus(libm::scalbn(low, shift)).plus(libm::scalbn(high, shift));
         }
         sum.value()
+    }
+}
+
+/// Many exact sums of fewer than 2^33 positive floats, in one array. Each has just the bins that the terms need.
+pub struct ExactSums {
+    least_exponent: u32,
+    bins: usize,
+    amounts: Vec<u128>,
+}
+
+impl ExactSums {
+    /// One bin is then enough for most tables.
+    const BIN_WIDTH: u32 = 42;
+
+    /// For terms whose bits lie from `least` to `greatest`.
+    pub fn new(count: usize, (least, greatest): (u64, u64)) -> Self {
+        let least_exponent = split_float(least.min(greatest)).1;
+        let bins = ((split_float(greatest).1 - least_exponent) / Self::BIN_WIDTH + 1) as usize;
+        Self { least_exponent, bins, amounts: vec![0; count * bins] }
+    }
+
+    pub fn bins(&self) -> usize {
+        self.bins
+    }
+
+    #[inline]
+    pub fn address(&self, sum: usize) -> *const u128 {
+        self.amounts.as_ptr().wrapping_add(sum * self.bins)
+    }
+
+    #[inline]
+    pub fn add(&mut self, sum: usize, bits: u64) {
+        let (mantissa, exponent) = split_float(bits);
+        let above = exponent - self.least_exponent;
+        self.amounts[sum * self.bins + (above / Self::BIN_WIDTH) as usize] +=
+            u128::from(mantissa) << (above % Self::BIN_WIDTH);
+    }
+
+    pub fn merge(&mut self, other: &Self) {
+        self.amounts.iter_mut().zip(&other.amounts).for_each(|(ours, theirs)| *ours += theirs);
+    }
+
+    pub fn total(&self) -> ExactSum {
+        let bin = |bin: usize| self.amounts.iter().skip(bin).step_by(self.bins).sum();
+        Self { amounts: (0..self.bins).map(bin).collect(), ..*self }.get(0)
+    }
+
+    pub fn get(&self, sum: usize) -> ExactSum {
+        let (mut found, exponents) = (ExactSum::default(), (self.least_exponent..).step_by(Self::BIN_WIDTH as usize));
+        let amounts = &self.amounts[sum * self.bins..][..self.bins];
+        amounts.iter().zip(exponents).for_each(|(&amount, exponent)| found.add_scaled(amount, exponent));
+        found
+    }
+
+    pub fn value(&self, sum: usize) -> f64 {
+        match self.bins {
+            1 => libm::scalbn(self.amounts[sum] as f64, self.least_exponent as i32 - 1075),
+            _ => self.get(sum).value(),
+        }
     }
 }

@@ -4,43 +4,58 @@
 //! chance of so large a share, were the strength split at random. We work with `ln p`, which still
 //! tells edges apart where `p` underflows.
 
-use super::scores::{Scores, strength};
+use super::scores::{Scores, strengths};
 use crate::error::Result;
 use crate::mdl::ExactSum;
 use crate::options::Direction;
-use crate::table::{Codes, Edges, Reading};
+use crate::parallel::{MORSEL, Workers};
+use crate::simd::BLOCK;
+use crate::table::{Codes, Edges, Grouped, Reading, stretches};
 
-/// `w/s` and `1 − w/s` for each of a node's `keys`. Both keep their digits, and neither overflows.
-pub(super) fn shares(keys: &[u64]) -> impl Iterator<Item = (f64, f64)> {
-    let strength = strength(keys);
-    let total = strength.value();
-    keys.iter().map(move |&key| {
-        let weight = f64::from_bits(key);
-        let share = if total.is_finite() { weight / total } else { ExactSum::of([weight]).share_of(&strength) };
-        if share <= 0.5 {
-            return (share, 1.0 - share);
+/// `w/s` and `1 − w/s`. Both keep their digits, and neither overflows, since they fall back on the `exact` strength.
+#[inline]
+pub(super) fn shares(weight: f64, strength: f64, exact: impl Fn() -> ExactSum) -> (f64, f64) {
+    let share = if strength.is_finite() { weight / strength } else { ExactSum::of([weight]).share_of(&exact()) };
+    if share <= 0.5 {
+        return (share, 1.0 - share);
+    }
+    let (strength, mut rest) = (exact(), ExactSum::of([-weight]));
+    rest.merge(&strength);
+    (share, rest.share_of(&strength))
+}
+
+/// For a degree of at least 2.
+#[inline]
+pub(super) fn ln_pvalue(degree: f64, (share, rest): (f64, f64)) -> f64 {
+    (degree - 1.0) * if share <= 0.5 { (-share).ln_1p() } else { rest.ln() }
+}
+
+/// Lowers each row's value to its `ln p` in each of its groups.
+fn judge(grouped: Grouped, values: &mut [f64], workers: &Workers) -> Result<()> {
+    let totals = strengths(grouped, workers)?;
+    let nodes = workers.collect(totals.degrees.len(), |node| (totals.degrees[node], totals.value(node)))?;
+    workers.for_each_chunk(values, MORSEL, |first, values| {
+        let mut arcs = Vec::new();
+        for rows in stretches(first..first + values.len(), BLOCK) {
+            // In a loop of their own, the misses of the cache overlap.
+            grouped.arcs(rows).for_each(|(node, row)| arcs.push((node, row, nodes[node as usize])));
+            for (node, row, (degree, strength)) in arcs.drain(..) {
+                let shares = || shares(f64::from_bits(grouped.keys[row]), strength, || totals.of(node as usize));
+                let ln_p = if degree == 1 { 0.0 } else { ln_pvalue(degree.into(), shares()) };
+                values[row - first] = values[row - first].min(ln_p);
+            }
         }
-        let mut rest = strength.clone();
-        rest.add(-weight);
-        (share, rest.share_of(&strength))
+        Ok(())
     })
 }
 
-pub(super) fn ln_pvalues(keys: &[u64], out: &mut Vec<f64>) {
-    if keys.len() == 1 {
-        return out.push(0.0);
-    }
-    let ln_rest = |(share, rest): (f64, f64)| if share <= 0.5 { (-share).ln_1p() } else { rest.ln() };
-    out.extend(shares(keys).map(|shares| (keys.len() - 1) as f64 * ln_rest(shares)));
-}
-
 pub(super) fn score(table: &Edges, direction: Direction) -> Result<Scores<'_>> {
-    Scores::new(table, Reading::Real)?.at_nodes(direction, ln_pvalues)
+    Scores::new(table, Reading::Real)?.at_nodes(direction, judge)
 }
 
 /// `p` for each row, within its group. A row that is no edge has 1.
 pub fn pvalues(table: &Edges, groups: Codes) -> Result<Vec<f64>> {
-    let mut scores = Scores::new(table, Reading::Real)?;
-    scores.within(&groups.numbers(table.len(), &table.workers)?, None, &ln_pvalues)?;
+    let (mut scores, groups) = (Scores::new(table, Reading::Real)?, groups.numbers(table.len(), &table.workers)?);
+    judge(Grouped { keys: &scores.keys, groups: &groups, back: None }, &mut scores.values, &table.workers)?;
     Ok(scores.values.into_iter().map(|ln_p| ln_p.min(0.0).exp()).collect())
 }

@@ -16,5 +16,5 @@ fn pvalues(keys: &[u64], out: &mut Vec<f64>) {
 }
 
 pub fn score(table: &Edges, direction: Direction) -> Result<Scores<'_>> {
-    Scores::new(table, table.sizes(None))?.at_nodes(direction, pvalues)
+    Scores::new(table, table.sizes(None))?.in_order(direction, pvalues)
 }

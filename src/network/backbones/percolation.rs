@@ -1,24 +1,13 @@
-//! The percolation backbone: every edge at least as heavy as the lightest that joins two pieces.
+//! The percolation backbone: every edge at least as heavy as the lightest of a maximum spanning forest.
 
 use arrow_buffer::BooleanBuffer;
-use petgraph::unionfind::UnionFind;
-use rayon::prelude::*;
 
 use crate::error::Result;
-use crate::network::Graph;
-use crate::parallel::on_pool;
-use crate::table::{Edges, Table};
+use crate::table::{Edges, Mask, Table, connect};
 
-/// Kruskal's algorithm. The last edge of a maximum spanning forest sets the threshold. Any such forest
-/// will do, so this is four times as fast as `connect`, which breaks ties by id in bounded memory.
 pub fn backbone(table: &Edges) -> Result<BooleanBuffer> {
+    let (forest, _) = connect(table, BooleanBuffer::new_unset(table.len()), table.sizes(None))?;
     let keys = table.keys(table.sizes(None))?;
-    let graph = Graph::new(table)?;
-    let mut edges: Vec<_> =
-        graph.edges.iter().map(|edge| (keys[edge.row as usize], edge.source, edge.target)).collect();
-    on_pool(|| edges.par_sort_unstable_by_key(|&(key, ..)| std::cmp::Reverse(key)));
-    let mut pieces = UnionFind::new(graph.nodes);
-    let threshold =
-        edges.into_iter().filter(|&(_, source, target)| pieces.union(source, target)).map(|(key, ..)| key).min();
-    Ok(BooleanBuffer::collect_bool(keys.len(), |row| threshold.is_some_and(|threshold| keys[row] >= threshold)))
+    let threshold = forest.set_indices().map(|row| keys[row]).min();
+    Mask::by(keys.len(), &table.workers, |row| threshold.is_some_and(|threshold| keys[row] >= threshold))
 }

@@ -5,10 +5,10 @@
 //! edge's `p` is the chance of at least its own. As `s` grows, `w/s` follows that beta itself.
 
 use super::disparity;
-use super::scores::{Scores, strength};
+use super::scores::Scores;
 use super::tails::ln_beta_below;
 use crate::error::Result;
-use crate::mdl::ln_choose;
+use crate::mdl::{ExactSum, ln_choose};
 use crate::options::Direction;
 use crate::table::{Edges, Reading};
 
@@ -52,16 +52,19 @@ fn by_adding(keys: &[u64], strength: f64, r: f64, out: &mut Vec<f64>) {
 pub fn score(table: &Edges, direction: Direction, r: f64) -> Result<Scores<'_>> {
     let scores = Scores::new(table, Reading::Real)?;
     let are_counts = scores.fraction().is_none();
-    scores.at_nodes(direction, |keys, out| {
-        let (degree, strength) = (keys.len() as f64, strength(keys).value());
+    scores.in_order(direction, |keys, out| {
+        let weights = keys.iter().map(|&key| f64::from_bits(key));
+        let exact = ExactSum::of(weights.clone());
+        let (degree, strength) = (keys.len() as f64, exact.value());
+        let shares = weights.map(|weight| disparity::shares(weight, strength, || exact.clone()));
         match (keys.len(), r == 1.0) {
             (1, _) => out.push(0.0),
             (_, true) if are_counts && strength < EXACT => by_counting(keys, strength, out),
-            (_, true) => disparity::ln_pvalues(keys, out),
+            (_, true) => out.extend(shares.map(|shares| disparity::ln_pvalue(degree, shares))),
             _ if are_counts && strength <= most_steps(degree) => by_adding(keys, strength, r, out),
             _ => {
                 let shapes = [(degree - 1.0) / r, r.recip()];
-                out.extend(disparity::shares(keys).map(|(share, rest)| ln_beta_below(shapes, [rest, share])));
+                out.extend(shares.map(|(share, rest)| ln_beta_below(shapes, [rest, share])));
             }
         }
     })

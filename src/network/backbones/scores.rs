@@ -1,12 +1,16 @@
 //! What the statistical filters share: strengths and degrees, a score for each edge, and then a
 //! limit on the score or on the number of edges. A lower score is a better one.
 
+use std::sync::Mutex;
+
 use arrow_buffer::BooleanBuffer;
 
 use crate::error::{Error, Result};
 use crate::mdl::ExactSum;
+use crate::network::strengths::Strengths;
 use crate::options::Direction;
-use crate::table::{Codes, Edges, MORSEL, Mask, Reading, compare_ties, list_by_group, stretches};
+use crate::parallel::{Workers, lock};
+use crate::table::{Codes, Edges, Grouped, MORSEL, Mask, Needs, Reading, Rows, compare_ties, stretches};
 
 /// Groups in one piece of work.
 const STRIDE: usize = 1 << 10;
@@ -14,7 +18,7 @@ const STRIDE: usize = 1 << 10;
 /// A score for each row. That of a row which is no edge means nothing.
 pub struct Scores<'a> {
     table: &'a Edges,
-    keys: Vec<u64>,
+    pub keys: Vec<u64>,
     pub values: Vec<f64>,
 }
 
@@ -31,14 +35,15 @@ pub fn is_below(alpha: f64) -> impl Fn(f64) -> bool {
     move |ln_p| ln_p < limit
 }
 
-/// The exact sum of some keys of [`Reading::Real`].
-pub fn strength(keys: &[u64]) -> ExactSum {
-    ExactSum::of(keys.iter().map(|&key| f64::from_bits(key)))
+/// For keys of [`Reading::Real`].
+pub fn strengths(grouped: Grouped, workers: &Workers) -> Result<Strengths> {
+    let arcs = |rows| grouped.arcs(rows).map(move |(node, row)| (node, grouped.keys[row]));
+    Strengths::new(grouped.count(), grouped.keys.len(), workers, arcs)
 }
 
 impl<'a> Scores<'a> {
     pub fn new(table: &'a Edges, reading: Reading) -> Result<Self> {
-        Ok(Self { table, keys: table.keys(reading)?, values: vec![f64::INFINITY; table.len()] })
+        Ok(Self { table, keys: table.keys(reading)?, values: table.workers.collect(table.len(), |_| f64::INFINITY)? })
     }
 
     /// The first weight that has a fraction. This is for [`Reading::Real`].
@@ -49,11 +54,12 @@ impl<'a> Scores<'a> {
     /// The sum of the strengths: an undirected edge counts at both ends, but a self-loop once.
     pub fn total_strength(&self) -> Result<f64> {
         const MOST: f64 = 1e70;
+        let partials = self.table.fold(Needs::Weights, ExactSum::default, |total, edges, rows| {
+            let mut add = |_, keys: &[u64]| total.add_bits(keys.iter().copied());
+            edges.sides().iter().try_for_each(|&side| edges.read(rows.clone(), Reading::Real, side, &mut add))
+        })?;
         let mut total = ExactSum::default();
-        for &side in self.table.sides() {
-            self.table
-                .read(0..self.table.len(), Reading::Real, side, |_, keys| total.add_bits(keys.iter().copied()))?;
-        }
+        partials.iter().for_each(|partial| total.merge(partial));
         if total.value() > MOST {
             let name = self.table.weights.name();
             return Err(Error::Data(format!(
@@ -74,76 +80,81 @@ impl<'a> Scores<'a> {
         Codes::joint_numbers(Codes::shared(&columns, workers)?, self.table.len(), workers)
     }
 
-    /// Lowers each row's score to the one that it gets in its group, and in its group `back`.
-    ///
-    /// `judge` appends a score for each of a group's keys, which come heaviest first.
-    pub fn within(
-        &mut self,
-        groups: &[u32],
-        back: Option<&[u32]>,
-        judge: &(impl Fn(&[u64], &mut Vec<f64>) + Sync),
-    ) -> Result<()> {
-        let (groups, workers) = (list_by_group(&self.keys, groups, back, |row, key| (key, row)), &self.table.workers);
-        let pieces: Vec<_> = stretches(0..groups.len(), STRIDE).collect();
-        let found = workers.map(pieces.len(), |(arcs, keys): &mut (Vec<(u64, u32)>, Vec<u64>), piece| {
-            let (mut rows, mut scores) = (Vec::new(), Vec::new());
-            for group in pieces[piece].clone().filter(|&group| !groups[group].is_empty()) {
-                workers.check()?;
-                groups[group].clone_into(arcs);
-                arcs.sort_unstable_by_key(|&(key, _)| std::cmp::Reverse(key));
-                keys.clear();
-                keys.extend(arcs.iter().map(|&(key, _)| key));
-                rows.extend(arcs.iter().map(|&(_, row)| row));
-                judge(keys, &mut scores);
-            }
-            Ok((rows, scores))
-        })?;
-        for (row, score) in found.into_iter().flat_map(|(rows, scores)| rows.into_iter().zip(scores)) {
-            self.values[row as usize] = self.values[row as usize].min(score);
-        }
-        Ok(())
-    }
-
-    /// Each edge gets the better of its scores at the nodes that judge it.
-    pub fn at_nodes(mut self, direction: Direction, judge: impl Fn(&[u64], &mut Vec<f64>) + Sync) -> Result<Self> {
-        let nodes = self.nodes(direction)?;
+    /// Calls `judge` for each way in which `direction` groups the rows by node.
+    pub fn at_nodes(
+        mut self,
+        direction: Direction,
+        judge: impl Fn(Grouped, &mut [f64], &Workers) -> Result<()>,
+    ) -> Result<Self> {
+        let (nodes, keys, workers) = (self.nodes(direction)?, &self.keys, &self.table.workers);
         if self.table.require_ends()?.directed {
-            nodes.iter().try_for_each(|nodes| self.within(nodes, None, &judge))?;
+            for groups in &nodes {
+                judge(Grouped { keys, groups, back: None }, &mut self.values, workers)?;
+            }
         } else {
-            self.within(&nodes[0], Some(&nodes[1]), &judge)?;
+            judge(Grouped { keys, groups: &nodes[0], back: Some(&nodes[1]) }, &mut self.values, workers)?;
         }
         Ok(self)
     }
 
+    /// Each edge gets the better of its scores at the nodes that judge it.
+    ///
+    /// `judge` appends a score for each of a node's keys, which come heaviest first.
+    pub fn in_order(self, direction: Direction, judge: impl Fn(&[u64], &mut Vec<f64>) + Sync) -> Result<Self> {
+        self.at_nodes(direction, |grouped, values, workers| {
+            let (nodes, values) = (grouped.lists(workers)?, Mutex::new(values));
+            let pieces: Vec<_> = stretches(0..nodes.len(), STRIDE).collect();
+            workers.map(pieces.len(), |(arcs, keys): &mut (Vec<(u64, u32)>, Vec<u64>), piece| {
+                let (mut rows, mut scores) = (Vec::new(), Vec::new());
+                for node in pieces[piece].clone().filter(|&node| !nodes[node].is_empty()) {
+                    workers.check()?;
+                    nodes[node].clone_into(arcs);
+                    arcs.sort_unstable_by_key(|&(key, _)| std::cmp::Reverse(key));
+                    keys.clear();
+                    keys.extend(arcs.iter().map(|&(key, _)| key));
+                    rows.extend(arcs.iter().map(|&(_, row)| row as usize));
+                    judge(keys, &mut scores);
+                }
+                let mut values = lock(&values);
+                rows.into_iter().zip(scores).for_each(|(row, score)| values[row] = values[row].min(score));
+                Ok(())
+            })?;
+            Ok(())
+        })
+    }
+
     /// Each edge is scored once, from the strengths of both its ends.
-    pub fn between_nodes(self, judge: impl Fn(Link) -> f64 + Sync) -> Result<Self> {
-        let (nodes, workers) = (self.nodes(Direction::Both)?, &self.table.workers);
-        let strengths_of = |end: usize, back: Option<&[u32]>| -> Vec<f64> {
-            let keys = list_by_group(&self.keys, &nodes[end], back, |_, key| key);
-            keys.iter().map(|keys| strength(keys).value()).collect()
+    pub fn between_nodes(mut self, judge: impl Fn(Link) -> f64 + Sync) -> Result<Self> {
+        let (nodes, keys, workers) = (self.nodes(Direction::Both)?, &self.keys, &self.table.workers);
+        let at = |end: usize, back| {
+            let totals = strengths(Grouped { keys, groups: &nodes[end], back }, workers)?;
+            workers.collect(totals.degrees.len(), |node| totals.value(node))
         };
         let strengths = match self.table.require_ends()?.directed {
-            true => [strengths_of(0, None), strengths_of(1, None)],
-            false => std::array::repeat(strengths_of(0, Some(&nodes[1]))),
+            true => [at(0, None)?, at(1, None)?],
+            false => std::array::repeat(at(0, Some(&nodes[1]))?),
         };
-        let score = |row: usize| match self.keys[row] {
-            0 => f64::INFINITY,
-            key => judge(Link {
-                weight: f64::from_bits(key),
-                strengths: [0, 1].map(|end| strengths[end][nodes[end][row] as usize]),
-            }),
-        };
-        let pieces: Vec<_> = stretches(0..self.keys.len(), MORSEL).collect();
-        let values =
-            workers.map(pieces.len(), |(): &mut (), piece| Ok(pieces[piece].clone().map(score).collect::<Vec<_>>()))?;
-        Ok(Self { values: values.concat(), ..self })
+        workers.for_each_chunk(&mut self.values, MORSEL, |first, values| {
+            // In a loop of their own, the misses of the cache overlap.
+            let rows = first..first + values.len();
+            let [sources, targets] = [0, 1].map(|end| -> Vec<_> {
+                nodes[end][rows.clone()].iter().map(|&node| strengths[end][node as usize]).collect()
+            });
+            for ((value, &key), strengths) in values.iter_mut().zip(&keys[rows]).zip(sources.into_iter().zip(targets)) {
+                if key != 0 {
+                    *value = judge(Link { weight: f64::from_bits(key), strengths: strengths.into() });
+                }
+            }
+            Ok(())
+        })?;
+        Ok(self)
     }
 
     /// The edges whose score `passes` or, given a `count`, that many with the lowest. Ties go by id.
-    pub fn keep(self, count: Option<usize>, passes: impl Fn(f64) -> bool) -> Result<BooleanBuffer> {
+    pub fn keep(self, count: Option<usize>, passes: impl Fn(f64) -> bool + Sync) -> Result<BooleanBuffer> {
         let Self { table, keys, values } = self;
         let Some(count) = count else {
-            return Ok(BooleanBuffer::collect_bool(keys.len(), |row| keys[row] != 0 && passes(values[row])));
+            return Mask::by(keys.len(), &table.workers, |row| (keys[row] != 0) & passes(values[row]));
         };
         let mut edges: Vec<_> = (0..keys.len()).filter(|&row| keys[row] != 0).collect();
         if count < edges.len() {

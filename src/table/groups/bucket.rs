@@ -13,7 +13,6 @@ use crate::table::rows::Edges;
 
 /// One thread's scratch space, which serves bucket after bucket.
 pub struct Bucket<'a> {
-    pub arcs: Arcs,
     edges: &'a Edges,
     outcome: &'a Outcome,
     consecutive: Consecutive<'a>,
@@ -33,7 +32,6 @@ pub struct Bucket<'a> {
 impl<'a> Bucket<'a> {
     pub fn new(edges: &'a Edges, request: &Request<'a>, outcome: &'a Outcome) -> Self {
         Self {
-            arcs: Arcs::default(),
             edges,
             outcome,
             consecutive: Consecutive::new(edges, request, outcome),
@@ -48,13 +46,13 @@ impl<'a> Bucket<'a> {
         }
     }
 
-    /// Fits the groups in `self.arcs`, and records the results.
-    pub fn fit(&mut self) -> Result<()> {
-        self.group();
+    /// Fits the groups in `arcs`, and records the results.
+    pub fn fit(&mut self, arcs: &Arcs) -> Result<()> {
+        self.group(arcs);
         self.consecutive.fit(&mut self.grouped_keys, &self.groups)?;
         for model in 0..self.consecutive.cuts.len() {
             self.edges.workers.check()?;
-            self.mark(model);
+            self.mark(arcs, model);
         }
         Ok(())
     }
@@ -62,8 +60,8 @@ impl<'a> Bucket<'a> {
     /// A counting sort of the keys by group. Dense codes number their groups themselves, and may
     /// leave some empty.
     #[inline(never)]
-    fn group(&mut self) {
-        let Self { arcs, group_of_code, group_of_arc, groups, grouped_keys, .. } = self;
+    fn group(&mut self, arcs: &Arcs) {
+        let Self { group_of_code, group_of_arc, groups, grouped_keys, .. } = self;
         group_of_arc.clear();
         groups.clear();
         let (least, greatest) = Packed::span(&arcs.codes);
@@ -105,8 +103,8 @@ impl<'a> Bucket<'a> {
     }
 
     #[inline(never)]
-    fn mark(&mut self, model: usize) {
-        let Self { arcs, edges, kept, tied, .. } = self;
+    fn mark(&mut self, arcs: &Arcs, model: usize) {
+        let Self { edges, kept, tied, .. } = self;
         let cuts = &self.consecutive.cuts[model];
         self.floors.clear();
         self.floors.extend(cuts.iter().map(|cut| cut.floor - u64::from(cut.ties > 0)));

@@ -10,7 +10,8 @@ mod sorted;
 mod table;
 pub mod ties;
 
-pub use self::listing::list_by_group;
+pub use self::listing::Grouped;
 pub use self::outcome::{FitTotals, Outcome, Request};
+pub use self::partition::{Arcs, for_each_bucket};
 pub use self::single::{fit_single, single_fits};
 pub use self::table::{Grouping, Table, fit_by};

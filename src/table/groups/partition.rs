@@ -19,7 +19,7 @@ pub struct Arcs {
 }
 
 impl Arcs {
-    pub fn clear(&mut self) {
+    fn clear(&mut self) {
         self.codes.clear();
         self.keys.clear();
         self.rows.clear();
@@ -41,7 +41,7 @@ impl Arcs {
     }
 
     /// Appends the arcs among `rows`.
-    pub fn extend(&mut self, edges: &Edges, rows: Range<usize>, reading: Reading, side: (&Codes, Side)) -> Result<()> {
+    fn extend(&mut self, edges: &Edges, rows: Range<usize>, reading: Reading, side: (&Codes, Side)) -> Result<()> {
         let start = self.keys.len();
         self.read(start, edges, rows.clone(), reading, side)?;
         self.rows.extend(rows.start as u32..rows.end as u32);
@@ -75,13 +75,35 @@ const BUCKET_ARCS: usize = 1 << 15;
 /// With twice as many, 20M rows take a third longer: a bucket's slice of a morsel gets too short.
 const MOST_BUCKETS: usize = 1 << 11;
 
-pub struct Partition {
+/// Calls `visit` with the arcs of each bucket, and the state of the thread that took it.
+pub fn for_each_bucket<S: Send>(
+    edges: &Edges,
+    reading: Reading,
+    sides: &[(&Codes, Side)],
+    init: impl Fn() -> S + Sync,
+    visit: impl Fn(&mut S, &Arcs) -> Result<()> + Sync,
+) -> Result<()> {
+    let init = || (init(), Arcs::default());
+    if edges.len() <= MORSEL {
+        let (mut state, mut arcs) = init();
+        sides.iter().try_for_each(|&side| arcs.extend(edges, 0..edges.len(), reading, side))?;
+        return visit(&mut state, &arcs);
+    }
+    let partition = Partition::new(edges, reading, sides)?;
+    let step = |(state, arcs): &mut (S, Arcs), bucket| {
+        partition.gather(bucket, arcs);
+        visit(state, arcs)
+    };
+    edges.workers.fold(partition.buckets, init, step).map(drop)
+}
+
+struct Partition {
     morsels: Vec<SortedMorsel>,
-    pub buckets: usize,
+    buckets: usize,
 }
 
 impl Partition {
-    pub fn new(edges: &Edges, reading: Reading, sides: &[(&Codes, Side)]) -> Result<Self> {
+    fn new(edges: &Edges, reading: Reading, sides: &[(&Codes, Side)]) -> Result<Self> {
         let buckets = (edges.len() * sides.len() / BUCKET_ARCS).next_power_of_two().clamp(2, MOST_BUCKETS);
         let pieces = edges.len().div_ceil(MORSEL) * sides.len();
         let morsels = edges.workers.map(pieces, |(arcs, bucket_of): &mut (Arcs, Vec<u16>), piece| {
@@ -92,7 +114,7 @@ impl Partition {
         Ok(Self { morsels, buckets })
     }
 
-    pub fn gather(&self, bucket: usize, arcs: &mut Arcs) {
+    fn gather(&self, bucket: usize, arcs: &mut Arcs) {
         arcs.clear();
         let slice_of = |sorted: &SortedMorsel| sorted.starts[bucket] as usize..sorted.starts[bucket + 1] as usize;
         for (index, sorted) in self.morsels.iter().enumerate() {

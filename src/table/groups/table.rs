@@ -2,7 +2,7 @@
 
 use super::bucket::Bucket;
 use super::outcome::{Outcome, Request};
-use super::partition::Partition;
+use super::partition::for_each_bucket;
 use super::single::fit_single;
 use super::sorted;
 use crate::error::Result;
@@ -29,6 +29,9 @@ pub trait Table: Rows {
         None
     }
 
+    /// The edges, if they are in memory with their ids and there is room to work on them all at once.
+    fn loaded(&self) -> Option<&Edges>;
+
     /// Fits every group, and records the results in `outcome`.
     fn fit_groups(&self, grouping: Grouping, request: &Request, outcome: &Outcome) -> Result<()>;
 }
@@ -44,6 +47,10 @@ impl Table for Edges {
 
     fn has_integer_weights(&self) -> bool {
         self.weights.data_type().is_integer()
+    }
+
+    fn loaded(&self) -> Option<&Edges> {
+        check_fits(2 * self.len()).is_ok().then_some(self)
     }
 
     fn fit_groups(&self, grouping: Grouping, request: &Request, outcome: &Outcome) -> Result<()> {
@@ -88,23 +95,11 @@ pub fn fit_by(edges: &Edges, codes: &[Codes], request: &Request, outcome: &Outco
         each => each.iter().zip([Side::Forward, Side::Back]).collect(),
     };
     check_fits(edges.len())?;
-    let new_bucket = || Bucket::new(edges, request, outcome);
-    if edges.len() <= MORSEL {
-        let mut bucket = new_bucket();
-        for side in sides {
-            bucket.arcs.extend(edges, 0..edges.len(), request.reading, side)?;
-        }
-        return bucket.fit();
-    }
     if let [(codes, _)] = sides[..]
+        && edges.len() > MORSEL
         && let Some(starts) = sorted::stretches(edges, codes)?
     {
         return sorted::fit_groups(edges, codes, &starts, request, outcome);
     }
-    let partition = Partition::new(edges, request.reading, &sides)?;
-    edges.workers.fold(partition.buckets, new_bucket, |bucket, index| {
-        partition.gather(index, &mut bucket.arcs);
-        bucket.fit()
-    })?;
-    Ok(())
+    for_each_bucket(edges, request.reading, &sides, || Bucket::new(edges, request, outcome), Bucket::fit)
 }

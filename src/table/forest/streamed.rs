@@ -1,9 +1,8 @@
-//! Joins the pieces of a backbone with the heaviest edges that can: Kruskal's algorithm.
+//! The forest of edges that are read in passes.
 //!
 //! An edge that the forest of some of the edges leaves out is in no forest of more of them. So the
 //! edges can come in any order and in batches, and memory follows the nodes.
 
-use std::cmp::Reverse;
 use std::hash::BuildHasher;
 use std::hint::black_box;
 use std::sync::{PoisonError, RwLock};
@@ -12,10 +11,11 @@ use arrow_buffer::BooleanBuffer;
 use hashbrown::{DefaultHashBuilder, HashTable};
 use petgraph::unionfind::UnionFind;
 
-use super::columns::{Cell, Mask, Reading, stretches};
-use super::groups::Table;
-use super::rows::{Edges, Needs, Side};
+use super::link::Link;
 use crate::error::{Error, Result};
+use crate::table::columns::{Cell, Reading, stretches};
+use crate::table::groups::Table;
+use crate::table::rows::{Edges, Needs, Side};
 
 /// How many edges are looked up at once: few enough that their nodes stay in the cache.
 const FEW: usize = 256;
@@ -46,8 +46,8 @@ impl Batch<'_> {
     }
 }
 
-/// `backbone` with the edges that join its pieces, and their count.
-pub fn connect(table: &impl Table, backbone: BooleanBuffer, reading: Reading) -> Result<(BooleanBuffer, u64)> {
+/// The edges that join the pieces of `backbone`.
+pub fn forest(table: &impl Table, backbone: &BooleanBuffer, reading: Reading) -> Result<Vec<Link>> {
     let check_room = |nodes: &Nodes, beside: usize| match table.room() {
         Some(room) if nodes.bytes() + beside > room => Err(Error::Data(format!(
             "the memory limit is too small to connect the backbone: it is full at {} nodes; \
@@ -87,16 +87,13 @@ pub fn connect(table: &impl Table, backbone: BooleanBuffer, reading: Reading) ->
         let (nodes, links) = &mut *state.write().unwrap_or_else(PoisonError::into_inner);
         for (place, known) in crossing {
             let ((key, row), ends) = (others.rows[place], others.number(nodes, place, known)?);
-            links.add(Link { key, row, ends }, nodes);
+            links.add(Link::new(key, row, ends), nodes);
         }
         check_room(nodes, links.bytes(nodes))
     };
     for_each_batch(table, reading, |number| !backbone.value(number), link)?;
     let (nodes, links) = state.into_inner().unwrap_or_else(PoisonError::into_inner);
-    let rows = links.into_forest(&nodes);
-    let mut mask = Mask::of(backbone.len(), rows.iter().map(|link| link.row));
-    mask |= &backbone;
-    Ok((mask, rows.len() as u64))
+    Ok(links.into_forest(&nodes))
 }
 
 /// Calls `visit` with the edges whose row numbers are `wanted`, a few thousand at a time.
@@ -129,12 +126,6 @@ fn for_each_batch(
 
 /// Fewer than this are not worth thinning.
 const FEWEST: usize = 1 << 14;
-
-struct Link {
-    key: u64,
-    row: usize,
-    ends: [u32; 2],
-}
 
 /// The edges that could join two pieces, thinned to a forest whenever they grow many.
 #[derive(Default)]
@@ -172,7 +163,7 @@ impl Links {
         }
         let Self { links, in_order, is_listed, .. } = self;
         is_listed.resize(nodes.len(), false);
-        let (ends, listed) = (links.iter().flat_map(|link| link.ends), in_order.len());
+        let (ends, listed) = (links.iter().flat_map(|link| link.ends()), in_order.len());
         in_order.extend(ends.filter(|&node| !std::mem::replace(&mut is_listed[node as usize], true)));
         if in_order.len() > listed {
             in_order.sort_by_key(|&node| nodes.key(node));
@@ -181,14 +172,12 @@ impl Links {
         (0..).zip(in_order.iter()).for_each(|(place, &node)| rank[node as usize] = place);
 
         // Ranks stand in for the nodes while the links are sorted, to spare a look-up in each comparison.
-        links.iter_mut().for_each(|link| link.ends = link.ends.map(|node| rank[node as usize]));
-        links.sort_unstable_by_key(|&Link { key, row, ends: [source, target] }| {
-            (Reverse(key), source.min(target), source.max(target), source, row)
-        });
+        links.iter_mut().for_each(|link| *link = link.with_ends(|node| rank[node as usize]));
+        links.sort_unstable();
         let mut joined = UnionFind::new(nodes.len());
         links.retain_mut(|link| {
-            link.ends = link.ends.map(|place| in_order[place as usize]);
-            joined.union(nodes.piece(link.ends[0]), nodes.piece(link.ends[1]))
+            *link = link.with_ends(|place| in_order[place as usize]);
+            joined.union(nodes.piece(link.ends()[0]), nodes.piece(link.ends()[1]))
         });
         self.forest = self.links.len();
     }
