@@ -66,14 +66,14 @@ impl<'a> Fitter<'a> {
 }
 
 impl Fitter<'_> {
-    /// The first model's length in bits, when the backbone is `kept` whatever their weights.
-    pub fn length(&mut self, kept: &mut [u64], dropped: &mut [u64]) -> f64 {
+    /// The first model's lengths, when the backbone is `kept` whatever their weights, and when it is empty.
+    pub fn length(&mut self, kept: &mut [u64], dropped: &mut [u64]) -> Lengths {
         let count = kept.len() as u64;
         let mut runs = Vec::new();
         for keys in [kept, dropped].into_iter().filter(|keys| !keys.is_empty()) {
             runs.extend_from_slice(self.runs.of(keys));
         }
-        self.searches[0].lengths_of_runs(&runs, count).best
+        self.searches[0].lengths_of_runs(&runs, count)
     }
 
     /// The first model's `L(k)` in bits at each of `sizes`, which ascend to at most the count of `keys`.

@@ -1,6 +1,73 @@
 //! Strongly connected components.
 
+use std::sync::atomic::{AtomicU8, Ordering};
+
+use super::graph::Graph;
+use crate::error::Result;
 use crate::lists::Lists;
+
+/// As [`strong_components`], but faster where most nodes are in one component, as in most networks.
+///
+/// A depth-first search misses the cache at each step. So the nodes around a hub become one node first.
+pub fn components_of(graph: &Graph) -> Result<(Vec<u32>, usize)> {
+    let mut count = 0;
+    let mut shared = None;
+    let mut number = |is_near_hub| {
+        let number = if is_near_hub { *shared.get_or_insert(count) } else { count };
+        count += u32::from(number == count);
+        number
+    };
+    let numbers: Vec<_> = around_hub(graph)?.map(&mut number).collect();
+    let (component, count) = strong_components(&links_between(graph, &numbers, count as usize)?);
+    Ok((numbers.into_iter().map(|number| component[number as usize]).collect(), count))
+}
+
+/// For each of `count` parts, those that its arcs lead to. `part` gives each node's.
+pub fn links_between(graph: &Graph, part: &[u32], count: usize) -> Result<Lists<u32>> {
+    let links = graph.workers.map_morsels(graph.edges.len(), |edges| {
+        let links = graph.arcs_among(edges).map(|arc| (part[arc.source as usize], part[arc.target as usize]));
+        links.filter(|(from, to)| from != to).collect::<Vec<_>>()
+    })?;
+    Ok(Lists::new(count, links.iter().flatten().copied()))
+}
+
+/// For each node, whether a few sweeps over the edges find a path from a hub to it, and one back.
+fn around_hub(graph: &Graph) -> Result<impl Iterator<Item = bool>> {
+    const MOST_SWEEPS: usize = 12;
+    const FROM_HUB: u8 = 1;
+    const TO_HUB: u8 = 2;
+    let mut degrees = vec![[0_u32; 2]; graph.nodes];
+    for edge in graph.edges.iter().step_by(1 + graph.edges.len() / (4 * graph.nodes + 1)) {
+        degrees[edge.source as usize][0] += 1;
+        degrees[edge.target as usize][1] += 1;
+    }
+    let hub = (0..graph.nodes).max_by_key(|&node| u64::from(degrees[node][0]) * u64::from(degrees[node][1]));
+    let paths: Vec<_> =
+        (0..graph.nodes).map(|node| AtomicU8::new(if Some(node) == hub { FROM_HUB | TO_HUB } else { 0 })).collect();
+    let mut found = 0;
+    for _ in 0..MOST_SWEEPS {
+        let sweep = graph.workers.map_morsels(graph.edges.len(), |edges| {
+            let news = graph.arcs_among(edges).filter(|arc| {
+                let [source, target] = [arc.source, arc.target].map(|node| &paths[node as usize]);
+                let [before, after] = [source, target].map(|paths| paths.load(Ordering::Relaxed));
+                let (onward, back) = (before & !after & FROM_HUB, after & !before & TO_HUB);
+                // A mark that another thread overwrites only leaves a little more to the search.
+                if onward | back != 0 {
+                    target.store(after | onward, Ordering::Relaxed);
+                    source.store(before | back, Ordering::Relaxed);
+                }
+                onward | back != 0
+            });
+            news.count()
+        });
+        let news: usize = sweep?.into_iter().sum();
+        found += news;
+        if news <= found / 50 {
+            break;
+        }
+    }
+    Ok(paths.into_iter().map(|paths| paths.into_inner() == FROM_HUB | TO_HUB))
+}
 
 /// The component of each node, and their count. An arc never leads to a higher number.
 ///

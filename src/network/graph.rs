@@ -1,13 +1,16 @@
 //! The rows that are edges, between numbered nodes.
 
+use std::ops::Range;
+
 use arrow_buffer::BooleanBuffer;
 use rayon::prelude::*;
 
+use super::strengths::Strengths;
 use crate::error::Result;
 use crate::lists::Lists;
 use crate::options::Direction;
 use crate::parallel::{Workers, on_pool};
-use crate::table::{Codes, Edges, Reading};
+use crate::table::{Edges, Nodes, Reading};
 
 #[derive(Clone, Copy, Default)]
 pub struct Edge {
@@ -21,10 +24,14 @@ impl Edge {
     pub fn reversed(self) -> Self {
         Self { source: self.target, target: self.source, ..self }
     }
+
+    fn judge(self, direction: Direction) -> u32 {
+        if direction == Direction::In { self.target } else { self.source }
+    }
 }
 
 pub struct Graph {
-    /// Nodes are numbered by ascending id, so nothing here depends on the order of the rows.
+    /// They are numbered by ascending id.
     pub nodes: usize,
     pub edges: Vec<Edge>,
     pub directed: bool,
@@ -35,39 +42,16 @@ pub struct Graph {
 
 impl Graph {
     pub fn new(table: &Edges) -> Result<Self> {
-        let (ends, rows, keys) = (table.require_ends()?, table.len(), table.keys(Reading::Real)?);
-        ends.check_comparable()?;
-        let columns = [&ends.source, &ends.target];
-        let codes = Codes::joint_numbers(Codes::shared(&columns, &table.workers)?, rows, &table.workers)?;
-        let edge_rows = (0..rows).filter(|&row| keys[row] != 0);
-
-        let mut rank = vec![u32::MAX; codes.iter().flatten().max().map_or(0, |&code| code as usize + 1)];
-        let mut nodes = Vec::new();
-        for (ids, codes) in columns.iter().zip(&codes) {
-            for row in edge_rows.clone() {
-                if std::mem::replace(&mut rank[codes[row] as usize], 0) != 0 {
-                    nodes.push((ids.get(row), codes[row]));
-                }
-            }
-        }
-        on_pool(|| nodes.par_sort_unstable());
-        table.workers.check()?;
-        for (number, &(_, code)) in (0..).zip(&nodes) {
-            rank[code as usize] = number;
-        }
-        let edges = edge_rows.map(|row| Edge {
-            source: rank[codes[0][row] as usize],
-            target: rank[codes[1][row] as usize],
-            row: row as u32,
-            weight: f64::from_bits(keys[row]),
-        });
-        Ok(Self {
-            nodes: nodes.len(),
-            edges: edges.collect(),
-            directed: ends.directed,
-            rows,
-            workers: table.workers.clone(),
-        })
+        let keys = table.keys(Reading::Real)?;
+        let nodes = Nodes::new(table, &keys)?;
+        let edge = |row: usize| {
+            let [source, target] = nodes.of_row(row);
+            Edge { source, target, row: row as u32, weight: f64::from_bits(keys[row]) }
+        };
+        let mut edges: Vec<_> = on_pool(|| (0..keys.len()).into_par_iter().with_min_len(1 << 14).map(edge).collect());
+        edges.retain(|edge| edge.weight != 0.0);
+        let (directed, workers) = (table.require_ends()?.directed, table.workers.clone());
+        Ok(Self { nodes: nodes.count, edges, directed, rows: table.len(), workers })
     }
 
     /// The same nodes, with only the edges whose rows are in `mask`.
@@ -76,16 +60,29 @@ impl Graph {
         Self { edges: edges.collect(), workers: self.workers.clone(), ..*self }
     }
 
-    /// Each edge and, if it is undirected and no self-loop, its reverse.
-    pub fn arcs(&self) -> impl Iterator<Item = Edge> + Clone {
-        let back = if self.directed { &[][..] } else { &self.edges };
+    /// Each of some edges and, if it is undirected and no self-loop, its reverse.
+    pub fn arcs_among(&self, edges: Range<usize>) -> impl Iterator<Item = Edge> + Clone {
+        let back = if self.directed { &[][..] } else { &self.edges[edges.clone()] };
         let back = back.iter().filter(|edge| edge.source != edge.target).map(|edge| edge.reversed());
-        self.edges.iter().copied().chain(back)
+        self.edges[edges].iter().copied().chain(back)
     }
 
-    /// Something of each arc, listed under the node that judges it: its target for `In`, else its source.
-    pub fn at_nodes<T: Copy + Default>(&self, direction: Direction, item: impl Fn(Edge) -> T + Clone) -> Lists<T> {
-        let node = |arc: Edge| if direction == Direction::In { arc.target } else { arc.source };
-        Lists::new(self.nodes, self.arcs().map(move |arc| (node(arc), item(arc))))
+    pub fn arcs(&self) -> impl Iterator<Item = Edge> + Clone {
+        self.arcs_among(0..self.edges.len())
+    }
+
+    /// Something of each arc, listed under the node that judges it.
+    pub fn at_nodes<T: Copy + Default + Send + Sync>(
+        &self,
+        direction: Direction,
+        item: impl Fn(Edge) -> T + Sync,
+    ) -> Result<Lists<T>> {
+        let pairs = |edges| self.arcs_among(edges).map(|arc| (arc.judge(direction), item(arc)));
+        Lists::build(self.nodes, self.edges.len(), &self.workers, pairs)
+    }
+
+    pub fn strengths(&self, direction: Direction) -> Result<Strengths> {
+        let arcs = |edges| self.arcs_among(edges).map(move |arc| (arc.judge(direction), arc.weight.to_bits()));
+        Strengths::new(self.nodes, self.edges.len(), &self.workers, arcs)
     }
 }

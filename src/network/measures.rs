@@ -7,9 +7,10 @@ use super::Graph;
 use super::reachability::reachable_pairs;
 use crate::error::Result;
 use crate::lists::Lists;
-use crate::mdl::{Domain, ExactSum, Fitter, Model, Task};
+use crate::mdl::{Domain, ExactSum, Fitter, Lengths, Model, Task};
 use crate::options::{Direction, Options};
-use crate::table::{Edges, compression_ratio};
+use crate::parallel::Workers;
+use crate::table::{Edges, compression_ratio, stretches};
 
 /// A measure is `None` where it would divide by zero, or where the model gives no ratio.
 pub struct Measures {
@@ -30,7 +31,9 @@ fn share(part: usize, whole: usize) -> f64 {
 }
 
 fn total_weight(graph: &Graph) -> ExactSum {
-    ExactSum::of(graph.edges.iter().map(|edge| edge.weight))
+    let mut total = ExactSum::default();
+    total.add_bits(graph.edges.iter().map(|edge| edge.weight.to_bits()));
+    total
 }
 
 /// The size of each weakly connected component that has an edge.
@@ -47,10 +50,10 @@ fn component_sizes(graph: &Graph) -> Vec<usize> {
 }
 
 /// The square root of each node's share of the strength.
-fn root_shares(graph: &Graph, direction: Direction) -> Vec<f64> {
-    let weights = graph.at_nodes(direction, |arc| arc.weight);
-    let total = ExactSum::of(weights.items.iter().copied());
-    weights.iter().map(|weights| ExactSum::of(weights.iter().copied()).share_of(&total).sqrt()).collect()
+fn root_shares(graph: &Graph, direction: Direction) -> Result<Vec<f64>> {
+    let strengths = graph.strengths(direction)?;
+    let total = strengths.total();
+    graph.workers.collect(graph.nodes, |node| strengths.of(node).share_of(&total).sqrt())
 }
 
 /// The measures of each of `masks`. `max_starts` and `seed` are for reachability.
@@ -65,17 +68,18 @@ pub fn evaluate(
     let graph = Graph::new(table)?;
     let describer =
         (model.domain() == Domain::Whole).then(|| Describer::new(table, &graph, &model, options)).transpose()?;
-    let empty = describer.as_ref().map(|describer| describer.lengths(&BooleanBuffer::new_unset(graph.rows)));
-    let baseline = empty.map_or(0.0, |[global, local]| global.max(local));
-    let (weight, roots) = (total_weight(&graph), root_shares(&graph, options.direction));
+    let (weight, roots) = (total_weight(&graph), root_shares(&graph, options.direction)?);
     let pairs = reachable_pairs(&graph, max_starts, seed)?;
     graph.workers.map(masks.len(), |(): &mut (), index| {
         let backbone = graph.only(&masks[index]);
         let kept_pairs = reachable_pairs(&backbone, max_starts, seed)?;
-        let kept_roots = root_shares(&backbone, options.direction);
+        let kept_roots = root_shares(&backbone, options.direction)?;
         let squares: f64 = roots.iter().zip(kept_roots).map(|(p, q)| (p - q).powi(2)).sum();
-        let lengths = describer.as_ref().map(|describer| describer.lengths(&masks[index]));
-        let ratio = |method: usize| compression_ratio(model, lengths?[method], baseline);
+        let lengths = describer.as_ref().map(|describer| describer.lengths(&masks[index])).transpose()?;
+        let ratio = |method: usize| {
+            let [global, local] = lengths?;
+            compression_ratio(model, [global, local][method].best, global.empty.max(local.empty))
+        };
         let components = component_sizes(&backbone);
         Ok(Measures {
             backbone_edges: backbone.edges.len(),
@@ -96,33 +100,41 @@ pub fn evaluate(
 /// The description lengths of any backbone, not only the best one.
 struct Describer<'a> {
     task: Task<'a>,
-    keys: Vec<u64>,
-    /// The rows at each node.
-    groups: Lists<u32>,
+    /// The key and the row of the arcs at each node.
+    groups: Lists<(u64, u32)>,
     strength_prior: f64,
+    workers: Workers,
 }
 
 impl<'a> Describer<'a> {
     fn new(table: &Edges, graph: &Graph, model: &'a Model, options: &Options) -> Result<Self> {
         let keys = table.keys(model.domain().into())?;
-        let groups = graph.at_nodes(options.direction, |arc| arc.row);
-        let weight = groups.items.iter().map(|&row| u128::from(keys[row as usize])).sum();
+        let groups = graph.at_nodes(options.direction, |arc| (keys[arc.row as usize], arc.row))?;
+        let weight = groups.items.iter().map(|&(key, _)| u128::from(key)).sum();
         let strength_prior = model.strength_prior(graph.nodes as u64, groups.items.len() as u64, weight);
-        Ok(Self { task: Task::cut(model, options.rule()), keys, groups, strength_prior })
+        Ok(Self { task: Task::cut(model, options.rule()), groups, strength_prior, workers: graph.workers.clone() })
     }
 
     /// The global and the local length in bits, when `mask` is the backbone.
-    fn lengths(&self, mask: &BooleanBuffer) -> [f64; 2] {
-        let (mut fitter, mut parts) = (Fitter::new(self.task), <[Vec<u64>; 2]>::default());
-        let mut length = |rows: &[u32]| {
-            parts.iter_mut().for_each(Vec::clear);
-            for &row in rows {
-                parts[usize::from(!mask.value(row as usize))].push(self.keys[row as usize]);
-            }
-            let [kept, dropped] = &mut parts;
-            fitter.length(kept, dropped)
+    fn lengths(&self, mask: &BooleanBuffer) -> Result<[Lengths; 2]> {
+        // The whole network is one more piece of work, and the first, since it takes the longest.
+        let pieces: Vec<_> = stretches(0..self.groups.len(), 1 << 12).collect();
+        let lengths = self.workers.map(1 + pieces.len(), |parts: &mut [Vec<u64>; 2], piece| {
+            let mut fitter = Fitter::new(self.task);
+            let mut length = |arcs: &[(u64, u32)]| {
+                parts.iter_mut().for_each(Vec::clear);
+                arcs.iter().for_each(|&(key, row)| parts[usize::from(!mask.value(row as usize))].push(key));
+                let [kept, dropped] = parts;
+                fitter.length(kept, dropped)
+            };
+            Ok(match piece {
+                0 => vec![length(&self.groups.items)],
+                _ => pieces[piece - 1].clone().map(|node| length(&self.groups[node])).collect(),
+            })
+        })?;
+        let local = |part: fn(&Lengths) -> f64| {
+            self.strength_prior + ExactSum::of(lengths[1..].iter().flatten().map(part)).value()
         };
-        let global = length(&self.groups.items);
-        [global, self.strength_prior + ExactSum::of(self.groups.iter().map(length)).value()]
+        Ok([lengths[0][0], Lengths { best: local(|node| node.best), empty: local(|node| node.empty) }])
     }
 }

@@ -3,11 +3,9 @@
 //! Within a strongly connected component every pair counts. Between components, 64 starting
 //! components at a time are pushed down the acyclic graph of components as the bits of a word.
 
-use super::components::strong_components;
+use super::components::{components_of, links_between};
 use super::{Graph, seeded};
 use crate::error::Result;
-use crate::lists::Lists;
-use crate::options::Direction;
 
 pub struct Pairs {
     pub count: f64,
@@ -17,12 +15,11 @@ pub struct Pairs {
 /// Exact, unless more than `max_starts` components lead to others. Then that many of their
 /// nodes are sampled as starts.
 pub fn reachable_pairs(graph: &Graph, max_starts: usize, seed: u64) -> Result<Pairs> {
-    let (component, count) = strong_components(&graph.at_nodes(Direction::Out, |arc| arc.target));
+    let (component, count) = components_of(graph)?;
     let mut sizes = vec![0_u64; count];
     component.iter().for_each(|&component| sizes[component as usize] += 1);
     let within: u64 = sizes.iter().map(|size| size * (size - 1)).sum();
-    let links = graph.edges.iter().map(|edge| (component[edge.source as usize], component[edge.target as usize]));
-    let links = Lists::new(count, links.filter(|(from, to)| from != to));
+    let links = links_between(graph, &component, count)?;
 
     // Each start is a component, and the number of its nodes that it stands for.
     let leads_on = |&component: &usize| !links[component].is_empty();

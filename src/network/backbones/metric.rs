@@ -10,7 +10,7 @@ use std::collections::BinaryHeap;
 
 use arrow_buffer::BooleanBuffer;
 
-use super::paths::{Step, TOLERANCE, steps};
+use super::paths::{Step, TOLERANCE, longest, steps};
 use crate::error::Result;
 use crate::lists::Lists;
 use crate::network::Graph;
@@ -84,11 +84,11 @@ impl<'a> Search<'a> {
     }
 }
 
-/// Whether a path from the root of `ahead` is shorter than `step`.
+/// Whether a path from the root of `ahead` is shorter than `step`, by more than `margin`.
 ///
 /// `lead` is how many more steps have been taken from this root than towards it. The searches keep it near 0.
-fn has_shortcut([ahead, behind]: &mut [Search; 2], lead: &mut i64, step: &Step) -> bool {
-    let limit = step.length / (1.0 + TOLERANCE);
+fn has_shortcut([ahead, behind]: &mut [Search; 2], lead: &mut i64, step: &Step, margin: f64) -> bool {
+    let limit = step.length / (1.0 + TOLERANCE) - margin;
     if ahead.distances[step.to as usize] < limit {
         return true;
     }
@@ -104,9 +104,12 @@ fn has_shortcut([ahead, behind]: &mut [Search; 2], lead: &mut i64, step: &Step) 
     if ahead.step_count <= behind.step_count { ahead.bridges(behind, limit) } else { behind.bridges(ahead, limit) }
 }
 
-pub fn backbone(graph: &Graph) -> Result<BooleanBuffer> {
-    let forward = steps(graph, Direction::Out);
-    let backward = graph.directed.then(|| steps(graph, Direction::In));
+/// An edge goes only if a path is shorter by more than `slack` times the longest edge.
+pub fn backbone(graph: &Graph, slack: f64) -> Result<BooleanBuffer> {
+    let forward = steps(graph, Direction::Out)?;
+    let backward = graph.directed.then(|| steps(graph, Direction::In)).transpose()?;
+    let margin = slack * longest(&forward);
+    graph.workers.begin("looking for shortcuts", graph.nodes);
     let init = || ([&forward, backward.as_ref().unwrap_or(&forward)].map(Search::new), Vec::new());
     let partials = graph.workers.fold(graph.nodes, init, |(searches, kept), node| {
         // Staying put is shorter than any self-loop, and one end decides for an undirected edge.
@@ -115,10 +118,11 @@ pub fn backbone(graph: &Graph) -> Result<BooleanBuffer> {
         let mut lead = 0;
         for step in forward[node].iter().filter(is_judged) {
             graph.workers.check()?;
-            if !has_shortcut(searches, &mut lead, step) {
+            if !has_shortcut(searches, &mut lead, step, margin) {
                 kept.push(step.row);
             }
         }
+        graph.workers.advance(1);
         Ok(())
     })?;
     Ok(Mask::of(graph.rows, partials.iter().flat_map(|(_, kept)| kept).map(|&row| row as usize)))

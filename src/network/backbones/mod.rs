@@ -1,4 +1,4 @@
-//! The backbones that people compare the MDL one with. `scores`, `tails` and `paths` are what they share.
+//! The backbones that people compare the MDL one with. `scores`, `tails`, `paths` and `queue` are what they share.
 
 pub(crate) mod disparity;
 mod lans;
@@ -8,6 +8,7 @@ mod noise_corrected;
 mod paths;
 mod percolation;
 mod polya;
+mod queue;
 mod salience;
 mod scores;
 mod tails;
@@ -57,7 +58,7 @@ impl Algorithm {
             Self::HighSalience { cutoff, max_roots, seed } => {
                 salience::skeleton(&Graph::new(edges)?, cutoff, max_roots, seed)
             }
-            Self::Metric => metric::backbone(&Graph::new(edges)?),
+            Self::Metric => metric::backbone(&Graph::new(edges)?, 0.0),
             Self::Percolation => percolation::backbone(edges),
             Self::SpanningForest => Ok(connect(edges, BooleanBuffer::new_unset(edges.len()), edges.sizes(None))?.0),
         };

@@ -1,5 +1,6 @@
 //! Edges as steps of length `1 / weight`, for the methods that rest on shortest paths.
 
+use crate::error::Result;
 use crate::lists::Lists;
 use crate::network::Graph;
 use crate::options::Direction;
@@ -15,14 +16,18 @@ pub struct Step {
 }
 
 /// The steps from each node, shortest first: along the arcs or, for `In`, against them.
-pub fn steps(graph: &Graph, direction: Direction) -> Lists<Step> {
+pub fn steps(graph: &Graph, direction: Direction) -> Result<Lists<Step>> {
     // In units of the shortest edge, and capped so that no path's length overflows.
     let heaviest = graph.edges.iter().map(|edge| edge.weight).fold(0.0, f64::max);
     let mut steps = graph.at_nodes(direction, |arc| Step {
         to: if direction == Direction::In { arc.source } else { arc.target },
         row: arc.row,
         length: (heaviest / arc.weight).min(1e295),
-    });
+    })?;
     steps.sort_each_by_key(|step| step.length.to_bits());
-    steps
+    Ok(steps)
+}
+
+pub fn longest(steps: &Lists<Step>) -> f64 {
+    steps.items.iter().map(|step| step.length).fold(1.0, f64::max)
 }

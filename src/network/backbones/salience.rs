@@ -3,16 +3,16 @@
 //! An edge's salience is the share of roots from which it lies on a shortest path, where an edge
 //! is as long as `1 / weight`. Of equally short paths all count, so no order of rows can matter.
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
-
 use arrow_buffer::BooleanBuffer;
 
-use super::paths::{Step, TOLERANCE, steps};
+use super::metric;
+use super::paths::{Step, TOLERANCE, longest, steps};
+use super::queue::Queue;
 use crate::error::Result;
 use crate::lists::Lists;
 use crate::network::{Graph, seeded};
 use crate::options::Direction;
+use crate::simd::prefetch_all;
 use crate::table::Mask;
 
 /// Dijkstra's algorithm, with its scratch space. petgraph's keeps no predecessors.
@@ -20,7 +20,7 @@ struct Explorer {
     /// Negative once a node is settled, with the sign bit set even for the root.
     distances: Vec<f64>,
     reached: Vec<u32>,
-    queue: BinaryHeap<Reverse<(u64, u32)>>,
+    queue: Queue,
     /// Steps that were as short as any when taken, each with the length of its whole path.
     hopefuls: Vec<Step>,
     /// For each row, the roots so far from which it is on a shortest path.
@@ -31,26 +31,34 @@ impl Explorer {
     fn explore(&mut self, steps: &Lists<Step>, root: u32) {
         let Self { distances, reached, queue, hopefuls, votes } = self;
         distances[root as usize] = 0.0;
-        queue.push(Reverse((0, root)));
-        while let Some(Reverse((_, node))) = queue.pop() {
-            let here = distances[node as usize];
+        queue.push(0.0, root);
+        let mut count = 0;
+        while let Some(node) = queue.pop(|distance, node| {
+            let is_current = distance == distances[node as usize];
+            if is_current {
+                prefetch_all(&steps[node as usize]);
+            }
+            is_current
+        }) {
+            let (here, first) = (distances[node as usize], count);
             if here.is_sign_negative() {
                 continue;
             }
             distances[node as usize] = -here;
             reached.push(node);
             for &step in &steps[node as usize] {
-                let (length, known) = (here + step.length, &mut distances[step.to as usize]);
-                if length <= *known * (1.0 + TOLERANCE) {
-                    hopefuls.push(Step { length, ..step });
-                    if length < *known {
-                        *known = length;
-                        queue.push(Reverse((length.to_bits(), step.to)));
-                    }
+                // Always writing, and then moving on or not, spares a branch that cannot be predicted.
+                hopefuls[count] = Step { length: here + step.length, ..step };
+                count += usize::from(here + step.length <= distances[step.to as usize] * (1.0 + TOLERANCE));
+            }
+            for step in &hopefuls[first..count] {
+                if step.length < distances[step.to as usize] {
+                    distances[step.to as usize] = step.length;
+                    queue.push(step.length, step.to);
                 }
             }
         }
-        for step in hopefuls.drain(..) {
+        for step in &hopefuls[..count] {
             votes[step.row as usize] += u32::from(step.length <= -distances[step.to as usize] * (1.0 + TOLERANCE));
         }
         reached.drain(..).for_each(|node| distances[node as usize] = f64::INFINITY);
@@ -58,17 +66,26 @@ impl Explorer {
 }
 
 pub fn skeleton(graph: &Graph, cutoff: f64, max_roots: usize, seed: u64) -> Result<BooleanBuffer> {
-    let steps = steps(graph, Direction::Out);
     let roots = rand::seq::index::sample(&mut seeded(seed), graph.nodes, max_roots.min(graph.nodes)).into_vec();
+    let mut steps = steps(graph, Direction::Out)?;
+    // An edge with a shortcut is on no shortest path. Finding those pays from about this many roots on.
+    if roots.len() >= graph.nodes / 10 {
+        // A long path hides a larger difference within its tolerance.
+        let useful = metric::backbone(graph, 2.0 * TOLERANCE * graph.nodes as f64)?;
+        let all = steps.iter().zip(0..).flat_map(|(steps, node)| steps.iter().map(move |&step| (node, step)));
+        steps = Lists::new(graph.nodes, all.filter(|(_, step)| useful.value(step.row as usize)));
+    }
+    graph.workers.begin("finding shortest paths", roots.len());
     let explorer = || Explorer {
         distances: vec![f64::INFINITY; graph.nodes],
         reached: Vec::new(),
-        queue: BinaryHeap::new(),
-        hopefuls: Vec::new(),
+        queue: Queue::new(longest(&steps)),
+        hopefuls: vec![Step::default(); steps.items.len() + 1],
         votes: vec![0; graph.rows],
     };
     let explorers = graph.workers.fold(roots.len(), explorer, |explorer, root| {
         explorer.explore(&steps, roots[root] as u32);
+        graph.workers.advance(1);
         Ok(())
     })?;
     let votes = |row: u32| explorers.iter().map(|explorer| explorer.votes[row as usize]).sum::<u32>();

@@ -6,6 +6,7 @@ use crate::lists::Lists;
 use crate::mdl::ExactSum;
 use crate::network::Graph;
 use crate::network::graph::Edge;
+use crate::simd::prefetch;
 
 /// Arcs in one piece of parallel work.
 pub const STRIDE: usize = 1 << 14;
@@ -60,6 +61,8 @@ impl Contacts {
     /// The total over the arcs that leave the target of `arc` and do not lead straight back.
     #[inline]
     pub fn onward(&self, arc: usize) -> f64 {
+        // Callers take the arcs in turn, and each total is a miss of the cache.
+        self.onward.get(arc + 48).inspect(|&&later| prefetch(self.sums.as_ptr().wrapping_add(later)));
         self.sums[self.onward[arc]]
     }
 

@@ -171,12 +171,14 @@ impl Step {
 
     #[inline]
     fn merge(self, other: Self) -> Self {
+        // `min` and `max` take several times as long, since they look out for NaN on both sides.
+        let either = |is_other, ours, theirs| if is_other { theirs } else { ours };
         Self {
-            least: self.least.min(other.least),
-            greatest: self.greatest.max(other.greatest),
+            least: either(other.least < self.least, self.least, other.least),
+            greatest: either(other.greatest > self.greatest, self.greatest, other.greatest),
             old: self.old + other.old,
             image: self.image + other.image,
-            largest: self.largest.max(other.largest),
+            largest: either(other.largest > self.largest, self.largest, other.largest),
         }
     }
 }
