@@ -44,35 +44,48 @@ def standard_edges(
     return standard.with_columns((cs.categorical() | cs.enum()).cast(pl.String))
 
 
-def pairs(edges: pl.DataFrame, *, directed: bool) -> pl.DataFrame:
-    """The same rows, in types that compare across tables, and with the smaller id first if undirected."""
-    widened = edges.with_columns(cs.integer().cast(pl.Int128), cs.float().cast(pl.Float64))
-    if directed or edges.is_empty():
-        return widened
-    swap = pl.when(EdgeTable.of(edges, DEFAULT_COLUMNS, weighted=False).compute("out_of_order", {}))
-    return widened.with_columns(
-        source=swap.then("target").otherwise("source"), target=swap.then("source").otherwise("target")
-    )
+def pairs(first: pl.DataFrame, second: pl.DataFrame, *, directed: bool) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """The rows of both, in types that compare, and with the smaller id first if undirected."""
 
+    def prepared(edges: pl.DataFrame) -> pl.DataFrame:
+        alike = first.schema == second.schema and first["source"].dtype == first["target"].dtype
+        rows = edges if alike else edges.with_columns(cs.integer().cast(pl.Int128), cs.float().cast(pl.Float64))
+        if directed or edges.is_empty():
+            return rows
+        swap = pl.when(EdgeTable.of(edges, DEFAULT_COLUMNS, weighted=False).compute("out_of_order", {}))
+        return rows.with_columns(
+            source=swap.then("target").otherwise("source"), target=swap.then("source").otherwise("target")
+        )
 
-def check_same_kind(first: pl.DataFrame, second: pl.DataFrame) -> None:
+    ours, theirs = prepared(first), prepared(second)
     for end in ENDS:
-        if len(first) and len(second) and first[end].dtype != second[end].dtype:
+        if len(ours) and len(theirs) and ours[end].dtype != theirs[end].dtype:
             raise BackboneError(
-                f"one table's {end} ids are {first[end].dtype} and the other's are {second[end].dtype}; "
+                f"one table's {end} ids are {ours[end].dtype} and the other's are {theirs[end].dtype}; "
                 "cast them to one type"
             )
+    return ours, theirs
 
 
 def mask_of(name: str, backbone: pl.DataFrame, network: pl.DataFrame, *, directed: bool) -> pl.Series:
     """Which rows of `network` are in `backbone`. Each row of a backbone stands for one parallel edge."""
-    kept, rows = pairs(backbone, directed=directed), pairs(network.select(backbone.columns), directed=directed)
-    check_same_kind(kept, rows)
+    kept, rows = pairs(backbone, network.select(backbone.columns), directed=directed)
     key = kept.columns
     if "weight" in key and kept["weight"].dtype != rows["weight"].dtype:
         kept, rows = (table.cast({"weight": pl.Float64}) for table in (kept, rows))
-    kept = kept.cast(rows.schema, strict=False).group_by(key).len("wanted")
-    found = rows.with_row_index("row").join(kept, on=key)
+    kept = kept.cast(rows.schema, strict=False)
+    # One word for each row rules most of them out far sooner than the join would.
+    likely = pl.lit(rows.hash_rows()).is_in(kept.hash_rows().implode())
+    found = rows.with_row_index("row").filter(likely)
+    if not found.drop("row").equals(kept):
+        found = _first_matches(name, kept, found)
+    return pl.repeat(False, len(network), eager=True).scatter(found["row"].sort(), True)
+
+
+def _first_matches(name: str, backbone: pl.DataFrame, rows: pl.DataFrame) -> pl.DataFrame:
+    key = backbone.columns
+    kept = backbone.group_by(key).len("wanted")
+    found = rows.join(kept, on=key)
     if len(found) > found.n_unique(key):
         found = found.filter(pl.col("row").rank("ordinal").over(key) <= pl.col("wanted"))
     if len(found) < len(backbone):
@@ -81,4 +94,4 @@ def mask_of(name: str, backbone: pl.DataFrame, network: pl.DataFrame, *, directe
         raise BackboneError(
             f"the backbone {name!r} has the edge {stray}, which the network lacks; pass rows of the network, unchanged"
         )
-    return pl.repeat(False, len(network), eager=True).scatter(found["row"].sort(), True)
+    return found

@@ -9,7 +9,7 @@ import polars as pl
 
 from polars_backbone._columns import DEFAULT_COLUMNS, Columns
 from polars_backbone._frames import EdgeTable, Table
-from polars_backbone._graph.matching import ENDS, check_same_kind, mask_of, pairs, sizes, standard_edges
+from polars_backbone._graph.matching import ENDS, mask_of, pairs, sizes, standard_edges
 from polars_backbone._options import Direction, Model, boolean, mdl_options, text, whole, wrong_type
 
 
@@ -106,12 +106,9 @@ def jaccard(
     True
     """
     columns, directed = Columns.of(source, target, weight), boolean("directed", directed)
-    ours, theirs = (
-        pairs(standard_edges(table, columns, needs_weight=False).select(ENDS), directed=directed).unique()
-        for table in (first, second)
-    )
+    tables = (standard_edges(table, columns, needs_weight=False).select(ENDS) for table in (first, second))
+    ours, theirs = (table.unique() for table in pairs(*tables, directed=directed))
     if ours.is_empty() or theirs.is_empty():
         return float(len(ours) == len(theirs))
-    check_same_kind(ours, theirs)
     shared = len(ours.join(theirs, on=ENDS, how="semi"))
     return shared / (len(ours) + len(theirs) - shared)
