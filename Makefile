@@ -22,7 +22,7 @@ lint: .venv/test.installed .venv/lint.installed
 release-check: .venv/test.installed
 	.ci/release-check
 
-bench: install .venv/bench.installed
+bench: install .venv/bench.installed .venv/release
 	$(BIN)/python benches/run.py $(SUITES)
 
 install: $(BIN)/maturin
@@ -35,3 +35,8 @@ $(BIN)/maturin:
 .venv/%.installed: pyproject.toml | $(BIN)/maturin
 	$(BIN)/pip install --quiet --no-compile --group $*
 	touch $@
+
+# The benchmarks hold some answers and times against this release.
+.venv/release: | $(BIN)/maturin
+	mkdir -p $@.source && git archive a8dc1e7 | tar -x -C $@.source
+	$(BIN)/pip install --quiet --no-deps --target $@ $@.source

@@ -4,10 +4,15 @@ from __future__ import annotations
 
 import time
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import polars as pl
+import release
 from harness import edge_table, extra_memory, heading, in_fresh_process, race, report
+from polars.testing import assert_frame_equal
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import minimum_spanning_tree
 
 import polars_backbone as pb
 
@@ -94,6 +99,38 @@ def measure(name: str, rows: int) -> tuple[float, int]:
     edges, start = edge_table(rows, rows // 10), time.perf_counter()
     memory = extra_memory(lambda: WORK[name](edges))
     return time.perf_counter() - start, memory
+
+
+def scipy_forest(edges: pl.DataFrame) -> Any:
+    source, target, weight = (values.to_numpy() for values in edges)
+    nodes = max(source.max(), target.max()) + 1
+    return minimum_spanning_tree(csr_array((1 / weight, (source, target)), shape=(nodes, nodes)))
+
+
+def checked(work: str, table: str) -> tuple[Callable[[], object], Callable[[], object], float]:
+    """Some work whose answer is the release's, the local backbone of its table, and the release's time."""
+    kept = pb.backbone(edges := release.TABLES[table]())
+    ours, (expected, seconds) = partial(release.WORK[work], edges, kept), release.in_release(work, table)
+    # The threshold is the middle of a bracket, which depends on the trials that closed it.
+    assert_frame_equal(ours(), expected, check_exact=work != "epidemic_threshold", rel_tol=2e-7, abs_tol=0)
+    return ours, partial(pb.backbone, edges), seconds
+
+
+def run_work() -> None:
+    heading("Work on a graph, 5M rows and 500k nodes")
+    times = race(checked("spanning_forest", "5M")[0], partial(scipy_forest, release.TABLES["5M"]()), rounds=3)
+    report("`spanning_forest` / SciPy, with building its matrix", *times, at_most=0.6)
+    for work, table, at_most in [
+        ("connected=True", "5M", 3),
+        ("connected=True", "5M named", 4),
+        ("disparity_filter", "5M", 2.5),
+        ("noise_corrected_backbone", "5M", 3),
+        ("evaluate", "5M", 10),
+    ]:
+        report(f"`{work}`, {table} / local", *race(*checked(work, table)[:2]), at_most=at_most)
+    for work, table, at_most in [("compare", "200k", 0.5), ("epidemic_threshold", "1M", 0.33)]:
+        ours, _, seconds = checked(work, table)
+        report(f"`{work}`, {table} / the release", *race(ours, rounds=1), seconds, at_most=at_most)
 
 
 def run_large() -> None:

@@ -8,6 +8,7 @@ from __future__ import annotations
 import os
 import sys
 
+import files
 import graphs
 import in_memory
 import lazy
@@ -26,6 +27,7 @@ SUITES = {
     "storage": spellings.run_storage,
     "scaling": in_memory.run_scaling,
     "parquet": on_disk.run,
+    "files": files.run,
     "limited": on_disk.run_limited,
     "awkward": on_disk.run_awkward,
     "lazy": lazy.run,
@@ -33,6 +35,7 @@ SUITES = {
     "useful": useful.run,
     "similarity": similarity.run,
     "peers": graphs.run_peers,
+    "graph-work": graphs.run_work,
     "graphs": graphs.run_large,
     "spark": on_spark.run,
     "past-32-bits": on_disk.run_past_32_bits,
