@@ -17,9 +17,11 @@ macro_rules! widths {
                 Self::Eight(distances.collect())
             }
 
-            fn from_bytes(width: usize, bytes: &[u8]) -> Option<Self> {
+            fn unpack_bytes(base: u64, width: usize, bytes: &[u8], words: &mut Vec<u64>) -> Option<()> {
                 $(if width == size_of::<$type>() {
-                    return Some(Self::$variant(bytemuck::pod_collect_to_vec(bytes)));
+                    let distances = bytes.as_chunks().0.iter().map(|&bytes| <$type>::from_ne_bytes(bytes));
+                    words.extend(distances.map(|distance| base + u64::from(distance)));
+                    return Some(());
                 })+
                 None
             }
@@ -29,9 +31,9 @@ macro_rules! widths {
             }
 
             #[inline]
-            fn unpack(&self, base: u64, places: Range<usize>, words: &mut Vec<u64>) {
+            fn unpack<T>(&self, base: u64, places: Range<usize>, words: &mut Vec<T>, convert: impl Fn(u64) -> T) {
                 match self {
-                    $(Self::$variant(distances) => words.extend(distances[places].iter().map(|&distance| base + u64::from(distance))),)+
+                    $(Self::$variant(distances) => words.extend(distances[places].iter().map(|&distance| convert(base + u64::from(distance)))),)+
                 }
             }
         }
@@ -47,9 +49,13 @@ pub struct Packed {
 impl Packed {
     /// The least and the greatest of `words`.
     pub fn span(words: &[u64]) -> (u64, u64) {
+        Self::span_of(words.iter().copied())
+    }
+
+    pub fn span_of(words: impl Iterator<Item = u64>) -> (u64, u64) {
         vectorised(
             #[inline(always)]
-            || words.iter().fold((u64::MAX, 0), |(min, max), &word| (word.min(min), word.max(max))),
+            || words.fold((u64::MAX, 0), |(min, max), word| (word.min(min), word.max(max))),
         )
     }
 
@@ -63,7 +69,12 @@ impl Packed {
     /// Appends the words at `places`.
     #[inline]
     pub fn unpack(&self, places: Range<usize>, words: &mut Vec<u64>) {
-        self.distances.unpack(self.base, places, words);
+        self.unpack_as(places, words, |word| word);
+    }
+
+    #[inline]
+    pub fn unpack_as<T>(&self, places: Range<usize>, words: &mut Vec<T>, convert: impl Fn(u64) -> T) {
+        self.distances.unpack(self.base, places, words, convert);
     }
 
     #[inline]
@@ -80,11 +91,10 @@ impl Packed {
         out.extend(bytes);
     }
 
-    /// Takes `count` words, as [`Self::write`] left them, from the front of `bytes`.
-    pub fn read(bytes: &mut &[u8], count: usize) -> Option<Self> {
+    /// Moves `count` words, as [`Self::write`] left them, from the front of `bytes` to the end of `words`.
+    pub fn read(bytes: &mut &[u8], count: usize, words: &mut Vec<u64>) -> Option<()> {
         let base = u64::from_ne_bytes(bytes.split_off(..8)?.try_into().ok()?);
         let width = usize::from(*bytes.split_off_first()?);
-        let distances = Distances::from_bytes(width, bytes.split_off(..width * count)?)?;
-        Some(Self { base, distances })
+        Distances::unpack_bytes(base, width, bytes.split_off(..width * count)?, words)
     }
 }

@@ -132,9 +132,9 @@ impl<'a> Bucket<'a> {
             kept.extend(ties::first(edges, equals, count, |&(_, row)| row as usize).iter().map(|&(_, row)| row));
         }
 
+        // Both the numbers and the mask are far apart in memory. In loops of their own, the misses overlap.
+        let numbers: Vec<_> = kept.iter().map(|&row| edges.number(row as usize)).collect();
         let mut mask = lock(&self.outcome.masks[model]);
-        for &row in kept.iter() {
-            mask.set(edges.number(row as usize));
-        }
+        numbers.into_iter().for_each(|number| mask.set(number));
     }
 }

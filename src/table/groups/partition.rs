@@ -6,8 +6,8 @@
 use std::ops::Range;
 
 use crate::error::Result;
-use crate::simd::{prefetch, prefetch_all, vectorised};
-use crate::table::columns::{Codes, MORSEL, Packed, Reading, morsel};
+use crate::simd::{prefetch, vectorised};
+use crate::table::columns::{Codes, MORSEL, Packed, Reading, morsel, stretches};
 use crate::table::rows::{Edges, Side};
 
 /// Arcs, with the code of each one's group.
@@ -62,10 +62,9 @@ impl Arcs {
 
 /// The arcs of one morsel on one side, sorted by bucket.
 struct SortedMorsel {
-    first_row: u32,
     /// Where each bucket starts, and then where the last ends.
     starts: Vec<u32>,
-    places: Vec<u16>,
+    rows: Packed,
     codes: Packed,
     keys: Packed,
 }
@@ -74,6 +73,9 @@ struct SortedMorsel {
 const BUCKET_ARCS: usize = 1 << 15;
 /// With twice as many, 20M rows take a third longer: a bucket's slice of a morsel gets too short.
 const MOST_BUCKETS: usize = 1 << 11;
+/// A larger table has two levels: buckets with long slices, each of which is divided into parts.
+const FIRST_OF_TWO: usize = 1 << 8;
+const MOST_PARTS: usize = 1 << 6;
 
 /// Calls `visit` with the arcs of each bucket, and the state of the thread that took it.
 pub fn for_each_bucket<S: Send>(
@@ -83,72 +85,113 @@ pub fn for_each_bucket<S: Send>(
     init: impl Fn() -> S + Sync,
     visit: impl Fn(&mut S, &Arcs) -> Result<()> + Sync,
 ) -> Result<()> {
-    let init = || (init(), Arcs::default());
     if edges.len() <= MORSEL {
-        let (mut state, mut arcs) = init();
+        let mut arcs = Arcs::default();
         sides.iter().try_for_each(|&side| arcs.extend(edges, 0..edges.len(), reading, side))?;
-        return visit(&mut state, &arcs);
+        return visit(&mut init(), &arcs);
     }
-    let partition = Partition::new(edges, reading, sides)?;
+    let wanted = (edges.len() * sides.len() / BUCKET_ARCS).next_power_of_two().max(2);
+    let buckets = if wanted > MOST_BUCKETS { (wanted / MOST_PARTS).clamp(FIRST_OF_TWO, MOST_BUCKETS) } else { wanted };
+    let partition = Partition::new(edges, reading, sides, buckets)?;
+    let init = || (init(), Arcs::default());
     let step = |(state, arcs): &mut (S, Arcs), bucket| {
-        partition.gather(bucket, arcs);
-        visit(state, arcs)
+        partition.for_each_part(bucket, wanted / buckets, arcs, |arcs| visit(state, arcs))
     };
-    edges.workers.fold(partition.buckets, init, step).map(drop)
+    edges.workers.fold(buckets, init, step).map(drop)
 }
 
 struct Partition {
     morsels: Vec<SortedMorsel>,
-    buckets: usize,
 }
 
 impl Partition {
-    fn new(edges: &Edges, reading: Reading, sides: &[(&Codes, Side)]) -> Result<Self> {
-        let buckets = (edges.len() * sides.len() / BUCKET_ARCS).next_power_of_two().clamp(2, MOST_BUCKETS);
+    fn new(edges: &Edges, reading: Reading, sides: &[(&Codes, Side)], buckets: usize) -> Result<Self> {
         let pieces = edges.len().div_ceil(MORSEL) * sides.len();
-        let morsels = edges.workers.map(pieces, |(arcs, bucket_of): &mut (Arcs, Vec<u16>), piece| {
+        let morsels = edges.workers.map(pieces, |(arcs, scratch): &mut (Arcs, Scratch), piece| {
             let rows = morsel(piece / sides.len(), edges.len());
             arcs.read(0, edges, rows.clone(), reading, sides[piece % sides.len()])?;
-            Ok(sort_by_bucket(arcs, rows.start as u32, buckets, bucket_of))
+            let span = (rows.start as u64, rows.end as u64 - 1);
+            Ok(sort_by_bucket(arcs, buckets, scratch, (span, |_, place| span.0 + u64::from(place))))
         })?;
-        Ok(Self { morsels, buckets })
+        Ok(Self { morsels })
     }
 
-    fn gather(&self, bucket: usize, arcs: &mut Arcs) {
+    /// Calls `visit` with the arcs of one bucket, which is first partitioned again unless it has just one of `parts`.
+    fn for_each_part(
+        &self,
+        bucket: usize,
+        parts: usize,
+        arcs: &mut Arcs,
+        mut visit: impl FnMut(&Arcs) -> Result<()>,
+    ) -> Result<()> {
+        if parts == 1 {
+            self.gather(bucket, 0..self.morsels.len(), arcs);
+            return visit(arcs);
+        }
+        let (mut scratch, buckets) = (Scratch::default(), self.morsels[0].starts.len() - 1);
+        let morsels = stretches(0..self.morsels.len(), buckets / 4).map(|morsels| {
+            self.gather(bucket, morsels, arcs);
+            let row = |arcs: &Arcs, place: u32| arcs.rows[place as usize].into();
+            sort_by_bucket(arcs, parts, &mut scratch, ((0, u32::MAX.into()), row))
+        });
+        let divided = Self { morsels: morsels.collect() };
+        (0..parts).try_for_each(|part| {
+            divided.gather(part, 0..divided.morsels.len(), arcs);
+            visit(arcs)
+        })
+    }
+
+    fn gather(&self, bucket: usize, morsels: Range<usize>, arcs: &mut Arcs) {
         arcs.clear();
         let slice_of = |sorted: &SortedMorsel| sorted.starts[bucket] as usize..sorted.starts[bucket + 1] as usize;
-        for (index, sorted) in self.morsels.iter().enumerate() {
+        for (index, sorted) in morsels.clone().zip(&self.morsels[morsels]) {
             // The slices are short and far apart, so the processor cannot guess the next.
             if let Some([soon, .., later]) = self.morsels.get(index + 2..index + 6) {
                 prefetch(&later.starts[bucket]);
                 soon.codes.prefetch(slice_of(soon));
                 soon.keys.prefetch(slice_of(soon));
-                prefetch_all(&soon.places[slice_of(soon)]);
+                soon.rows.prefetch(slice_of(soon));
             }
             let slice = slice_of(sorted);
             sorted.codes.unpack(slice.clone(), &mut arcs.codes);
             sorted.keys.unpack(slice.clone(), &mut arcs.keys);
-            arcs.rows.extend(sorted.places[slice].iter().map(|&place| sorted.first_row + u32::from(place)));
+            sorted.rows.unpack_as(slice, &mut arcs.rows, |row| row as u32);
         }
     }
 }
 
-/// A counting sort by bucket. Rows that are not arcs go to a last bucket, which is dropped.
+/// One of `2^bits` buckets for a code, and what is left of the code.
 ///
-/// A code's low bits, offset by a hash of its high bits, pick its bucket. Within a bucket the high
+/// The low bits, offset by a hash of the high bits, pick the bucket. Within a bucket the high
 /// bits then tell codes apart, so only they are kept, and codes that were dense stay dense.
-fn sort_by_bucket(arcs: &mut Arcs, first_row: u32, buckets: usize, bucket_of: &mut Vec<u16>) -> SortedMorsel {
+#[inline(always)]
+fn split(code: u64, bits: u32) -> (u32, u64) {
     const GOLDEN_RATIO: u32 = 0x9E37_79B9;
+    let high = code >> bits;
+    let offset = (high as u32 ^ (high >> 32) as u32).wrapping_mul(GOLDEN_RATIO) >> (32 - bits);
+    ((code as u32).wrapping_add(offset) & ((1 << bits) - 1), high)
+}
+
+/// The bucket of each arc, and the places of the arcs in order of those.
+type Scratch = (Vec<u16>, Vec<u32>);
+
+/// A counting sort by bucket. Rows that are not arcs go to a last bucket, which is dropped.
+/// `row` gives the row at each place, which lies within `span`.
+fn sort_by_bucket(
+    arcs: &mut Arcs,
+    buckets: usize,
+    (bucket_of, places): &mut Scratch,
+    (span, row): ((u64, u64), impl Fn(&Arcs, u32) -> u64),
+) -> SortedMorsel {
     let bits = buckets.ilog2();
     bucket_of.resize(arcs.keys.len(), 0);
     vectorised(
         #[inline(always)]
         || {
             for ((code, &key), slot) in arcs.codes.iter_mut().zip(&arcs.keys).zip(bucket_of.iter_mut()) {
-                let (low, high) = (*code as u32, *code >> bits);
-                *code = high;
-                let offset = (high as u32 ^ (high >> 32) as u32).wrapping_mul(GOLDEN_RATIO) >> (32 - bits);
-                *slot = if key == 0 { buckets as u32 } else { low.wrapping_add(offset) & (buckets as u32 - 1) } as u16;
+                let bucket;
+                (bucket, *code) = split(*code, bits);
+                *slot = if key == 0 { buckets as u32 } else { bucket } as u16;
             }
         },
     );
@@ -162,15 +205,55 @@ fn sort_by_bucket(arcs: &mut Arcs, first_row: u32, buckets: usize, bucket_of: &m
     for start in &mut next[..=buckets] {
         (*start, total) = (total, total + *start);
     }
-    let mut places = vec![0_u16; bucket_of.len()];
+    places.resize(bucket_of.len(), 0);
     let starts = next[..=buckets].to_vec();
     for (place, &bucket) in bucket_of.iter().enumerate() {
         let next = &mut next[usize::from(bucket) % (2 * MOST_BUCKETS)];
-        places[*next as usize] = place as u16;
+        places[*next as usize] = place as u32;
         *next += 1;
     }
     places.truncate(starts[buckets] as usize);
 
-    let pack = |words: &[u64]| Packed::new(Packed::span(words), places.iter().map(|&place| words[usize::from(place)]));
-    SortedMorsel { first_row, codes: pack(&arcs.codes), keys: pack(&arcs.keys), starts, places }
+    let pack = |words: &[u64]| Packed::new(Packed::span(words), places.iter().map(|&place| words[place as usize]));
+    let rows = Packed::new(span, places.iter().map(|&place| row(arcs, place)));
+    SortedMorsel { codes: pack(&arcs.codes), keys: pack(&arcs.keys), starts, rows }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::collections::HashMap;
+    use std::sync::Arc;
+
+    use arrow_array::UInt64Array;
+
+    use super::*;
+    use crate::parallel::Workers;
+    use crate::table::{Column, Weights};
+
+    /// Only a table of over 67M rows would come to the second level by itself.
+    #[test]
+    fn two_levels_give_each_arc_once_and_each_group_whole() -> Result<()> {
+        let (rows, weight) = (5 * MORSEL as u32 + 7, |row: u32| u64::from(row % 11));
+        let groups: Vec<_> = (0..rows).map(|row| if row % 3 == 0 { 5 } else { row % 9973 * 7 }).collect();
+        let weights = Column::single("weight", Arc::new(UInt64Array::from_iter_values((0..rows).map(weight))));
+        let (edges, codes) =
+            (Edges::new(Weights::new(&weights)?, None, Workers::ALL), Codes::Numbers((&groups).into()));
+        let partition = Partition::new(&edges, Reading::Whole, &[(&codes, Side::Forward)], 8)?;
+        let (mut seen, mut homes, mut tenants, mut part) = (Vec::new(), HashMap::new(), HashMap::new(), 0);
+        for bucket in 0..8 {
+            partition.for_each_part(bucket, 4, &mut Arcs::default(), |arcs| {
+                part += 1;
+                for ((&code, &key), &row) in arcs.codes.iter().zip(&arcs.keys).zip(&arcs.rows) {
+                    let group = groups[row as usize];
+                    assert_eq!((key, *homes.entry(group).or_insert((part, code))), (weight(row), (part, code)));
+                    assert_eq!(*tenants.entry((part, code)).or_insert(group), group);
+                    seen.push(row);
+                }
+                Ok(())
+            })?;
+        }
+        seen.sort_unstable();
+        assert_eq!(seen, (0..rows).filter(|&row| weight(row) != 0).collect::<Vec<_>>());
+        Ok(())
+    }
 }

@@ -113,27 +113,29 @@ pub struct Chunk {
 impl Chunk {
     /// Parses any number of pieces, as [`write`] left them.
     pub fn parse(mut bytes: &[u8], has_networks: bool) -> Option<Self> {
-        fn unpack(bytes: &mut &[u8], count: usize, words: &mut Vec<u64>) -> Option<()> {
-            Packed::read(bytes, count)?.unpack(0..count, words);
-            Some(())
-        }
         let bytes = &mut bytes;
         let (mut keys, mut numbers, mut networks, mut is_text) = (Vec::new(), Vec::new(), Vec::new(), false);
-        let mut ends = <[(Vec<u64>, Vec<u8>); 2]>::default();
+        let (mut ends, size) = (<[(Vec<u64>, Vec<u8>); 2]>::default(), bytes.len());
         while !bytes.is_empty() {
             let count = usize::from_ne_bytes(bytes.split_off(..size_of::<usize>())?.try_into().ok()?);
             is_text = *bytes.split_off_first()? != 0;
-            unpack(bytes, count, &mut keys)?;
-            unpack(bytes, count, &mut numbers)?;
+            Packed::read(bytes, count, &mut keys)?;
+            Packed::read(bytes, count, &mut numbers)?;
             if has_networks {
-                unpack(bytes, count, &mut networks)?;
+                Packed::read(bytes, count, &mut networks)?;
             }
             for (words, text) in &mut ends {
-                unpack(bytes, count, words)?;
+                Packed::read(bytes, count, words)?;
                 if is_text {
                     let len: u64 = words[words.len() - count..].iter().sum();
                     text.extend(bytes.split_off(..len as usize)?);
                 }
+            }
+            if keys.len() == count && !bytes.is_empty() {
+                // The first piece tells how much room the others need.
+                let more = count * bytes.len() / (size - bytes.len()) * 9 / 8;
+                let [(near, _), (far, _)] = &mut ends;
+                [&mut keys, &mut numbers, near, far].into_iter().for_each(|words| words.reserve_exact(more));
             }
         }
         let ends = ends.map(|(words, text)| -> ArrayRef {
