@@ -11,9 +11,6 @@ const MIB: usize = 1 << 20;
 const LEAST_ROOM: usize = 8 * MIB;
 /// What a thread needs to decode and encode at full speed.
 const THREAD_ROOM: usize = 24 * MIB;
-/// The most that grouping takes for each arc, beyond its columns: when every id is new, or
-/// when all the arcs are one group.
-pub const BYTES_TO_GROUP_AN_ARC: usize = 80;
 
 pub struct Budget {
     /// What the user allows.

@@ -139,7 +139,7 @@ fn merge_on_disk(store: &Store, merger: &Merger, firsts: &mut Mask) -> Result<Sp
         pairs.iter().for_each(|&[row, _]| firsts.set(row as usize));
         let stripe = |pair: &[u64; 2]| pair[0] as usize / STRIPE;
         let mut stripes = pairs.chunk_by(|a, b| stripe(a) == stripe(b));
-        stripes.try_for_each(|pairs| file.append(stripe(&pairs[0]), bytemuck::cast_slice(pairs)))
+        stripes.try_for_each(|pairs| file.append(stripe(&pairs[0]), bytemuck::cast_slice(pairs)).map(drop))
     })?;
     Ok(file)
 }

@@ -45,7 +45,7 @@ fn network_keys(store: &Store) -> Result<Option<RecordBatch>> {
     };
     let (schema, mut batches) = (Arc::new(dataset.schema().project(by)?), Vec::new());
     for split in dataset.files.splits.iter().filter(|split| !firsts_in(&split.rows).is_empty()) {
-        store.read(split, by, &mut |rows, arrays| {
+        store.streamed.read(split, by, &mut |rows, arrays| {
             store.streamed.budget.workers.check()?;
             let places: UInt32Array = firsts_in(&rows).iter().map(|row| (row - rows.start) as u32).collect();
             if !places.is_empty() {

@@ -4,19 +4,18 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use arrow_array::ArrayRef;
-
+use super::decoded::Decoded;
 use super::spill::partitions;
 use super::streamed::Streamed;
 use crate::error::{Error, Result};
-use crate::job::budget::{BYTES_TO_GROUP_AN_ARC, Budget};
+use crate::job::budget::Budget;
 use crate::job::input::dataset::Dataset;
-use crate::job::input::files::Split;
 use crate::job::settings::Job;
 use crate::nested::own_bytes;
 use crate::network::backbones::Algorithm;
-use crate::options::Method;
-use crate::table::{Edges, Grouping, Needs, Networks, Outcome, Request, Rows, Table, fit_single};
+use crate::table::{
+    BYTES_TO_GROUP_AN_ARC, Edges, Grouping, Needs, Networks, Outcome, Request, Rows, Table, arcs_per_row, fit_single,
+};
 
 /// What each mask costs for each network: its lengths, counts and weights, on each thread.
 const BYTES_PER_NETWORK_AND_MASK: usize = 400;
@@ -27,8 +26,6 @@ struct Loaded {
     /// The passes that `edges` can serve.
     needs: Needs,
     edges: Edges,
-    /// The columns of `edges` by the first row of each batch, kept so as not to decode them twice.
-    batches: BTreeMap<usize, Vec<ArrayRef>>,
 }
 
 pub struct Store {
@@ -52,6 +49,9 @@ impl Store {
             None => (None, streamed.find_networks(masks * BYTES_PER_NETWORK_AND_MASK)?),
         };
         streamed.budget.check()?;
+        if loaded.is_none() {
+            streamed.decoded = Decoded::on_disk(job.temp_dir());
+        }
         let has_integer_weights = streamed.edges(Needs::Ids, &[]).is_ok_and(|(edges, _)| edges.has_integer_weights());
         Ok(Self { streamed, loaded, first_rows, has_integer_weights })
     }
@@ -59,41 +59,12 @@ impl Store {
     pub fn in_memory(&self, needs: Needs) -> Option<&Edges> {
         self.loaded.as_ref().filter(|loaded| loaded.needs >= needs).map(|loaded| &loaded.edges)
     }
-
-    /// As [`Dataset::read`], but takes from memory the columns that are there.
-    pub fn read(
-        &self,
-        split: &Split,
-        columns: &[usize],
-        visit: &mut dyn FnMut(Range<usize>, Vec<ArrayRef>) -> Result<()>,
-    ) -> Result<()> {
-        let Streamed { dataset, batching, .. } = &self.streamed;
-        let Some(loaded) = &self.loaded else { return dataset.read(split, columns, batching, visit) };
-        let held = self.streamed.columns(loaded.needs);
-        let missing: Vec<_> = columns.iter().copied().filter(|column| !held.contains(column)).collect();
-        dataset.read(split, &missing, batching, &mut |rows, arrays| {
-            let mut decoded = arrays.into_iter();
-            let arrays = columns.iter().filter_map(|column| match held.iter().position(|held| held == column) {
-                Some(place) => Some(loaded.batches[&rows.start][place].clone()),
-                None => decoded.next(),
-            });
-            visit(rows.clone(), arrays.collect())
-        })
-    }
 }
 
 /// Loads the id and weight columns, unless they and the work on them would not fit.
 fn load(streamed: &Streamed, masks: usize) -> Result<Option<(Loaded, Vec<usize>)>> {
     let Streamed { job, dataset, budget, .. } = streamed;
-    let options = &job.options;
-    // Merging, and counting the nodes for a comparison of lengths, look at both ends of a row.
-    let arcs_per_row = match options.method {
-        // A forest takes no more than this, even if every end is a new node.
-        _ if options.connected => 3,
-        _ if job.merge.is_some() || masks > 1 => 2,
-        Method::Global if job.by.is_empty() => 0,
-        _ => 1 + usize::from(!options.directed),
-    };
+    let arcs_per_row = arcs_per_row(&job.options, !job.by.is_empty(), job.merge.is_some() || masks > 1);
     // One cut for the whole table needs the ids only if it falls among equal weights.
     let needs = if arcs_per_row == 0 { Needs::Weights } else { Needs::Ids };
     // A rival works only in memory, so no limit applies to it.
@@ -123,7 +94,10 @@ fn load(streamed: &Streamed, masks: usize) -> Result<Option<(Loaded, Vec<usize>)
         edges.networks = Some(networks);
     }
     let fits = first_rows.len() * masks * BYTES_PER_NETWORK_AND_MASK <= room;
-    Ok(fits.then_some((Loaded { needs, edges, batches }, first_rows)))
+    for (first_row, arrays) in batches.into_iter().filter(|_| fits) {
+        columns.iter().zip(arrays).for_each(|(&column, array)| streamed.decoded.hold(column, first_row, array));
+    }
+    Ok(fits.then_some((Loaded { needs, edges }, first_rows)))
 }
 
 impl Rows for Store {

@@ -8,21 +8,26 @@ use arrow_array::{ArrayRef, UInt8Array};
 use foldhash::quality::FixedState;
 use hashbrown::HashMap;
 
+use super::decoded::Decoded;
 use crate::error::{Error, Result};
 use crate::job::budget::Budget;
 use crate::job::input::dataset::Dataset;
+use crate::job::input::files::Split;
 use crate::job::input::formats::format::{Batching, LEAST_BATCH_ROOM};
 use crate::job::input::schema::column::Nulls;
 use crate::job::settings::Job;
 use crate::options::Merge;
 use crate::parallel::{lock, unlock};
-use crate::table::{Column, Edges, Ends, Ids, Merger, Needs, Networks, Reading, RowNumbers, Rows, Weights};
+use crate::table::{Column, Edges, Ends, Ids, Merger, Needs, Networks, Reading, RowNumbers, Rows, Weights, stretches};
+
+type Visit<'a> = dyn FnMut(Range<usize>, Vec<ArrayRef>) -> Result<()> + 'a;
 
 pub struct Streamed {
     pub job: Job,
     pub dataset: Dataset,
     pub budget: Budget,
-    pub batching: Batching,
+    batching: Batching,
+    pub(super) decoded: Decoded,
     /// Absent when rows are counted.
     weight: Option<usize>,
     /// Present when rows are merged.
@@ -41,6 +46,7 @@ impl Streamed {
         let is_weighted = job.merge != Some(Merge::Count);
         let mut streamed = Self {
             merger: None,
+            decoded: Decoded::default(),
             job: job.clone(),
             batching: Batching {
                 rows: budget.batch_rows(dataset.files.row_bytes),
@@ -102,6 +108,30 @@ impl Streamed {
         Ok((Edges::new(weights, ends.transpose()?, self.budget.workers.clone()), by))
     }
 
+    /// As [`Dataset::read`], but takes the columns that have been decoded before from where they are kept.
+    pub fn read(&self, split: &Split, columns: &[usize], visit: &mut Visit) -> Result<()> {
+        self.read_and_keep(split, columns, false, visit)
+    }
+
+    fn read_and_keep(&self, split: &Split, columns: &[usize], keeps: bool, visit: &mut Visit) -> Result<()> {
+        let batches = stretches(split.rows.clone(), self.batching.rows).collect::<Vec<_>>();
+        let is_missing = |&column: &usize| !batches.iter().all(|rows| self.decoded.has(column, rows.start));
+        let missing: Vec<_> = columns.iter().copied().filter(is_missing).collect();
+        self.dataset.read(split, &missing, &self.batching, &mut |rows, fresh| {
+            let mut fresh = fresh.into_iter();
+            let arrays = columns.iter().map(|&column| {
+                if !missing.contains(&column) {
+                    return self.decoded.get(column, rows.start);
+                }
+                let is_packed =
+                    self.dataset.columns[column].stored.is_some() && self.dataset.files.merged_from.is_none();
+                let is_wanted = keeps && is_packed && !self.decoded.has(column, rows.start);
+                Ok(fresh.next().inspect(|array| _ = is_wanted.then(|| self.decoded.offer(column, rows.start, array))))
+            });
+            visit(rows.clone(), arrays.filter_map(Result::transpose).collect::<Result<_>>()?)
+        })
+    }
+
     /// Runs `step` on each batch of `columns`, in no fixed order, and returns each thread's state.
     pub fn fold_batches<S: Send>(
         &self,
@@ -113,7 +143,7 @@ impl Streamed {
         let (splits, workers) = (&self.dataset.files.splits, &self.budget.workers);
         workers.begin(phase, self.dataset.len());
         workers.fold(splits.len(), init, |state, split| {
-            self.dataset.read(&splits[split], columns, &self.batching, &mut |rows, arrays| {
+            self.read_and_keep(&splits[split], columns, true, &mut |rows, arrays| {
                 workers.check()?;
                 workers.advance(rows.len());
                 step(state, rows, arrays)

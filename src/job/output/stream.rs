@@ -122,7 +122,7 @@ impl Stream<'_> {
             return Ok(());
         }
         let mut leaves = self.store.streamed.dataset.read_stored(split, copied)?;
-        self.store.read(split, decoded, &mut |rows, mut arrays| {
+        self.store.streamed.read(split, decoded, &mut |rows, mut arrays| {
             self.store.streamed.budget.workers.check()?;
             let wanted = wanted(&rows);
             if wanted.count_set_bits() == 0 {

@@ -97,7 +97,7 @@ fn gather(
         if gathered.iter().flatten().all(|(found, most)| found.len() > *most) {
             break;
         }
-        store.read(split, sources, &mut |_, arrays| {
+        store.streamed.read(split, sources, &mut |_, arrays| {
             store.streamed.budget.workers.check()?;
             arrays.iter().try_for_each(|array| {
                 let mut gathered = gathered.iter_mut();

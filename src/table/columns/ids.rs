@@ -216,6 +216,10 @@ impl Ids {
         }
     }
 
+    pub fn integer_bytes(&self) -> Option<usize> {
+        self.data_type.primitive_width().filter(|_| self.data_type.is_integer())
+    }
+
     pub fn describe(&self) -> String {
         match self.kind() {
             Kind::Text => format!("{:?} holds text", self.name),

@@ -27,15 +27,16 @@ impl SpillFile {
         work(&mut lock(&self.file)).map_err(|error| Error::no_room(&self.folder, error))
     }
 
-    pub fn append(&self, bin: usize, chunk: &[u8]) -> Result<()> {
-        if !chunk.is_empty() {
-            let offset = self.with_file(|file| {
-                let offset = file.seek(SeekFrom::End(0))?;
-                file.write_all(chunk).map(|()| offset)
-            })?;
-            lock(&self.bins)[bin].push((offset, chunk.len()));
-        }
-        Ok(())
+    /// Returns the chunk's place in its bin. An empty one is left out.
+    pub fn append(&self, bin: usize, chunk: &[u8]) -> Result<usize> {
+        let offset = self.with_file(|file| {
+            let offset = file.seek(SeekFrom::End(0))?;
+            file.write_all(chunk).map(|()| offset)
+        })?;
+        let chunks = &mut lock(&self.bins)[bin];
+        let place = chunks.len();
+        chunks.extend((!chunk.is_empty()).then_some((offset, chunk.len())));
+        Ok(place)
     }
 
     pub fn chunk_count(&self, bin: usize) -> usize {

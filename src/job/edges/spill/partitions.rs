@@ -6,9 +6,10 @@ use super::arcs::Chunk;
 use super::file::SpillFile;
 use super::scatter::{HeavyGroup, Near, Partitioning, Scatter, Shared, Size};
 use crate::error::Result;
-use crate::job::budget::BYTES_TO_GROUP_AN_ARC;
 use crate::job::edges::streamed::Streamed;
-use crate::table::{Edges, Grouping, Needs, Outcome, Reading, Request, Rows, Side, Table, fit_single};
+use crate::table::{
+    BYTES_TO_GROUP_AN_ARC, Edges, Grouping, Needs, Outcome, Reading, Request, Rows, Side, Table, fit_single,
+};
 
 /// An arc's key, row number, network and two ids, once loaded.
 const BYTES_PER_LOADED_ARC: usize = 44;

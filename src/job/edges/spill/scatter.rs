@@ -8,7 +8,7 @@ use foldhash::quality::RandomState;
 use super::arcs::{self, BatchArc, EndIds, Id};
 use super::file::SpillFile;
 use crate::error::Result;
-use crate::table::{Edges, Needs, Reading, Rows, Side};
+use crate::table::{Edges, Needs, Reading, Rows, Side, stretches};
 
 /// Which end of a row is the near one.
 #[derive(Clone, Copy)]
@@ -95,8 +95,11 @@ impl Scatter<'_> {
         // A new seed each time, so that scattering a bin again splits it.
         let hasher = RandomState::default();
         let blank = || vec![Outbox::default(); self.bins + 1];
-        let threads =
-            rows.fold(Needs::Ids, blank, |outboxes, edges, rows| self.scatter_batch(&hasher, edges, rows, outboxes))?;
+        let threads = rows.fold(Needs::Ids, blank, |outboxes, edges, rows| {
+            // Few enough rows to stay in cache while the bins take turns, but a fair number for each bin.
+            let mut pieces = stretches(rows, (self.bins << 8).max(1 << 12));
+            pieces.try_for_each(|rows| self.scatter_batch(&hasher, edges, rows, outboxes))
+        })?;
         let mut sizes = vec![Size::default(); self.bins + 1];
         for (bin, outbox) in threads.iter().flat_map(|outboxes| outboxes.iter().enumerate()) {
             self.file.append(bin, &outbox.bytes)?;

@@ -105,8 +105,10 @@ impl<'a> ParquetSink<'a> {
             metadata.insert(ARROW_SCHEMA_META_KEY, encode_arrow_schema(&schema));
         }
         let footer = metadata.into_iter().chain(note.map(|note| (FOOTER_KEY.into(), note.into())));
+        // A file without a note is the job's own, and is read once.
+        let compression = note.map_or(Compression::UNCOMPRESSED, |_| Compression::ZSTD(ZstdLevel::default()));
         let mut properties = WriterProperties::builder()
-            .set_compression(Compression::ZSTD(ZstdLevel::default()))
+            .set_compression(compression)
             .set_key_value_metadata(Some(footer.map(|(key, value)| KeyValue::new(key, value)).collect()));
 
         let schema = SchemaDescriptor::new(root(types.clone())?);
