@@ -36,6 +36,7 @@ mod python;
 mod simd;
 mod table;
 mod temporary;
+mod text;
 
 pub use error::{Error, Result};
 pub use in_memory::{Fit, Weight, fit, mask, summarize};

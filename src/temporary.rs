@@ -61,8 +61,9 @@ pub extern "C" fn remove_all() {
 }
 
 fn remove((owner, path): (u32, PathBuf)) {
-    if owner == std::process::id() {
-        // Nobody is left to hear of a failure.
-        drop(fs::remove_file(&path).or_else(|_| fs::remove_dir_all(&path)));
+    if owner == std::process::id() && fs::remove_file(&path).is_err() {
+        // Another thread may still be adding files. Nobody is left to hear of any other failure.
+        let has_grown = |error: io::Error| error.kind() == io::ErrorKind::DirectoryNotEmpty;
+        (0..100).find(|_| !fs::remove_dir_all(&path).is_err_and(has_grown));
     }
 }

@@ -10,10 +10,12 @@ use arrow_schema::{Field, Schema};
 use pyo3::prelude::*;
 
 use super::convert::arrow::{ArrowStream, to_schema};
+use super::convert::from_json;
 use super::signals::wait_for;
 use crate::error::{Error, Result};
 use crate::job::table_formats::{self, Disk, Storage};
 use crate::job::{self, Dataset, InputColumn, Purpose, discover, hive};
+use crate::text::Grammar;
 
 /// Parquet or Arrow IPC files, whose footers have been read.
 #[pyclass(frozen)]
@@ -139,4 +141,15 @@ pub fn common_columns(ours: &Bound<'_, PyAny>, theirs: &Bound<'_, PyAny>) -> PyR
         Ok(common?.field)
     });
     Ok(RecordBatch::new_empty(Arc::new(Schema::new(fields.collect::<Result<Vec<_>>>()?))).into())
+}
+
+/// The rows of a block of text, if it is regular under a [`Grammar`] in JSON.
+#[pyfunction]
+pub fn parse_regular(py: Python<'_>, text: &[u8], grammar: &str) -> Result<Option<ArrowStream>> {
+    py.detach(|| Ok(from_json::<Grammar>(grammar)?.parse(text)?.map(ArrowStream)))
+}
+
+#[pyfunction]
+pub fn count_lines(text: &[u8]) -> usize {
+    crate::text::count_lines(text)
 }

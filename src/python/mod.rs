@@ -46,7 +46,10 @@ mod _native {
     #[pymodule_export]
     use crate::python::{
         convert::options::{check_flag, check_mergeable, check_options},
-        inputs::{Files, check_tables, common_columns, find_files, hive_columns, matching, would_find},
+        inputs::{
+            Files, check_tables, common_columns, count_lines, find_files, hive_columns, matching, parse_regular,
+            would_find,
+        },
         job::Job,
         outputs::{Batches, PartialFile, TemporaryFolder, check_output},
         signals::interruptible,

@@ -16,6 +16,7 @@ LAYERS = [
     "lists",
     "nested",
     "temporary",
+    "text",
     "mdl",
     "options",
     "table",

@@ -81,8 +81,11 @@ def random_text(dice):
 
 def outcome(path, options):
     try:
-        read = table.TextTable([open_reader(InputFile(str(path)), options)], options)
+        kept, readers = [], [open_reader(InputFile(str(path)), options)]
+        read = table.TextTable(readers, options, keep=lambda _, rows: kept.append(rows))
         rows = pl.concat(read.batches(0))
+        if read.is_kept:
+            assert_frame_equal(pl.concat(kept), rows, check_exact=True)
         return rows.schema, repr(rows.rows()), read.rows
     except pb.BackboneError as error:
         return str(error)
@@ -91,13 +94,18 @@ def outcome(path, options):
 @pytest.mark.parametrize("seed", range(4))
 def test_random_tables_sound_and_damaged(tmp_path, monkeypatch, seed):
     dice, verdicts, errors = random.Random(seed), [], 0
-    is_regular = table.is_regular
+    parse_regular = table.parse_regular
+
+    def watched(*block):
+        verdicts.append((rows := parse_regular(*block)) is not None)
+        return rows
+
     for _ in range(30):
         (tmp_path / "in").write_bytes((text := random_text(dice)).encode())
         options = ReadOptions(block_size=dice.randrange(100, 200))
-        monkeypatch.setattr(table, "is_regular", lambda *block: verdicts.append(is_regular(*block)) or verdicts[-1])
+        monkeypatch.setattr(table, "parse_regular", watched)
         fast = outcome(tmp_path / "in", options)
-        monkeypatch.setattr(table, "is_regular", lambda *_: False)
+        monkeypatch.setattr(table, "parse_regular", lambda *_: None)
         assert fast == outcome(tmp_path / "in", options), text
         errors += isinstance(fast, str)
     assert 0.3 < sum(verdicts) / len(verdicts) < 0.9
@@ -115,9 +123,7 @@ def test_ordinary_files_are_split_carefully_only_at_their_start(tmp_path, monkey
         pl.when(pl.int_range(pl.len()) % 50 != place).then(name) for place, name in enumerate(edges.columns, 9)
     )
     edges.write_csv(tmp_path / "in", **options)
-    parsed, read_regular = [], table.read_regular
-    monkeypatch.setattr(
-        table, "read_regular", lambda block, dtypes: parsed.append(block.count) or read_regular(block, dtypes)
-    )
+    parsed, parse_regular = [], table.parse_regular
+    monkeypatch.setattr(table, "parse_regular", lambda *block: parsed.append(parse_regular(*block)) or parsed[-1])
     assert_frame_equal(pb.scan_edges(tmp_path / "in").collect(), edges, check_exact=True)
-    assert sum(parsed) > 70_000
+    assert sum(len(rows) for rows in parsed if rows is not None) > 2 * 70_000

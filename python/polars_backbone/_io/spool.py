@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
@@ -81,37 +80,35 @@ def _codecs(
     return encoders, decoders
 
 
-def spool(
-    rows: pl.LazyFrame,
-    name: str,
-    columns: Columns,
-    workspace: Workspace,
-    *,
-    merges: bool = False,
-    comes_back: bool = False,
-) -> Staged:
-    """Runs a query, once. If the result `comes_back` to Polars, the file need not be one that others read well."""
-    # Each batch that came back would bring a whole dictionary with it.
-    kinds = (*_WIDE, pl.Categorical, pl.Enum) if comes_back else _WIDE
-    encoders, decoders = _codecs(rows.collect_schema(), columns, kinds, merges=merges)
-    rows, path = rows.with_columns(encoders), workspace.path(name)
+def spool(rows: pl.LazyFrame, name: str, columns: Columns, workspace: Workspace, *, merges: bool) -> Staged:
+    """Runs a query, once."""
+    encoders, decoders = _codecs(rows.collect_schema(), columns, _WIDE, merges=merges)
     with workspace.writing():
-        if comes_back:
-            rows.sink_ipc(path, compression="uncompressed")
-        else:
-            rows.sink_parquet(path, compression="lz4")
+        rows.with_columns(encoders).sink_parquet(path := workspace.path(name), compression="lz4")
     return Staged(_native.Files([path]), decoders)
 
 
-def spool_batches(
-    batches: Iterable[pl.DataFrame], schema: pl.Schema, name: str, columns: Columns, workspace: Workspace
-) -> Staged:
-    """As `spool`, with no more than one batch in memory. There is at least one."""
-    (encoders, decoders), folder = _codecs(schema, columns, _WIDE, merges=False), workspace.path(name)
-    paths: list[str] = []
-    with workspace.writing():
-        os.mkdir(folder)
-        for batch in batches:
-            paths.append(os.path.join(folder, f"{len(paths)}.parquet"))
-            batch.with_columns(encoders).write_parquet(paths[-1], compression="lz4")
-    return Staged(_native.Files(paths), decoders)
+class Spool:
+    """As `spool`, for one or more batches that come one at a time."""
+
+    def __init__(self, name: str, columns: Columns, workspace: Workspace, *, comes_back: bool = False) -> None:
+        """If the result `comes_back` to Polars, categories go as text: each batch would bring a dictionary."""
+        self._name, self._columns, self._workspace = name, columns, workspace
+        self._kinds = (*_WIDE, pl.Categorical, pl.Enum) if comes_back else _WIDE
+        # The job writes the types that it reads, and not every reader knows Arrow's string views.
+        self._level = pl.CompatLevel.newest() if comes_back else pl.CompatLevel.oldest()
+        self._paths: list[str] = []
+        self._decoders: dict[str, pl.Expr] = {}
+
+    def add(self, batch: pl.DataFrame) -> None:
+        encoders, self._decoders = _codecs(batch.schema, self._columns, self._kinds, merges=False)
+        self._paths.append(self._workspace.path(self._name))
+        with self._workspace.writing():
+            batch.with_columns(encoders).write_ipc(self._paths[-1], compat_level=self._level)
+
+    def clear(self) -> None:
+        while self._paths:
+            os.remove(self._paths.pop())
+
+    def staged(self) -> Staged:
+        return Staged(_native.Files(self._paths), self._decoders)

@@ -30,7 +30,7 @@ class Workspace:
         return self._folder is not None
 
     def path(self, stands_for: str | None = None) -> str:
-        """A new name, for a file or a folder that holds a copy of the user's `stands_for`."""
+        """A new name, for a file that holds a copy of the user's `stands_for`."""
         self._folder = self._folder or _native.TemporaryFolder(self.parent, self._lasts)
         path = os.path.join(self._folder.path(), f"{len(self._stands_for)}-copy")
         self._stands_for[path] = stands_for or f"the temporary folder {self.parent}"
@@ -65,5 +65,5 @@ class Workspace:
         if error is not None or not self._lasts:
             self._folder = None
         if isinstance(error, BackboneError):
-            ours = r"(" + re.escape(folder) + r"[/\\]\d+-copy)(?:[/\\]\d+\.parquet)?"
+            ours = r"(" + re.escape(folder) + r"[/\\]\d+-copy)"
             error.args = (re.sub(ours, lambda found: self._stands_for[found[1]], str(error)),)

@@ -102,8 +102,7 @@ class Block:
     rows: pl.DataFrame
     lines: pl.Series
 
-    @property
-    def count(self) -> int:
+    def __len__(self) -> int:
         return len(self.rows)
 
 

@@ -17,6 +17,7 @@ from typing import IO, cast
 
 import polars as pl
 
+from polars_backbone import _native
 from polars_backbone._errors import BackboneError
 
 if sys.version_info >= (3, 14):
@@ -141,18 +142,14 @@ def _as_utf8(file: InputFile, encoding: str, size: int) -> Iterator[bytes]:
             rest, raw = rest + text[end:], following
 
 
-def text_blocks(
-    file: InputFile, encoding: str, size: int, counts: dict[int, int] | None = None
-) -> Iterator[tuple[int, bytes, int]]:
-    """The number of a line, that line and some more as UTF-8, and how many. `counts` spares counting them twice."""
-    number, counts = 1, {} if counts is None else counts
+def text_blocks(file: InputFile, encoding: str, size: int) -> Iterator[tuple[int, bytes]]:
+    """The number of a line, and that line and some more as UTF-8."""
+    number = 1
     for block in _as_utf8(file, encoding, size):
-        if number not in counts:
-            if b"\0" in block:
-                raise file.error("is not in a format that is read; if it is text, name its encoding with --encoding")
-            counts[number] = block.count(b"\n") + (block[-1:] not in (b"", b"\n"))
-        yield number, block, counts[number]
-        number += counts[number]
+        if b"\0" in block:
+            raise file.error("is not in a format that is read; if it is text, name its encoding with --encoding")
+        yield number, block
+        number += _native.count_lines(block)
 
 
 def as_lines(file: InputFile, number: int, text: bytes) -> pl.DataFrame:
@@ -166,4 +163,4 @@ def as_lines(file: InputFile, number: int, text: bytes) -> pl.DataFrame:
 
 
 def line_blocks(file: InputFile, encoding: str, size: int) -> Iterator[pl.DataFrame]:
-    return (as_lines(file, number, text) for number, text, _ in text_blocks(file, encoding, size))
+    return (as_lines(file, number, text) for number, text in text_blocks(file, encoding, size))

@@ -30,6 +30,13 @@ fn backbone(inputs: &[Series], kwargs: Arguments) -> PolarsResult<Series> {
     to_series(inputs[0].name(), &BooleanArray::new(mask, None))
 }
 
+#[polars_expr(output_type = UInt64)]
+fn bytes_to_select(inputs: &[Series], kwargs: Arguments) -> PolarsResult<Series> {
+    let options = kwargs.options.parse()?;
+    let bytes = table::bytes_to_select(&kwargs.layout.edges(inputs, options.directed)?, &options)?;
+    to_series("", &arrow_array::UInt64Array::from(vec![bytes as u64]))
+}
+
 #[derive(Deserialize)]
 struct LayoutOnly {
     layout: InputLayout,

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
 
 import polars as pl
@@ -10,7 +10,7 @@ import polars as pl
 from polars_backbone._columns import Columns
 from polars_backbone._io.attributes import Attributes
 from polars_backbone._io.listing import Listing
-from polars_backbone._io.spool import Staged, spool_batches
+from polars_backbone._io.spool import Spool, Staged
 from polars_backbone._io.workspace import Workspace
 from polars_backbone._options import OnProgress
 from polars_backbone._plugin import lazy_frame
@@ -25,7 +25,7 @@ from polars_backbone._read.text.table import TextTable
 
 
 class Text(Source):
-    """Edge lists, which are read through once to check them, and again for their rows."""
+    """Edge lists, which are read through to check them before any row is used."""
 
     def __init__(self, listing: Listing, files: list[InputFile], options: ReadOptions, on_progress: OnProgress) -> None:
         for file in filter(is_columnar, files):
@@ -51,7 +51,10 @@ class Text(Source):
 
     @cached_property
     def _table(self) -> TextTable:
-        return TextTable(self._readers, self._options, lambda rows: self._on_progress("checking", rows, 0))
+        return self._read_through()
+
+    def _read_through(self, keep: Callable[[int, pl.DataFrame], None] | None = None) -> TextTable:
+        return TextTable(self._readers, self._options, lambda rows: self._on_progress("reading", rows, 0), keep)
 
     @cached_property
     def _hive(self) -> pl.DataFrame:
@@ -84,4 +87,16 @@ class Text(Source):
         return lazy_frame(self._schema(), lambda _: self._batches())
 
     def stage(self, columns: Columns, workspace: Workspace, *, merges: bool) -> Staged:
-        return spool_batches(self._batches(), self._schema(), self._listing.name, columns, workspace)
+        spool, hive = Spool(self._listing.name, columns, workspace), list[pl.DataFrame]()
+
+        def keep(file: int, rows: pl.DataFrame) -> None:
+            hive[:] = hive or [self._listing.hive_columns(rows.schema)]
+            spool.add(rows.with_columns(constants(hive[0], self._places[file])))
+
+        # A matrix's cells are not yet its edges.
+        self._table = self._read_through(None if any(isinstance(each, Matrix) for each in self._readers) else keep)
+        if not self._table.is_kept:
+            spool.clear()
+            for batch in self._batches():
+                spool.add(batch)
+        return spool.staged()

@@ -1,6 +1,6 @@
 """Reads edge lists as people save them.
 
-A sample shows the dialect of a file. It is then read twice, block by block: once to check every line
-and settle the types, and once for the rows. Polars parses the blocks that are `regular`, and the
-careful reader splits the rest. Memory stays bounded.
+A sample shows the dialect of a file. It is then read block by block, to check every line and settle the types.
+A job keeps the rows from that pass, unless a type changes on the way; a scan reads them again. The core parses the
+blocks that are `regular`, and the careful reader splits the rest. Memory stays bounded.
 """

@@ -6,6 +6,8 @@ import re
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 
+import polars as pl
+
 from polars_backbone._read.options import WHITESPACE, Block, Reader, ReadOptions
 from polars_backbone._read.stream import InputFile, as_lines, text_blocks
 from polars_backbone._read.text.fields import QuoteJoiner, has_quotes, split
@@ -14,13 +16,14 @@ from polars_backbone._read.text.layout import Layout
 from polars_backbone._read.text.lines import IS_FILLED, TextGrid
 from polars_backbone._read.text.regular import RawBlock
 
+Parse = Callable[[RawBlock], pl.DataFrame | None]
+
 
 class Delimited(Reader):
     is_untyped = True
 
     def __init__(self, grid: TextGrid) -> None:
         self.grid, self.file, self.name, self.separator = grid, grid.file, grid.file.name, grid.separator
-        self._counts: dict[int, int] = {}
         self.layout = self._find_layout()
         self.roles, self.nameless, self.notices = self.layout.roles, self.layout.nameless, self.layout.notices
 
@@ -28,15 +31,15 @@ class Delimited(Reader):
         return Layout.find(self.file, self.grid.lines, self.grid.rows, self.grid.options, self.grid.remark)
 
     def blocks(self) -> Iterator[Block]:
-        return (block for block in self.blocks_or_raw(lambda _: False) if isinstance(block, Block))
+        return (block for block in self.blocks_or_parsed(lambda _: None) if isinstance(block, Block))
 
-    def blocks_or_raw(self, is_regular: Callable[[RawBlock], bool]) -> Iterator[Block | RawBlock]:
-        """Any block but the first is left unsplit if it `is_regular`."""
+    def blocks_or_parsed(self, parse: Parse) -> Iterator[Block | pl.DataFrame]:
+        """Any block but the first is first offered to `parse`."""
         grid, joiner = self.grid, QuoteJoiner(self.file, self.grid.gap)
-        for number, text, count in text_blocks(self.file, grid.encoding, grid.options.block_size, self._counts):
-            raw = RawBlock(number, text, count, grid.gap, self.layout.names, self.layout.header)
-            if number > max(1, self.layout.last_skipped) and not joiner.is_open and is_regular(raw):
-                yield raw
+        for number, text in text_blocks(self.file, grid.encoding, grid.options.block_size):
+            raw = RawBlock(text, grid.gap, self.layout.names, self.layout.header)
+            if number > max(1, self.layout.last_skipped) and not joiner.is_open and (rows := parse(raw)) is not None:
+                yield rows
                 continue
             lines = grid.without_comments(joiner.join(as_lines(self.file, number, text)).filter(IS_FILLED))
             yield self.layout.block(split(lines, grid.gap), grid.gap, quotes=has_quotes(lines))
@@ -78,10 +81,10 @@ class MatrixMarket(Delimited):
         is_shaped = size[0] == size[1] or "general" in self.kind
         return fits and is_shaped and len(rows) <= size[2] <= size[0] * size[1]
 
-    def blocks_or_raw(self, is_regular: Callable[[RawBlock], bool]) -> Iterator[Block | RawBlock]:
+    def blocks_or_parsed(self, parse: Parse) -> Iterator[Block | pl.DataFrame]:
         entries = 0
-        for block in super().blocks_or_raw(is_regular):
-            entries += block.count
+        for block in super().blocks_or_parsed(parse):
+            entries += len(block)
             yield block
         if entries != self.entries:
             raise self.file.error(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import polars as pl
@@ -9,6 +10,7 @@ import polars as pl
 from polars_backbone._errors import BackboneError
 from polars_backbone._read.options import Block, Reader
 from polars_backbone._read.text import numbers
+from polars_backbone._read.text.regular import Allowed
 
 _MISSING_IDS = [*numbers.MISSING, "nan", "NaN"]
 _WITH_POINT = r"^(0|-?[1-9][0-9]*)(\.0+)?$"
@@ -34,9 +36,13 @@ class Integers:
             return pl.Int64
         return pl.UInt64 if self.holds and self.least >= 0 and self.greatest < 2**64 else otherwise
 
-    def pattern(self, digits: int = 18) -> str:
-        """Matches integers that would not change the type."""
-        return f"0|{'-?' if self.least < 0 else ''}[1-9][0-9]{{0,{digits - 1}}}"
+    def spelled(self, missing: Sequence[str] = (), *, through_floats: bool = False) -> Allowed:
+        """The integers that would not change the type."""
+        form = {"digits": 15 if through_floats else 18, "signed": self.least < 0, "through_floats": through_floats}
+        return {"kind": "integers", "missing": missing, **form}
+
+    def allowed(self) -> Allowed:
+        return self.spelled()
 
 
 class TypedIntegers(Integers):
@@ -85,10 +91,8 @@ class SpelledIntegers(TypedIntegers):
     def dtype(self, otherwise: type[pl.DataType]) -> type[pl.DataType]:
         return otherwise if self._missing and not self._has_numbers else super().dtype(otherwise)
 
-    def pattern(self, digits: int = 18) -> str:
-        number = rf"(?:{super().pattern(15)})(?:\.0+)?|[1-9]e\+0[0-9]" if self._respelled else super().pattern(digits)
-        missing = map(pl.escape_regex, numbers.MISSING if self._missing else [])
-        return "|".join([*([number] if self._has_numbers else []), *missing])
+    def allowed(self) -> Allowed:
+        return self.spelled(numbers.MISSING if self._missing else [], through_floats=bool(self._respelled))
 
     def parse(self, values: pl.Expr) -> pl.Expr:
         return self._whole(values) if self._respelled or self._missing else values
@@ -168,19 +172,14 @@ class WeightSurvey:
                 )
         return fitting[0]
 
-    def pattern(self) -> str:
-        """Matches weights that tell nothing new, and that Polars parses as we do."""
-        point = next((reading for reading in self.readings if reading.decimal == "." and reading.misfit is None), None)
-        if point is None or "." not in self.marked:
-            number = next(reading for reading in self.readings if reading.misfit is None).whole.pattern()
-        elif any(reading.misfit is None for reading in self.readings if reading is not point):
-            # A point may yet turn out to mark thousands.
-            number = point.whole.pattern()
-        elif point.whole.holds:
-            number = rf"(?:{point.whole.pattern(15)})(?:\.0+)?"
-        else:
-            number = r"-?[0-9]+(?:\.[0-9]+)?(?:[eE][+\-]?[0-9]+)?"
-        return "|".join([number, *map(pl.escape_regex, numbers.MISSING)])
+    def allowed(self) -> Allowed:
+        """The weights that tell nothing new."""
+        first, *others = (reading for reading in self.readings if reading.misfit is None)
+        # While there are others, a point may yet turn out to mark thousands.
+        has_decimals = first.decimal == "." and "." in self.marked and not others
+        if has_decimals and not first.whole.holds:
+            return {"kind": "floats", "missing": numbers.MISSING}
+        return first.whole.spelled(numbers.MISSING, through_floats=has_decimals)
 
     def parse(self, weights: pl.Expr, dtype: type[pl.DataType]) -> pl.Expr:
         if self.are_integers:

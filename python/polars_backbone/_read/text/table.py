@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
-from functools import partial
 
 import polars as pl
 
@@ -12,19 +11,22 @@ from polars_backbone._errors import BackboneError
 from polars_backbone._plugin import column
 from polars_backbone._read.options import Block, Reader, ReadOptions
 from polars_backbone._read.text.delimited import Delimited
-from polars_backbone._read.text.regular import NOTHING, RawBlock, is_regular, read_regular
+from polars_backbone._read.text.regular import Allowed, RawBlock, only_words, parse_regular
 from polars_backbone._read.text.surveys import Integers, SpelledIntegers, TypedIntegers, WeightSurvey
 
 
-def _blocks(reader: Reader, is_regular: Callable[[RawBlock], bool]) -> Iterator[Block | RawBlock]:
-    return reader.blocks_or_raw(is_regular) if isinstance(reader, Delimited) else reader.blocks()
-
-
 class TextTable:
-    """Reads the files through once, since the last line can change a column's type."""
+    """Reads the files through once, since the last line can change a column's type.
+
+    Seldom does one, so `keep` is given each block's file and rows in the types so far. If none changes, it `is_kept`.
+    """
 
     def __init__(
-        self, readers: Sequence[Reader], options: ReadOptions, on_rows: Callable[[int], None] = lambda _: None
+        self,
+        readers: Sequence[Reader],
+        options: ReadOptions,
+        on_rows: Callable[[int], None] = lambda _: None,
+        keep: Callable[[int, pl.DataFrame], None] | None = None,
     ) -> None:
         self.readers, self.roles = readers, readers[0].roles
         self.rows, self._nulls = 0, list(options.null_values)
@@ -33,12 +35,12 @@ class TextTable:
         self._empty = pl.DataFrame()
         self._filled: set[str] = set()
         self._integers: defaultdict[str, TypedIntegers] = defaultdict(TypedIntegers)
-        #: By file and first line: the blocks that Polars can parse, each with the columns that need a float to do so.
-        self._regular: dict[tuple[int, int], set[str]] = {}
         # The two ends hold the same nodes, so they take the same type.
         self._ids = SpelledIntegers() if all(reader.nodes is None for reader in readers) else TypedIntegers()
         self._integers[self.roles.target] = self._integers[self.roles.source] = self._ids
         self._weights: list[WeightSurvey] = []
+        self.is_kept, self.schema = keep is not None, pl.Schema()
+        self._marks: dict[int, str] = {}
         for index, reader in enumerate(readers):
             if reader.roles != self.roles:
                 raise BackboneError(
@@ -47,10 +49,13 @@ class TextTable:
                 )
             if self.roles.weight is not None:
                 self._weights.append(WeightSurvey(reader, self.roles.weight, options.decimal))
-            for block in _blocks(reader, partial(self._check_regular, index)):
-                self.rows += block.count
+            for block in self._blocks(index):
+                self.rows += len(block)
                 if isinstance(block, Block):
                     self._see(reader, self._without_nulls(block))
+                    self.is_kept = self.is_kept and self._is_as_before(index)
+                if keep is not None and self.is_kept:
+                    keep(index, self._typed(index, block))
                 on_rows(self.rows)
         self.schema = self._settle()
         self.is_undirected = self._types == {"undirected"} or all(reader.is_undirected for reader in readers)
@@ -62,26 +67,34 @@ class TextTable:
         texts = pl.selectors.string().as_expr()
         return Block(block.rows.with_columns(texts.replace(self._nulls, None)), block.lines) if self._nulls else block
 
-    def _check_regular(self, file: int, block: RawBlock) -> bool:
-        patterns = list(map(self._pattern, block.names))
-        if any(spelling.encode() in block.text for spelling in self._nulls) or not is_regular(block, patterns):
-            return False
-        self._regular[file, block.first_line] = {
-            name for name, pattern in zip(block.names, patterns, strict=True) if r"\.0+" in (pattern or "")
-        }
-        return True
+    def _blocks(self, file: int) -> Iterator[Block | pl.DataFrame]:
+        def parse(block: RawBlock) -> pl.DataFrame | None:
+            has_nulls = any(spelling.encode() in block.text for spelling in self._nulls)
+            return None if has_nulls else parse_regular(block, [self._allowed(file, name) for name in block.names])
 
-    def _pattern(self, name: str) -> str | None:
-        """What a column may hold without that changing anything. None is any text."""
+        reader = self.readers[file]
+        return reader.blocks_or_parsed(parse) if isinstance(reader, Delimited) else reader.blocks()
+
+    def _allowed(self, file: int, name: str) -> Allowed:
         if name not in self._filled:
-            return NOTHING
+            return only_words([])
         if name == self.roles.weight:
-            return self._weights[-1].pattern()
-        if self._integers[name].holds:
-            return self._integers[name].pattern()
+            return self._weights[file].allowed()
+        if (integers := self._integers[name]).holds:
+            return integers.allowed() if integers.dtype(pl.String).is_integer() else only_words([])
         if self._is_type(name) and self._types in ({"undirected"}, {"directed"}):
-            return "|".join(f"{kind}|{kind.title()}" for kind in self._types)
-        return None
+            return only_words([spelling for kind in self._types for spelling in (kind, kind.title())])
+        return only_words(None)
+
+    def _is_as_before(self, file: int) -> bool:
+        """Whether the types and the decimal mark are those in which the rows before were kept."""
+        try:
+            schema, mark = self._settle(), self._weights[file].reading().decimal if self._weights else "."
+        except BackboneError:
+            # A later line may settle what is doubtful now.
+            return False
+        self.schema = self.schema or schema
+        return schema == self.schema and mark == self._marks.setdefault(file, mark)
 
     def _is_type(self, name: str) -> bool:
         return name.casefold() == "type" and name not in self.roles.names()
@@ -116,29 +129,19 @@ class TextTable:
         return schema
 
     def batches(self, file: int) -> Iterator[pl.DataFrame]:
-        for block in _blocks(self.readers[file], partial(self._was_regular, file)):
-            yield self._typed(file, block) if isinstance(block, Block) else self._parsed(file, block)
+        return (self._typed(file, block) for block in self._blocks(file))
 
-    def _was_regular(self, file: int, block: RawBlock) -> bool:
-        return (file, block.first_line) in self._regular
-
-    def _typed(self, file: int, block: Block) -> pl.DataFrame:
+    def _typed(self, file: int, block: Block | pl.DataFrame) -> pl.DataFrame:
+        if isinstance(block, pl.DataFrame):
+            if block.schema == self.schema:
+                return block
+            values = {name: column(name) if name in block else pl.lit(None) for name in self.schema}
+            return block.select(values[name].cast(dtype).alias(name) for name, dtype in self.schema.items())
         return pl.concat([self._empty, self._without_nulls(block).rows], how="diagonal_relaxed").select(
             self._weights[file].parse(column(name), type(dtype)).alias(name)
             if name == self.roles.weight
             else (self._integers[name].parse(column(name)) if dtype.is_integer() else column(name))
             .cast(dtype)
             .alias(name)
-            for name, dtype in self.schema.items()
-        )
-
-    def _parsed(self, file: int, block: RawBlock) -> pl.DataFrame:
-        floats = self._regular[file, block.first_line]
-        dtypes = {name: self.schema.get(name, pl.String()) for name in block.names}
-        rows = read_regular(
-            block, [pl.Float64() if name in floats and dtype.is_numeric() else dtype for name, dtype in dtypes.items()]
-        )
-        return rows.select(
-            (column(name) if name in dtypes else pl.lit(None)).cast(dtype).alias(name)
             for name, dtype in self.schema.items()
         )
