@@ -123,7 +123,7 @@ def test_files_go_on_an_error_and_on_an_early_stop(limit, engine):
 @pytest.mark.parametrize(
     "call",
     [
-        "pb.backbone(edges, memory_limit='1GB', temp_dir='.').collect()",
+        "pb.backbone(edges, memory_limit='9MiB', temp_dir='.').collect()",
         "pb.backbone_parquet(edges, 'out.parquet', temp_dir='.')",
     ],
 )
@@ -140,6 +140,30 @@ except pl.exceptions.ComputeError as error:
 """
     assert ".: cannot hold temporary files" in run_python(code, cwd=tmp_path)
     assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [("out.parquet", "earlier")]
+
+
+@pytest.mark.parametrize(
+    "options", [{}, {"flag": "kept"}, {"connected": True}, {"method": "auto", "by": "part"}], ids=str
+)
+def test_a_query_that_fits_the_limit_needs_no_disk(tmp_path, options):
+    # Integers are held narrow until one needs its 64 bits.
+    edges = EDGES.with_columns(late=pl.when(ROW > 150_000).then(2**40).otherwise(ROW.cast(pl.Int64)), part=ROW % 2)
+    edges = edges.with_columns(
+        pl.col("source") + pl.col("late") // 2**40 * 2**40, note=pl.col("target").cast(pl.String)
+    )
+    parts, nowhere = pl.concat(part.lazy() for part in edges.iter_slices(30_000)), tmp_path / "missing"
+    found = pb.backbone(parts, memory_limit="200MB", temp_dir=nowhere, **options).collect()
+    assert_frame_equal(found, pb.backbone(edges, **options))
+    with pytest.raises(pl.exceptions.ComputeError, match="missing"):
+        pb.backbone(parts, memory_limit="12MB", temp_dir=nowhere, **options).collect()
+    assert_frame_equal(pb.backbone(parts, memory_limit="12MB", **options).collect(), found)
+
+
+def test_a_hub_counts_against_the_limit(tmp_path):
+    edges = random_edges(1, 500_000, 30_000)
+    assert len(pb.backbone(edges, memory_limit="24MB", temp_dir=tmp_path / "missing")) == len(pb.backbone(edges))
+    with pytest.raises(pl.exceptions.ComputeError, match="missing"):
+        pb.backbone(edges.with_columns(pl.col("source") % 2), memory_limit="24MB", temp_dir=tmp_path / "missing")
 
 
 def test_one_thread_is_enough(tmp_path):
