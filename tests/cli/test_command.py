@@ -3,6 +3,7 @@
 import contextlib
 import json
 import os
+import re
 import subprocess
 import sys
 
@@ -104,9 +105,9 @@ def test_progress_shows_only_on_a_terminal():
     random_edges(1, 3_000_000, 100_000).write_parquet("in.parquet")
     arguments = ["extract", "in.parquet", "-o", "out.parquet", "--memory-limit", "10MiB"]
 
-    def on_terminal(*flags):
+    def on_terminal(*arguments):
         ours, theirs = pty.openpty()
-        with subprocess.Popen([*COMMAND, *arguments, *flags], stderr=theirs, env={**os.environ, "TERM": "xterm"}):
+        with subprocess.Popen([*COMMAND, *arguments], stderr=theirs, env={**os.environ, "TERM": "xterm"}):
             os.close(theirs)
             shown = b""
             with open(ours, "rb", buffering=0) as terminal, contextlib.suppress(OSError):
@@ -114,8 +115,12 @@ def test_progress_shows_only_on_a_terminal():
                     shown += text
         return shown.decode()
 
-    shown = on_terminal()
+    shown = on_terminal(*arguments)
     assert "grouping" in shown
     assert "Kept" in shown
-    assert on_terminal("--quiet") == ""
+    assert on_terminal(*arguments, "--quiet") == ""
+    random_edges(1, 50_000, 5000).write_parquet("small.parquet")
+    shown = on_terminal("extract", "small.parquet", "-o", "out.parquet", "--method", "high-salience")
+    assert re.search(r"finding shortest paths.* [1-9]\d%", shown)
+    assert "high_salience (5 of 6)" in on_terminal("compare", "small.parquet")
     assert [line.split()[0] for line in run(*arguments).stderr.splitlines()] == ["Columns:", "Warning:", "Read", "Kept"]

@@ -8,12 +8,11 @@ from typing import Any
 import click
 
 from polars_backbone import plot
-from polars_backbone._cli.display import notice, print_table
+from polars_backbone._cli.display import notice, print_table, progress_bar
 from polars_backbone._cli.flags import choice, display_flags, network_flags, text_flags
 from polars_backbone._cli.jobs import job_from_flags, load_edges
 from polars_backbone._errors import BackboneWarning
-from polars_backbone._graph import comparison
-from polars_backbone._graph.comparison import ALL, PAPER, chosen_methods
+from polars_backbone._graph.comparison import ALL, PAPER, chosen_methods, run_methods
 from polars_backbone._options import Model
 from polars_backbone._write.pictures import picture_at, save
 
@@ -78,21 +77,11 @@ def compare(
     asked = list(methods) or PAPER
     chosen_methods(asked)
     with job_from_flags(use="summary", outputs=[output], model=model or "auto", **flags) as (job, _):
-        columns = job.columns
-        names: dict[str, Any] = {"source": columns.source, "target": columns.target, "weight": columns.weight}
         edges = load_edges(job)
-    options = {**names, "directed": job.options["directed"]}
-    with warnings.catch_warnings(record=True) as left_out:
+    with warnings.catch_warnings(record=True) as left_out, progress_bar(quiet=flags["quiet"]) as on_progress:
         warnings.simplefilter("always", BackboneWarning)
-        results = comparison.compare(
-            edges,
-            direction=flags["direction"],
-            model=model,
-            max_roots=max_roots,
-            seed=seed,
-            methods=asked,
-            **options,
-        )
+        options = {"directed": job.options["directed"], "direction": flags["direction"], "seed": seed}
+        results = run_methods(edges, job.columns, asked, on_progress, model=model, max_roots=max_roots, **options)
     for warning in [] if flags["quiet"] else left_out:
         notice(str(warning.message))
     if output is not None:

@@ -15,7 +15,7 @@ from polars_backbone._frames import Table
 from polars_backbone._graph import filters, skeletons
 from polars_backbone._graph.matching import standard_edges
 from polars_backbone._graph.measures import fitting_model, measure
-from polars_backbone._options import Direction, Model, Names, mdl_options, names, whole
+from polars_backbone._options import Direction, Model, Names, OnProgress, mdl_options, names, whole
 from polars_backbone._tables import backbone
 
 #: By the names that the core and the command know.
@@ -78,6 +78,7 @@ def masks_by_name(network: pl.DataFrame, **settings: Any) -> Callable[[str], pl.
 
 #: These refuse some weights that the others take.
 _FOR_COUNTS = ("noise_corrected", "marginal_likelihood")
+_MAX_STARTS = 10_000
 
 
 def compare(
@@ -90,7 +91,7 @@ def compare(
     direction: Direction = "out",
     model: Model | None = None,
     max_roots: int = 10_000,
-    max_starts: int = 10_000,
+    max_starts: int = _MAX_STARTS,
     seed: int = 0,
     methods: Names = None,
 ) -> pl.DataFrame:
@@ -108,17 +109,40 @@ def compare(
         The other parameters and the result are those of `evaluate`.
     """
     asked = PAPER if methods is None else names("methods", methods)
-    chosen, network = chosen_methods(asked), standard_edges(edges, Columns.of(source, target, weight), model=model)
-    options: dict[str, Any] = {"directed": directed, "direction": direction, "model": fitting_model(network, model)}
+    settings: dict[str, Any] = {
+        "directed": directed,
+        "direction": direction,
+        "max_roots": max_roots,
+        "max_starts": max_starts,
+    }
+    return run_methods(edges, Columns.of(source, target, weight), asked, model=model, seed=seed, **settings)
+
+
+def run_methods(
+    edges: Table,
+    columns: Columns,
+    asked: list[str],
+    on_progress: OnProgress = lambda *_: None,
+    *,
+    model: Model | None,
+    max_roots: int,
+    seed: int,
+    max_starts: int = _MAX_STARTS,
+    **options: Any,
+) -> pl.DataFrame:
+    chosen, network = chosen_methods(asked), standard_edges(edges, columns, model=model)
+    options["model"] = fitting_model(network, model)
     mdl_options(use="summary", **options)
     # Refuses bad options before the long work.
     measure(network.clear(), {}, max_starts, seed, **options)
     mask_of, masks = masks_by_name(network, max_roots=whole("max_roots", max_roots, 1), seed=seed, **options), {}
-    for name in chosen:
+    for number, name in enumerate(chosen, 1):
+        on_progress(f"{name} ({number} of {len(chosen)})", 0, 0)
         try:
             masks[name] = mask_of(name)
         except BackboneError as error:
             if "all" not in asked or name not in _FOR_COUNTS:
                 raise
             warn([f"{name} is left out: {error}."])
+    on_progress("measuring", 0, 0)
     return measure(network, masks, max_starts, seed, **options)
