@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import os
 import subprocess
 import sys
 import tempfile
 from collections.abc import Callable
-from contextlib import chdir
+from contextlib import ExitStack
 from typing import NamedTuple
 
 import polars as pl
@@ -67,7 +68,9 @@ def run() -> None:
     edges = release.TABLES["10M"]()
     answers = {work: release.in_release(work, "10M")[0] for work in ("local", "merged")}
     least = edges["weight"].top_k(len(answers["local"])).min()
-    with tempfile.TemporaryDirectory() as folder, chdir(folder):
+    with tempfile.TemporaryDirectory() as folder, ExitStack() as after:
+        after.callback(os.chdir, os.getcwd())
+        os.chdir(folder)
         edges.write_parquet("in.parquet")
         edges.write_csv("in.csv")
         for name, case in CASES.items():

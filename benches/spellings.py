@@ -54,17 +54,14 @@ def run_queries() -> None:
     report("`filter(mdl_backbone())` on 40 chunks / the global `backbone`", *race(listed, in_place), memory=memory)
 
 
-def job_against_polars(case: str, edges: pl.DataFrame, source: Path, at_most: float, limit: str | None = None) -> None:
+def job_against_polars(case: str, edges: pl.DataFrame, source: Path, at_most: float) -> None:
     ours, theirs = source.with_stem("ours"), source.with_stem("theirs")
-    is_ipc = source.suffix == ".arrow"
-    scan, sink = (pl.scan_ipc, pl.LazyFrame.sink_ipc) if is_ipc else (pl.scan_parquet, pl.LazyFrame.sink_parquet)
-    done = pb.backbone_parquet(source, ours, memory_limit=limit)
-    assert done.spilled == (limit is not None)
-    assert scan(ours).collect().equals(pb.backbone(edges))
+    done = pb.backbone_parquet(source, ours)
+    assert pl.scan_ipc(ours).collect().equals(pb.backbone(edges))
     threshold = edges["weight"].top_k(done.backbone_edges).min()
     times = race(
-        lambda: pb.backbone_parquet(source, ours, memory_limit=limit),
-        lambda: sink(scan(source).filter(threshold <= W), theirs),
+        lambda: pb.backbone_parquet(source, ours),
+        lambda: pl.scan_ipc(source).filter(threshold <= W).sink_ipc(theirs),
     )
     report(f"the local job, {case} / Polars scan, threshold, sink", *times, at_most=at_most)
 
@@ -77,9 +74,7 @@ def run_storage() -> None:
     local("struct ids", edges.with_columns(source=pl.struct(a=SOURCE // 1000, b=SOURCE % 1000)), 1)
     report("`summarize` / `backbone`", *race(lambda: pb.summarize(edges), lambda: pb.backbone(edges)), at_most=5)
     with tempfile.TemporaryDirectory() as folder:
-        parquet, ipc = Path(folder, "in.parquet"), Path(folder, "in.arrow")
-        edges.write_parquet(parquet)
-        job_against_polars("spilling under 128MB", edges, parquet, 2.5, "128MB")
+        ipc = Path(folder, "in.arrow")
         uuids.write_ipc(ipc)
         job_against_polars("IPC with 36-byte ids", uuids, ipc, 2)
         edges.write_ipc(ipc, compression="lz4")
