@@ -47,7 +47,7 @@ pub struct Fit<W> {
     pub empty_description_length: f64,
 }
 
-/// Fits `weights` as one group, under the `model`, `max_fraction` and `prior_rate` of `options`.
+/// Fits `weights` as one group, under the `model`, `max_fraction`, `prior_rate` and `identical` of `options`.
 ///
 /// ```
 /// use polars_backbone::{Options, fit};
@@ -62,8 +62,8 @@ pub struct Fit<W> {
 ///
 /// On a bad option, or a weight that the model refuses: not finite, negative (but under `similarity`), or not whole.
 pub fn fit<W: Weight>(weights: &[W], options: &Options) -> Result<Fit<W>> {
-    let Options { model, max_fraction, prior_rate, .. } = *options;
-    let options = Options { method: Method::Global, model, max_fraction, prior_rate, ..Options::default() };
+    let Options { model, max_fraction, prior_rate, identical, .. } = *options;
+    let options = Options { method: Method::Global, model, max_fraction, prior_rate, identical, ..Options::default() };
     options.check()?;
     let array = PrimitiveArray::<W::Arrow>::new(weights.to_vec().into(), None);
     let edges = Edges::new(Weights::new(&Column::single("weight", Arc::new(array)))?, None, Workers::ALL);

@@ -6,7 +6,7 @@ use std::str::FromStr;
 use serde::{Serialize, Serializer};
 
 use crate::error::{Error, Result};
-use crate::mdl::{Fallback, Model, Rule};
+use crate::mdl::{Fallback, IDENTICAL, Model, Rule};
 
 /// An option that is one of a few words.
 macro_rules! choice {
@@ -124,6 +124,14 @@ pub struct Options {
     /// network's own weakly connected components.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub connected: bool,
+    /// Under the similarity model, the score from which two nodes count as the same. Their edge
+    /// always stays, and is left out of the fit.
+    #[serde(skip_serializing_if = "is_default_identical")]
+    pub identical: f64,
+}
+
+fn is_default_identical(score: &f64) -> bool {
+    *score == IDENTICAL
 }
 
 impl Default for Options {
@@ -138,6 +146,7 @@ impl Default for Options {
             if_empty: IfEmpty::Drop,
             prior_rate: None,
             connected: false,
+            identical: IDENTICAL,
         }
     }
 }
@@ -159,6 +168,9 @@ impl Options {
                 PRIOR_RATES.start(),
                 PRIOR_RATES.end()
             )));
+        }
+        if !(1e-20..=1.0).contains(&self.identical) {
+            return Err(Error::Option(format!("identical must be above 0 and at most 1, not {:?}", self.identical)));
         }
         if self.is_automatic() {
             self.check_has_length()?;
@@ -201,6 +213,7 @@ impl Options {
         Rule {
             max_fraction: self.max_fraction,
             prior_rate: self.prior_rate,
+            identical: self.identical,
             keep_ties: self.ties == Ties::Keep,
             fallback: match self.if_empty {
                 IfEmpty::Drop => Fallback::Nothing,

@@ -8,7 +8,7 @@ from typing import Any
 
 import polars as pl
 
-from polars_backbone._options import IfEmpty, Model, Ties, mdl_options, wrong_type
+from polars_backbone._options import IDENTICAL, IfEmpty, Model, Ties, mdl_options, wrong_type
 from polars_backbone._plugin import call, column
 
 IntoColumn = str | pl.Expr
@@ -25,6 +25,7 @@ def mdl_backbone(
     ties: Ties = "break",
     if_empty: IfEmpty = "drop",
     prior_rate: float | None = None,
+    identical: float = IDENTICAL,
 ) -> pl.Expr:
     """Mark the edges of the minimum description length backbone.
 
@@ -51,6 +52,9 @@ def mdl_backbone(
     prior_rate
         The rate of the prior in `"poisson"` and `"exponential"`. By default the prior is centred
         on each group's mean.
+    identical
+        Under `"similarity"`, the score from which two nodes count as the same. Their edge always stays,
+        and is left out of the fit. Lower it, to 0.99 say, if near-duplicates hide all other edges.
 
     Returns
     -------
@@ -64,7 +68,7 @@ def mdl_backbone(
     [('a', 90), ('b', 9)]
     """
     options = mdl_options(
-        use="expression", model=model, max_fraction=max_fraction, ties=ties, if_empty=if_empty, prior_rate=prior_rate
+        use="expression", model=model, max_fraction=max_fraction, ties=ties, if_empty=if_empty, prior_rate=prior_rate, identical=identical
     )
     return GroupedInside.of("mdl_backbone", weight, by, tie_break, {"options": options})
 
@@ -89,6 +93,7 @@ def mdl_fit(
     model: Model = "microcanonical",
     max_fraction: float = 0.5,
     prior_rate: float | None = None,
+    identical: float = IDENTICAL,
 ) -> pl.Expr:
     """Aggregate weights to the size and the description length of their backbone.
 
@@ -107,7 +112,7 @@ def mdl_fit(
     >>> fit["backbone_edges"], fit["threshold"], round(fit["description_length"], 2)
     (1, 90, 12.41)
     """
-    options = mdl_options(use="expression", model=model, max_fraction=max_fraction, prior_rate=prior_rate)
+    options = mdl_options(use="expression", model=model, max_fraction=max_fraction, prior_rate=prior_rate, identical=identical)
     return _on_lists("mdl_fit", [_as_expression("weight", weight)], {"options": options})
 
 

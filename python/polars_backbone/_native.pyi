@@ -7,7 +7,8 @@ _Result = TypeVar("_Result")
 
 __version__: str
 BEYOND_ODDS: float
-NEARLY: float
+GREATEST_SCORE: float
+IDENTICAL: float
 IPC_SUFFIXES: list[str]
 SUMMARY_COLUMNS: list[str]
 

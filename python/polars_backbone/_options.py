@@ -19,6 +19,7 @@ Merge = Literal["sum", "max", "count"]
 Names = str | Sequence[str] | None
 #: Called with the phase, the rows done in it, and its rows in all (0 if unknown).
 OnProgress = Callable[[str, int, int], None]
+IDENTICAL = _native.IDENTICAL
 
 
 def wrong_type(option: str, value: object, expected: str) -> TypeError:
@@ -94,6 +95,7 @@ def mdl_options(
     if_empty: str = "drop",
     prior_rate: float | None = None,
     connected: bool = False,
+    identical: float = IDENTICAL,
     merge: str | None = None,
     use: Literal["expression", "backbone", "summary"] = "backbone",
 ) -> dict[str, Any]:
@@ -109,6 +111,7 @@ def mdl_options(
         "if_empty": text("if_empty", if_empty),
         "prior_rate": None if prior_rate is None else number("prior_rate", prior_rate),
         "connected": boolean("connected", connected),
+        "identical": number("identical", identical),
         "merge": None if merge is None else text("merge", merge),
     }
     _native.check_options(options, use)

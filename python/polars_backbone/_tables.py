@@ -12,6 +12,7 @@ from polars_backbone._frames import EdgeTable, Frame, Table, check_summary_names
 from polars_backbone._io.paths import FilePath
 from polars_backbone._job.bounded import Bounded
 from polars_backbone._options import (
+    IDENTICAL,
     Direction,
     IfEmpty,
     Merge,
@@ -46,6 +47,7 @@ def backbone(
     connected: bool = False,
     memory_limit: int | str | None = None,
     temp_dir: FilePath | None = None,
+    identical: float = IDENTICAL,
 ) -> Frame:
     """Keep the rows of a network's minimum description length backbone.
 
@@ -71,14 +73,14 @@ def backbone(
         If given, all rows come back, with a Boolean column of this name.
     model
         As in `mdl_backbone`, or `"auto"` for the model with the shortest description.
-    max_fraction, ties, if_empty, prior_rate
+    max_fraction, ties, if_empty, prior_rate, identical
         As in `mdl_backbone`.
     connected
         Whether to add the heaviest edges that join the backbone's pieces, so that it reaches every
         node and has the network's own weakly connected components.
     memory_limit, temp_dir
-        With a limit, such as `"2GB"`, the table is never in memory whole. When the query runs,
-        it reads `edges` once into `temp_dir`, and streams the result from there.
+        With a limit, such as `"2GB"`, no more than that is held in memory. When the query runs,
+        it reads `edges` once, into `temp_dir` unless they fit, and streams the result from there.
 
     Returns
     -------
@@ -100,6 +102,7 @@ def backbone(
         ties=ties,
         if_empty=if_empty,
         prior_rate=prior_rate,
+        identical=identical,
         connected=connected,
     )
     table = EdgeTable.weighted_by(edges, source, target, weight, by)
@@ -123,6 +126,7 @@ def summarize(
     prior_rate: float | None = None,
     memory_limit: int | str | None = None,
     temp_dir: FilePath | None = None,
+    identical: float = IDENTICAL,
 ) -> Frame:
     """Compare how well each method and model describes a network.
 
@@ -152,6 +156,7 @@ def summarize(
         direction=direction,
         max_fraction=max_fraction,
         prior_rate=prior_rate,
+        identical=identical,
     )
     table = EdgeTable.weighted_by(edges, source, target, weight, by)
     check_summary_names(table.columns.by)

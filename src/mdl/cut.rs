@@ -15,6 +15,7 @@ pub enum Fallback {
 pub struct Rule {
     pub max_fraction: f64,
     pub prior_rate: Option<f64>,
+    pub identical: f64,
     pub keep_ties: bool,
     pub fallback: Fallback,
 }

@@ -8,7 +8,7 @@ use super::numbers::Block;
 use super::*;
 
 fn rule(max_fraction: f64) -> Rule {
-    Rule { max_fraction, prior_rate: None, keep_ties: false, fallback: Fallback::Nothing }
+    Rule { max_fraction, prior_rate: None, identical: super::IDENTICAL, keep_ties: false, fallback: Fallback::Nothing }
 }
 
 fn random_keys(random: &mut Xoshiro256PlusPlus, count: usize, domain: Domain) -> Vec<u64> {
@@ -19,7 +19,7 @@ fn random_keys(random: &mut Xoshiro256PlusPlus, count: usize, domain: Domain) ->
         match domain {
             Domain::Whole => weight as u64,
             Domain::Real => weight.to_bits(),
-            Domain::Odds => odds(weight / (weight + 30.0 * unit)).min(1e6).to_bits(),
+            Domain::Odds => odds(weight / (weight + 30.0 * unit), super::IDENTICAL).min(1e6).to_bits(),
         }
     };
     (0..count).map(|_| key()).collect()

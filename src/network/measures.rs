@@ -108,11 +108,12 @@ struct Describer<'a> {
 
 impl<'a> Describer<'a> {
     fn new(table: &Edges, graph: &Graph, model: &'a Model, options: &Options) -> Result<Self> {
-        let keys = table.keys(model.domain().into())?;
+        let task = Task::cut(model, options.rule());
+        let keys = table.keys(task.into())?;
         let groups = graph.at_nodes(options.direction, |arc| (keys[arc.row as usize], arc.row))?;
         let weight = groups.items.iter().map(|&(key, _)| u128::from(key)).sum();
         let strength_prior = model.strength_prior(graph.nodes as u64, groups.items.len() as u64, weight);
-        Ok(Self { task: Task::cut(model, options.rule()), groups, strength_prior, workers: graph.workers.clone() })
+        Ok(Self { task, groups, strength_prior, workers: graph.workers.clone() })
     }
 
     /// The global and the local length in bits, when `mask` is the backbone.

@@ -66,7 +66,8 @@ mod _native {
         // SAFETY: the function does not use Python.
         unsafe { pyo3::ffi::Py_AtExit(Some(crate::temporary::remove_all)) };
         module.add("BEYOND_ODDS", crate::mdl::BEYOND_ODDS)?;
-        module.add("NEARLY", crate::mdl::NEARLY)?;
+        module.add("GREATEST_SCORE", crate::mdl::GREATEST_SCORE)?;
+        module.add("IDENTICAL", crate::mdl::IDENTICAL)?;
         module.add("IPC_SUFFIXES", crate::job::IPC_SUFFIXES)?;
         module.add("SUMMARY_COLUMNS", crate::python::convert::records::summaries([])?.column_names())?;
         module.add("__version__", env!("CARGO_PKG_VERSION"))

@@ -73,14 +73,15 @@ fn group_thresholds(inputs: &[Series], kwargs: Batch) -> PolarsResult<Series> {
 struct Pass {
     probe: String,
     model: Model,
+    identical: f64,
 }
 
 /// Counts a probe over some weights of one large group.
 #[polars_expr(output_type = String)]
 fn tally(inputs: &[Series], kwargs: Pass) -> PolarsResult<Series> {
     let (edges, probe) = (Inputs::new(inputs, Some(0))?.edges, from_json(&kwargs.probe)?);
-    let (mut counter, domain) = (Counter::new(&probe), kwargs.model.domain());
-    edges.read(0..edges.len(), domain.into(), Side::Forward, |_, keys| counter.add(keys))?;
+    let (mut counter, reading) = (Counter::new(&probe), table::Reading::of(kwargs.model.domain(), kwargs.identical));
+    edges.read(0..edges.len(), reading, Side::Forward, |_, keys| counter.add(keys))?;
     to_series("", &LargeStringArray::from(vec![to_json(&counter.finish())]))
 }
 

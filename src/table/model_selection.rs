@@ -66,7 +66,7 @@ impl ModelSelection {
             let task = Task { domain, models: &models, rule: options.rule(), with_lengths: true };
             let reading = match domain {
                 Domain::Whole if fractions.is_some() => Reading::WholeOrSkip,
-                _ => domain.into(),
+                _ => task.into(),
             };
             for &method in methods {
                 let (masks, totals) = run(table, method, options, &Request { task, reading })?;

@@ -22,7 +22,7 @@ pub struct Threshold {
 
 /// The cuts of the groups of rows that agree in `by`, under each model of `task`.
 pub fn group_thresholds(edges: &Edges, by: &[Ids], task: Task) -> Result<Vec<Threshold>> {
-    let keys = edges.keys(task.domain.into())?;
+    let keys = edges.keys(task.into())?;
     let groups = Codes::of_key(by, &edges.workers)?.numbers(edges.len(), &edges.workers)?;
     let groups = Grouped { keys: &keys, groups: &groups, back: None }.lists(&edges.workers)?;
 

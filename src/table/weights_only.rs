@@ -19,7 +19,7 @@ pub fn mask_by(edges: &Edges, groups: Codes, task: Task) -> Result<BooleanBuffer
 
 /// `L(k)` in bits at each of `sizes`, with all the rows as one group.
 pub fn length_curve(edges: &Edges, task: Task, sizes: &[u64]) -> Result<Vec<f64>> {
-    let mut keys = edges.keys(task.domain.into())?;
+    let mut keys = edges.keys(task.into())?;
     keys.retain(|&key| key != 0);
     Ok(Fitter::new(task).curve(&mut keys, sizes))
 }
@@ -45,7 +45,7 @@ fn fit_large(edges: &Edges, rows: Range<usize>, task: Task) -> Result<Found> {
     let (fit, mut lightest) = (single_fits(&Span { edges, rows: rows.clone() }, &task.into())?[0], None);
     let mut blocks = stretches(rows, Fitter::MOST_SORTED);
     while let (None, Some(rows), Some(threshold)) = (lightest, blocks.next(), fit.cut.threshold()) {
-        edges.read(rows, task.domain.into(), Side::Forward, |first, keys| {
+        edges.read(rows, task.into(), Side::Forward, |first, keys| {
             lightest = lightest.or_else(|| Some(first + keys.iter().position(|&key| key == threshold)?));
         })?;
     }
@@ -56,7 +56,7 @@ fn fit_large(edges: &Edges, rows: Range<usize>, task: Task) -> Result<Found> {
 fn fit_small(edges: &Edges, groups: &[Range<usize>], task: Task) -> Result<Vec<Found>> {
     let all = groups[0].start..groups[groups.len() - 1].end;
     let (mut keys, mut arcs, mut fitter) = (vec![0; all.len()], Vec::new(), Fitter::new(task));
-    edges.fill(all.clone(), task.domain.into(), Side::Forward, &mut keys)?;
+    edges.fill(all.clone(), task.into(), Side::Forward, &mut keys)?;
     let fit = |rows: &Range<usize>| {
         let keys = &keys[rows.start - all.start..rows.end - all.start];
         arcs.clear();

@@ -55,7 +55,7 @@ def _remedies(job: Job) -> str:
     options, are_scores = job.options, False
     if options["merge"] != "count":
         sizes = job.load([job.columns.weight], _SAMPLE_ROWS).to_series().alias("").cast(pl.Float64).abs()
-        are_scores = bool((sizes <= 1 + _native.NEARLY).all() and sizes.is_between(0, 1, closed="none").any())
+        are_scores = bool((sizes <= _native.GREATEST_SCORE).all() and sizes.is_between(0, 1, closed="none").any())
     remedies = {
         "--model similarity, for scores of at most 1": are_scores,
         "--model normal, for weights that vary little": not are_scores,

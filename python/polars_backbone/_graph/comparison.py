@@ -15,7 +15,7 @@ from polars_backbone._frames import Table
 from polars_backbone._graph import filters, skeletons
 from polars_backbone._graph.matching import standard_edges
 from polars_backbone._graph.measures import fitting_model, measure
-from polars_backbone._options import Direction, Model, Names, OnProgress, mdl_options, names, whole
+from polars_backbone._options import IDENTICAL, Direction, Model, Names, OnProgress, mdl_options, names, whole
 from polars_backbone._tables import backbone
 
 #: By the names that the core and the command know.
@@ -94,6 +94,7 @@ def compare(
     max_starts: int = _MAX_STARTS,
     seed: int = 0,
     methods: Names = None,
+    identical: float = IDENTICAL,
 ) -> pl.DataFrame:
     """Run several methods at their defaults, and `evaluate` them.
 
@@ -115,7 +116,7 @@ def compare(
         "max_roots": max_roots,
         "max_starts": max_starts,
     }
-    return run_methods(edges, Columns.of(source, target, weight), asked, model=model, seed=seed, **settings)
+    return run_methods(edges, Columns.of(source, target, weight), asked, model=model, seed=seed, identical=identical, **settings)
 
 
 def run_methods(

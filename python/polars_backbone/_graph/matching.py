@@ -18,7 +18,7 @@ ENDS = ["source", "target"]
 def positive_scores(schema: pl.Schema, weight: str) -> pl.Expr:
     """Drops the similarities that are no edges. Bad weights stay, for the core to refuse."""
     is_numeric = weight in schema and schema[weight].is_numeric()
-    return ~column(weight).is_between(-1 - _native.NEARLY, 0) if is_numeric else pl.lit(True)
+    return ~column(weight).is_between(-_native.GREATEST_SCORE, 0) if is_numeric else pl.lit(True)
 
 
 def sizes(weights: pl.Series) -> pl.Series:

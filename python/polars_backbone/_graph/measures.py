@@ -10,7 +10,7 @@ import polars as pl
 from polars_backbone._columns import DEFAULT_COLUMNS, Columns
 from polars_backbone._frames import EdgeTable, Table
 from polars_backbone._graph.matching import ENDS, mask_of, pairs, sizes, standard_edges
-from polars_backbone._options import Direction, Model, boolean, mdl_options, text, whole, wrong_type
+from polars_backbone._options import IDENTICAL, Direction, Model, boolean, mdl_options, text, whole, wrong_type
 
 
 def fitting_model(network: pl.DataFrame, model: Model | None) -> Model:
@@ -45,6 +45,7 @@ def evaluate(
     model: Model | None = None,
     max_starts: int = 10_000,
     seed: int = 0,
+    identical: float = IDENTICAL,
 ) -> pl.DataFrame:
     """Measure how much of a network each of some backbones preserves.
 
@@ -81,9 +82,8 @@ def evaluate(
         for name, kept in backbones.items()
     }
     network = network.with_columns(sizes(network["weight"]))
-    return measure(
-        network, masks, max_starts, seed, directed=directed, direction=direction, model=fitting_model(network, model)
-    )
+    options = {"directed": directed, "direction": direction, "identical": identical}
+    return measure(network, masks, max_starts, seed, model=fitting_model(network, model), **options)
 
 
 def jaccard(

@@ -17,6 +17,7 @@ from polars_backbone._io.stores import Stores
 from polars_backbone._job.native import Report
 from polars_backbone._job.opening import open_job
 from polars_backbone._options import (
+    IDENTICAL,
     Direction,
     IfEmpty,
     Merge,
@@ -54,6 +55,7 @@ def backbone_parquet(
     temp_dir: FilePath | None = None,
     connected: bool = False,
     storage_options: Mapping[str, Any] | None = None,
+    identical: float = IDENTICAL,
 ) -> Report:
     """Write the rows that `backbone` would keep, from a table of any size.
 
@@ -92,6 +94,7 @@ def backbone_parquet(
         prior_rate=prior_rate,
         connected=connected,
         merge=merge,
+        identical=identical,
     )
     columns, stores, path = Columns.of(source, target, weight, by), Stores(storage_options), as_path("output", output)
     if shown(path).lower().removesuffix(".gz").removesuffix(".zst").endswith(TEXT_SUFFIXES):

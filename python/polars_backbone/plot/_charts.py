@@ -11,7 +11,7 @@ from polars_backbone._errors import BackboneError, MissingColumnError
 from polars_backbone._expressions import mdl_fit
 from polars_backbone._frames import Table, as_frame
 from polars_backbone._graph.matching import standard_edges
-from polars_backbone._options import Direction, Model, mdl_options
+from polars_backbone._options import IDENTICAL, Direction, Model, mdl_options
 from polars_backbone._plugin import call
 from polars_backbone.plot._style import ACCENT, INK, LITERAL_TEXT, MUTED, new_figure
 
@@ -44,6 +44,7 @@ def description_length(
     model: Model = "microcanonical",
     max_fraction: float = 0.5,
     prior_rate: float | None = None,
+    identical: float = IDENTICAL,
 ) -> Figure:
     """Plot the description length against the number of edges kept, with its minimum marked.
 
@@ -51,6 +52,7 @@ def description_length(
     `max_fraction` are shaded. The other parameters are those of `backbone`.
     """
     fitting: dict[str, Any] = {"model": model, "max_fraction": max_fraction, "prior_rate": prior_rate}
+    fitting["identical"] = identical
     options = mdl_options(use="summary", directed=directed, direction=direction, **fitting)
     columns = Columns.of(source, target, weight)
     figure, arcs = new_figure(7, 4.2), standard_edges(edges, columns, model=model)

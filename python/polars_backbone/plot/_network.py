@@ -74,7 +74,7 @@ def network(
     rows = standard_edges(edges, columns)
     weights = sizes(rows["weight"])
     if backbone is None:
-        are_correlations = not weights.equals(rows["weight"]) and (weights <= 1 + _native.NEARLY).all()
+        are_correlations = not weights.equals(rows["weight"]) and (weights <= _native.GREATEST_SCORE).all()
         rows = rows.with_columns(weights)
         model: Model = "similarity" if are_correlations else fitting_model(rows, None)
         kept = _tables.backbone(rows, directed=directed, model=model, flag="kept")["kept"]

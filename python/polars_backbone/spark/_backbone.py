@@ -8,7 +8,7 @@ from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
 
 from polars_backbone._columns import Columns
-from polars_backbone._options import Direction, IfEmpty, Method, ModelOrAuto, Names, Ties, mdl_options, wrong_type
+from polars_backbone._options import IDENTICAL, Direction, IfEmpty, Method, ModelOrAuto, Names, Ties, mdl_options, wrong_type
 from polars_backbone.spark._columns import Renamed
 from polars_backbone.spark._cuts.find import find_cuts
 from polars_backbone.spark._cuts.verdicts import by_cuts
@@ -34,6 +34,7 @@ def backbone(
     ties: Ties = "break",
     if_empty: IfEmpty = "drop",
     prior_rate: float | None = None,
+    identical: float = IDENTICAL,
 ) -> DataFrame:
     """Keep the rows that `polars_backbone.backbone` would keep, in no particular order.
 
@@ -50,6 +51,7 @@ def backbone(
         ties=ties,
         if_empty=if_empty,
         prior_rate=prior_rate,
+        identical=identical,
     )
     if not isinstance(edges, DataFrame):
         raise wrong_type("edges", type(edges), "a PySpark DataFrame")

@@ -16,7 +16,7 @@ from polars_backbone.spark._columns import ROLES, twin_order
 from polars_backbone.spark._network import Network
 from polars_backbone.spark._types import travels
 
-_SHARED = ("method", "model", "directed", "direction", "max_fraction", "ties", "if_empty", "prior_rate")
+_SHARED = ("method", "model", "directed", "direction", "max_fraction", "ties", "if_empty", "prior_rate", "identical")
 
 
 def task_keys(network: Network, options: dict[str, Any]) -> list[str]:

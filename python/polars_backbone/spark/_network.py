@@ -47,6 +47,7 @@ class Network:
     ignored_rows: int
     has_fractions: bool
     has_huge_weights: bool
+    identical: float
     #: How the weights are read: "whole", "real" or "odds".
     domain: str = "whole"
     #: Columns that together have so few values that the driver can hold a row for each.
@@ -79,6 +80,7 @@ class Network:
             rows - edges,
             has_fractions,
             greatest > 2**53,
+            options["identical"],
         )
 
     def split(self, keys: DataFrame) -> tuple[Network, Network]:
@@ -104,7 +106,7 @@ class Network:
         """A weight as the model sees it. It is changed only if that can make different weights equal."""
         if self.domain == "odds":
             score = weight.cast("double")
-            return F.when(score < 1 - _native.NEARLY, score / (1 - score)).otherwise(score * _native.BEYOND_ODDS)
+            return F.when(score < self.identical, score / (1 - score)).otherwise(score * _native.BEYOND_ODDS)
         is_decimal = isinstance(self.table.schema["weight"].dataType, T.DecimalType)
         return weight.cast("double") if self.domain == "real" and (is_decimal or self.has_huge_weights) else weight
 

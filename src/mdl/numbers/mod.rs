@@ -7,7 +7,7 @@ mod sum;
 mod total;
 
 pub use self::block::{Block, Run};
-pub use self::domain::{BEYOND_ODDS, Domain, NEARLY, odds};
+pub use self::domain::{BEYOND_ODDS, Domain, GREATEST_SCORE, IDENTICAL, odds};
 pub use self::logs::{Tables, deviance, float, ln_choose, ln_ratio, ln_whole, stirling};
 pub use self::sum::{Compensated, ExactSum, ExactSums, MANTISSA_BITS};
 pub use self::total::{Part, Scale, Total};

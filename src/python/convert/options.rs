@@ -21,6 +21,7 @@ pub struct RawOptions {
     if_empty: String,
     prior_rate: Option<f64>,
     connected: bool,
+    identical: f64,
     merge: Option<String>,
 }
 
@@ -36,6 +37,7 @@ impl RawOptions {
             if_empty: self.if_empty.parse()?,
             prior_rate: self.prior_rate,
             connected: self.connected,
+            identical: self.identical,
         };
         options.check()?;
         Ok(options)

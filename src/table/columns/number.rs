@@ -3,7 +3,7 @@
 use arrow_array::types::{Decimal256Type, DecimalType};
 use arrow_buffer::i256;
 
-use crate::mdl::{NEARLY, odds};
+use crate::mdl::{GREATEST_SCORE, odds};
 
 /// A value of any numeric type.
 pub trait Number: Copy {
@@ -100,6 +100,6 @@ pub fn positive_key(weight: f64) -> (u64, bool) {
 
 /// The key of a similarity, and whether this is one.
 #[inline(always)]
-pub fn odds_key(similarity: f64) -> (u64, bool) {
-    (real_key(odds(similarity.max(0.0))).0, similarity.abs() <= 1.0 + NEARLY)
+pub fn odds_key(similarity: f64, identical: f64) -> (u64, bool) {
+    (real_key(odds(similarity.max(0.0), identical)).0, similarity.abs() <= GREATEST_SCORE)
 }

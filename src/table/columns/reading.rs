@@ -1,9 +1,9 @@
 //! The ways in which weights become keys.
 
-use crate::mdl::{Domain, Model};
+use crate::mdl::{Domain, Model, Task};
 
 /// How weights become keys. Nulls and zeros become 0 in every case.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Reading {
     Whole,
     /// As `Whole`, but a weight that only a real model accepts becomes 0 too.
@@ -11,8 +11,8 @@ pub enum Reading {
     Real,
     /// As `Real`, but a negative weight becomes 0 too.
     Positive,
-    /// As `Positive`, for similarities, which become their odds.
-    Odds,
+    /// As `Positive`, for similarities, which become their odds unless they reach this score.
+    Odds(f64),
 }
 
 impl Reading {
@@ -29,14 +29,18 @@ impl Reading {
     pub fn is_real(self) -> bool {
         !matches!(self, Self::Whole | Self::WholeOrSkip)
     }
-}
 
-impl From<Domain> for Reading {
-    fn from(domain: Domain) -> Self {
+    pub fn of(domain: Domain, identical: f64) -> Self {
         match domain {
             Domain::Whole => Self::Whole,
             Domain::Real => Self::Real,
-            Domain::Odds => Self::Odds,
+            Domain::Odds => Self::Odds(identical),
         }
+    }
+}
+
+impl From<Task<'_>> for Reading {
+    fn from(task: Task) -> Self {
+        Self::of(task.domain, task.rule.identical)
     }
 }

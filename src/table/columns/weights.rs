@@ -185,7 +185,9 @@ impl Piece<'_> {
         let all_good = match self.reading {
             Reading::Real => convert(numbers.clone().map(|number| real_key(number.real())), keys),
             Reading::Positive => convert(numbers.clone().map(|number| positive_key(self.score(number))), keys),
-            Reading::Odds => convert(numbers.clone().map(|number| odds_key(self.score(number))), keys),
+            Reading::Odds(identical) => {
+ convert(numbers.clone().map(|number| odds_key(self.score(number), identical)), keys)
+}
             Reading::Whole | Reading::WholeOrSkip => convert(numbers.clone().map(N::whole), keys),
         };
         let nulls = self.array.nulls().filter(|nulls| nulls.null_count() > 0);
@@ -194,7 +196,7 @@ impl Piece<'_> {
         }
         let are_scores = || {
             let is_null = |place| nulls.is_some_and(|nulls| nulls.is_null(place));
-            numbers.clone().zip(self.places.clone()).all(|(number, place)| is_null(place) || odds_key(number.real()).1)
+            numbers.clone().zip(self.places.clone()).all(|(number, place)| is_null(place) || odds_key(number.real(), 1.0).1)
         };
         for ((key, number), place) in keys.iter_mut().zip(numbers.clone()).zip(self.places.clone()) {
             if nulls.is_some_and(|nulls| nulls.is_null(place)) {
@@ -216,8 +218,8 @@ impl Piece<'_> {
     fn checked_key(&self, number: impl Number, are_scores: impl Fn() -> bool) -> Result<u64> {
         let real = number.real();
         let is_skipped = self.signs == Signs::Skipped || self.reading == Reading::Positive;
-        if self.reading == Reading::Odds && real.is_finite() {
-            let (key, is_score) = odds_key(self.score(number));
+        if let Reading::Odds(identical) = self.reading && real.is_finite() {
+            let (key, is_score) = odds_key(self.score(number), identical);
             return if is_score { Ok(key) } else { Err(not_a_score(self.name, &number.show())) };
         } else if is_skipped && self.score(number) < 0.0 && real.is_finite() {
             return Ok(0);

@@ -16,7 +16,7 @@ pub struct Request<'a> {
 
 impl<'a> From<Task<'a>> for Request<'a> {
     fn from(task: Task<'a>) -> Self {
-        Self { task, reading: task.domain.into() }
+        Self { task, reading: task.into() }
     }
 }
 

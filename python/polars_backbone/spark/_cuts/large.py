@@ -44,11 +44,11 @@ def _as_table(tallies: dict[int, str]) -> pa.Table:
     return pa.table({"number": pa.array(tallies, pa.int64()), "tally": pa.array(tallies.values(), pa.string())})
 
 
-def _count(arcs: DataFrame, probes: dict[int, str], model: str) -> dict[int, str]:
-    """One round: the merged tally of each group's probe. Weights are read as `model` reads them."""
+def _count(arcs: DataFrame, probes: dict[int, str], options: dict[str, Any]) -> dict[int, str]:
+    """One round: the merged tally of each group's probe. Weights are read as the models of `options` read them."""
 
     def tally(number: int, group: pl.DataFrame) -> tuple[int, str]:
-        arguments = {"probe": probes[number], "model": model}
+        arguments = {"probe": probes[number], "model": options["models"][0], "identical": options["identical"]}
         return number, group.select(call("tally", [pl.col("amount")], arguments, returns_scalar=True)).item()
 
     def count(batches: Iterable[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
@@ -83,7 +83,7 @@ def large_cuts(arcs: DataFrame, count: int, task: dict[str, Any]) -> DataFrame:
     options, history = task["options"], {number: list[str]() for number in range(count)}
     steps = {number: _native.next_step(options, task["with_lengths"], []) for number in history}
     while probes := {number: probe for number, (probe, _) in steps.items() if probe is not None}:
-        for number, tally in _count(arcs, probes, options["models"][0]).items():
+        for number, tally in _count(arcs, probes, options).items():
             history[number].append(tally)
             steps[number] = _native.next_step(options, task["with_lengths"], history[number])
 
