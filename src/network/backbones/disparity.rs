@@ -57,5 +57,5 @@ pub(super) fn score(table: &Edges, direction: Direction) -> Result<Scores<'_>> {
 pub fn pvalues(table: &Edges, groups: Codes) -> Result<Vec<f64>> {
     let (mut scores, groups) = (Scores::new(table, Reading::Real)?, groups.numbers(table.len(), &table.workers)?);
     judge(Grouped { keys: &scores.keys, groups: &groups, back: None }, &mut scores.values, &table.workers)?;
-    Ok(scores.values.into_iter().map(|ln_p| ln_p.min(0.0).exp()).collect())
+    Ok(scores.values.into_iter().map(|ln_p| ln_p.exp()).collect())
 }

@@ -43,7 +43,7 @@ pub fn strengths(grouped: Grouped, workers: &Workers) -> Result<Strengths> {
 
 impl<'a> Scores<'a> {
     pub fn new(table: &'a Edges, reading: Reading) -> Result<Self> {
-        Ok(Self { table, keys: table.keys(reading)?, values: table.workers.collect(table.len(), |_| f64::INFINITY)? })
+        Ok(Self { table, keys: table.keys(reading)?, values: vec![0.0; table.len()] })
     }
 
     /// The first weight that has a fraction. This is for [`Reading::Real`].
@@ -87,6 +87,7 @@ impl<'a> Scores<'a> {
         judge: impl Fn(Grouped, &mut [f64], &Workers) -> Result<()>,
     ) -> Result<Self> {
         let (nodes, keys, workers) = (self.nodes(direction)?, &self.keys, &self.table.workers);
+        self.values = workers.collect(keys.len(), |_| f64::INFINITY)?;
         if self.table.require_ends()?.directed {
             for groups in &nodes {
                 judge(Grouped { keys, groups, back: None }, &mut self.values, workers)?;

@@ -62,7 +62,7 @@ impl Contacts {
     #[inline]
     pub fn onward(&self, arc: usize) -> f64 {
         // Callers take the arcs in turn, and each total is a miss of the cache.
-        self.onward.get(arc + 48).inspect(|&&later| prefetch(self.sums.as_ptr().wrapping_add(later)));
+        self.onward.get(arc + 96).inspect(|&&later| prefetch(self.sums.as_ptr().wrapping_add(later)));
         self.sums[self.onward[arc]]
     }
 

@@ -62,8 +62,8 @@ impl<'a> From<Cell<'a>> for Name<'a> {
     }
 }
 
-/// Enough that threads seldom want the same one at once.
-const SHARDS: usize = 64;
+/// Enough that threads seldom want the same one at once. More would be too small for huge pages.
+const SHARDS_PER_THREAD: usize = 2;
 
 #[derive(Default)]
 struct Shard<'a> {
@@ -96,7 +96,7 @@ impl<'a> Interner<'a> {
 
     /// As [`Self::new`], but long ids are copied to `room` while it lasts.
     pub fn with_room(rows: usize, mut room: &'a mut [u8]) -> Self {
-        let shards = if rows > MORSEL { SHARDS } else { 1 };
+        let shards = if rows > MORSEL { (SHARDS_PER_THREAD * Workers::ALL.count()).next_power_of_two() } else { 1 };
         let share = room.len() / shards;
         let mut shard = || Shard { room: room.split_off_mut(..share).unwrap_or_default(), ..Shard::default() };
         Self {
@@ -143,7 +143,10 @@ impl<'a> Interner<'a> {
             queues[(hash >> 32) as usize & (queues.len() - 1)].push((hash, place));
         }
         let next = || self.count.fetch_add(1, Ordering::Relaxed) as u32;
-        for (shard, queue) in self.shards.iter().zip(queues) {
+        // Threads start at different shards, so as not to queue up behind each other.
+        let first = rayon::current_thread_index().unwrap_or(0) * SHARDS_PER_THREAD;
+        for shard in (first..first + queues.len()).map(|shard| shard % self.shards.len()) {
+            let (shard, queue) = (&self.shards[shard], &mut queues[shard]);
             let shard = &mut *lock(shard);
             // A large table misses the cache on each look-up. Asking for all first lets the misses overlap.
             for &(hash, _) in queue.iter() {
