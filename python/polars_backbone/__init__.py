@@ -14,6 +14,7 @@ from polars_backbone._graph.filters import (
 )
 from polars_backbone._graph.measures import evaluate, jaccard
 from polars_backbone._graph.networkx import from_networkx, to_networkx
+from polars_backbone._graph.overlap import weigh_by_overlap
 from polars_backbone._graph.skeletons import (
     high_salience_skeleton,
     metric_backbone,
@@ -59,4 +60,5 @@ __all__ = [
     "summarize",
     "synthetic",
     "to_networkx",
+    "weigh_by_overlap",
 ]

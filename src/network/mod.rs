@@ -1,10 +1,11 @@
-//! What needs a graph: rival backbones, measures, epidemics and generators.
+//! What needs a graph: rival backbones, measures, overlap, epidemics and generators.
 
 pub(crate) mod backbones;
 mod components;
 pub(crate) mod epidemic;
 mod graph;
 pub(crate) mod measures;
+pub(crate) mod overlap;
 mod reachability;
 mod strengths;
 pub(crate) mod synthetic;

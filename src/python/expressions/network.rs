@@ -52,6 +52,11 @@ fn rival_backbone(inputs: &[Series], kwargs: Arguments<String>) -> PolarsResult<
     to_series("", &BooleanArray::from(mask))
 }
 
+#[polars_expr(output_type = Float64)]
+fn overlap(inputs: &[Series], kwargs: Arguments<()>) -> PolarsResult<Series> {
+    to_series("", &kwargs.run(inputs, |edges, _, ()| crate::network::overlap::overlap(edges))?)
+}
+
 #[derive(Deserialize)]
 struct Evaluation {
     /// How many of the inputs, at the end, are masks.
