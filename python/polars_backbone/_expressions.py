@@ -68,7 +68,13 @@ def mdl_backbone(
     [('a', 90), ('b', 9)]
     """
     options = mdl_options(
-        use="expression", model=model, max_fraction=max_fraction, ties=ties, if_empty=if_empty, prior_rate=prior_rate, identical=identical
+        use="expression",
+        model=model,
+        max_fraction=max_fraction,
+        ties=ties,
+        if_empty=if_empty,
+        prior_rate=prior_rate,
+        identical=identical,
     )
     return GroupedInside.of("mdl_backbone", weight, by, tie_break, {"options": options})
 
@@ -112,7 +118,9 @@ def mdl_fit(
     >>> fit["backbone_edges"], fit["threshold"], round(fit["description_length"], 2)
     (1, 90, 12.41)
     """
-    options = mdl_options(use="expression", model=model, max_fraction=max_fraction, prior_rate=prior_rate, identical=identical)
+    options = mdl_options(
+        use="expression", model=model, max_fraction=max_fraction, prior_rate=prior_rate, identical=identical
+    )
     return _on_lists("mdl_fit", [_as_expression("weight", weight)], {"options": options})
 
 

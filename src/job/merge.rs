@@ -5,19 +5,16 @@ use std::ops::Range;
 use arrow_array::ArrayRef;
 use arrow_schema::Field;
 
+use super::derived::derive;
 use super::edges::spill::file::SpillFile;
 use super::edges::spill::partitions::{Partition, for_each_partition};
 use super::edges::spill::scatter::{Near, Partitioning, Shared};
 use super::edges::store::Store;
 use super::edges::streamed::Streamed;
 use super::input::dataset::Dataset;
-use super::input::discover::Found;
 use super::input::files::Files;
 use super::input::schema::polars::is_from_polars;
-use super::output::file::Output;
-use super::output::format::Format;
 use super::output::stream::Plan;
-use super::output::write::write;
 use super::settings::Job;
 use crate::error::{Error, Result};
 use crate::table::{Column, Ends, Ids, MORSEL, Mask, MergedWeights, Merger, Needs, Rows, Side, Totals, weigh};
@@ -73,8 +70,6 @@ pub fn merge(job: &Job, dataset: Dataset, masks: usize) -> Result<Files> {
     };
 
     let columns: Vec<_> = streamed.by.iter().copied().chain(streamed.ends).collect();
-    let mut keys = columns.iter().map(|&column| &dataset.columns[column]);
-    let fits_parquet = Format::Parquet.check(keys.clone()).is_ok() && !keys.any(|column| column.is_in_seconds());
     let weights = |rows| Ok(merger.array(merged.keys(rows)?.into_iter()));
     let plan = Plan {
         columns,
@@ -83,11 +78,7 @@ pub fn merge(job: &Job, dataset: Dataset, masks: usize) -> Result<Files> {
         rows: Some(&firsts.finish()),
         note: None,
     };
-    let file = Output::temporary(job.temp_dir())?;
-    write(&store, &plan, if fits_parquet { Format::Parquet } else { Format::Ipc }, &file)?;
-    let mut files = Files::open(&[Found { path: file.path().to_owned(), folders: Vec::new() }])?;
-    files.merged_from = Some((file.name, totals));
-    Ok(files)
+    derive(&store, &plan, Some(totals))
 }
 
 /// Whether the ends are undirected, and can trade values.

@@ -5,6 +5,7 @@
 //! If not, it reads them again for each pass, and spills to disk to bring groups together.
 
 mod budget;
+mod derived;
 mod edges;
 mod input;
 mod merge;
@@ -13,6 +14,7 @@ mod report;
 mod settings;
 mod steps;
 mod summary;
+mod survey;
 
 pub(crate) use self::input::dataset::{Dataset, Purpose};
 pub(crate) use self::input::schema::column::InputColumn;

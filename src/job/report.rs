@@ -45,7 +45,8 @@ impl Report {
         let options = &job.options;
         let Selection { mask, choices, split_groups, added_edges } = selection;
         let totals = Totals::total(&weigh(store, &[mask], options.models())?, 1);
-        let input = store.streamed.dataset.files.merged_from.as_ref().map_or(&totals, |(_, rows)| rows);
+        let input = store.streamed.dataset.files.derived.as_ref().and_then(|derived| derived.merged_from.as_ref());
+        let input = input.unwrap_or(&totals);
         let common = |name: fn(&Choice) -> String, asked: String| match choices.first().map(name) {
             Some(first) if choices.iter().all(|choice| name(choice) == first) => first,
             Some(_) => "mixed".into(),
@@ -79,8 +80,12 @@ impl Report {
         options["by"] = json!(job.by);
         options["flag"] = json!(job.flag);
         options["merge"] = json!(job.merge);
-        if job.absolute {
-            options["absolute"] = true.into();
+        for (name, is_set) in
+            [("absolute", job.absolute), ("distances", job.distances), ("no_self_loops", job.skips_loops)]
+        {
+            if is_set {
+                options[name] = true.into();
+            }
         }
         if job.algorithm != Algorithm::Mdl
             && let Value::Object(settings) = json!(job.algorithm)

@@ -28,6 +28,12 @@ pub struct Job {
     pub merge: Option<Merge>,
     /// Whether a weight counts by its size. It is written with its sign.
     pub(crate) absolute: bool,
+    /// Whether a weight counts by its reciprocal. It is written as it is.
+    pub(crate) distances: bool,
+    /// Whether a self-loop is no edge.
+    pub(crate) skips_loops: bool,
+    /// Whether the column `weight` is still to be made, from overlap.
+    pub(crate) overlap: bool,
     /// Whether the weights that are merged may be negative.
     pub(crate) merges_signs: bool,
     /// How to choose the backbone.
@@ -53,6 +59,9 @@ impl Job {
             flag: None,
             merge: None,
             absolute: false,
+            distances: false,
+            skips_loops: false,
+            overlap: false,
             merges_signs: false,
             options: Options::default(),
             algorithm: Algorithm::Mdl,

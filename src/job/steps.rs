@@ -1,4 +1,4 @@
-//! The steps of a job: merge if asked to, find the mask, and write. Python calls them one by one.
+//! The steps of a job: prepare the edges, find the mask, and write. Python calls them one by one.
 
 use std::ops::Range;
 use std::path::Path;
@@ -8,6 +8,7 @@ use arrow_array::{ArrayRef, BooleanArray, RecordBatch};
 use arrow_buffer::BooleanBuffer;
 use arrow_schema::{DataType, Field, Schema};
 
+use super::derived::with_overlap;
 use super::edges::store::Store;
 use super::input::dataset::{Dataset, Purpose};
 use super::input::discover::{discover, with_folders};
@@ -29,7 +30,7 @@ use crate::table::{self, Needs};
 
 /// The rows that a job keeps, ready to be written.
 pub struct Backbone {
-    store: Store,
+    pub(super) store: Store,
     format: Format,
     footer: String,
     pub mask: BooleanBuffer,
@@ -65,17 +66,28 @@ impl Job {
         Ok(backbone.report)
     }
 
-    /// `files` with one row for each pair, if the job asks for that and they are not so already.
+    /// `files` weighed by overlap, and with one row for each pair, if the job asks for that and they are not so already.
     /// The work to come will write in `format`, if it has one, and hold `masks` bits for each row.
-    pub(crate) fn merge(&self, files: &Arc<Files>, format: Option<Format>, masks: usize) -> Result<Arc<Files>> {
-        if self.merge.is_none() || files.merged_from.is_some() {
+    pub(crate) fn prepare(&self, files: &Arc<Files>, format: Option<Format>, masks: usize) -> Result<Arc<Files>> {
+        if files.derived.is_some() {
+            return Ok(files.clone());
+        }
+        if !self.overlap {
+            return self.merge(files, format, masks);
+        }
+        let weigh = || with_overlap(&Self { merge: None, ..self.clone() }, self.dataset(files, format)?).map(Arc::new);
+        Self { overlap: false, ..self.clone() }.merge(&files.unless_changed(weigh)?, format, masks)
+    }
+
+    fn merge(&self, files: &Arc<Files>, format: Option<Format>, masks: usize) -> Result<Arc<Files>> {
+        if self.merge.is_none() {
             return Ok(files.clone());
         }
         let merge = |merges_signs| merge(&Self { merges_signs, ..self.clone() }, self.dataset(files, format)?, masks);
         files.unless_changed(|| table::with_signs_if_needed(merge).map(Arc::new))
     }
 
-    /// Runs `work` on the edges of `files`, once they are merged and, if they fit, loaded.
+    /// Runs `work` on the edges of `files`, once they are prepared and, if they fit, loaded.
     pub(super) fn on_edges<T>(
         &self,
         files: &Arc<Files>,
@@ -83,7 +95,7 @@ impl Job {
         masks: usize,
         work: impl FnOnce(Store) -> Result<T>,
     ) -> Result<T> {
-        let (files, job) = (self.merge(files, format, masks)?, Self { merge: None, ..self.clone() });
+        let (files, job) = (self.prepare(files, format, masks)?, Self { merge: None, overlap: false, ..self.clone() });
         files.unless_changed(|| {
             let dataset = job.dataset(&files, format)?;
             check_flag(dataset.columns.iter().map(|column| column.name()), job.flag.as_deref())?;

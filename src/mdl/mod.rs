@@ -40,7 +40,9 @@ pub(crate) use self::cut::{Cut, Fallback, Rule};
 pub(crate) use self::fitter::Fitter;
 pub(crate) use self::lengths::Lengths;
 pub use self::models::Model;
-pub(crate) use self::numbers::{BEYOND_ODDS, Domain, ExactSum, ExactSums, GREATEST_SCORE, IDENTICAL, deviance, ln_choose, odds, stirling};
+pub(crate) use self::numbers::{
+    BEYOND_ODDS, Domain, ExactSum, ExactSums, GREATEST_SCORE, IDENTICAL, deviance, ln_choose, odds, stirling,
+};
 pub(crate) use self::shortcuts::narrowing::narrow;
 pub(crate) use self::shortcuts::tally::{Counter, Probe, Tally};
 pub(crate) use self::task::{GroupFit, Task};

@@ -33,6 +33,10 @@ impl Files {
         wait_for(py, move || Ok(Self(job::Files::open(&found)?.into())))
     }
 
+    fn __len__(&self) -> usize {
+        self.0.len()
+    }
+
     fn column_names(&self) -> Vec<String> {
         self.0.column_names()
     }

@@ -27,6 +27,9 @@ struct Settings {
     by: Vec<String>,
     flag: Option<String>,
     absolute: bool,
+    distances: bool,
+    no_self_loops: bool,
+    overlap: bool,
     memory_limit: Option<u64>,
     temp_dir: Option<PathBuf>,
     options: RawOptions,
@@ -44,9 +47,9 @@ pub struct Job {
     format: Option<Format>,
     in_query: bool,
     on_progress: Option<Py<PyAny>>,
-    /// The inputs or, after `merge`, the merged edges.
+    /// The inputs or, after `prepare`, the edges with their new weights.
     files: Arc<job::Files>,
-    backbone: Option<job::Backbone>,
+    backbone: Option<Arc<job::Backbone>>,
     _kills: Kills,
 }
 
@@ -67,9 +70,14 @@ impl Job {
         watch_from_python(py, || monitor.cancel(), go_on, move || step(&job, &files))
     }
 
-    fn take_backbone(&mut self, py: Python<'_>) -> PyResult<job::Backbone> {
+    /// It is found once.
+    fn backbone(&mut self, py: Python<'_>) -> PyResult<Arc<job::Backbone>> {
         let format = self.format.unwrap_or(Format::Parquet);
-        self.backbone.take().map_or_else(|| self.run(py, move |job, files| job.mask(files, format)), Ok)
+        let found = self
+            .backbone
+            .take()
+            .map_or_else(|| self.run(py, move |job, files| job.mask(files, format).map(Arc::new)), Ok)?;
+        Ok(self.backbone.insert(found).clone())
     }
 }
 
@@ -82,6 +90,8 @@ impl Job {
         let (models, merge, options) = (options.models()?, options.merge()?, options.parse()?);
         let job = job::Job { source, target, weight, by, flag, merge, options, ..job::Job::new([""; 0]) };
         let job = job::Job { absolute, algorithm, memory_limit, temp_dir, ..job };
+        let Settings { distances, no_self_loops: skips_loops, overlap, .. } = settings;
+        let job = job::Job { distances, skips_loops, overlap, ..job };
         job.check()?;
         let format = match settings.format.as_str() {
             "parquet" => Some(Format::Parquet),
@@ -94,11 +104,11 @@ impl Job {
         Ok(Self { job, models, format, in_query, on_progress, files, backbone: None, _kills: Kills::new(py) })
     }
 
-    /// Later steps see the merged edges.
-    fn merge(&mut self, py: Python<'_>) -> PyResult<()> {
+    /// Later steps see the edges merged, or weighed by overlap. Returns the count of their rows.
+    fn prepare(&mut self, py: Python<'_>) -> PyResult<usize> {
         let format = self.format;
-        self.files = self.run(py, move |job, files| job.merge(files, format, job.options.masks()))?;
-        Ok(())
+        self.files = self.run(py, move |job, files| job.prepare(files, format, job.options.masks()))?;
+        Ok(self.files.len())
     }
 
     fn load(&self, py: Python<'_>, names: Vec<String>, rows: Option<usize>) -> PyResult<ArrowStream> {
@@ -111,18 +121,30 @@ impl Job {
 
     /// One column, which marks the rows that are kept.
     fn mask(&mut self, py: Python<'_>) -> PyResult<ArrowStream> {
-        let backbone = self.take_backbone(py)?;
-        let mask: ArrayRef = Arc::new(BooleanArray::from(self.backbone.insert(backbone).mask.clone()));
+        let mask: ArrayRef = Arc::new(BooleanArray::from(self.backbone(py)?.mask.clone()));
         Ok(RecordBatch::try_from_iter([("kept", mask)]).map_err(Error::from)?.into())
     }
 
-    /// Returns the report as JSON.
-    fn write(&mut self, py: Python<'_>, path: PathBuf) -> PyResult<String> {
-        let backbone = self.take_backbone(py)?;
-        self.run(py, move |_, _| {
-            backbone.write(&Destination::check(&path, &[])?)?;
-            Ok(to_json(&backbone.report))
-        })
+    /// As JSON.
+    fn report(&mut self, py: Python<'_>) -> PyResult<String> {
+        Ok(to_json(&self.backbone(py)?.report))
+    }
+
+    fn count_nodes(&mut self, py: Python<'_>) -> PyResult<Option<[usize; 2]>> {
+        let backbone = self.backbone(py)?;
+        self.run(py, move |_, _| backbone.count_nodes())
+    }
+
+    /// As JSON.
+    fn survey(&self, py: Python<'_>) -> PyResult<String> {
+        self.run(py, |job, files| Ok(to_json(&job.survey(files)?)))
+    }
+
+    /// Lets go of the backbone, to leave room for what follows.
+    fn write(&mut self, py: Python<'_>, path: PathBuf) -> PyResult<()> {
+        let backbone = self.backbone(py)?;
+        self.backbone = None;
+        self.run(py, move |_, _| backbone.write(&Destination::check(&path, &[])?))
     }
 
     /// A row for each network: its `by` columns, and its summaries under `method`.

@@ -8,6 +8,7 @@ use hashbrown::HashMap;
 
 use super::columns::{Codes, Reading, Weights};
 use super::groups::{Arcs, for_each_bucket};
+use super::nodes;
 use super::rows::{Edges, Side};
 use crate::error::{Error, Result};
 use crate::mdl::ExactSum;
@@ -125,7 +126,8 @@ impl Merger {
         let keys = edges.keys(self.reading())?;
         // A pair of one row keeps its key, but that too must fit the type.
         self.finish(&self.start(keys.iter().copied().max().unwrap_or(0)))?;
-        let (keys, pairs) = (Mutex::new(keys), pairs(edges)?);
+        let pairs = Codes::Pairs { ends: nodes::codes(edges)?, ordered: edges.require_ends()?.directed };
+        let keys = Mutex::new(keys);
         let merge_bucket = |seen: &mut HashMap<u64, (u32, Option<u32>)>, arcs: &Arcs| {
             // For each pair of several rows: its first row, and its weights.
             let (mut repeated, mut later_rows) = (Vec::<(u32, MergedWeights)>::new(), Vec::new());
@@ -179,13 +181,4 @@ pub fn with_signs_if_needed<T>(mut merge: impl FnMut(bool) -> Result<T>) -> Resu
         Err(Error::Data(_)) => merge(true),
         other => other,
     }
-}
-
-/// A code for each pair of nodes, within each network.
-fn pairs(edges: &Edges) -> Result<Codes<'static>> {
-    let (ends, rows, workers) = (edges.require_ends()?, edges.len(), &edges.workers);
-    let nodes = Codes::shared(&[&ends.source, &ends.target], workers)?;
-    let nodes = edges.network_codes().paired_with(nodes, rows, workers)?;
-    let mut nodes = Codes::joint_numbers(nodes, rows, workers)?;
-    Ok(Codes::Pairs { ends: [nodes.remove(0), nodes.remove(0)], ordered: ends.directed })
 }

@@ -23,7 +23,7 @@ pub(crate) use self::groups::ties::compare as compare_ties;
 pub(crate) use self::groups::{Grouped, Grouping, Outcome, Request, Table, fit_single};
 pub(crate) use self::memory::{BYTES_TO_GROUP_AN_ARC, arcs_per_row, bytes_to_select};
 pub(crate) use self::merge::{MergedWeights, Merger, with_signs_if_needed};
-pub(crate) use self::nodes::Nodes;
+pub(crate) use self::nodes::{Nodes, nodes_reached};
 pub(crate) use self::rows::{Edges, Ends, Needs, Networks, RowNumbers, Rows, Side};
 pub(crate) use self::select::{Choice, Selection, select};
 pub use self::summary::Summary;

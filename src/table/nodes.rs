@@ -2,9 +2,10 @@
 
 use std::sync::atomic::{AtomicU32, Ordering};
 
+use arrow_buffer::BooleanBuffer;
 use rayon::prelude::*;
 
-use super::columns::{Codes, MORSEL, check_fits};
+use super::columns::{Codes, MORSEL, Reading, check_fits};
 use super::rows::Edges;
 use crate::error::Result;
 use crate::parallel::on_pool;
@@ -26,12 +27,10 @@ impl Nodes {
         ends.check_comparable()?;
         check_fits(2 * rows)?;
         let columns = [&ends.source, &ends.target];
-        let codes = edges.network_codes().paired_with(Codes::shared(&columns, workers)?, rows, workers)?;
-        let mut codes = Codes::joint_numbers(codes, rows, workers)?;
+        let mut codes = codes(edges)?;
 
         // Any one place where each code stands will do to look up its id.
-        let greatest = codes.iter().filter_map(|codes| codes.iter().copied().max()).max();
-        let places: Vec<_> = greatest.into_iter().flat_map(|code| 0..=code).map(|_| AtomicU32::new(UNSEEN)).collect();
+        let places: Vec<_> = (0..limit(&codes)).map(|_| AtomicU32::new(UNSEEN)).collect();
         for (end, codes) in codes.iter().enumerate() {
             workers.map_morsels(rows, |rows| {
                 for row in rows.filter(|&row| keys[row] != 0) {
@@ -61,11 +60,38 @@ impl Nodes {
                 Ok(())
             })?;
         }
-        Ok(Self { count: nodes.len(), ends: [codes.remove(0), codes.remove(0)] })
+        Ok(Self { count: nodes.len(), ends: codes })
     }
 
     #[inline]
     pub fn of_row(&self, row: usize) -> [u32; 2] {
         [self.ends[0][row], self.ends[1][row]]
     }
+}
+
+/// A small number for the source and the target of each row, in no order and with gaps.
+pub fn codes(edges: &Edges) -> Result<[Vec<u32>; 2]> {
+    let (ends, rows, workers) = (edges.require_ends()?, edges.len(), &edges.workers);
+    let ids = Codes::shared(&[&ends.source, &ends.target], workers)?;
+    let mut codes = Codes::joint_numbers(edges.network_codes().paired_with(ids, rows, workers)?, rows, workers)?;
+    Ok([codes.remove(0), codes.remove(0)])
+}
+
+fn limit(codes: &[Vec<u32>; 2]) -> usize {
+    codes.iter().filter_map(|codes| codes.iter().copied().max()).max().map_or(0, |greatest| greatest as usize + 1)
+}
+
+/// How many nodes have an edge, and how many have one in `backbone`.
+pub fn nodes_reached(edges: &Edges, reading: Reading, backbone: &BooleanBuffer) -> Result<[usize; 2]> {
+    let (keys, codes) = (edges.keys(reading)?, codes(edges)?);
+    let counts = edges.workers.map(2, |(): &mut (), only_kept| {
+        let mut seen = vec![false; limit(&codes)];
+        let mut see = |row: usize| codes.iter().for_each(|codes| seen[codes[row] as usize] = true);
+        match only_kept {
+            0 => (0..keys.len()).filter(|&row| keys[row] != 0).for_each(&mut see),
+            _ => backbone.set_indices().for_each(&mut see),
+        }
+        Ok(seen.into_iter().filter(|&seen| seen).count())
+    })?;
+    Ok([counts[0], counts[1]])
 }

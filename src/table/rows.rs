@@ -85,16 +85,22 @@ impl Edges {
                 Some(found) => keys[..found.len()].copy_from_slice(found),
                 None => self.weights.fill(rows.clone(), reading, keys)?,
             }
-            let Some(ends) = &self.ends else { continue };
-            if ends.has_nulls {
-                ends.source.clear_nulls(rows.clone(), keys);
-                ends.target.clear_nulls(rows.clone(), keys);
-            }
-            if side == Side::Back {
-                ends.clear_loops(rows, keys);
-            }
+            self.clear_others(rows, side, keys);
         }
         Ok(())
+    }
+
+    /// Sets `keys` to 0 where the ends of a row make no arc on this side.
+    #[inline]
+    pub fn clear_others(&self, rows: Range<usize>, side: Side, keys: &mut [u64]) {
+        let Some(ends) = &self.ends else { return };
+        if ends.has_nulls {
+            ends.source.clear_nulls(rows.clone(), keys);
+            ends.target.clear_nulls(rows.clone(), keys);
+        }
+        if side == Side::Back || ends.skips_loops {
+            stretches(rows, BLOCK).zip(keys.chunks_mut(BLOCK)).for_each(|(rows, keys)| ends.clear_loops(rows, keys));
+        }
     }
 
     /// The key of every row.
@@ -113,7 +119,8 @@ impl Edges {
         side: Side,
         mut visit: impl FnMut(usize, &[u64]),
     ) -> Result<()> {
-        let all_count = side == Side::Forward && self.ends.as_ref().is_none_or(|ends| !ends.has_nulls);
+        let all_count =
+            side == Side::Forward && self.ends.as_ref().is_none_or(|ends| !ends.has_nulls && !ends.skips_loops);
         let mut buffer = [0; BLOCK];
         for rows in stretches(rows, BLOCK) {
             let in_place = all_count.then(|| self.weights.keys_in_place(rows.clone(), reading));
@@ -144,12 +151,14 @@ pub struct Ends {
     pub target: Ids,
     pub directed: bool,
     pub has_nulls: bool,
+    /// Whether a self-loop is no edge.
+    pub skips_loops: bool,
 }
 
 impl Ends {
     pub fn new(source: Ids, target: Ids, directed: bool) -> Result<Self> {
         let has_nulls = source.has_nulls() || target.has_nulls();
-        let ends = Self { source, target, directed, has_nulls };
+        let ends = Self { source, target, directed, has_nulls, skips_loops: false };
         if !directed {
             ends.check_comparable()?;
         }

@@ -64,7 +64,7 @@ def job_from_flags(
 
 def load_edges(job: Job, *, with_mask: bool = False) -> pl.DataFrame:
     """The ends and the weights as the job judges them, merged and without signs, and perhaps its mask."""
-    job.merge()
+    job.prepare()
     edges = job.load([job.columns.source, job.columns.target, weight := job.columns.weight])
     edges = edges.with_columns(sizes(edges[weight])) if job.absolute else edges
     edges = edges.with_columns(job.mask().alias("_".join(edges.columns))) if with_mask else edges

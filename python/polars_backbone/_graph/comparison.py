@@ -116,7 +116,9 @@ def compare(
         "max_roots": max_roots,
         "max_starts": max_starts,
     }
-    return run_methods(edges, Columns.of(source, target, weight), asked, model=model, seed=seed, identical=identical, **settings)
+    return run_methods(
+        edges, Columns.of(source, target, weight), asked, model=model, seed=seed, identical=identical, **settings
+    )
 
 
 def run_methods(

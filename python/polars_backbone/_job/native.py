@@ -57,9 +57,23 @@ class Report:
     split_groups: int = 0
 
 
+@dataclass(frozen=True)
+class Survey:
+    """The weights of the edges, by their size."""
+
+    least: float
+    greatest: float
+    has_fractions: bool
+    has_negatives: bool
+
+    @property
+    def are_scores(self) -> bool:
+        return self.has_fractions and self.greatest <= _native.GREATEST_SCORE
+
+
 @dataclass
 class Job:
-    """Its steps are `merge`, `load`, `mask`, and one of the ways to write. Use it in a `with`."""
+    """Its steps are `prepare`, `load`, `mask`, and one of the ways to write. Use it in a `with`."""
 
     staged: Staged
     columns: Columns
@@ -72,6 +86,11 @@ class Job:
     on_progress: OnProgress | None = None
     #: Whether a weight counts by its size.
     absolute: bool = False
+    #: Whether it counts by its reciprocal.
+    distances: bool = False
+    no_self_loops: bool = False
+    #: Whether the weight is a new column, of overlaps.
+    overlap: bool = False
     #: Whether it runs inside a Polars query, on a thread for which Python handles no signals.
     in_query: bool = False
     #: A method that chooses instead of MDL.
@@ -85,9 +104,19 @@ class Job:
     def __exit__(self, *_: object) -> None:
         self._steps.close()
 
-    def merge(self) -> None:
-        """If the options ask for that. The other steps do it too, but for `load`."""
-        self._steps.merge()
+    def prepare(self) -> int:
+        """Weighs by overlap and merges, if asked to, and counts the rows. The other steps do it too, but for `load`."""
+        return self._steps.prepare()
+
+    def survey(self) -> Survey:
+        return Survey(**json.loads(self._steps.survey()))
+
+    def report(self) -> Report:
+        return Report(**json.loads(self._steps.report()))
+
+    def count_nodes(self) -> list[int] | None:
+        """Those of the network and of the backbone, if the ids fit in memory."""
+        return self._steps.count_nodes()
 
     def load(self, names: list[str], rows: int | None = None) -> pl.DataFrame:
         return self.staged.decode(pl.DataFrame(self._steps.load(names, rows)))
@@ -100,7 +129,9 @@ class Job:
         return pl.DataFrame(self._steps.mask()).to_series()
 
     def _write(self, path: str) -> Report:
-        return Report(**json.loads(self._steps.write(path)))
+        report = self.report()
+        self._steps.write(path)
+        return report
 
     def write(self, destination: Destination) -> Report:
         """As Parquet or Arrow IPC."""

@@ -8,7 +8,17 @@ from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
 
 from polars_backbone._columns import Columns
-from polars_backbone._options import IDENTICAL, Direction, IfEmpty, Method, ModelOrAuto, Names, Ties, mdl_options, wrong_type
+from polars_backbone._options import (
+    IDENTICAL,
+    Direction,
+    IfEmpty,
+    Method,
+    ModelOrAuto,
+    Names,
+    Ties,
+    mdl_options,
+    wrong_type,
+)
 from polars_backbone.spark._columns import Renamed
 from polars_backbone.spark._cuts.find import find_cuts
 from polars_backbone.spark._cuts.verdicts import by_cuts

@@ -64,7 +64,7 @@ impl Store {
 /// Loads the id and weight columns, unless they and the work on them would not fit.
 fn load(streamed: &Streamed, masks: usize) -> Result<Option<(Loaded, Vec<usize>)>> {
     let Streamed { job, dataset, budget, .. } = streamed;
-    let arcs_per_row = arcs_per_row(&job.options, !job.by.is_empty(), job.merge.is_some() || masks > 1);
+    let arcs_per_row = arcs_per_row(&job.options, !job.by.is_empty(), job.merge.is_some() || job.overlap || masks > 1);
     // One cut for the whole table needs the ids only if it falls among equal weights.
     let needs = if arcs_per_row == 0 { Needs::Weights } else { Needs::Ids };
     // A rival works only in memory, so no limit applies to it.

@@ -28,7 +28,7 @@ pub struct Streamed {
     pub budget: Budget,
     batching: Batching,
     pub(super) decoded: Decoded,
-    /// Absent when rows are counted.
+    /// Absent when rows are counted, or weighed by overlap.
     weight: Option<usize>,
     /// Present when rows are merged.
     pub merger: Option<Merger>,
@@ -43,7 +43,7 @@ pub struct Streamed {
 impl Streamed {
     pub fn new(job: &Job, dataset: Dataset, budget: Budget) -> Result<Self> {
         let ends = [dataset.column(&job.source, "source")?, dataset.column(&job.target, "target")?];
-        let is_weighted = job.merge != Some(Merge::Count);
+        let is_weighted = job.merge != Some(Merge::Count) && !job.overlap;
         let mut streamed = Self {
             merger: None,
             decoded: Decoded::default(),
@@ -57,7 +57,9 @@ impl Streamed {
             weight: is_weighted.then(|| dataset.column(&job.weight, "weight")).transpose()?,
             ends,
             by: job.by.iter().map(|name| dataset.column(name, "by")).collect::<Result<_>>()?,
-            ends_matter: !job.options.directed || ends.iter().any(|&end| dataset.columns[end].nulls != Nulls::None),
+            ends_matter: !job.options.directed
+                || job.skips_loops
+                || ends.iter().any(|&end| dataset.columns[end].nulls != Nulls::None),
             networks: HashMap::new(),
             dataset,
         };
@@ -96,14 +98,19 @@ impl Streamed {
             }
         };
         let ends = <[_; 2]>::try_from(ids(columns)?).ok();
-        let ends = ends.map(|[source, target]| Ends::new(source, target, self.job.options.directed));
+        let ends = ends.map(|[source, target]| {
+            Ends::new(source, target, self.job.options.directed)
+                .map(|ends| Ends { skips_loops: self.job.skips_loops, ..ends })
+        });
         let weights = match (&self.merger, Weights::new(&weights)?) {
             (Some(merger), weights) if Reading::of_sizes(false, self.job.options.models()) == Reading::Positive => {
                 merger.prepare(weights.positive())?
             }
             (Some(merger), weights) => merger.prepare(weights)?,
-            (None, weights) if self.job.absolute => weights.by_size(),
-            (None, weights) => weights,
+            (None, weights) => {
+                let sizes = if self.job.absolute { weights.by_size() } else { weights };
+                if self.job.distances { sizes.reciprocals()? } else { sizes }
+            }
         };
         Ok((Edges::new(weights, ends.transpose()?, self.budget.workers.clone()), by))
     }
@@ -123,8 +130,7 @@ impl Streamed {
                 if !missing.contains(&column) {
                     return self.decoded.get(column, rows.start);
                 }
-                let is_packed =
-                    self.dataset.columns[column].stored.is_some() && self.dataset.files.merged_from.is_none();
+                let is_packed = self.dataset.columns[column].stored.is_some() && self.dataset.files.derived.is_none();
                 let is_wanted = keeps && is_packed && !self.decoded.has(column, rows.start);
                 Ok(fresh.next().inspect(|array| _ = is_wanted.then(|| self.decoded.offer(column, rows.start, array))))
             });

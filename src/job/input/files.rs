@@ -46,8 +46,14 @@ pub struct Files {
     /// The most that one footer takes in memory.
     pub(super) footer_bytes: usize,
     pub has_arrow_schema: bool,
-    /// If these are a job's merged edges: their file, and the totals of the rows that they came from.
-    pub merged_from: Option<(Temporary, Totals)>,
+    pub derived: Option<Derived>,
+}
+
+/// A job's own copy of the edges, weighed by overlap or merged.
+pub struct Derived {
+    pub _file: Temporary,
+    /// The totals of the rows that were merged.
+    pub merged_from: Option<Totals>,
 }
 
 impl Files {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use arrow_array::cast::AsArray;
 use arrow_array::types::*;
-use arrow_array::{Array, ArrayRef, ArrowPrimitiveType, UInt64Array};
+use arrow_array::{Array, ArrayRef, ArrowPrimitiveType, Float64Array, UInt64Array};
 use arrow_buffer::i256;
 use arrow_schema::DataType;
 
@@ -93,6 +93,16 @@ impl Weights {
             signed.fill(0..keys.len(), reading, &mut keys)?;
         }
         Self::new(&Column::single(&signed.name, Arc::new(UInt64Array::from(keys))))
+    }
+
+    /// `1 / w` for each weight. Zero stays zero.
+    pub fn reciprocals(self) -> Result<Self> {
+        let mut keys = vec![0; self.len()];
+        if !keys.is_empty() {
+            self.fill(0..keys.len(), Reading::Real, &mut keys)?;
+        }
+        let values = keys.into_iter().map(|key| if key == 0 { 0.0 } else { f64::from_bits(key).recip().min(f64::MAX) });
+        Self::new(&Column::single(&self.name, Arc::new(Float64Array::from(values.collect::<Vec<_>>()))))
     }
 
     pub fn name(&self) -> &str {
@@ -186,8 +196,8 @@ impl Piece<'_> {
             Reading::Real => convert(numbers.clone().map(|number| real_key(number.real())), keys),
             Reading::Positive => convert(numbers.clone().map(|number| positive_key(self.score(number))), keys),
             Reading::Odds(identical) => {
- convert(numbers.clone().map(|number| odds_key(self.score(number), identical)), keys)
-}
+                convert(numbers.clone().map(|number| odds_key(self.score(number), identical)), keys)
+            }
             Reading::Whole | Reading::WholeOrSkip => convert(numbers.clone().map(N::whole), keys),
         };
         let nulls = self.array.nulls().filter(|nulls| nulls.null_count() > 0);
@@ -196,7 +206,10 @@ impl Piece<'_> {
         }
         let are_scores = || {
             let is_null = |place| nulls.is_some_and(|nulls| nulls.is_null(place));
-            numbers.clone().zip(self.places.clone()).all(|(number, place)| is_null(place) || odds_key(number.real(), 1.0).1)
+            numbers
+                .clone()
+                .zip(self.places.clone())
+                .all(|(number, place)| is_null(place) || odds_key(number.real(), 1.0).1)
         };
         for ((key, number), place) in keys.iter_mut().zip(numbers.clone()).zip(self.places.clone()) {
             if nulls.is_some_and(|nulls| nulls.is_null(place)) {
@@ -218,7 +231,9 @@ impl Piece<'_> {
     fn checked_key(&self, number: impl Number, are_scores: impl Fn() -> bool) -> Result<u64> {
         let real = number.real();
         let is_skipped = self.signs == Signs::Skipped || self.reading == Reading::Positive;
-        if let Reading::Odds(identical) = self.reading && real.is_finite() {
+        if let Reading::Odds(identical) = self.reading
+            && real.is_finite()
+        {
             let (key, is_score) = odds_key(self.score(number), identical);
             return if is_score { Ok(key) } else { Err(not_a_score(self.name, &number.show())) };
         } else if is_skipped && self.score(number) < 0.0 && real.is_finite() {
