@@ -18,6 +18,7 @@ import polars as pl
 import similarity
 import spellings
 import text
+import unweighted
 import useful
 
 SUITES = {
@@ -34,6 +35,8 @@ SUITES = {
     "text": text.run,
     "useful": useful.run,
     "similarity": similarity.run,
+    "unweighted": unweighted.run,
+    "overlap": unweighted.run_overlap,
     "peers": graphs.run_peers,
     "graph-work": graphs.run_work,
     "graphs": graphs.run_large,
