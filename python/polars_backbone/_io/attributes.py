@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import json
+import math
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from typing import Any
 
@@ -17,6 +18,8 @@ LOOKS = {
     "thickness": {"value": "thickness"},
     "shape": {"value": "shape", "uri": "shape_uri"},
 }
+#: Where igraph, Gephi and Cytoscape keep the name of a node, the best first.
+_NAME_KEYS = ("name", "label", "sharedname", "displayname", "nodename", "nodelabel", "title")
 
 
 def unique_names(wanted: Sequence[str]) -> list[str]:
@@ -33,6 +36,24 @@ def unique_names(wanted: Sequence[str]) -> list[str]:
 
 def as_text(value: Any) -> str:
     return json.dumps(value, default=str, ensure_ascii=False) if isinstance(value, dict | list | tuple) else str(value)
+
+
+def folded(key: str) -> str:
+    """Cytoscape's `shared name` is `shared_name` in its JSON, and Gephi's `label` is `Label` in its tables."""
+    return re.sub(r"[\s_]", "", key.casefold())
+
+
+def name_keys(keys: Iterable[str]) -> list[str]:
+    """Those that usually hold names, the best first."""
+    return sorted((key for key in keys if folded(key) in _NAME_KEYS), key=lambda key: _NAME_KEYS.index(folded(key)))
+
+
+def as_name(value: Any) -> str | None:
+    """None if it is missing or blank."""
+    if isinstance(value, float):
+        # igraph has no integers, and writes NaN for a missing number.
+        value = None if math.isnan(value) else int(value) if value.is_integer() else value
+    return None if value is None or not (text := as_text(value)).strip() else text
 
 
 def of_one_type(values: Sequence[Any]) -> list[Any]:

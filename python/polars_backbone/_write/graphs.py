@@ -11,7 +11,7 @@ import polars as pl
 
 from polars_backbone._columns import Columns
 from polars_backbone._errors import BackboneError
-from polars_backbone._io.attributes import LOOKS, Attributes, of_one_type, unique_names, with_looks
+from polars_backbone._io.attributes import LOOKS, Attributes, as_name, name_keys, of_one_type, unique_names, with_looks
 from polars_backbone._write.destination import Destination
 
 GRAPH_SUFFIXES = (".graphml", ".gexf")
@@ -121,6 +121,12 @@ def _gexf(parts: dict[str, _Items], direction: str) -> Iterator[str]:
     yield "</graph></gexf>"
 
 
+def _labelled(node: str, found: Attributes) -> Attributes:
+    """Gephi shows the label, so a name takes the place of one that only repeats the id."""
+    names = (as_name(found.get(key)) for key in ("label", *name_keys(found)))
+    return found | next(({"label": name} for name in names if name not in (None, node)), {})
+
+
 def write_graph(
     rows: pl.DataFrame, roles: Columns, directed: bool, nodes: dict[str, Attributes], output: Destination
 ) -> list[str]:
@@ -129,6 +135,8 @@ def write_graph(
     rows = rows.drop_nulls(pl.selectors.by_name(*ends))
     pairs = list(zip(*(rows[end].cast(pl.String) for end in ends), strict=True))
     nodes = nodes | {end: {} for pair in pairs for end in pair if end not in nodes}
+    if is_gexf:
+        nodes = {node: _labelled(node, found) for node, found in nodes.items()}
 
     # Both programs look for the weight under that name.
     weight, others = rows[roles.weight], [rows[name] for name in rows.columns if name not in (*ends, roles.weight)]
