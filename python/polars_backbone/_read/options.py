@@ -42,6 +42,8 @@ class ReadOptions:
     sheet: str | None = None
     matrix: bool | None = None
     null_values: Sequence[str] = ()
+    #: The node attribute to use as the ids. It is never detected, only offered.
+    labels: str | None = None
     #: Whether the user says so. Then a symmetric matrix gives each pair once.
     is_undirected: bool = False
     block_size: int = 1 << 22
@@ -58,6 +60,8 @@ class ReadOptions:
             self.separator = _SEPARATOR_WORDS.get(text("separator", self.separator), self.separator)
             if self.separator != WHITESPACE and (len(self.separator) != 1 or self.separator in '"\r\n'):
                 raise ValueError(f'separator must be one character, "tab" or "whitespace", not {self.separator!r}')
+        if self.labels is not None:
+            text("labels", self.labels)
         if self.decimal not in (None, ".", ","):
             raise ValueError(f'decimal must be "." or ",", not {self.decimal!r}')
         if self.encoding is not None:
@@ -76,6 +80,11 @@ class ReadOptions:
             if memory_limit is None
             else replace(self, block_size=min(self.block_size, max(memory_limit // 64, 1 << 18)))
         )
+
+    def refuse_labels(self, name: str) -> None:
+        """For an input that has only edges."""
+        if self.labels is not None:
+            raise ValueError(f"--labels is for graph files, and {name} is a table without nodes; leave it out")
 
     def names(self) -> list[str]:
         """The column names that the user gave."""

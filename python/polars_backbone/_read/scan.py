@@ -34,6 +34,7 @@ def scan_edges(
     matrix: bool | None = None,
     null_values: str | Sequence[str] | None = None,
     storage_options: Mapping[str, Any] | None = None,
+    labels: str | None = None,
 ) -> pl.LazyFrame:
     """Scan edge lists in text, graph files, xlsx, Parquet, Arrow IPC or Delta.
 
@@ -66,6 +67,9 @@ def scan_edges(
         More spellings of a missing value, in any column.
     storage_options
         For an object store, as in Polars. The environment supplies the rest.
+    labels
+        A graph file's node attribute to use as the ids, such as `"name"`, or a column of the
+        `nodes.csv` in a zip. Each node must have a value of its own.
 
     Returns
     -------
@@ -96,6 +100,7 @@ def scan_edges(
         sheet,
         matrix,
         () if null_values is None else null_values,
+        labels,
     )
     stores = Stores(storage_options)
     with Workspace(lasts=True) as workspace:

@@ -11,6 +11,7 @@ from polars_backbone._io.attributes import Attributes
 Link = tuple[str, str, Attributes]
 #: No program nests its elements or lists as deep as this.
 MAX_DEPTH = 200
+BY_NUMBERS = "so the nodes go by their numbers"
 
 
 class GraphError(Exception):
@@ -54,9 +55,16 @@ class Parsed:
         names = {node: str(self.nodes.get(node, {}).get("label", node)) for node in self._ids()}
         for label, count in Counter(names.values()).most_common(1):
             if count > 1:
-                self.notices.append(f"gives {count} nodes the label {label!r}, so the nodes go by their numbers")
+                self.notices.append(f"gives {count} nodes the label {label!r}, {BY_NUMBERS}")
                 return self
-        self.nodes = {names[node]: attributes for node, attributes in self.nodes.items()}
+        return self.renamed(names, {names[node]: attributes for node, attributes in self.nodes.items()})
+
+    def every_node(self) -> dict[str, Attributes]:
+        """With those that only edges mention."""
+        return {node: self.nodes.get(node, {}) for node in self._ids()}
+
+    def renamed(self, names: dict[str, str], nodes: dict[str, Attributes]) -> Parsed:
+        self.nodes = nodes
         for links in (self.arcs, self.edges):
             links[:] = [(names[source], names[target], attributes) for source, target, attributes in links]
         return self

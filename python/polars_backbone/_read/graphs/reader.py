@@ -13,9 +13,10 @@ from polars_backbone._io.attributes import as_text, of_one_type, unique_names, w
 from polars_backbone._read.graphs.gexf import gexf
 from polars_backbone._read.graphs.gml import gml
 from polars_backbone._read.graphs.graphml import graphml
+from polars_backbone._read.graphs.names import named, usable_keys
 from polars_backbone._read.graphs.node_link import node_link
 from polars_backbone._read.graphs.pajek import pajek
-from polars_backbone._read.graphs.parsed import GraphError, Link, Parsed, Timed
+from polars_backbone._read.graphs.parsed import BY_NUMBERS, GraphError, Link, Parsed, Timed
 from polars_backbone._read.graphs.sif import sif
 from polars_backbone._read.options import Block, Reader, ReadOptions
 from polars_backbone._read.roles import find_roles
@@ -80,6 +81,11 @@ class GraphFile(Reader):
 
     def _read(self, file: InputFile, graph: Parsed, options: ReadOptions) -> None:
         self.name, self.nameless, self.is_undirected = file.name, set(), bool(graph.edges) and not graph.arcs
+        if options.labels is not None:
+            graph.renamed(*named(file, graph.every_node(), options.labels))
+            graph.notices = [notice for notice in graph.notices if not notice.endswith(BY_NUMBERS)]
+        #: The attributes to offer for `labels`.
+        self.usable_keys = usable_keys(graph.every_node()) if options.labels is None else []
         self.nodes = {node: with_looks(found) for node, found in graph.nodes.items()}
         names = _names(links := graph.links())
         ends = ReadOptions(options.source or "source", options.target or "target", options.weight)

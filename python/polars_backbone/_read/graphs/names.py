@@ -1,0 +1,69 @@
+"""Names for nodes that a program has only numbered."""
+
+from __future__ import annotations
+
+import re
+import shlex
+from collections.abc import Iterable
+
+from polars_backbone._io.attributes import Attributes, as_name, folded, name_keys
+from polars_backbone._read.stream import InputFile
+
+Nodes = dict[str, Attributes]
+
+
+def _are_numbering(ids: Iterable[str]) -> bool:
+    """As in 0, n0, or yEd's n0::n1 for a node in a group."""
+    return all(re.fullmatch(r"([nv]|node_?)?\d+(::n\d+)*", node) for node in ids)
+
+
+def _keys(nodes: Nodes) -> list[str]:
+    return list({key: None for found in nodes.values() for key in found})
+
+
+def _fault(nodes: Nodes, key: str) -> str | None:
+    """Why an attribute cannot stand for the ids."""
+    owners: dict[str, str] = {}
+    for node, found in nodes.items():
+        if (name := as_name(found.get(key))) is None:
+            return f"node {node[:60]!r} has no {key!r}; give it one"
+        if (first := owners.setdefault(name, node)) != node:
+            both = f"nodes {first[:60]!r} and {node[:60]!r} both have the {key!r} {name[:60]!r}"
+            return f"{both}, and would become one node; rename one"
+    return None
+
+
+def _flag(key: str) -> str:
+    return f"--labels {shlex.quote(key)}"
+
+
+def usable_keys(nodes: Nodes) -> list[str]:
+    """The attributes that would give better ids, the best first."""
+    return [
+        key
+        for key in (name_keys(_keys(nodes)) if _are_numbering(nodes) else [])
+        if not _fault(nodes, key) and not _are_numbering(as_name(found[key]) or "" for found in nodes.values())
+    ]
+
+
+def offer(file: str, usable: list[list[str]]) -> list[str]:
+    """One notice, if an attribute is usable in every file."""
+    shared = [key for key in usable[0] if all(key in keys for keys in usable)]
+    return [f"{file} numbers its nodes, but has names for them; {_flag(key)} uses those." for key in shared[:1]]
+
+
+def named(file: InputFile, nodes: Nodes, labels: str) -> tuple[dict[str, str], Nodes]:
+    """The name of each id, and the nodes by their names."""
+    keys = _keys(nodes)
+    matches = [labels] if labels in keys else [key for key in keys if folded(key) == folded(labels)]
+    if len(matches) != 1:
+        listed = ", ".join(repr(key[:60]) for key in keys[:30]) + ", ..." * (len(keys) > 30)
+        remedy = f"set --labels to one of {listed}" if keys else "its nodes have none, so leave out --labels"
+        raise file.error(f"has no node attribute {labels!r}; {remedy}")
+    if fault := _fault(nodes, key := matches[0]):
+        other = next((f"use {_flag(other)}" for other in usable_keys(nodes)), "leave out --labels")
+        raise file.error(f"{fault}, or {other}")
+    names = {node: as_name(found[key]) or node for node, found in nodes.items()}
+    # NetworkX repeats each number as a label, which Gephi would show in place of the name.
+    repeats = _are_numbering(nodes) and all(str(found.get("label")) == node for node, found in nodes.items())
+    return names, {names[node]: found | {"label": names[node]} if repeats else found for node, found in nodes.items()}
