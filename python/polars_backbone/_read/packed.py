@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import codecs
 import os
+import posixpath
 import re
 import zipfile
 import zlib
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 from typing import IO
 from xml.parsers import expat
 
@@ -89,7 +91,19 @@ def _is_note(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> bool:
     return not any(width > 1 and count > max(1, 0.7 * len(lines)) for each in widths for width, count in each.items())
 
 
-def _data_member(file: InputFile, archive: zipfile.ZipFile) -> zipfile.ZipInfo:
+def _edges_and_nodes(members: list[zipfile.ZipInfo]) -> list[zipfile.ZipInfo]:
+    """Those of the one network whose tables are named so, or else none."""
+    edges, nodes = (
+        [member for member in members if re.search(rf"(?i)(^|/){table}\.[ct]sv$", member.filename)]
+        for table in ("edges", "nodes")
+    )
+    folders = [posixpath.dirname(member.filename) for member in edges]
+    beside = [member for member in nodes if [posixpath.dirname(member.filename)] == folders]
+    return edges + beside[:1] if beside else []
+
+
+def _data_members(file: InputFile, archive: zipfile.ZipFile) -> list[zipfile.ZipInfo]:
+    """The one with the edges, and then any with their nodes."""
     names = archive.namelist()
     if "content.xml" in names and "mimetype" in names:
         raise file.error("is an OpenDocument file; save it as xlsx or CSV")
@@ -97,12 +111,12 @@ def _data_member(file: InputFile, archive: zipfile.ZipFile) -> zipfile.ZipInfo:
         raise file.error("is a NumPy archive; in Python, pass scipy.sparse.load_npz(path) or an array to from_matrix")
     members = [member for member in archive.infolist() if not re.search(_ASIDE, member.filename)]
     members = [member for member in members if not _is_note(archive, member)] or members
-    if len(members) != 1:
+    if not (chosen := members if len(members) == 1 else _edges_and_nodes(members)):
         shown = [member.filename for member in members[:10]]
         raise file.error(f"is a zip with {len(members)} data files {shown}; unpack it, and name those with the edges")
-    if members[0].file_size > MAX_UNPACKED:
+    if chosen[0].file_size > MAX_UNPACKED:
         raise _too_large(file)
-    return members[0]
+    return chosen
 
 
 def _copy(file: InputFile, data: IO[bytes], name: str, workspace: Workspace) -> InputFile:
@@ -116,15 +130,29 @@ def _copy(file: InputFile, data: IO[bytes], name: str, workspace: Workspace) -> 
     return InputFile(workspace.save(workspace.path(name), blocks()), name, workspace)
 
 
+def _copy_member(file: InputFile, member: zipfile.ZipInfo, workspace: Workspace) -> InputFile:
+    with _opened(file) as archive, archive.open(member) as data:
+        return _copy(file, data, f"{file.name}/{os.path.basename(member.filename)}", workspace)
+
+
+class EdgeMember(InputFile):
+    """A copy of the edge list in a zip that has a table of nodes too."""
+
+    def __init__(self, file: InputFile, edges: zipfile.ZipInfo, nodes: zipfile.ZipInfo, workspace: Workspace) -> None:
+        copy = _copy_member(file, edges, workspace)
+        super().__init__(copy.path, copy.name, workspace)
+        self.notice = f"{file.name} holds several tables, of which {edges.filename} was read as the edge list."
+        self.nodes_size, self.unpack_nodes = nodes.file_size, partial(_copy_member, file, nodes, workspace)
+
+
 def unpacked(file: InputFile, workspace: Workspace) -> InputFile:
-    """The one data file in a zip, an unpacked copy of compressed Parquet or Arrow, or else `file` itself."""
+    """The file with the edges in a zip, an unpacked copy of compressed Parquet or Arrow, or else `file` itself."""
     if file.start.startswith(ZIP):
         with _opened(file) as archive:
             if "[Content_Types].xml" in archive.namelist():
                 return file
-            member = _data_member(file, archive)
-            with archive.open(member) as data:
-                return _copy(file, data, f"{file.name}/{os.path.basename(member.filename)}", workspace)
+            edges, *nodes = _data_members(file, archive)
+        return EdgeMember(file, edges, nodes[0], workspace) if nodes else _copy_member(file, edges, workspace)
     if file.has_columnar_start and file.is_compressed:
         with file.open() as data:
             return _copy(file, data, file.name, workspace)

@@ -37,20 +37,23 @@ def resolve(
 ) -> Source:
     """A job gets local copies of the bytes in a store. If it `is_scan`, Polars reads Parquet and Arrow there."""
     if listing.is_delta:
+        options.refuse_labels(listing.name)
         return Query(listing.name, _scan_delta(listing.inputs[0], stores), stores)
     names = ["standard input" if file == "-" else shown(file) for file in listing.files]
     paths = _local_copies(listing.files, names, stores, workspace, is_scan=is_scan)
+    members: dict[str, InputFile] = {}
     for place, path in enumerate(paths):
         # Parquet and Arrow report their own faults, and may come in thousands.
         if not is_url(path) and not names[place].lower().endswith(COLUMNAR_SUFFIXES):
             inner = unpacked(file := InputFile(path, names[place]), workspace)
             if inner is not file:
-                paths[place], names[place] = inner.path, inner.name
+                paths[place], names[place], members[inner.path] = inner.path, inner.name, inner
     if not (any(map(is_url, paths)) or is_columnar(InputFile(paths[0], names[0]))):
-        files = [InputFile(path, name, workspace) for path, name in zip(paths, names, strict=True)]
+        files = [members.get(path) or InputFile(path, name, workspace) for path, name in zip(paths, names, strict=True)]
         return Text(listing, files, options, on_progress)
     if options.matrix:
         raise ValueError(f"--matrix is for text and xlsx, and {names[0]} is neither; in Python, use from_matrix")
+    options.refuse_labels(names[0])
     return ColumnarFiles(names[0], listing, paths, stores)
 
 

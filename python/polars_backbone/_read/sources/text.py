@@ -8,20 +8,40 @@ from functools import cached_property
 import polars as pl
 
 from polars_backbone._columns import Columns
-from polars_backbone._io.attributes import Attributes
 from polars_backbone._io.listing import Listing
 from polars_backbone._io.spool import Spool, Staged
 from polars_backbone._io.workspace import Workspace
 from polars_backbone._options import OnProgress
 from polars_backbone._plugin import lazy_frame
 from polars_backbone._read.detect import is_columnar, open_reader
+from polars_backbone._read.graphs.names import Nodes, offer, usable_keys
+from polars_backbone._read.graphs.node_table import NamedEdges, listed_nodes
+from polars_backbone._read.graphs.reader import GraphFile
 from polars_backbone._read.matrix.cells import IS_EDGE, IS_IN_UPPER_HALF, is_symmetric
 from polars_backbone._read.matrix.reader import Matrix
-from polars_backbone._read.options import ReadOptions, Roles
+from polars_backbone._read.options import Reader, ReadOptions, Roles
+from polars_backbone._read.packed import EdgeMember
 from polars_backbone._read.sources.columnar import constants
 from polars_backbone._read.sources.kinds import Source
 from polars_backbone._read.stream import InputFile
+from polars_backbone._read.text.delimited import Delimited
 from polars_backbone._read.text.table import TextTable
+
+
+def _open(file: InputFile, options: ReadOptions) -> tuple[Reader, Nodes, list[str]]:
+    """The reader, the nodes that the file lists, and those of their attributes that `labels` could name."""
+    reader = open_reader(file, options)
+    if isinstance(file, EdgeMember):
+        reader.notices.insert(0, file.notice)
+    if isinstance(reader, GraphFile):
+        return reader, reader.nodes or {}, reader.usable_keys
+    if not (isinstance(file, EdgeMember) and isinstance(reader, Delimited)):
+        options.refuse_labels(file.name)
+        return reader, {}, []
+    if options.labels is None:
+        return reader, (nodes := listed_nodes(file, reader, options)), usable_keys(nodes)
+    reader = NamedEdges(file, reader, options, options.labels)
+    return reader, reader.nodes or {}, []
 
 
 class Text(Source):
@@ -33,21 +53,24 @@ class Text(Source):
         self._listing, self._options, self._on_progress = listing, options, on_progress
         # A task that had no rows leaves an empty part.
         self._places = [place for place, file in enumerate(files) if not file.is_empty] or [0]
-        self._readers = [open_reader(files[place], options) for place in self._places]
+        opened = [_open(files[place], options) for place in self._places]
+        self._readers = [reader for reader, _, _ in opened]
+        self._nodes = {node: found for _, nodes, _ in opened for node, found in nodes.items()}
+        self._offer = offer(self._readers[0].name, [keys for _, _, keys in opened])
         self.name = files[0].name
         self.roles: Roles | None = self._readers[0].roles
 
     @property
     def notices(self) -> list[str]:
-        return self._table.notices
+        return self._table.notices + self._offer
 
     @property
     def is_undirected(self) -> bool:
         return self._table.is_undirected
 
     @property
-    def nodes(self) -> dict[str, Attributes]:
-        return {node: found for reader in self._readers for node, found in (reader.nodes or {}).items()}
+    def nodes(self) -> Nodes:
+        return self._nodes
 
     @cached_property
     def _table(self) -> TextTable:
