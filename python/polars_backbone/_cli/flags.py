@@ -88,6 +88,9 @@ text_flags = _together(
     click.option(
         "--null", "null_values", metavar="TEXT", multiple=True, help="One more spelling of a missing value. Repeatable."
     ),
+    click.option(
+        "--labels", metavar="ATTRIBUTE", help="A graph file's node attribute to use as the ids, such as name."
+    ),
 )
 
 display_flags = _together(
