@@ -1,11 +1,21 @@
 """The exceptions of this package."""
 
 import importlib
+import inspect
+import traceback
 import warnings
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from functools import wraps
+from itertools import takewhile
 from types import ModuleType
+from typing import ParamSpec, TypeVar
 
 from polars.exceptions import ColumnNotFoundError, ComputeError
+
+from polars_backbone._spelling import calling, for_python
+
+Arguments = ParamSpec("Arguments")
+Result = TypeVar("Result")
 
 #: How a notice starts if the result may be wrong, so that `--quiet` does not hide it.
 WARNING = "Warning: "
@@ -44,7 +54,25 @@ def need_extra(module: str, extra: str, subject: str = "this") -> ModuleType:
         ) from error
 
 
+def naming_arguments(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
+    """For a public function that reads files, since the readers' messages name the command's flags."""
+
+    @wraps(function)
+    def call(*args: Arguments.args, **kwargs: Arguments.kwargs) -> Result:
+        with calling(function.__name__):
+            try:
+                return function(*args, **kwargs)
+            except (BackboneError, ValueError) as error:
+                if (message := for_python(str(error))) != str(error):
+                    error.args = (message,)
+                raise
+
+    return call
+
+
 def warn(notices: Iterable[str]) -> None:
     """For a public function, whose caller the warnings point at."""
+    modules = (frame.f_globals.get("__name__", "") for frame, _ in traceback.walk_stack(inspect.currentframe()))
+    depth = len(list(takewhile(lambda module: module.startswith("polars_backbone."), modules)))
     for notice in notices:
-        warnings.warn(notice, BackboneWarning, stacklevel=3)
+        warnings.warn(for_python(notice), BackboneWarning, stacklevel=depth + 1)

@@ -19,6 +19,7 @@ import polars as pl
 
 from polars_backbone import _native
 from polars_backbone._errors import BackboneError
+from polars_backbone._spelling import noted
 
 if sys.version_info >= (3, 14):
     from compression import zstd
@@ -46,7 +47,7 @@ class InputFile:
     """A local file, to read again and again. If it is a copy, `name` is the user's, and `home` keeps it there."""
 
     def __init__(self, path: str, name: str | None = None, home: object = None) -> None:
-        self.name, self.path, self._home = name or path, os.path.abspath(path), home
+        self.name, self.path, self._home = noted(name or path), os.path.abspath(path), home
         with self._naming_errors():
             self._stamp = self._current_stamp()
         with self.open() as data:

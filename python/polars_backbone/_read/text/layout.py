@@ -141,7 +141,7 @@ class Layout:
         for line, found in odd.select("line", "fields").head(1).rows():
             remedy = "quote values that hold the separator" if len(found) > width else "complete or remove the line"
             if could_be_weight and len(found) > width:
-                remedy = "give every row a weight, or pass over the weights with --merge count (weight=False)"
+                remedy = "give every row a weight, or pass over the weights with --merge count"
             shown = [field[:40] for field in found[:8] if field is not None]
             raise self.file.error(
                 f"has {len(found)} fields where others have {width}: {shown}; {remedy}, or set --separator", line
