@@ -10,7 +10,7 @@ import polars as pl
 
 from polars_backbone import _native
 from polars_backbone._columns import Columns, check_present
-from polars_backbone._errors import warn
+from polars_backbone._errors import naming_arguments, warn
 from polars_backbone._frames import Table, as_frame
 from polars_backbone._io.paths import TEXT_SUFFIXES, FilePath, as_path, as_paths, shown
 from polars_backbone._io.stores import Stores
@@ -33,6 +33,7 @@ from polars_backbone._read.sources.kinds import about_direction
 from polars_backbone._write.destination import Destination
 
 
+@naming_arguments
 def backbone_parquet(
     input: FilePath | Sequence[FilePath] | Table,
     output: FilePath,

@@ -7,7 +7,7 @@ from typing import Any, Literal
 
 import polars as pl
 
-from polars_backbone._errors import warn
+from polars_backbone._errors import naming_arguments, warn
 from polars_backbone._io.attributes import unique_names
 from polars_backbone._io.listing import list_inputs
 from polars_backbone._io.paths import FilePath, as_paths
@@ -19,6 +19,7 @@ from polars_backbone._read.roles import find_roles
 from polars_backbone._read.sources.kinds import about_direction
 
 
+@naming_arguments
 def scan_edges(
     path: FilePath | Sequence[FilePath],
     *,
