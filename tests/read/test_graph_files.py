@@ -298,7 +298,7 @@ def test_every_edge_is_read_whatever_else_is_odd(text, rows):
         ("*Vertices 2\n*Arcs 3\n1 2\n", "states 3 edges where it lists 1", 1),
         ("*Vertices 2\n*Arcs\n1 2\n*Egdes\n2 1\n", "1 lines under '.egdes'", 1),
         ("*Vertices 2\n*Arcs\n1 2 5 [1-3]\n", "drawing options or times", 1),
-        ("*Network a\n*Vertices 2\n*Arcs\n1 2\n*Network b\n*Vertices 3\n*Arcs\n1 3\n", "--by network", 2),
+        ("*Network a\n*Vertices 2\n*Arcs\n1 2\n*Network b\n*Vertices 3\n*Arcs\n1 3\n", 'by="network"', 2),
         ('{"links": [{"source": 1, "target": 2}], "edges": [{"source": 2, "target": 3}]}', "were left out", 1),
     ],
     ids=lambda text: str(text)[-20:],

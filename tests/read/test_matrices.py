@@ -74,7 +74,7 @@ WRITERS = {
 def test_a_matrix_is_recognised_and_read(writer, size, symmetric):
     (write, has_names), cells = WRITERS[writer], random_matrix(size, symmetric=symmetric)
     write(cells)
-    with pytest.raises(pb.BackboneError, match="looks like a matrix; add --matrix"):
+    with pytest.raises(pb.BackboneError, match="looks like a matrix; add matrix=True"):
         pb.scan_edges("in")
     labels = named(cells).index if has_names else range(size)
     header = False if writer == "blanks" else None
@@ -100,7 +100,7 @@ def test_rows_and_columns_go_by_their_labels():
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("36,6,48\n4,5,1\n7,8,2\n9,3,6\n", "--header or --no-header"),
+        ("36,6,48\n4,5,1\n7,8,2\n9,3,6\n", "header=True or header=False"),
         ("0,5,1\n5,0,x\n1,2,0\n", "line 2: the weight 'x'"),
         ("0,x,1\n5,0,2\n1,2,0\n", "line 1: the weight 'x'"),
         (",a,b\na,0,1\nb,1,0,7\n", "line 3: has a cell whose row or column has no label"),
@@ -202,7 +202,7 @@ def test_a_blank_lower_half():
 
 def test_numbers_above_a_blank_diagonal_need_a_flag():
     Path("in").write_text(",36,6\n36,,5\n6,5,\n")
-    with pytest.raises(pb.BackboneError, match="--header or --no-header"):
+    with pytest.raises(pb.BackboneError, match="header=True or header=False"):
         pb.scan_edges("in", matrix=True)
     assert pb.scan_edges("in", matrix=True, header=True).collect().rows() == [(36, 6, 5), (6, 36, 5)]
     assert len(pb.scan_edges("in", matrix=True, header=False).collect()) == 6
@@ -217,7 +217,7 @@ def test_totals_are_pointed_out():
 @pytest.mark.parametrize("names", [["i", "j", "w"], None])
 def test_an_edge_list_with_row_numbers_is_no_matrix(names):
     pd.DataFrame(random_matrix(60)[:, :3], columns=names).to_csv("in")
-    with pytest.raises(pb.BackboneError, match="--source"):
+    with pytest.raises(pb.BackboneError, match="set source to"):
         pb.scan_edges("in")
 
 
@@ -228,7 +228,7 @@ def test_single_precision_is_symmetric_enough():
 
 def asked_and_read(**options):
     """The rows of the file `in`, which is asked about first, and its notices."""
-    with pytest.raises(pb.BackboneError, match="add --matrix"):
+    with pytest.raises(pb.BackboneError, match="add matrix=True"):
         pb.scan_edges("in")
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")

@@ -106,7 +106,7 @@ def test_words_for_missing_are_names_if_there_is_no_number():
 
 def test_more_spellings_of_missing(command):
     text = "a,b,<5\na,c,50\na,**,1\n" + "a,d,1\n" * 60_000 + "a,e,-999\na,f,**\n"
-    with pytest.raises(pb.BackboneError, match=r"line 2: .*'<5'.*--null"):
+    with pytest.raises(pb.BackboneError, match=r"line 2: .*'<5'.*null_values="):
         scan("source,target,weight\n" + text)
     rows, _ = scan(text, null_values=["<5", "**", "-999"])
     assert rows[:3] + rows[-2:] == [
@@ -182,7 +182,7 @@ def test_a_header_of_numbers_is_no_edge():
         "zone,77,85\n1,2,5\n1,3,7\n2,3,1\n",
         "0,1,2\n0,2,5.0\n1,2,.5\n2,3,1.5\n",
     ]:
-        with pytest.raises(pb.BackboneError, match=r"--header|--matrix"):
+        with pytest.raises(pb.BackboneError, match=r"header=True|matrix=True"):
             scan(text)
 
 

@@ -101,7 +101,7 @@ def test_the_same_edges_come_back(form, graph):
     expected = sorted(graph.edges if form in PAIRS else graph.edges(data="weight"))
     is_matrix = form in LABELLED | BARE
     if is_matrix:
-        with pytest.raises(pb.BackboneError, match="--matrix"):
+        with pytest.raises(pb.BackboneError, match="matrix=True"):
             read()
     assert read(matrix=is_matrix or None) == expected
 
@@ -112,7 +112,7 @@ def test_the_same_edges_come_back_from_a_rectangle(graph, rows):
     cells = square(graph).iloc[: min(rows, len(graph) - 1)].rename(index="from {}".format, columns="to {}".format)
     expected = sorted((*pair, weight) for pair, weight in cells.stack().items() if weight)
     cells.to_csv("in")
-    with pytest.raises(pb.BackboneError, match="--matrix"):
+    with pytest.raises(pb.BackboneError, match="matrix=True"):
         read()
     assert read(matrix=True) == expected
     for frame in (cells, pl.read_csv("in")):

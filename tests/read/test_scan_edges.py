@@ -108,24 +108,24 @@ def test_the_last_line_can_change_types_and_the_encoding(scan):
 @pytest.mark.parametrize(
     ("text", "message", "options", "first"),
     [
-        ("a;b;1,234\na;c;7\n", "line 1.*'1,234'.*--decimal", {"decimal": ","}, ("a", "b", 1.234)),
-        ("a;b;1.234\na;c;7\n", "line 1.*'1.234'.*--decimal", {"decimal": ","}, ("a", "b", 1234)),
-        ("from,to,count,value\na,b,1,2\n", "'count', 'value'.*--weight", {"weight": "VALUE"}, ("a", "b", 1, 2)),
-        ("x,y,z\na,b,1\n", "--source.*'x', 'y', 'z'", {"source": "y", "target": 1, "weight": "3"}, ("b", "a", 1)),
-        ("#a,b,1\nc,d,2\ne,f,3\n", "line 1.*--comments", {"comments": False}, ("#a", "b", 1)),
-        ("#a,b,1\nc,d,2\ne,f,3\n", "line 1.*--comments", {"comments": True}, ("c", "d", 2)),
-        ("sender,recipient\na,b\nb,a\n", "--header", {"header": True, "source": 1, "target": 2}, ("a", "b")),
-        ("a,b,-\nb,c,2\nc,d,3\n", "--header", {"header": False, "weight": False}, ("-", "a", "b")),
-        ("1,x\n1,2\n2,3\n", "--header", {"header": False}, ("1", "x")),
-        ("the,cat\nfrom,to\nto,the\n", "'from', 'to'.*--header", {"header": False}, ("the", "cat")),
-        ("u v 2024\n1 2 3\n2 3 4\n", "--header", {"header": True, "source": 1, "target": 2, "weight": 3}, (1, 2, 3)),
-        ("who,whom,\na,b,\nb,a,\n", "--header", {"header": True, "source": 1, "target": 2}, ("a", "b")),
-        (b"\xeb,b,1\n" + "é,è,1\n".encode(), "--encoding", {"encoding": "cp1252"}, ("ë", "b", 1)),
-        ("a:b:1\nb:c:2\n", "--separator", {"separator": ":"}, ("a", "b", 1)),
-        ("é,b,1\n".encode() + "ő,b,1\n".encode("cp1250"), "--encoding", {"encoding": "latin-1"}, ("Ã©", "b", 1)),
+        ("a;b;1,234\na;c;7\n", "line 1.*'1,234'.*decimal=", {"decimal": ","}, ("a", "b", 1.234)),
+        ("a;b;1.234\na;c;7\n", "line 1.*'1.234'.*decimal=", {"decimal": ","}, ("a", "b", 1234)),
+        ("from,to,count,value\na,b,1,2\n", "'count', 'value'.*weight=", {"weight": "VALUE"}, ("a", "b", 1, 2)),
+        ("x,y,z\na,b,1\n", "set source to.*'x', 'y', 'z'", {"source": "y", "target": 1, "weight": "3"}, ("b", "a", 1)),
+        ("#a,b,1\nc,d,2\ne,f,3\n", "line 1.*comments=True", {"comments": False}, ("#a", "b", 1)),
+        ("#a,b,1\nc,d,2\ne,f,3\n", "line 1.*comments=True", {"comments": True}, ("c", "d", 2)),
+        ("sender,recipient\na,b\nb,a\n", "header=True", {"header": True, "source": 1, "target": 2}, ("a", "b")),
+        ("a,b,-\nb,c,2\nc,d,3\n", "header=True", {"header": False, "weight": False}, ("-", "a", "b")),
+        ("1,x\n1,2\n2,3\n", "header=True", {"header": False}, ("1", "x")),
+        ("the,cat\nfrom,to\nto,the\n", "'from', 'to'.*header=True", {"header": False}, ("the", "cat")),
+        ("u v 2024\n1 2 3\n2 3 4\n", "header=True", {"header": True, "source": 1, "target": 2, "weight": 3}, (1, 2, 3)),
+        ("who,whom,\na,b,\nb,a,\n", "header=True", {"header": True, "source": 1, "target": 2}, ("a", "b")),
+        (b"\xeb,b,1\n" + "é,è,1\n".encode(), "encoding=", {"encoding": "cp1252"}, ("ë", "b", 1)),
+        ("a:b:1\nb:c:2\n", "separator=", {"separator": ":"}, ("a", "b", 1)),
+        ("é,b,1\n".encode() + "ő,b,1\n".encode("cp1250"), "encoding=", {"encoding": "latin-1"}, ("Ã©", "b", 1)),
     ],
 )
-def test_an_ambiguous_file_names_the_flag_that_settles_it(scan, text, message, options, first):
+def test_an_ambiguous_file_names_the_argument_that_settles_it(scan, text, message, options, first):
     with pytest.raises(pb.BackboneError, match=message):
         scan(text)
     found = scan(text, **options)
@@ -221,7 +221,7 @@ def test_xlsx(tmp_path, monkeypatch):
     assert pb.scan_edges(tmp_path / "in.xlsx").collect().rows() == [("007", "7", 1 / 3), ("TRUE", "b", 2.0)]
     book.create_sheet("more").append([1, 2, 3])
     book.save(tmp_path / "in.xlsx")
-    with pytest.raises(pb.BackboneError, match="--sheet"):
+    with pytest.raises(pb.BackboneError, match="sheet="):
         pb.scan_edges(tmp_path / "in.xlsx")
     assert pb.scan_edges(tmp_path / "in.xlsx", sheet="more").collect().rows() == [(1, 2, 3)]
     monkeypatch.setitem(sys.modules, "openpyxl", None)
