@@ -14,11 +14,13 @@ from polars_backbone._cli.display import printable
 from polars_backbone._cli.extract import extract
 from polars_backbone._cli.summarize import summarize
 from polars_backbone._plugin import message_of
+from polars_backbone._spelling import calling, for_command
 
 
 class _Commands(click.Group):
     """Turns each expected failure into a message and an exit status."""
 
+    @calling("the command")
     def invoke(self, ctx: click.Context) -> Any:
         # A polite kill, or a closed terminal, then tidies up as Ctrl-C does. `nohup` is respected.
         for how in signal.valid_signals():
@@ -32,9 +34,9 @@ class _Commands(click.Group):
         except BrokenPipeError:
             raise
         except (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError, ImportError) as error:
-            raise click.ClickException(printable(message_of(error))) from error
+            raise click.ClickException(printable(for_command(message_of(error)))) from error
         except ValueError as error:
-            raise click.UsageError(printable(str(error))) from error
+            raise click.UsageError(printable(for_command(str(error)))) from error
 
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
