@@ -228,7 +228,7 @@ mod tests {
 
     use super::*;
     use crate::parallel::Workers;
-    use crate::table::{Column, Weights};
+    use crate::table::columns::{Column, Weights};
 
     /// Only a table of over 67M rows would come to the second level by itself.
     #[test]
