@@ -159,3 +159,28 @@ def test_the_plotted_curve_is_least_at_the_fit(model):
         fit(edges["weight"], model=model),
     )
     assert (curve[4], curve[0]) == pytest.approx((found["description_length"], found["empty_description_length"]))
+
+
+@pytest.mark.parametrize("method", ["local", "global"])
+@pytest.mark.parametrize("rows", [300, 40_000])
+def test_identical_sets_aside_what_reaches_it(tmp_path, method, rows):
+    random, score = np.random.default_rng(0), pl.col("weight")
+    scores = np.where(random.random(rows) < 0.02, random.choice([0.99, 0.9995, 1.001], rows), random.beta(2, 5, rows))
+    edges = pl.DataFrame({"source": random.integers(0, 4, rows), "target": range(rows), "weight": scores})
+    rest = pb.backbone(edges.filter(score < 0.99), method, model="similarity")
+    expected = edges.filter((score >= 0.99) | pl.col("target").is_in(rest["target"].implode()))
+    options = {"model": "similarity", "identical": 0.99}
+    assert len(pb.backbone(edges, method, model="similarity")) < len(expected)
+    assert pb.backbone(edges, method, **options).equals(expected)
+    assert pb.backbone(edges, method, memory_limit="9MiB", **options).equals(expected)
+    assert edges.filter(pb.mdl_backbone(by="source" if method == "local" else None, **options)).equals(expected)
+    assert pb.backbone_parquet(edges, tmp_path / "out.parquet", method, **options).backbone_edges == len(expected)
+    summary = pb.summarize(edges, models="similarity", identical=0.99).filter(method=method)
+    assert summary["backbone_edges"].item() == len(expected)
+    assert pb.compare(edges, methods=method, **options)["backbone_edges"].item() == len(expected)
+
+
+@pytest.mark.parametrize("score", [0, -1, 1.5, float("nan")])
+def test_identical_must_be_a_score(score):
+    with pytest.raises(ValueError, match="identical must be above 0 and at most 1"):
+        pb.mdl_backbone(model="similarity", identical=score)

@@ -37,7 +37,7 @@ def test_examples_run(page, tmp_path):
         assert done.returncode == 0, done.stderr
 
 
-@pytest.mark.parametrize("module", ["_expressions", "_tables", "_graph.measures", "_graph.epidemics"])
+@pytest.mark.parametrize("module", ["_expressions", "_tables", "_graph.measures", "_graph.epidemics", "_graph.overlap"])
 def test_docstring_examples(module):
     failed, attempted = doctest.testmod(importlib.import_module(f"polars_backbone.{module}"))
     assert (failed, attempted > 0) == (0, True)

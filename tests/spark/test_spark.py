@@ -90,6 +90,8 @@ def scores(edges):
         {"model": "similarity", "method": "global", "max_fraction": 0.05},
         {"model": "similarity", "directed": False, "if_empty": "heaviest"},
         {"model": "similarity", "method": "auto"},
+        {"model": "similarity", "identical": 0.9},
+        {"model": "similarity", "method": "global", "identical": 0.9},
     ],
     ids=str,
 )
