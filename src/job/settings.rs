@@ -34,6 +34,8 @@ pub struct Job {
     pub(crate) skips_loops: bool,
     /// Whether the column `weight` is still to be made, from overlap.
     pub(crate) overlap: bool,
+    /// For overlap: a column in which a zero or a null marks a row that is no edge.
+    pub(crate) presence: Option<String>,
     /// Whether the weights that are merged may be negative.
     pub(crate) merges_signs: bool,
     /// How to choose the backbone.
@@ -62,6 +64,7 @@ impl Job {
             distances: false,
             skips_loops: false,
             overlap: false,
+            presence: None,
             merges_signs: false,
             options: Options::default(),
             algorithm: Algorithm::Mdl,

@@ -75,7 +75,8 @@ impl Job {
         if !self.overlap {
             return self.merge(files, format, masks);
         }
-        let weigh = || with_overlap(&Self { merge: None, ..self.clone() }, self.dataset(files, format)?).map(Arc::new);
+        let unmerged = Self { merge: None, absolute: true, ..self.clone() };
+        let weigh = || with_overlap(&unmerged, self.dataset(files, format)?).map(Arc::new);
         Self { overlap: false, ..self.clone() }.merge(&files.unless_changed(weigh)?, format, masks)
     }
 

@@ -30,6 +30,7 @@ struct Settings {
     distances: bool,
     no_self_loops: bool,
     overlap: bool,
+    presence: Option<String>,
     memory_limit: Option<u64>,
     temp_dir: Option<PathBuf>,
     options: RawOptions,
@@ -90,8 +91,8 @@ impl Job {
         let (models, merge, options) = (options.models()?, options.merge()?, options.parse()?);
         let job = job::Job { source, target, weight, by, flag, merge, options, ..job::Job::new([""; 0]) };
         let job = job::Job { absolute, algorithm, memory_limit, temp_dir, ..job };
-        let Settings { distances, no_self_loops: skips_loops, overlap, .. } = settings;
-        let job = job::Job { distances, skips_loops, overlap, ..job };
+        let Settings { distances, no_self_loops: skips_loops, overlap, presence, .. } = settings;
+        let job = job::Job { distances, skips_loops, overlap, presence, ..job };
         job.check()?;
         let format = match settings.format.as_str() {
             "parquet" => Some(Format::Parquet),

@@ -12,6 +12,7 @@ from polars_backbone import __version__
 from polars_backbone._cli.compare import compare
 from polars_backbone._cli.display import printable
 from polars_backbone._cli.extract import extract
+from polars_backbone._cli.refusal import ARGUMENTS
 from polars_backbone._cli.summarize import summarize
 from polars_backbone._plugin import message_of
 from polars_backbone._spelling import calling, for_command
@@ -19,6 +20,10 @@ from polars_backbone._spelling import calling, for_command
 
 class _Commands(click.Group):
     """Turns each expected failure into a message and an exit status."""
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        ctx.meta[ARGUMENTS] = list(args)
+        return super().parse_args(ctx, args)
 
     @calling("the command")
     def invoke(self, ctx: click.Context) -> Any:

@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 import warnings
-from typing import Any
+from typing import Any, get_args
 
 import click
 
 from polars_backbone import plot
+from polars_backbone._cli.choices import settled
 from polars_backbone._cli.display import notice, print_table, progress_bar
-from polars_backbone._cli.flags import choice, display_flags, network_flags, text_flags
-from polars_backbone._cli.jobs import job_from_flags, load_edges
+from polars_backbone._cli.flags import GroupedHelp, choice, display_flags, network_flags, text_flags
+from polars_backbone._cli.jobs import load_edges, open_input
+from polars_backbone._cli.notices import announce_choices, introduce
 from polars_backbone._errors import BackboneWarning
 from polars_backbone._graph.comparison import ALL, PAPER, chosen_methods, run_methods
 from polars_backbone._options import Model
@@ -22,25 +24,30 @@ _HEADINGS = {
     "edge_share": "edges",
     "weight_share": "weight",
     "node_share": "nodes",
-    "largest_component_share": "largest",
+    "largest_component_share": "giant",
     "reachability": "reach",
     "hellinger": "Hellinger",
-    "global_compression_ratio": "global ratio",
-    "local_compression_ratio": "local ratio",
+    "global_compression_ratio": "global\nratio",
+    "local_compression_ratio": "local\nratio",
 }
 
 
-@click.command()
+@click.command(cls=GroupedHelp)
 @click.option("--plot", "picture", metavar="FILE", help="Also draw the table to a .png, .svg or .pdf file.")
 @click.option(
-    "--model", type=choice(Model), help="The MDL model.  [default: microcanonical, or exponential for fractions]"
+    "--model",
+    type=choice(Model),
+    metavar="NAME",
+    help=f"The model for the MDL backbones, one of {', '.join(get_args(Model))}.  "
+    "[default: microcanonical, or exponential for fractions]",
 )
 @click.option(
     "--method",
     "methods",
     metavar="NAME",
     multiple=True,
-    help=f"Repeatable: all, or {', '.join(ALL)}.  [default: the paper's six]",
+    help=f"A method to measure. Repeatable: all, or {', '.join(ALL)}. The names that extract takes work too.  "
+    "[default: the paper's six]",
 )
 @network_flags
 @click.option(
@@ -50,7 +57,13 @@ _HEADINGS = {
     show_default=True,
     help="The most nodes from which salience is measured. Fewer is faster.",
 )
-@click.option("--seed", type=click.IntRange(0), default=0, show_default=True, help="For whatever is sampled.")
+@click.option(
+    "--seed",
+    type=click.IntRange(0),
+    default=0,
+    show_default=True,
+    help="The seed for the roots of salience, and for estimating reachability.",
+)
 @text_flags
 @display_flags
 def compare(
@@ -71,16 +84,20 @@ def compare(
     \b
     Examples:
       polars-backbone compare edges.csv
-      polars-backbone compare edges.parquet --undirected --method all --plot methods.png
+      polars-backbone compare edges.parquet --method all --plot methods.png
     """
     output = picture_at(picture)
     asked = list(methods) or PAPER
     chosen_methods(asked)
-    with job_from_flags(use="summary", outputs=[output], model=model or "auto", **flags) as (job, _):
-        edges = load_edges(job)
+    flags |= {"use": "summary", "model": model}
+    with open_input(flags, [output]) as opened, settled(opened, flags) as run:
+        introduce(run, flags)
+        announce_choices(run, flags)
+        job, edges, model = run.job, load_edges(run.job), (flags | run.chosen)["model"]
     with warnings.catch_warnings(record=True) as left_out, progress_bar(quiet=flags["quiet"]) as on_progress:
         warnings.simplefilter("always", BackboneWarning)
         options = {"directed": job.options["directed"], "direction": flags["direction"], "seed": seed}
+        options["identical"] = job.options["identical"]
         results = run_methods(edges, job.columns, asked, on_progress, model=model, max_roots=max_roots, **options)
     for warning in [] if flags["quiet"] else left_out:
         notice(str(warning.message))

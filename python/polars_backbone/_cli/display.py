@@ -7,8 +7,11 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 import polars as pl
+from rich.cells import cell_len
 
 from polars_backbone._options import OnProgress
+
+_WIDTH = 80
 
 
 def printable(text: str) -> str:
@@ -52,23 +55,34 @@ def _cell(name: str, value: object) -> str:
     if value is None:
         return "-"
     if isinstance(value, float):
-        return f"{value:,.1f}" if name.endswith("length") else f"{value:.4f}"
+        return f"{value:,.1f}" if name.endswith("length") else f"{value:.3f}"
     return f"{value:,}" if isinstance(value, int) else str(value)
 
 
 def print_table(table: pl.DataFrame, headings: dict[str, str]) -> None:
-    """Prints the columns in `headings` under those, after any others as they are."""
-    from rich import box
-    from rich.console import Console
-    from rich.table import Table
-    from rich.text import Text
+    """Prints the columns in `headings` under those, after any others as they are.
 
-    shown = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False, collapse_padding=True)
-    for name, dtype in table.schema.items():
-        shown.add_column(Text(printable(headings.get(name, name))), justify="right" if dtype.is_numeric() else "left")
-    for row in table.iter_rows(named=True):
-        shown.add_row(
-            *(Text(printable(_cell(name, value) if name in headings else str(value))) for name, value in row.items())
-        )
-    # Wrapped by the terminal if need be, but never cut short.
-    Console(width=10_000).print(shown)
+    One that is too wide goes on below, where the columns that name its rows are repeated.
+    """
+    texts = {
+        values.name: [
+            *(headings[values.name].split("\n") if values.name in headings else [printable(values.name)]),
+            *(printable(_cell(values.name, value) if values.name in headings else str(value)) for value in values),
+        ]
+        for values in table
+    }
+    height, columns = max(map(len, texts.values())), {}
+    for name, cells in texts.items():
+        width, is_numeric = max(map(cell_len, cells)), table[name].dtype.is_numeric()
+        cells = [*[""] * (height - len(cells)), *cells]
+        cells.insert(height - len(table), "-" * width)
+        gaps = [" " * (width - cell_len(cell)) for cell in cells]
+        columns[name] = [gap + cell if is_numeric else cell + gap for gap, cell in zip(gaps, cells, strict=True)]
+    keys = [name for name in columns if name not in headings or not table[name].dtype.is_numeric()]
+    parts = [list(keys)]
+    for name in (name for name in columns if name not in keys):
+        if sum(cell_len(columns[each][0]) + 1 for each in [*parts[-1], name]) > _WIDTH + 1 and parts[-1] != keys:
+            parts.append(list(keys))
+        parts[-1].append(name)
+    rows = ([" ".join(row).rstrip() for row in zip(*map(columns.__getitem__, part), strict=True)] for part in parts)
+    print("\n\n".join("\n".join(filter(None, lines)) for lines in rows))

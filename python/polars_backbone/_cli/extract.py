@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 from dataclasses import asdict
+from functools import partial
 from inspect import signature
 from typing import TYPE_CHECKING, Any, get_args
 
@@ -12,50 +13,72 @@ import polars as pl
 from click.core import ParameterSource
 
 from polars_backbone import _native, plot
+from polars_backbone._cli.choices import settled
 from polars_backbone._cli.display import notice
-from polars_backbone._cli.flags import choice, display_flags, fit_flags, network_flags, text_flags
-from polars_backbone._cli.jobs import job_from_flags, load_edges
-from polars_backbone._cli.verdict import describe
-from polars_backbone._graph.comparison import RIVALS
+from polars_backbone._cli.flags import GroupedHelp, choice, display_flags, fit_flags, network_flags, text_flags
+from polars_backbone._cli.jobs import Flags, load_edges, open_input
+from polars_backbone._cli.notices import announce_choices, introduce
+from polars_backbone._cli.verdict import Verdict
+from polars_backbone._graph.comparison import ALL, MDL, RIVALS
 from polars_backbone._graph.rivals import SETTINGS, rival
 from polars_backbone._io.paths import COLUMNAR_SUFFIXES, TEXT_SUFFIXES, as_path, shown
 from polars_backbone._io.stores import Stores
 from polars_backbone._job import Job
+from polars_backbone._job.opening import Input
 from polars_backbone._options import IfEmpty, Method, ModelOrAuto, Ties
 from polars_backbone._write.destination import Destination
 from polars_backbone._write.graphs import GRAPH_SUFFIXES, write_graph
 from polars_backbone._write.pictures import picture_at, save
 from polars_backbone._write.text import check_holds, write_text
 
-_METHODS = [*get_args(Method), *RIVALS]
-_FOR_MDL = ("model", "direction", "ties", "if_empty", "connected", "by", "max_fraction", "prior_rate", "memory_limit")
-_FOR_RIVALS = ("alpha", "n_edges")
-
-
-def _for_job(flags: dict[str, Any]) -> dict[str, Any]:
-    """The flags as `job_from_flags` takes them. One that was given, and that the method lacks, is refused."""
-    method, source_of = flags["method"], click.get_current_context().get_parameter_source
-    given = [name for name in (*_FOR_MDL, *_FOR_RIVALS) if source_of(name) != ParameterSource.DEFAULT]
-    parameters = signature(RIVALS[method]).parameters if method in RIVALS else None
-    for name in given:
-        if name not in (parameters or _FOR_MDL):
-            raise ValueError(f"--{name.replace('_', '-')} does not apply to --method {method}; leave it out")
-    if set(_FOR_RIVALS) <= set(given):
-        raise ValueError("give --alpha or --n-edges, not both")
-    shared = {name: value for name, value in flags.items() if name not in _FOR_RIVALS}
-    if parameters is None:
-        return shared
-    settings = {
-        name: flags[name] if name in given else parameters[name].default for name in SETTINGS if name in parameters
-    }
-    return shared | {"method": "local", "rival": rival(method, **settings)}
-
-
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+_METHODS = [*get_args(Method), *RIVALS]
+_MATCHED = "disparity_matched"
+_FOR_MDL = (
+    "model",
+    "direction",
+    "ties",
+    "if_empty",
+    "connected",
+    "by",
+    "max_fraction",
+    "prior_rate",
+    "identical",
+    "memory_limit",
+)
+_FOR_RIVALS = ("alpha", "n_edges")
 
-@click.command()
+
+def _for_job(flags: Flags) -> Flags:
+    """The flags as `settled` takes them. One that was given, and that the method lacks, is refused."""
+    source_of, name = click.get_current_context().get_parameter_source, flags["method"].replace("-", "_")
+    given = [flag for flag in (*_FOR_MDL, *_FOR_RIVALS) if source_of(flag) != ParameterSource.DEFAULT]
+    method = "disparity" if name.startswith("disparity") else name.replace("_", "-")
+    parameters = signature(RIVALS[method]).parameters if method in RIVALS else None
+    for flag in given:
+        # The longer names for the disparity filter say how many edges it keeps.
+        if flag not in (parameters or _FOR_MDL) or (flag in _FOR_RIVALS and name.startswith("disparity_")):
+            raise ValueError(f"--{flag.replace('_', '-')} does not apply to --method {flags['method']}; leave it out")
+    if set(_FOR_RIVALS) <= set(given):
+        raise ValueError("give --alpha or --n-edges, not both")
+    if parameters is None:
+        return flags | {flag: None for flag in ("model", "connected") if flag not in given} | MDL.get(name, {})
+    settings = {
+        flag: flags[flag] if flag in given else parameters[flag].default for flag in SETTINGS if flag in parameters
+    }
+    shared = {flag: value for flag, value in flags.items() if flag not in ("model", "connected")}
+    return shared | {"method": "local", "rival": rival(method, **settings)}
+
+
+def _matched(opened: Input, flags: Flags) -> Flags:
+    """The disparity filter, with as many edges as the local backbone has."""
+    with settled(opened, flags | {"rival": None, "model": None}) as run:
+        return flags | {"rival": rival("disparity", alpha=0.05, n_edges=run.job.report().backbone_edges)}
+
+
+@click.command(cls=GroupedHelp)
 @click.option(
     "--output",
     "-o",
@@ -66,20 +89,26 @@ if TYPE_CHECKING:
 @click.option("--plot", "drawing", metavar="FILE", help="Also draw the backbone to a .png, .svg or .pdf file.")
 @click.option(
     "--method",
-    type=click.Choice(_METHODS),
+    type=click.Choice(list(dict.fromkeys([*_METHODS, *ALL, *(name.replace("_", "-") for name in ALL)]))),
+    metavar="NAME",
     default="local",
     show_default=True,
-    help="Judge each edge against those at its node, against all, or whichever describes the network better. "
-    "The others are rivals of that method, and run in memory.",
+    help="local judges each edge against the others at its node, global against all, and auto takes whichever "
+    f"describes the network in fewer bits. Rival methods, which run in memory, are {', '.join(RIVALS)}. "
+    "The names that compare prints work too.",
 )
-@click.option("--alpha", type=float, help="For a rival with p-values: keep the edges below this.  [default: 0.05]")
-@click.option("--n-edges", type=click.IntRange(0), help="For a rival that scores edges: keep this many.")
+@click.option(
+    "--alpha", type=float, help="For a rival with p-values: keep the edges whose p is below this.  [default: 0.05]"
+)
+@click.option("--n-edges", type=click.IntRange(0), help="For a rival that scores edges: keep this many of the best.")
 @click.option(
     "--model",
     type=choice(ModelOrAuto),
+    metavar="NAME",
     default="microcanonical",
-    show_default=True,
-    help="How weights are described. For amounts, try exponential or normal. For cosines and correlations, similarity.",
+    help="What kind of number the weights are: microcanonical, geometric or poisson for counts; exponential or normal "
+    "for amounts; similarity for cosines and correlations; or auto, for the shortest description.  "
+    "[default: microcanonical; for fractions, similarity or exponential, with --connected]",
 )
 @network_flags
 @click.option("--flag", metavar="NAME", help="Write every row, with a Boolean column that marks the backbone.")
@@ -95,9 +124,13 @@ if TYPE_CHECKING:
     type=choice(IfEmpty),
     default="drop",
     show_default=True,
-    help="What to do with the edges of a node (or network) where none stands out.",
+    help="Where no edge of a node (or network) stands out: drop them all, keep them all, or keep the heaviest.",
 )
-@click.option("--connected", is_flag=True, help="Add the heaviest edges that join the pieces, so that no node is lost.")
+@click.option(
+    "--connected/--no-connected",
+    help="Add the heaviest edges that join the backbone's pieces, so that no node is lost.  "
+    "[default: only where the command chooses the model]",
+)
 @fit_flags
 @text_flags
 @click.option("--guard-formulas", is_flag=True, help="In CSV and TSV, put ' before text that a spreadsheet would run.")
@@ -111,14 +144,17 @@ def extract(
     Parquet, Arrow IPC, a Delta table, CSV or other delimited text, JSON Lines, xlsx, a matrix, a
     graph file or a zip. The output has the same columns, and appears whole or not at all.
 
+    Start with no options. Where only one choice is sensible, the command makes it and says so.
+    Elsewhere it prints a command to paste for each way to read the input.
+
     \b
     Examples:
-      polars-backbone extract edges.parquet -o backbone.parquet
-      polars-backbone extract routes.csv.gz -o - --source origin --target dest --weight seats
-      polars-backbone extract contacts.txt -o ties.csv --source 2 --target 3 --merge count --undirected
-      polars-backbone extract trade/ -o top.parquet --by year --method auto --memory-limit 2GB
-      polars-backbone extract edges.csv -o rival.csv --method disparity --alpha 0.01
+      polars-backbone extract edges.csv -o backbone.csv --plot backbone.png
+      polars-backbone extract routes.csv.gz -o - --weight seats --connected
+      polars-backbone extract trade/ -o top.parquet --by year --memory-limit 2GB
+      polars-backbone extract edges.csv -o rival.csv --method disparity
     """
+    is_matched = flags["method"].replace("-", "_") == _MATCHED
     flags, destination, formulas = _for_job(flags), Destination(as_path("output", output), Stores()), 0
     if (suffix := destination.suffix) not in (known := COLUMNAR_SUFFIXES + TEXT_SUFFIXES + GRAPH_SUFFIXES):
         raise ValueError(f"the output {shown(output)!r} must end in one of {', '.join(known)}, or be -")
@@ -126,10 +162,17 @@ def extract(
     if picture is not None and flags["by"]:
         raise ValueError("--plot draws one network; leave out --by, or --plot")
     written_as = "ipc" if suffix in _native.IPC_SUFFIXES else "parquet" if suffix in COLUMNAR_SUFFIXES else "polars"
-    with job_from_flags(outputs=[destination, picture], format=written_as, flag=flag, **flags) as (job, found):
+    flags |= {"format": written_as, "flag": flag}
+    with (
+        open_input(flags, [destination, picture]) as opened,
+        settled(opened, _matched(opened, flags) if is_matched else flags, partial(introduce, flags=flags)) as run,
+    ):
+        job, found = run.job, run.found
+        announce_choices(run, flags)
         if written_as == "polars":
             check_holds(job.no_rows(), destination)
         figure, lost = None if picture is None else _draw(job), []
+        verdict = None if flags["quiet"] else Verdict(job, opened, flags)
         if suffix in COLUMNAR_SUFFIXES:
             report = job.write(destination)
         else:
@@ -138,7 +181,7 @@ def extract(
                 lost = write_graph(pl.concat(batches), job.columns, job.options["directed"], found.nodes, destination)
             else:
                 formulas = write_text(batches, destination, guard=guard_formulas)
-        lines = [] if flags["quiet"] else describe(report, job) + lost
+        lines = [] if verdict is None else verdict.lines() + lost
     if figure is not None and picture is not None:
         lines += save(figure, picture)
     if as_json:

@@ -12,6 +12,39 @@ from polars_backbone._options import Direction, Merge
 Command = Callable[..., None]
 
 
+#: The sections of the help, and the parameters in each. Any others go in the last.
+_SECTIONS = {
+    "Main options": ("output", "drawing", "picture", "weight", "undirected", "connected", "method", "methods"),
+    "Columns": ("source", "target", "labels", "by", "directed", "direction", "merge"),
+    "Weights": ("model", "models", "overlap", "distances", "absolute", "no_self_loops", "identical"),
+    "Fine control": ("if_empty", "ties", "max_fraction", "prior_rate"),
+    "Rival methods": ("alpha", "n_edges", "max_roots", "seed"),
+    "Reading text and workbooks": (
+        "separator",
+        "header",
+        "comments",
+        "encoding",
+        "decimal",
+        "sheet",
+        "matrix",
+        "null_values",
+    ),
+    "Large tables": ("memory_limit", "temp_dir"),
+    "Output": (),
+}
+
+
+class GroupedHelp(click.Command):
+    def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        options = (each for each in self.get_params(ctx) if isinstance(each, click.Option))
+        records = {each.name: record for each in options if (record := each.get_help_record(ctx))}
+        others = [name for name in records if not any(name in names for names in _SECTIONS.values())]
+        for title, names in _SECTIONS.items():
+            if rows := [records[name] for name in names or others if name in records]:
+                with formatter.section(title):
+                    formatter.write_dl(rows, col_max=22)
+
+
 def choice(words: Any) -> click.Choice[str]:
     return click.Choice(get_args(words))
 
@@ -28,15 +61,51 @@ def _together(*flags: Callable[[Command], Command]) -> Callable[[Command], Comma
 network_flags = _together(
     click.argument("inputs", metavar="INPUT...", nargs=-1, required=True),
     click.option(
-        "--source", metavar="COLUMN", help="A name, or a position from 1.  [default: a usual name; without a header, 1]"
+        "--source",
+        metavar="COLUMN",
+        help="The column of the nodes where edges start: its name, or its position from 1.  "
+        "[default: one named source, from, origin or the like; without a header, 1]",
     ),
-    click.option("--target", metavar="COLUMN", help="Likewise.  [default: a usual name; without a header, 2]"),
-    click.option("--weight", metavar="COLUMN", help="Likewise.  [default: a usual name; without a header, 3]"),
+    click.option(
+        "--target",
+        metavar="COLUMN",
+        help="The column of the nodes where edges end: its name, or its position from 1.  "
+        "[default: one named target, to, destination or the like; without a header, 2]",
+    ),
+    click.option(
+        "--weight",
+        metavar="COLUMN",
+        help="The column of weights, where more is stronger: its name, or its position from 1.  "
+        "[default: one named weight, count, value or the like; without a header, 3]",
+    ),
+    click.option(
+        "--overlap",
+        is_flag=True,
+        help="For a network without weights: weigh each edge by the neighbours that its ends share, in a new column "
+        "named overlap. With --weight, rows that have a zero there are no edges. "
+        "Unless told otherwise, this goes with --model similarity --connected.",
+    ),
+    click.option(
+        "--distances",
+        is_flag=True,
+        help="A small value is a strong edge: judge by its reciprocal, and write it as it was. "
+        "Unless told otherwise, this goes with --model exponential --connected.",
+    ),
+    click.option("--no-self-loops", is_flag=True, help="A row from a node to itself is not an edge."),
+    click.option(
+        "--identical",
+        type=float,
+        metavar="SCORE",
+        help="Under the similarity model, two nodes count as the same from this score up. Their edge stays, and hides "
+        "no other.  [default: 0.999999]",
+    ),
     click.option("--absolute", is_flag=True, help="Judge each weight by its size. It is written with its sign."),
     click.option(
         "--undirected", is_flag=True, help="Each row stands for both directions.  [default: if the file says so]"
     ),
-    click.option("--directed", is_flag=True, help="Overrides a file that says it is undirected."),
+    click.option(
+        "--directed", is_flag=True, help="Each row has one direction, even if the file says that it is undirected."
+    ),
     click.option(
         "--direction",
         type=choice(Direction),
@@ -47,12 +116,18 @@ network_flags = _together(
     click.option(
         "--merge",
         type=choice(Merge),
-        help="First make one edge of the rows of each pair. With count, no weight column is needed.",
+        help="First make one edge of the rows of each pair: add their weights, take the greatest, or count the rows. "
+        "Other columns are dropped.",
     ),
 )
 
 fit_flags = _together(
-    click.option("--by", metavar="COLUMN", multiple=True, help="Split the table into separate networks. Repeatable."),
+    click.option(
+        "--by",
+        metavar="COLUMN",
+        multiple=True,
+        help="A column, such as a year, that splits the table into separate networks. Repeatable.",
+    ),
     click.option(
         "--max-fraction",
         type=float,
@@ -61,29 +136,39 @@ fit_flags = _together(
         help="The greatest share of a node's (or the network's) edges to keep.",
     ),
     click.option(
-        "--prior-rate", type=float, help="The prior's rate for poisson and exponential.  [default: from the mean]"
+        "--prior-rate",
+        type=float,
+        help="The rate of the prior in the poisson and exponential models.  [default: from the mean]",
     ),
     click.option(
         "--memory-limit", metavar="SIZE", help="Spill to disk above this, such as 2GB.  [default: half of free memory]"
     ),
-    click.option("--temp-dir", metavar="FOLDER", help="Where to spill.  [default: the system's temporary folder]"),
+    click.option(
+        "--temp-dir", metavar="FOLDER", help="Where temporary files go.  [default: the system's temporary folder]"
+    ),
 )
 
 text_flags = _together(
-    click.option("--separator", metavar="TEXT", help="One character, tab, or whitespace.  [default: detected]"),
+    click.option(
+        "--separator",
+        metavar="TEXT",
+        help="What stands between fields: one character, tab, or whitespace.  [default: detected]",
+    ),
     click.option("--header/--no-header", default=None, help="Whether a row names the columns.  [default: detected]"),
     click.option(
         "--comments/--no-comments",
         default=None,
         help="Whether lines that start with # or % are comments.  [default: detected]",
     ),
-    click.option("--encoding", metavar="NAME", help="Such as utf-8 or cp1250.  [default: detected]"),
+    click.option(
+        "--encoding", metavar="NAME", help="The encoding of the text, such as utf-8 or cp1250.  [default: detected]"
+    ),
     click.option("--decimal", type=click.Choice([".", ","]), help="The decimal mark in weights.  [default: detected]"),
-    click.option("--sheet", metavar="NAME", help="The worksheet of an xlsx file."),
+    click.option("--sheet", metavar="NAME", help="The worksheet to read from an xlsx file."),
     click.option(
         "--matrix/--no-matrix",
         default=None,
-        help="Whether the file is an adjacency matrix.  [default: stop if it looks so]",
+        help="Whether the file is an adjacency matrix.  [default: yes if the same names stand above and at the left]",
     ),
     click.option(
         "--null", "null_values", metavar="TEXT", multiple=True, help="One more spelling of a missing value. Repeatable."
@@ -94,6 +179,11 @@ text_flags = _together(
 )
 
 display_flags = _together(
-    click.option("--json", "as_json", is_flag=True, help="Print the result as JSON."),
-    click.option("--quiet", "-q", is_flag=True, help="Show no progress, and only warnings of what was guessed."),
+    click.option("--json", "as_json", is_flag=True, help="Print the report, or the table, as JSON."),
+    click.option(
+        "--quiet",
+        "-q",
+        is_flag=True,
+        help="Show no progress and no notices, but for warnings that the result may be wrong.",
+    ),
 )

@@ -4,85 +4,96 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import dataclass, field, fields
 from inspect import signature
 from typing import Any
 
 import polars as pl
 
-from polars_backbone._cli.display import notice, progress_bar
-from polars_backbone._errors import WARNING
+from polars_backbone._cli.display import progress_bar
 from polars_backbone._graph.matching import positive_scores, sizes
 from polars_backbone._io.paths import as_paths
 from polars_backbone._io.stores import Stores
 from polars_backbone._job import Job
-from polars_backbone._job.opening import open_job
+from polars_backbone._job.opening import Input
 from polars_backbone._options import mdl_options
 from polars_backbone._read.options import ReadOptions
 from polars_backbone._read.sources.kinds import Source
-from polars_backbone._tables import merge_edges
 from polars_backbone._write.destination import Destination
 
-#: How many rows are searched for repeated pairs.
-_SAMPLE_ROWS = 1 << 18
+#: By the names of the command's parameters. None is a flag that was not given.
+Flags = dict[str, Any]
+
+
+@dataclass
+class Run:
+    job: Job
+    found: Source
+    notices: list[str]
+    #: The flags that the command chose itself, and why.
+    chosen: Flags = field(default_factory=dict)
+    reasons: list[str] = field(default_factory=list)
+
+
+def _taken_by(function: Callable[..., Any], flags: Flags) -> Flags:
+    return {name: flags[name] for name in signature(function).parameters if flags.get(name) is not None}
+
+
+def reading_of(flags: Flags) -> ReadOptions:
+    is_weighted = flags["weight"] is not None if flags["overlap"] else flags["merge"] != "count"
+    weight = {} if is_weighted else {"weight": False}
+    return ReadOptions(is_undirected=flags["undirected"], **_taken_by(ReadOptions, flags | weight))
+
+
+def _options_of(flags: Flags) -> dict[str, Any]:
+    # The rows of a pair all have the same overlap.
+    merge = "max" if flags["overlap"] and flags["merge"] else flags["merge"]
+    return mdl_options(**_taken_by(mdl_options, flags | {"directed": not flags["undirected"], "merge": merge}))
 
 
 @contextmanager
-def job_from_flags(
-    *,
-    inputs: tuple[str, ...],
-    undirected: bool,
-    directed: bool,
-    quiet: bool,
-    by: tuple[str, ...] = (),
-    outputs: Sequence[Destination | None] = (),
-    **flags: Any,
-) -> Iterator[tuple[Job, Source]]:
-    """As `open_job`, with a progress bar, and after saying what was found."""
-    if directed and undirected:
-        raise ValueError("give --directed or --undirected, not both")
-
-    def taken_by(function: Callable[..., Any]) -> dict[str, Any]:
-        return {name: flags.pop(name) for name in signature(function).parameters if name in flags}
-
-    reading = ReadOptions(is_undirected=undirected, **taken_by(ReadOptions))
-    options = mdl_options(directed=not undirected, **taken_by(mdl_options))
-    paths, written = as_paths("INPUT", inputs), list(filter(None, outputs))
-    flags |= {"by": by, "stores": Stores(), "heeds_undirected": not directed}
+def open_input(flags: Flags, outputs: Sequence[Destination | None] = ()) -> Iterator[Input]:
+    """With a progress bar. Bad usage fails before anything is read."""
+    for one, other in [("directed", "undirected"), ("overlap", "distances")]:
+        if flags[one] and flags[other]:
+            raise ValueError(f"give --{one} or --{other}, not both")
+    if flags["distances"] and flags["merge"] == "count":
+        raise ValueError("give --merge count or --distances, not both")
+    reading_of(flags), _options_of(flags)
+    paths, limits = as_paths("INPUT", flags["inputs"]), (flags.get("memory_limit"), flags.get("temp_dir"))
     with (
-        progress_bar(quiet=quiet) as on_progress,
-        open_job(paths, written, reading, options, on_progress=on_progress, **flags) as (job, found, lines),
+        progress_bar(quiet=flags["quiet"]) as on_progress,
+        Input(paths, list(filter(None, outputs)), Stores(), *limits, on_progress) as opened,
     ):
-        columns = job.columns
-        if not (undirected or job.options["directed"]):
-            lines.append(f"{found.name} says that it is undirected, and was read so; --directed changes that.")
-        weight = "" if options["merge"] == "count" else f", weight {columns.weight!r}"
-        lines.append(f"Columns: source {columns.source!r}, target {columns.target!r}{weight}.")
-        for line in [line for line in lines if line.startswith(WARNING)] if quiet else lines + _about_repeats(job):
-            notice(line)
-        yield job, found
+        yield opened
 
 
-def load_edges(job: Job, *, with_mask: bool = False) -> pl.DataFrame:
-    """The ends and the weights as the job judges them, merged and without signs, and perhaps its mask."""
+@contextmanager
+def job_for(opened: Input, flags: Flags) -> Iterator[Run]:
+    reading = ReadOptions(is_undirected=flags["undirected"], **_taken_by(ReadOptions, flags))
+    settings = {each.name: flags[each.name] for each in fields(Job) if each.name in flags.keys() - {"memory_limit"}}
+    by, heeds = flags.get("by", ()), not flags["directed"]
+    with opened.job(reading, _options_of(flags), by=by, heeds_undirected=heeds, **settings) as parts:
+        yield Run(*parts)
+
+
+def load_edges(job: Job, rows: int | None = None, *, with_mask: bool = False) -> pl.DataFrame:
+    """The ends and the weights as the job judges them, and perhaps its mask: of all rows, or of the first."""
     job.prepare()
-    edges = job.load([job.columns.source, job.columns.target, weight := job.columns.weight])
-    edges = edges.with_columns(sizes(edges[weight])) if job.absolute else edges
-    edges = edges.with_columns(job.mask().alias("_".join(edges.columns))) if with_mask else edges
-    return edges.filter(positive_scores(edges.schema, weight)) if job.options["model"] == "similarity" else edges
-
-
-def _about_repeats(job: Job) -> list[str]:
-    source, target, weight = job.columns.source, job.columns.target, job.columns.weight
-    by = [name for name in job.columns.by if name not in (source, target, weight)]
-    if job.options["merge"] is not None:
-        return []
-    sample = job.load([source, target, *by], _SAMPLE_ROWS)
-    pairs = merge_edges(
-        sample, "count", source=source, target=target, weight=weight, by=by, directed=job.options["directed"]
+    source, target, weights = job.load([job.columns.source, job.columns.target, job.columns.weight], rows)
+    weights = sizes(weights) if job.absolute else weights
+    weights = (
+        (1 / weights.alias("").cast(pl.Float64).replace(0, None)).alias(weights.name) if job.distances else weights
     )
-    repeated = pairs.filter(pairs[weight] > 1)
-    if repeated.is_empty():
-        return []
-    example = f"{repeated[source][0]!r} and {repeated[target][0]!r}"
-    remedy = "Each row counts as an edge of its own unless you add --merge sum, max or count."
-    return [f"Warning: pairs repeat, such as {example}. {remedy}"]
+    edges = pl.DataFrame([source, target, weights])
+    edges = edges.with_columns(job.mask().head(len(edges)).alias("_".join(edges.columns))) if with_mask else edges
+    edges = edges.filter(~are_loops(source, target)) if job.no_self_loops else edges
+    return edges.filter(positive_scores(edges.schema, weights.name)) if job.options["model"] == "similarity" else edges
+
+
+def are_loops(source: pl.Series, target: pl.Series) -> pl.Series:
+    # Polars would read a name such as `^a$` as a pattern.
+    ends = [end.alias("") for end in (source, target)]
+    ends = [end.cast(pl.String) if end.dtype in (pl.Categorical, pl.Enum) else end for end in ends]
+    are_alike = ends[0].dtype == ends[1].dtype or all(end.dtype.is_numeric() for end in ends)
+    return (ends[0] == ends[1]).fill_null(False) if are_alike else pl.repeat(False, len(source), eager=True)

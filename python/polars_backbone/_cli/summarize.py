@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, get_args
 
 import click
 import polars.selectors as cs
 
+from polars_backbone._cli.choices import settled
 from polars_backbone._cli.display import print_table
-from polars_backbone._cli.flags import choice, display_flags, fit_flags, network_flags, text_flags
-from polars_backbone._cli.jobs import job_from_flags
+from polars_backbone._cli.flags import GroupedHelp, choice, display_flags, fit_flags, network_flags, text_flags
+from polars_backbone._cli.jobs import open_input
+from polars_backbone._cli.notices import announce_choices, introduce
 from polars_backbone._options import Model
 
 _HEADINGS = {
@@ -21,18 +23,20 @@ _HEADINGS = {
     "backbone_edges": "kept",
     "weight_share": "weight",
     "description_length": "bits",
-    "empty_description_length": "empty bits",
+    "empty_description_length": "empty\nbits",
     "compression_ratio": "ratio",
 }
 
 
-@click.command()
+@click.command(cls=GroupedHelp)
 @click.option(
     "--model",
     "models",
     type=choice(Model),
+    metavar="NAME",
     multiple=True,
-    help="A model to compare. Repeatable.  [default: the whole-number ones, or exponential for fractions]",
+    help=f"A model to compare, one of {', '.join(get_args(Model))}. Repeatable.  "
+    "[default: the whole-number ones, or exponential for fractions]",
 )
 @network_flags
 @fit_flags
@@ -46,9 +50,15 @@ def summarize(models: tuple[str, ...], as_json: bool, **flags: Any) -> None:
       polars-backbone summarize edges.parquet
       polars-backbone summarize edges.csv --undirected --model poisson --json
     """
-    with job_from_flags(use="summary", models=models or None, **flags) as (job, _):
-        summary = job.summarize()
+    flags |= {"use": "summary", "models": models or None}
+    with open_input(flags) as opened, settled(opened, flags) as run:
+        introduce(run, flags)
+        announce_choices(run, flags)
+        summary = run.job.summarize()
     if as_json:
         click.echo(summary.with_columns(cs.binary().bin.encode("hex")).write_json())
-    else:
-        print_table(summary, _HEADINGS)
+        return
+    counts = summary.select("nodes", "edges", "ignored_rows").unique()
+    if len(counts) == 1:
+        click.echo("Nodes: {:,}. Edges: {:,}. Ignored rows: {:,}.\n".format(*counts.row(0)))
+    print_table(summary.drop(counts.columns) if len(counts) == 1 else summary, _HEADINGS)

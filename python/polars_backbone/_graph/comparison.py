@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from functools import cache
 from inspect import signature
-from typing import Any
+from typing import Any, get_args
 
 import polars as pl
 
@@ -15,7 +15,7 @@ from polars_backbone._frames import Table
 from polars_backbone._graph import filters, skeletons
 from polars_backbone._graph.matching import standard_edges
 from polars_backbone._graph.measures import fitting_model, measure
-from polars_backbone._options import IDENTICAL, Direction, Model, Names, OnProgress, mdl_options, names, whole
+from polars_backbone._options import IDENTICAL, Direction, Method, Model, Names, OnProgress, mdl_options, names, whole
 from polars_backbone._tables import backbone
 
 #: By the names that the core and the command know.
@@ -31,16 +31,19 @@ RIVALS: dict[str, Callable[..., Any]] = {
     "spanning-forest": skeletons.spanning_forest,
 }
 
-_MDL: dict[str, dict[str, Any]] = {
+#: The settings of `backbone` that each name stands for.
+MDL: dict[str, dict[str, Any]] = {
     "mdl_global": {"method": "global"},
-    "mdl_local": {},
-    "mdl_connected": {"connected": True},
+    "mdl_local": {"method": "local"},
+    "mdl_connected": {"method": "local", "connected": True},
 }
+#: As `backbone` and the command's `extract` call them.
+_SHORT = {name: {"method": name} for name in get_args(Method)}
 
 PAPER = ["mdl_global", "mdl_local", "disparity_matched", "disparity_0.05", "high_salience", "percolation"]
 
 ALL = [
-    *_MDL,
+    *MDL,
     "disparity_matched",
     "disparity_0.05",
     *(name.replace("-", "_") for name in RIVALS if name != "disparity"),
@@ -50,7 +53,7 @@ ALL = [
 def chosen_methods(asked: list[str]) -> list[str]:
     """Hyphens may stand for underscores, and `disparity` for `disparity_0.05`."""
     for name in asked:
-        if name.replace("-", "_") not in (*ALL, "disparity", "all"):
+        if name.replace("-", "_") not in (*ALL, *_SHORT, "disparity", "all"):
             raise ValueError(f'there is no method {name!r}; choose "all", or from {", ".join(ALL)}')
     if not asked:
         raise ValueError("methods is empty; name a method, or pass None")
@@ -67,8 +70,8 @@ def masks_by_name(network: pl.DataFrame, **settings: Any) -> Callable[[str], pl.
 
     @cache
     def mask(name: str) -> pl.Series:
-        if name in _MDL:
-            return run(backbone, **_MDL[name])
+        if name in MDL | _SHORT:
+            return run(backbone, **(MDL | _SHORT)[name])
         if name == "disparity_matched":
             return run(filters.disparity_filter, n_edges=mask("mdl_local").sum())
         return run(RIVALS[name.removesuffix("_0.05").replace("_", "-")])
@@ -104,7 +107,8 @@ def compare(
         By default the paper's six: `mdl_global`, `mdl_local`, `disparity_matched` (as many edges
         as `mdl_local`), `disparity_0.05`, `high_salience` and `percolation`. The others are
         `mdl_connected`, `noise_corrected`, `marginal_likelihood`, `lans`, `polya`, `metric` and
-        `spanning_forest`. `"all"` runs every one that takes the weights, and warns of the rest.
+        `spanning_forest`, and `backbone`'s own names for its methods. `"all"`
+        runs every one that takes the weights, and warns of the rest.
     max_roots
         For the salience, which takes the longest by far on a large network.
         The other parameters and the result are those of `evaluate`.

@@ -91,6 +91,8 @@ class Job:
     no_self_loops: bool = False
     #: Whether the weight is a new column, of overlaps.
     overlap: bool = False
+    #: For that: a column in which a zero or a null marks a row that is no edge.
+    presence: str | None = None
     #: Whether it runs inside a Polars query, on a thread for which Python handles no signals.
     in_query: bool = False
     #: A method that chooses instead of MDL.
@@ -107,6 +109,9 @@ class Job:
     def prepare(self) -> int:
         """Weighs by overlap and merges, if asked to, and counts the rows. The other steps do it too, but for `load`."""
         return self._steps.prepare()
+
+    def count_rows(self) -> int:
+        return len(self.staged.files)
 
     def survey(self) -> Survey:
         return Survey(**json.loads(self._steps.survey()))

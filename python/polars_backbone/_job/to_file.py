@@ -15,7 +15,7 @@ from polars_backbone._frames import Table, as_frame
 from polars_backbone._io.paths import TEXT_SUFFIXES, FilePath, as_path, as_paths, shown
 from polars_backbone._io.stores import Stores
 from polars_backbone._job.native import Report
-from polars_backbone._job.opening import open_job
+from polars_backbone._job.opening import Input
 from polars_backbone._options import (
     IDENTICAL,
     Direction,
@@ -111,17 +111,13 @@ def backbone_parquet(
     else:
         inputs = as_frame(input, columns).lazy()  # type: ignore[arg-type]
         check_present(inputs.collect_schema().names(), columns, weighted=merge != "count", table="the query")
-    with open_job(
-        inputs,
-        [destination],
-        ReadOptions(**named),
-        options,
-        by=columns.by,
-        stores=stores,
-        memory_limit=memory_limit,
-        temp_dir=temp_dir,
-        format="ipc" if destination.suffix in _native.IPC_SUFFIXES else "parquet",
-        flag=None if flag is None else text("flag", flag),
-    ) as (job, found, notices):
+    settings: dict[str, Any] = {
+        "format": "ipc" if destination.suffix in _native.IPC_SUFFIXES else "parquet",
+        "flag": None if flag is None else text("flag", flag),
+    }
+    with (
+        Input(inputs, [destination], stores, memory_limit, temp_dir) as opened,
+        opened.job(ReadOptions(**named), options, by=columns.by, **settings) as (job, found, notices),
+    ):
         warn(notices + about_direction(found, directed=directed))
         return job.write(destination)

@@ -84,7 +84,7 @@ class ReadOptions:
     def refuse_labels(self, name: str) -> None:
         """For an input that has only edges."""
         if self.labels is not None:
-            raise ValueError(f"--labels is for graph files, and {name} is a table without nodes; leave it out")
+            raise ValueError(f"{name} is a table, and only a graph file lists its nodes; leave out --labels")
 
     def names(self) -> list[str]:
         """The column names that the user gave."""

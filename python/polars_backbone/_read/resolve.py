@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import nullcontext, suppress
 from functools import partial
 from pathlib import Path
@@ -25,22 +25,14 @@ from polars_backbone._read.sources.kinds import Query, Source
 from polars_backbone._read.sources.text import Text
 from polars_backbone._read.stream import InputFile
 
+#: It can be called again with other options, and copies nothing again.
+Opener = Callable[[ReadOptions, OnProgress], Source]
 
-def resolve(
-    listing: Listing,
-    options: ReadOptions,
-    stores: Stores,
-    workspace: Workspace,
-    on_progress: OnProgress = lambda *_: None,
-    *,
-    is_scan: bool = False,
-) -> Source:
+
+def resolve(listing: Listing, stores: Stores, workspace: Workspace, *, is_scan: bool = False) -> Opener:
     """A job gets local copies of the bytes in a store. If it `is_scan`, Polars reads Parquet and Arrow there."""
-    if listing.is_delta:
-        options.refuse_labels(listing.name)
-        return Query(listing.name, _scan_delta(listing.inputs[0], stores), stores)
-    names = ["standard input" if file == "-" else shown(file) for file in listing.files]
-    paths = _local_copies(listing.files, names, stores, workspace, is_scan=is_scan)
+    names = [] if listing.is_delta else ["standard input" if file == "-" else shown(file) for file in listing.files]
+    paths = [] if listing.is_delta else _local_copies(listing.files, names, stores, workspace, is_scan=is_scan)
     members: dict[str, InputFile] = {}
     for place, path in enumerate(paths):
         # Parquet and Arrow report their own faults, and may come in thousands.
@@ -48,13 +40,20 @@ def resolve(
             inner = unpacked(file := InputFile(path, names[place]), workspace)
             if inner is not file:
                 paths[place], names[place], members[inner.path] = inner.path, inner.name, inner
-    if not (any(map(is_url, paths)) or is_columnar(InputFile(paths[0], names[0]))):
-        files = [members.get(path) or InputFile(path, name, workspace) for path, name in zip(paths, names, strict=True)]
-        return Text(listing, files, options, on_progress)
-    if options.matrix:
-        raise ValueError(f"--matrix is for text and xlsx, and {names[0]} is neither; in Python, use from_matrix")
-    options.refuse_labels(names[0])
-    return ColumnarFiles(names[0], listing, paths, stores)
+
+    def open_as(options: ReadOptions, on_progress: OnProgress) -> Source:
+        if not (listing.is_delta or any(map(is_url, paths)) or is_columnar(InputFile(paths[0], names[0]))):
+            named = zip(paths, names, strict=True)
+            files = [members.get(path) or InputFile(path, name, workspace) for path, name in named]
+            return Text(listing, files, options, on_progress)
+        options.refuse_labels(name := listing.name if listing.is_delta else names[0])
+        if listing.is_delta:
+            return Query(name, _scan_delta(listing.inputs[0], stores), stores)
+        if options.matrix:
+            raise ValueError(f"--matrix is for text and xlsx, and {name} is neither; in Python, use from_matrix")
+        return ColumnarFiles(name, listing, paths, stores)
+
+    return open_as
 
 
 def _scan_delta(path: str, stores: Stores) -> pl.LazyFrame:

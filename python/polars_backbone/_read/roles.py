@@ -7,7 +7,6 @@ from collections.abc import Callable, Sequence
 
 from polars_backbone._columns import Columns
 from polars_backbone._errors import MissingColumnError
-from polars_backbone._io.attributes import unique_names
 from polars_backbone._options import wrong_type
 from polars_backbone._read.options import Choice, ReadOptions, Roles
 
@@ -18,7 +17,7 @@ _USUAL = {
 }
 
 
-def _folded(name: str) -> str:
+def folded(name: str) -> str:
     return re.sub(r"[\W_]", "", name.casefold())
 
 
@@ -29,8 +28,8 @@ def _matching(names: Sequence[str], wanted: str) -> list[str]:
     return [name for name in names if name.strip().casefold() == wanted.strip().casefold()]
 
 
-def _usual(names: Sequence[str], role: str) -> list[str]:
-    return _matching(names, role) or [name for name in names if _folded(name) in [role, *_USUAL[role]]]
+def usual(names: Sequence[str], role: str) -> list[str]:
+    return _matching(names, role) or [name for name in names if folded(name) in [role, *_USUAL[role]]]
 
 
 def is_header(fields: Sequence[str | None], options: ReadOptions) -> bool:
@@ -38,14 +37,14 @@ def is_header(fields: Sequence[str | None], options: ReadOptions) -> bool:
     names = [field for field in fields if field is not None]
     if options.names() and all(_matching(names, name) for name in options.names()):
         return True
-    return sum(bool(_usual(names, role)) for role in _USUAL) >= 2
+    return sum(bool(usual(names, role)) for role in _USUAL) >= 2
 
 
-def _listed(names: Sequence[str]) -> str:
+def listed(names: Sequence[str]) -> str:
     return ", ".join(repr(name[:60]) for name in names[:30]) + (", ..." if len(names) > 30 else "")
 
 
-def _chosen(file: str, names: Sequence[str], role: str, choice: Choice) -> str:
+def chosen_column(file: str, names: Sequence[str], role: str, choice: Choice) -> str:
     if isinstance(choice, bool) or not isinstance(choice, str | int):
         raise wrong_type(role, choice, "a column name or a position")
     if isinstance(choice, str) and len(found := _matching(names, choice)) == 1:
@@ -54,7 +53,7 @@ def _chosen(file: str, names: Sequence[str], role: str, choice: Choice) -> str:
         return names[int(choice) - 1]
     raise MissingColumnError(
         f"{file}: has no column {choice!r}; "
-        f"set --{role} to one of {_listed(names)}, or to a position from 1 to {len(names)}"
+        f"set --{role} to one of {listed(names)}, or to a position from 1 to {len(names)}"
     )
 
 
@@ -63,7 +62,7 @@ def find_roles(file: str, names: Sequence[str], options: ReadOptions, in_order: 
     choices = {"source": options.source, "target": options.target, "weight": options.weight}
     if options.weight is False:
         del choices["weight"]
-    found = {role: _chosen(file, names, role, choice) for role, choice in choices.items() if choice is not None}
+    found = {role: chosen_column(file, names, role, choice) for role, choice in choices.items() if choice is not None}
     if len(set(found.values())) < len(found):
         raise ValueError(f"source, target and weight must be different columns, not {list(found.values())}")
     for place, role in enumerate(choices):
@@ -71,30 +70,28 @@ def find_roles(file: str, names: Sequence[str], options: ReadOptions, in_order: 
             continue
         free = [name for name in names if name not in found.values()]
         candidates = (
-            _usual(free, role) if in_order is None else [name for name in in_order[place : place + 1] if name in free]
+            usual(free, role) if in_order is None else [name for name in in_order[place : place + 1] if name in free]
         )
         if len(candidates) > 1:
             raise MissingColumnError(
-                f"{file}: any of {_listed(candidates)} could be the {role}; choose one with --{role}"
+                f"{file}: any of {listed(candidates)} could be the {role}; choose one with --{role}"
             )
         if candidates:
             found[role] = candidates[0]
         elif role != "weight":
             raise MissingColumnError(
-                f"{file}: no column looks like the {role}; set --{role} to one of {_listed(names)}, or to a position"
+                f"{file}: no column looks like the {role}; set --{role} to one of {listed(names)}, or to a position"
             )
     return Roles(found["source"], found["target"], found.get("weight"))
 
 
-def columns_of(
-    file: str, names: Callable[[], list[str]], roles: Roles, by: Sequence[str], counted: str | None
-) -> Columns:
-    """The columns for a job. Where rows are counted, the count is named after `counted`."""
-    if counted is not None:
-        return Columns.of(roles.source, roles.target, unique_names([roles.source, roles.target, *by, counted])[-1], by)
+def columns_of(file: str, names: Callable[[], list[str]], roles: Roles, by: Sequence[str], made: str | None) -> Columns:
+    """The columns for a job. Where it makes the weights itself, they are named after `made`."""
+    if made is not None:
+        return Columns.of(roles.source, roles.target, made, by)
     if roles.weight is None:
         raise MissingColumnError(
-            f"{file}: no column looks like the weight; set --weight to one of {_listed(names())}, "
+            f"{file}: no column looks like the weight; set --weight to one of {listed(names())}, "
             "or use --merge count to count the rows of each pair"
         )
     return Columns.of(roles.source, roles.target, roles.weight, by)

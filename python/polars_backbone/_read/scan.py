@@ -82,7 +82,7 @@ def scan_edges(
     ------
     BackboneError
         If the file cannot be read, or can be read in more than one way. The message names the
-        command's flag that settles it, which is the argument of the same name here.
+        argument that settles it.
 
     Warns
     -----
@@ -106,7 +106,7 @@ def scan_edges(
     stores = Stores(storage_options)
     with Workspace(lasts=True) as workspace:
         listing = list_inputs(as_paths("path", path), stores)
-        found = resolve(listing, options, stores, workspace, is_scan=True)
+        found = resolve(listing, stores, workspace, is_scan=True)(options, lambda *_: None)
         roles = found.roles or find_roles(found.name, found.column_names(), options)
         edges = found.scan([roles.source, roles.target])
         # Polars' scan would not keep a copy from being removed.

@@ -28,7 +28,7 @@ pub struct Streamed {
     pub budget: Budget,
     batching: Batching,
     pub(super) decoded: Decoded,
-    /// Absent when rows are counted, or weighed by overlap.
+    /// Absent when rows are counted, or all weighed by overlap.
     weight: Option<usize>,
     /// Present when rows are merged.
     pub merger: Option<Merger>,
@@ -43,7 +43,8 @@ pub struct Streamed {
 impl Streamed {
     pub fn new(job: &Job, dataset: Dataset, budget: Budget) -> Result<Self> {
         let ends = [dataset.column(&job.source, "source")?, dataset.column(&job.target, "target")?];
-        let is_weighted = job.merge != Some(Merge::Count) && !job.overlap;
+        let weight = (job.merge != Some(Merge::Count)).then_some(&job.weight);
+        let weight = if job.overlap { job.presence.as_ref() } else { weight };
         let mut streamed = Self {
             merger: None,
             decoded: Decoded::default(),
@@ -54,7 +55,7 @@ impl Streamed {
                 temp_dir: job.temp_dir(),
             },
             budget,
-            weight: is_weighted.then(|| dataset.column(&job.weight, "weight")).transpose()?,
+            weight: weight.map(|name| dataset.column(name, "weight")).transpose()?,
             ends,
             by: job.by.iter().map(|name| dataset.column(name, "by")).collect::<Result<_>>()?,
             ends_matter: !job.options.directed

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from polars_backbone._errors import WARNING
+from polars_backbone._errors import WARNING, BackboneError
 from polars_backbone._read.matrix.labels import about_overlap, numbered_after, spelled_as
 from polars_backbone._read.matrix.recognise import looks_like_matrix
 from polars_backbone._read.matrix.shape import SIGNS, find_shape, used_width, without_margins
@@ -22,6 +22,10 @@ _OUTLINE = {
     "width": _FIELDS.list.len(),
     "used": _FIELDS.list.eval(pl.element().is_not_null() * (pl.int_range(pl.len()) + 1)).list.max().fill_null(0),
 }
+
+
+class MaybeMatrixError(BackboneError):
+    """A file could be a matrix or an edge list."""
 
 
 class Matrix(Reader):
@@ -49,6 +53,7 @@ class Matrix(Reader):
         labels = f"labels in its first {' and '.join(labelled)}" if labelled else "its nodes numbered from 0"
         self.notices = [f"{self.name} was read as a matrix from rows to columns, with {labels}."]
         rows, columns = self._nodes((filled if shape.has_row_labels else outline).filter(self._is_body()))
+        self.has_same_names = len(labelled) == 2 and set(rows) == set(columns)
         self.sources, self.targets = pl.Series(rows, dtype=pl.String), pl.Series(columns, dtype=pl.String)
         for label in {label for label in [*rows[-1:], *columns[-1:]] if str(label).casefold() in _TOTALS}:
             self.notices.append(f"{WARNING}{label!r} in {self.name} was read as a node; if it holds totals, remove it.")
@@ -128,5 +133,7 @@ class Matrix(Reader):
 def as_matrix(grid: Grid, options: ReadOptions) -> Matrix | None:
     names_ends = options.source is not None or options.target is not None
     if options.matrix is None and not names_ends and looks_like_matrix(grid.rows, options):
-        raise grid.file.error("looks like a matrix; add --matrix, or --no-matrix if each row is an edge")
+        raise MaybeMatrixError(
+            *grid.file.error("looks like a matrix; add --matrix, or --no-matrix if each row is an edge").args
+        )
     return Matrix(grid, options) if options.matrix else None

@@ -15,6 +15,8 @@ from polars_backbone._io.stores import Stores
 from polars_backbone._io.workspace import Workspace
 from polars_backbone._read.options import Roles
 
+_FIRST_ROWS = 1 << 14
+
 
 class Source(ABC):
     """A table, of which the names of the columns are known."""
@@ -39,6 +41,16 @@ class Source(ABC):
     def nodes(self) -> dict[str, Attributes]:
         """Those that a graph file lists, by their ids as text."""
         return {}
+
+    @property
+    def is_square_with_names(self) -> bool:
+        """Whether it is a matrix with the same names above and at the left."""
+        return False
+
+    def first_rows(self) -> pl.DataFrame:
+        """Some, in which numbers may still be text."""
+        with self._naming_errors():
+            return self.scan(["", ""]).head(_FIRST_ROWS).collect()
 
     @abstractmethod
     def column_names(self) -> list[str]: ...

@@ -103,8 +103,19 @@ class Text(Source):
                 rows += len(batch)
                 self._on_progress("converting", rows, self._table.rows)
 
+    @property
+    def is_square_with_names(self) -> bool:
+        return all(isinstance(reader, Matrix) and reader.has_same_names for reader in self._readers)
+
+    @cached_property
+    def _first_rows(self) -> pl.DataFrame:
+        return next(self._readers[0].blocks()).rows
+
+    def first_rows(self) -> pl.DataFrame:
+        return self._first_rows
+
     def column_names(self) -> list[str]:
-        return next(self._readers[0].blocks()).rows.columns
+        return self.first_rows().columns
 
     def scan(self, ends: Sequence[str]) -> pl.LazyFrame:
         return lazy_frame(self._schema(), lambda _: self._batches())
