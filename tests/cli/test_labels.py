@@ -167,7 +167,7 @@ def test_a_node_that_only_an_edge_mentions_has_no_name():
 @pytest.mark.parametrize("form", ["csv", "ndjson", "parquet", "ipc", "delta"])
 def test_a_table_has_no_nodes(form):
     getattr(pl.DataFrame(NUMBERED, ["source", "target", "weight"], orient="row"), f"write_{form}")("in")
-    with pytest.raises(ValueError, match="is for graph files, and in is a table"):
+    with pytest.raises(ValueError, match="in is a table, and only a graph file"):
         scan("in", labels="name")
 
 

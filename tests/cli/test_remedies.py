@@ -42,7 +42,7 @@ def check_flags(message, name="extract"):
     real = {flag for option in main.commands[name].params for flag in option.opts + option.secondary_opts}
     named = set(re.findall(r"--[a-z-]+", message))
     assert named <= real | {"--help"}, message
-    assert not re.search(r"\w=|[a-z]_[a-z]", message), message
+    assert not re.search(r"\w=|[a-z]_[a-z]", re.sub(r"polars-backbone .*", "", message)), message
     return named
 
 
@@ -169,7 +169,7 @@ USES = [
     (1e30, "extract --model poisson", "use --model exponential, or", "--model exponential"),
     (0.5, "extract --model poisson", "has --model similarity", "--model similarity"),
     (2, "extract --model similarity", "use --model normal", "--model normal"),
-    (-1, "extract", "or add --absolute", "--absolute"),
+    (-1, "extract", "out.csv --absolute", "--absolute"),
 ]
 
 

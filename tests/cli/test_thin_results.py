@@ -13,7 +13,7 @@ def test_the_advice_fits_the_weights_and_works(command, unit, model):
     random = np.random.default_rng(0)
     weights = random.uniform(0.3, 0.4, 900) + 0.5 * (random.random(900) < 0.2)
     random_edges(1, 900, 20).with_columns(weight=weights * unit).write_csv("in.csv")
-    assert f"tenth of the weight. Try --model {model}" in command("extract", "in.csv", "-o", "-", "--model=auto").stderr
+    assert f"the description. Try --model {model} (" in command("extract", "in.csv", "-o", "-", "--model=auto").stderr
     assert "thin" not in command("extract", "in.csv", "-o", "out.csv", "--model", model).stderr
     assert len(pl.read_csv("out.csv")) == pytest.approx((weights > 0.5).sum(), rel=0.1)
 

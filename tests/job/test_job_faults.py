@@ -17,7 +17,7 @@ from samples import COMMAND, random_edges, run
 
 import polars_backbone as pb
 from polars_backbone._io.stores import Stores
-from polars_backbone._job.opening import open_job
+from polars_backbone._job.opening import Input
 from polars_backbone._options import mdl_options
 from polars_backbone._read.options import ReadOptions
 from polars_backbone._write.destination import Destination
@@ -215,8 +215,10 @@ def test_an_output_keeps_its_link_and_its_permissions(folder):
 
 def run_watched(inputs, output, on_progress, limit=40_000_000, flag=None):
     destination, paths = Destination(str(output), stores := Stores()), list(map(str, inputs))
-    settings = {"memory_limit": limit, "on_progress": on_progress, "format": "parquet", "flag": flag}
-    with open_job(paths, [destination], ReadOptions(), mdl_options(), by=[], stores=stores, **settings) as (job, *_):
+    with (
+        Input(paths, [destination], stores, limit, None, on_progress) as opened,
+        opened.job(ReadOptions(), mdl_options(), by=[], format="parquet", flag=flag) as (job, *_),
+    ):
         job.write(destination)
 
 

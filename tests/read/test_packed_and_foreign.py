@@ -79,7 +79,7 @@ def in_archive(kind):
     def write(path):
         Path("net").mkdir()
         EDGES.write_csv("net/edges.csv")
-        EDGES.select("source").write_csv("net/nodes.csv")
+        EDGES.select("source").write_csv("net/other.csv")
         Path(shutil.make_archive("made", kind, "net")).rename(path)
 
     return write, lambda path: shutil.unpack_archive(path, "out", kind) or pb.scan_edges("out/edges.csv").collect()

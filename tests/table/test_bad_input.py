@@ -32,8 +32,9 @@ def test_bad_weights(weights, message, tmp_path, command):
     edges.write_parquet(tmp_path / "in.parquet")
     with pytest.raises(pb.BackboneError, match=message):
         pb.backbone_parquet(tmp_path / "in.parquet", tmp_path / "out.parquet", weight="load")
-    failed = command("extract", tmp_path / "in.parquet", "-o", tmp_path / "out.parquet", "--weight", "load", status=1)
-    assert 'column "load"' in failed.stderr
+    flags = ["--weight", "load", "--model", "microcanonical"]
+    failed = command("extract", tmp_path / "in.parquet", "-o", tmp_path / "out.parquet", *flags, status=1)
+    assert 'Error: column "load"' in failed.stderr.replace("'", '"')
     assert [path.name for path in tmp_path.iterdir()] == ["in.parquet"]
 
 
