@@ -26,7 +26,7 @@ pub struct Budget {
 impl Budget {
     pub fn new(allowed: Option<u64>, fixed: usize, workers: &Workers) -> Self {
         let least = fixed.saturating_add(LEAST_ROOM);
-        let allowed = allowed.unwrap_or_else(|| (available() / 2).max(least as u64));
+        let allowed = allowed.unwrap_or_else(|| (available_memory() / 2).max(least as u64));
         let allowed = usize::try_from(allowed).unwrap_or(usize::MAX);
         let limit = allowed.max(least);
         // Up to a quarter of the room goes to the threads' buffers. Two always get to run: they
@@ -75,7 +75,7 @@ impl Budget {
 
 /// Bytes that this process could take now. A container's file cache can be reclaimed, so only
 /// its resident memory counts against its limit.
-fn available() -> u64 {
+pub fn available_memory() -> u64 {
     let mut system = System::new();
     system.refresh_memory();
     let own_limits = sysinfo::get_current_pid().ok().and_then(|pid| {

@@ -16,10 +16,12 @@ mod steps;
 mod summary;
 mod survey;
 
+pub(crate) use self::budget::available_memory;
 pub(crate) use self::input::dataset::{Dataset, Purpose};
 pub(crate) use self::input::schema::column::InputColumn;
 pub(crate) use self::input::{discover, files::Files, hive, table_formats};
 pub(crate) use self::output::file::{Destination, Output};
+pub(crate) use self::output::for_polars::printable;
 pub(crate) use self::output::format::{Format, IPC_SUFFIXES};
 pub use self::report::Report;
 pub use self::settings::{Job, Monitor};

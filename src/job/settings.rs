@@ -103,7 +103,7 @@ impl Monitor {
         self.progress.phase()
     }
 
-    pub(super) fn workers(&self) -> Workers {
+    pub(crate) fn workers(&self) -> Workers {
         Workers::ALL.followed_by(self.progress.clone())
     }
 }

@@ -12,7 +12,7 @@ use super::convert::options::RawOptions;
 use super::convert::records::summary_lists;
 use super::convert::{from_json, to_json};
 use super::inputs::Files;
-use super::signals::{Interrupts, Kills, watch_from_python};
+use super::signals::{Follower, Kills};
 use crate::error::{Error, Result};
 use crate::job::{self, Destination, Format};
 use crate::mdl::Model;
@@ -46,8 +46,7 @@ pub struct Job {
     job: job::Job,
     models: Option<Vec<Model>>,
     format: Option<Format>,
-    in_query: bool,
-    on_progress: Option<Py<PyAny>>,
+    follower: Follower,
     /// The inputs or, after `prepare`, the edges with their new weights.
     files: Arc<job::Files>,
     backbone: Option<Arc<job::Backbone>>,
@@ -61,14 +60,8 @@ impl Job {
         py: Python<'_>,
         step: impl FnOnce(&job::Job, &Arc<job::Files>) -> Result<T> + Send + 'static,
     ) -> PyResult<T> {
-        let (job, files, monitor) = (self.job.clone(), self.files.clone(), &self.job.monitor);
-        let interrupts = self.in_query.then(|| py.detach(Interrupts::new));
-        let go_on = || match &self.on_progress {
-            _ if interrupts.as_ref().is_some_and(Interrupts::have_arrived) => Err(Error::Interrupted.into()),
-            Some(show) => Python::attach(|py| show.call1(py, monitor.progress()).map(drop)),
-            None => Ok(()),
-        };
-        watch_from_python(py, || monitor.cancel(), go_on, move || step(&job, &files))
+        let (job, files) = (self.job.clone(), self.files.clone());
+        self.follower.wait(py, &self.job.monitor, move || step(&job, &files))
     }
 
     /// It is found once.
@@ -100,9 +93,9 @@ impl Job {
             "polars" => Some(Format::ForPolars),
             _ => None,
         };
-        let Settings { in_query, on_progress, .. } = settings;
+        let follower = Follower { in_query: settings.in_query, on_progress: settings.on_progress };
         let files = files.0.clone();
-        Ok(Self { job, models, format, in_query, on_progress, files, backbone: None, _kills: Kills::new(py) })
+        Ok(Self { job, models, format, follower, files, backbone: None, _kills: Kills::new(py) })
     }
 
     /// Later steps see the edges merged, or weighed by overlap. Returns the count of their rows.
@@ -112,8 +105,13 @@ impl Job {
         Ok(self.files.len())
     }
 
-    fn load(&self, py: Python<'_>, names: Vec<String>, rows: Option<usize>) -> PyResult<ArrowStream> {
-        self.run(py, move |job, files| Ok(job.load(files, &names, rows)?.into()))
+    /// If `as_written`, the columns have the types in which the job's format would print them.
+    fn load(&self, py: Python<'_>, names: Vec<String>, rows: Option<usize>, as_written: bool) -> PyResult<ArrowStream> {
+        let is_printed = as_written && self.format == Some(Format::ForPolars);
+        self.run(py, move |job, files| {
+            let batch = job.load(files, &names, rows)?;
+            Ok(if is_printed { job::printable(&batch)? } else { batch }.into())
+        })
     }
 
     fn schema_for_polars(&self, py: Python<'_>) -> PyResult<ArrowStream> {

@@ -14,6 +14,7 @@ use pyo3::prelude::*;
 #[cfg(unix)]
 use super::unix_signals::{Hold, POLITE_KILLS};
 use crate::error::{Error, Result};
+use crate::job::Monitor;
 #[cfg(not(unix))]
 use elsewhere::{Hold, POLITE_KILLS};
 
@@ -104,13 +105,38 @@ pub fn watch<T: Send + 'static, E: From<Error>>(
 }
 
 /// As [`watch`], while other Python threads and Python's signal handlers run.
-pub fn watch_from_python<T: Send + 'static>(
+fn watch_from_python<T: Send + 'static>(
     py: Python<'_>,
     stop: impl FnOnce() + Send,
     go_on: impl Fn() -> PyResult<()> + Send,
     work: impl FnOnce() -> Result<T> + Send + 'static,
 ) -> PyResult<T> {
     py.detach(move || watch(stop, || Python::attach(|py| py.check_signals()).and_then(|()| go_on()), work))
+}
+
+/// Whoever waits for long work that Python called.
+pub struct Follower {
+    /// Whether that was inside a Polars query, on a thread for which Python handles no signals.
+    pub in_query: bool,
+    pub on_progress: Option<Py<PyAny>>,
+}
+
+impl Follower {
+    /// Passes on what `monitor` shows of `work`, and stops it after Ctrl-C.
+    pub fn wait<T: Send + 'static>(
+        &self,
+        py: Python<'_>,
+        monitor: &Monitor,
+        work: impl FnOnce() -> Result<T> + Send + 'static,
+    ) -> PyResult<T> {
+        let interrupts = self.in_query.then(|| py.detach(Interrupts::new));
+        let go_on = || match &self.on_progress {
+            _ if interrupts.as_ref().is_some_and(Interrupts::have_arrived) => Err(Error::Interrupted.into()),
+            Some(show) => Python::attach(|py| show.call1(py, monitor.progress()).map(drop)),
+            None => Ok(()),
+        };
+        watch_from_python(py, || monitor.cancel(), go_on, work)
+    }
 }
 
 /// For work that cannot be stopped. After Ctrl-C it ends unwatched.

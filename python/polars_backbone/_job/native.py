@@ -123,8 +123,9 @@ class Job:
         """Those of the network and of the backbone, if the ids fit in memory."""
         return self._steps.count_nodes()
 
-    def load(self, names: list[str], rows: int | None = None) -> pl.DataFrame:
-        return self.staged.decode(pl.DataFrame(self._steps.load(names, rows)))
+    def load(self, names: list[str], rows: int | None = None, *, as_written: bool = False) -> pl.DataFrame:
+        """If `as_written`, in the types that the job's format would print."""
+        return self.staged.decode(pl.DataFrame(self._steps.load(names, rows, as_written)))
 
     def no_rows(self) -> pl.DataFrame:
         """Shows the types that `batches` will give the input's columns."""

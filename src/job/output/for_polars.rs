@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use arrow_array::cast::AsArray;
 use arrow_array::types::Int64Type;
-use arrow_array::{Array, ArrayRef, StringArray};
+use arrow_array::{Array, ArrayRef, RecordBatch, StringArray};
 use arrow_cast::cast;
 use arrow_schema::DataType::{self, *};
 use arrow_schema::{Field, TimeUnit};
@@ -40,6 +40,14 @@ pub fn can_convert(field: &Field) -> bool {
             other => other.is_numeric() || other.is_string() || is_uuid(field),
         },
     }
+}
+
+/// Each column that text can hold, in its [`converted`] type.
+pub fn printable(batch: &RecordBatch) -> Result<RecordBatch> {
+    let columns = batch.schema_ref().fields().iter().zip(batch.columns()).map(|(field, array)| {
+        Ok((field.name(), if can_convert(field) { convert(array, field)? } else { array.clone() }))
+    });
+    Ok(RecordBatch::try_from_iter(columns.collect::<Result<Vec<_>>>()?)?)
 }
 
 /// A column of `field`, in its [`converted`] type.
