@@ -1,0 +1,83 @@
+//! Goes through the rows on all threads, and gathers the pairs that either end keeps.
+
+use std::cmp::Reverse;
+use std::sync::Mutex;
+
+use rayon::prelude::*;
+
+use super::memberships::{Counter, Memberships, Row};
+use crate::error::{Error, Result};
+use crate::parallel::{Workers, lock, on_pool, unlock};
+
+/// Nodes in one piece of work.
+pub const STRIDE: usize = 1 << 6;
+
+#[derive(Clone, Copy, PartialEq)]
+pub struct Pair {
+    /// The smaller of the two.
+    pub source: u32,
+    pub target: u32,
+    pub shared: u32,
+}
+
+impl Pair {
+    #[inline]
+    pub fn at(row: Row, place: usize) -> Self {
+        let other = row.others[place];
+        Self { source: row.node.min(other), target: row.node.max(other), shared: row.shared[place] }
+    }
+}
+
+fn too_many(pairs: usize, most: usize) -> Error {
+    Error::Data(format!(
+        "the result would have at least {:.1} million pairs, and only {:.1} million fit in memory; \
+         use the \"top_k\" method with a small k, or leave out large groups with max_group_size",
+        pairs as f64 / 1e6,
+        most as f64 / 1e6
+    ))
+}
+
+/// The pairs, each once, and the last first. `judge` makes each thread's way to add those that a row keeps.
+pub fn gather<J: FnMut(Row, &mut Vec<Pair>) -> Result<()> + Send>(
+    table: &Memberships,
+    most: usize,
+    workers: &Workers,
+    judge: impl Fn() -> J + Sync,
+) -> Result<Vec<Pair>> {
+    let (nodes, work) = (table.degrees.len(), table.work());
+    let scratch = || (Counter::new(table), judge(), Vec::new());
+    if work / 2 > most {
+        // A few rows show a result that is far too large, long before it fills the memory.
+        const SAMPLE: usize = 64;
+        let (step, sizes) = (nodes.div_ceil(SAMPLE), Mutex::new(Vec::new()));
+        workers.fold(nodes.div_ceil(step), scratch, |(counter, judge, kept), index| {
+            let node = (index * step) as u32;
+            judge(counter.row(node), kept)?;
+            lock(&sizes).push(kept.drain(..).filter(|pair| pair.source == node).count());
+            Ok(())
+        })?;
+        // A hub must not stand for the nodes around it.
+        let mut sizes = unlock(sizes);
+        sizes.sort_unstable();
+        let estimate = step * sizes.iter().rev().skip(SAMPLE / 8).sum::<usize>();
+        if estimate > most {
+            return Err(too_many(estimate, most));
+        }
+    }
+
+    workers.begin("choosing pairs", work);
+    let pairs = Mutex::new(Vec::new());
+    workers.fold(nodes.div_ceil(STRIDE), scratch, |(counter, judge, kept), piece| {
+        let own = (piece * STRIDE) as u32..nodes.min((piece + 1) * STRIDE) as u32;
+        own.clone().try_for_each(|node| workers.check().and_then(|()| judge(counter.row(node), kept)))?;
+        workers.advance(own.map(|node| table.work_at(node)).sum());
+        let mut pairs = lock(&pairs);
+        pairs.append(kept);
+        if pairs.len() / 2 > most { Err(too_many(pairs.len() / 2, most)) } else { Ok(()) }
+    })?;
+    workers.begin("sorting pairs", 0);
+    let mut pairs = unlock(pairs);
+    on_pool(|| pairs.par_sort_unstable_by_key(|pair| Reverse(u64::from(pair.source) << 32 | u64::from(pair.target))));
+    pairs.dedup();
+    if pairs.len() > most { Err(too_many(pairs.len(), most)) } else { Ok(pairs) }
+}
