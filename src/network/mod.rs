@@ -1,11 +1,13 @@
-//! What needs a graph: rival backbones, measures, overlap, epidemics and generators.
+//! What needs a graph: rival backbones, measures, overlap, projections, epidemics and generators.
 
 pub(crate) mod backbones;
 mod components;
+mod correction;
 pub(crate) mod epidemic;
 mod graph;
 pub(crate) mod measures;
 pub(crate) mod overlap;
+pub(crate) mod projection;
 mod reachability;
 mod strengths;
 pub(crate) mod synthetic;

@@ -7,6 +7,7 @@ mod expressions;
 mod inputs;
 mod job;
 mod outputs;
+mod projection;
 mod signals;
 mod spark;
 mod synthetic;
@@ -52,6 +53,7 @@ mod _native {
         },
         job::Job,
         outputs::{Batches, PartialFile, TemporaryFolder, check_output},
+        projection::{Memberships, Pairs},
         signals::interruptible,
         spark::{domain_of, merge_tallies, next_step, shortest, tried_models},
         synthetic::{dirichlet, planted},

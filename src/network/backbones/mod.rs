@@ -16,8 +16,8 @@ mod tails;
 use arrow_buffer::BooleanBuffer;
 use serde::{Deserialize, Serialize};
 
-use self::scores::is_below;
 use super::Graph;
+use super::correction::is_below;
 use crate::error::Result;
 use crate::options::Options;
 use crate::table::{Edges, Selection, Table, connect, select};

@@ -29,12 +29,6 @@ pub struct Link {
     pub strengths: [f64; 2],
 }
 
-/// Whether `p < alpha`, given `ln p`. Whole weights often give a `p` that equals `alpha` but for rounding.
-pub fn is_below(alpha: f64) -> impl Fn(f64) -> bool {
-    let limit = alpha.ln() - 2e-10 * (1.0 - alpha);
-    move |ln_p| ln_p < limit
-}
-
 /// For keys of [`Reading::Real`].
 pub fn strengths(grouped: Grouped, workers: &Workers) -> Result<Strengths> {
     let arcs = |rows| grouped.arcs(rows).map(move |(node, row)| (node, grouped.keys[row]));

@@ -1,7 +1,7 @@
 //! Tables and schemas between Python and us, by Arrow's PyCapsule interface: no values are copied.
 
-use arrow_array::ffi_stream::FFI_ArrowArrayStream;
-use arrow_array::{RecordBatch, RecordBatchIterator};
+use arrow_array::ffi_stream::{FFI_ArrowArrayStream, RecordBatchStreamReader};
+use arrow_array::{RecordBatch, RecordBatchIterator, RecordBatchReader};
 use arrow_schema::Schema;
 use arrow_schema::ffi::FFI_ArrowSchema;
 use pyo3::prelude::*;
@@ -40,4 +40,14 @@ pub fn to_schema(schema: &Bound<'_, PyAny>) -> PyResult<Schema> {
     let pointer = capsule.pointer_checked(Some(c"arrow_schema"))?.cast::<FFI_ArrowSchema>();
     // SAFETY: a capsule of this name holds that struct, and `capsule` keeps it alive while it is read.
     Ok(Schema::try_from(unsafe { pointer.as_ref() }).map_err(Error::from)?)
+}
+
+/// Such as a `polars.DataFrame`.
+pub fn to_batch(table: &Bound<'_, PyAny>) -> PyResult<RecordBatch> {
+    let capsule = table.call_method0("__arrow_c_stream__")?.cast_into::<PyCapsule>()?;
+    let pointer = capsule.pointer_checked(Some(c"arrow_array_stream"))?.cast::<FFI_ArrowArrayStream>();
+    // SAFETY: a capsule of this name holds that struct. It is moved out, and leaves a released one behind.
+    let stream = unsafe { RecordBatchStreamReader::from_raw(pointer.as_ptr()) }.map_err(Error::from)?;
+    let (schema, batches) = (stream.schema(), stream.collect::<Result<Vec<_>, _>>().map_err(Error::from)?);
+    Ok(arrow_select::concat::concat_batches(&schema, &batches).map_err(Error::from)?)
 }

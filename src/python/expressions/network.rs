@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use arrow_array::cast::AsArray;
-use arrow_array::{BooleanArray, Float64Array};
+use arrow_array::{BooleanArray, Float64Array, UInt32Array};
 use pyo3_polars::derive::polars_expr;
 use pyo3_polars::export::polars_core::prelude::*;
 use serde::Deserialize;
@@ -19,7 +19,7 @@ use crate::python::convert::options::RawOptions;
 use crate::python::convert::records;
 use crate::python::convert::series::{to_column, to_series};
 use crate::python::signals::{Interrupts, watch};
-use crate::table::Edges;
+use crate::table::{Edges, Nodes, Reading};
 
 /// What every expression on a network takes, with its `own` arguments.
 #[derive(Deserialize)]
@@ -55,6 +55,13 @@ fn rival_backbone(inputs: &[Series], kwargs: Arguments<String>) -> PolarsResult<
 #[polars_expr(output_type = Float64)]
 fn overlap(inputs: &[Series], kwargs: Arguments<()>) -> PolarsResult<Series> {
     to_series("", &kwargs.run(inputs, |edges, _, ()| crate::network::overlap::overlap(edges))?)
+}
+
+/// The number of each row's source.
+#[polars_expr(output_type = UInt32)]
+fn node_numbers(inputs: &[Series], kwargs: Arguments<()>) -> PolarsResult<Series> {
+    let [sources, _] = kwargs.run(inputs, |edges, _, ()| Nodes::new(edges, &edges.keys(Reading::Real)?))?.ends;
+    to_series("", &UInt32Array::from(sources))
 }
 
 #[derive(Deserialize)]
