@@ -15,6 +15,7 @@ from polars_backbone._graph.filters import (
 from polars_backbone._graph.measures import evaluate, jaccard
 from polars_backbone._graph.networkx import from_networkx, to_networkx
 from polars_backbone._graph.overlap import weigh_by_overlap
+from polars_backbone._graph.projection import project
 from polars_backbone._graph.skeletons import (
     high_salience_skeleton,
     metric_backbone,
@@ -55,6 +56,7 @@ __all__ = [
     "percolation_backbone",
     "plot",
     "polya_filter",
+    "project",
     "scan_edges",
     "spanning_forest",
     "summarize",

@@ -34,7 +34,11 @@ DEFAULT_COLUMNS = Columns.of("source", "target", "weight")
 
 def check_present(present: list[str], columns: Columns, *, weighted: bool = True, table: str = "the table") -> None:
     roles = [("source", columns.source), ("target", columns.target), *(("by", name) for name in columns.by)]
-    for role, name in [*roles, ("weight", columns.weight)] if weighted else roles:
+    check_roles(present, [*roles, ("weight", columns.weight)] if weighted else roles, table)
+
+
+def check_roles(present: list[str], roles: list[tuple[str, str]], table: str = "the table") -> None:
+    for role, name in roles:
         if name not in present:
             count = ', or count the rows of each pair with merge_edges(edges, "count")' if role == "weight" else ""
             raise MissingColumnError(f"{table} has no column {name!r}; set {role} to one of {present}{count}")

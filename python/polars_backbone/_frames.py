@@ -10,9 +10,9 @@ import polars as pl
 import polars.selectors as cs
 
 from polars_backbone import _native
-from polars_backbone._columns import Columns, check_flag, check_present
+from polars_backbone._columns import DEFAULT_COLUMNS, Columns, check_flag, check_present
 from polars_backbone._errors import BackboneError
-from polars_backbone._options import Names
+from polars_backbone._options import Names, mdl_options
 from polars_backbone._plugin import call, column, run
 
 
@@ -71,6 +71,11 @@ def _with_index(table: Any, columns: Columns) -> Any:
     return table.reset_index(levels)
 
 
+def refuse_objects(schema: pl.Schema, names: list[str]) -> None:
+    for name in (name for name in names if schema.get(name) == pl.Object):
+        raise BackboneError(f"column {name!r} holds Python objects; convert them to text or numbers")
+
+
 @dataclass(frozen=True)
 class EdgeTable:
     """A table whose columns are known to be there. Without weights, each row weighs 1."""
@@ -87,9 +92,7 @@ class EdgeTable:
         frame = as_frame(table, columns)
         schema = frame.collect_schema()
         check_present(schema.names(), columns, weighted=weighted)
-        for name in [columns.source, columns.target, columns.weight, *columns.by]:
-            if schema.get(name) == pl.Object:
-                raise BackboneError(f"column {name!r} holds Python objects; convert them to text or numbers")
+        refuse_objects(schema, columns.all_names())
         return cls(frame, schema, columns, weighted)
 
     @classmethod
@@ -141,6 +144,16 @@ class EdgeTable:
 
     def like_input(self, result: pl.LazyFrame) -> Frame:
         return result if isinstance(self.frame, pl.LazyFrame) else run(result.collect)
+
+
+def numbered(ids: pl.Series) -> tuple[pl.Series, pl.Series]:
+    """A number for each of `ids`, which has no nulls, and the id of each number. They count from 0 in order of id."""
+    if ids.is_empty():
+        return pl.Series(dtype=pl.UInt32), ids
+    table = EdgeTable.of(pl.DataFrame({"source": ids, "target": ids}), DEFAULT_COLUMNS, weighted=False)
+    numbers = table.compute("node_numbers", {"options": mdl_options(), "own": None})
+    firsts = numbers.arg_unique()
+    return numbers, ids.gather(firsts.gather(numbers.gather(firsts).arg_sort()))
 
 
 def _dictionary(name: str) -> pl.Expr:

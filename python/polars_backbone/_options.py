@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Iterable, Sequence
 from numbers import Integral, Real
-from typing import Any, Literal
+from typing import Any, Literal, get_args
 
 from polars_backbone import _native
 
@@ -16,6 +16,7 @@ Direction = Literal["out", "in", "both"]
 Ties = Literal["break", "keep"]
 IfEmpty = Literal["drop", "keep", "heaviest"]
 Merge = Literal["sum", "max", "count"]
+Correction = Literal["bonferroni", "holm", "fdr"]
 Names = str | Sequence[str] | None
 #: Called with the phase, the rows done in it, and its rows in all (0 if unknown).
 OnProgress = Callable[[str, int, int], None]
@@ -30,6 +31,13 @@ def text(option: str, value: object) -> str:
     if not isinstance(value, str):
         raise wrong_type(option, value, "a string")
     return value
+
+
+def one_of(option: str, value: object, words: Any) -> str:
+    """One of the `Literal` type `words`."""
+    if (word := text(option, value)) not in get_args(words):
+        raise ValueError(f"{option} must be one of {', '.join(map(repr, get_args(words)))}, not {word!r}")
+    return word
 
 
 def number(option: str, value: object) -> float:

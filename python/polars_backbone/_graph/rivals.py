@@ -9,7 +9,7 @@ from typing import Any
 
 from polars_backbone._columns import Columns
 from polars_backbone._frames import EdgeTable, Frame, Table
-from polars_backbone._options import mdl_options, number, whole, within
+from polars_backbone._options import Correction, mdl_options, number, one_of, whole, within
 
 
 def _finite(option: str, value: object) -> float:
@@ -20,8 +20,10 @@ def _finite(option: str, value: object) -> float:
 
 SETTINGS: dict[str, Callable[[str, object], object]] = {
     "alpha": lambda option, value: within(option, value, 0, 1),
+    "correction": lambda option, value: None if value is None else one_of(option, value, Correction),
     "cutoff": lambda option, value: within(option, value, 0, 1),
     "delta": _finite,
+    "k": lambda option, value: whole(option, value, 1),
     "max_roots": lambda option, value: whole(option, value, 1),
     "n_edges": lambda option, value: None if value is None else whole(option, value, 0),
     "reinforcement": lambda option, value: within(option, value, 1e-9, 1e9),

@@ -1,0 +1,57 @@
+"""A table of which nodes are in which groups: what its projection will cost, and the projection."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterator
+
+import polars as pl
+
+from polars_backbone import _native
+from polars_backbone._frames import numbered
+from polars_backbone._options import OnProgress
+
+_BATCH = 1 << 18
+#: Less work than this takes no time, whichever groups cause it.
+_LITTLE_WORK = 1_000_000
+_FEW_GROUPS = 5
+
+
+class Memberships:
+    def __init__(self, nodes: pl.Series, groups: pl.Series, max_group_size: int | None) -> None:
+        rows = pl.DataFrame({"node": nodes, "group": groups}).drop_nulls()
+        self.ignored_rows = len(nodes) - len(rows)
+        (node, self.ids), (group, groups) = map(numbered, rows)
+        self._table = _native.Memberships(pl.DataFrame({"node": node, "group": group}), max_group_size)
+        sized = pl.DataFrame(self._table.sizes()).with_columns(group=groups)
+        #: The `size` of each `group` that counts.
+        self.groups = sized.filter(pl.col("size") > 0)
+        self.groups_left_out = len(sized) - len(self.groups)
+        self.node_count = self._table.count_nodes()
+        self.work = int((self.groups["size"] ** 2).sum())
+
+    def about_huge_groups(self, spelling: str) -> list[str]:
+        """A notice, if a few groups cause most of the work. `spelling` is the option, as far as its value."""
+        largest = self.groups.sort("size", descending=True, maintain_order=True).head(_FEW_GROUPS + 1)
+        sizes = [*largest["size"], 0][: _FEW_GROUPS + 1]
+        # They are set apart from the rest where the sizes fall most.
+        count = max(range(1, len(sizes)), key=lambda place: sizes[place - 1] / max(sizes[place], 1), default=0)
+        share = sum(size**2 for size in sizes[:count]) / max(self.work, 1)
+        if self.work < _LITTLE_WORK or share < 0.5:
+            return []
+        named = ", ".join(f"{group!r:.60} ({size:,} members)" for size, group in largest.head(count).rows())
+        subject, them = (f"The groups {named} cause", "them") if count > 1 else (f"The group {named} causes", "it")
+        return [
+            f"{subject} {share:.0%} of the work; {spelling}{sizes[count] or sizes[count - 1] - 1} leaves {them} out."
+        ]
+
+    def project(
+        self, method: str, measure: str, *, in_query: bool = False, on_progress: OnProgress | None = None
+    ) -> Iterator[pl.DataFrame]:
+        """The pairs that stay, in one batch or more. The work is done before this returns."""
+        pairs = self._table.project(method, json.dumps(measure), in_query, on_progress)
+        batches = (pl.DataFrame(pairs.take(_BATCH)) for _ in range(0, len(pairs) or 1, _BATCH))
+        return (
+            batch.with_columns(self.ids.gather(batch[end]).alias(end) for end in ("source", "target"))
+            for batch in batches
+        )
