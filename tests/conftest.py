@@ -20,6 +20,7 @@ MARKED = {
         "job/test_job_lazy.py",
         "graph/test_measures.py",
         "graph/test_networkx.py",
+        "graph/test_projection.py",
         "graph/test_rivals.py",
         "plot",
     },
@@ -40,11 +41,20 @@ def pytest_collection_modifyitems(items):
     items.sort(key=lambda item: item.get_closest_marker("spark") is None)
 
 
+def public_data(variable, what):
+    if variable not in os.environ:
+        pytest.skip(f"{variable} does not name a folder of {what}")
+    return Path(os.environ[variable])
+
+
 @pytest.fixture(scope="session")
 def networks():
-    if "BACKBONE_NETWORKS" not in os.environ:
-        pytest.skip("BACKBONE_NETWORKS does not name a folder of real networks")
-    return Path(os.environ["BACKBONE_NETWORKS"])
+    return public_data("BACKBONE_NETWORKS", "real networks")
+
+
+@pytest.fixture(scope="session")
+def memberships():
+    return public_data("BACKBONE_MEMBERSHIPS", "real tables of memberships")
 
 
 @pytest.fixture

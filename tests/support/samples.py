@@ -41,6 +41,22 @@ def random_edges(seed, rows, nodes, *, real=False, holes=False, hub=False):
     return edges.with_columns(pl.when(~seldom()).then(name).alias(name) for name in edges.columns)
 
 
+def random_memberships(seed, rows=None, nodes=None, groups=None):
+    """Uneven degrees and sizes, with repeats and nulls. Some have a node in every group, or a group of every node."""
+    random, is_odd = np.random.default_rng(seed), rows is None
+    rows, nodes, groups = (
+        rows or random.integers(5, 400),
+        nodes or random.integers(2, 60),
+        groups or random.integers(1, 80),
+    )
+    pairs = list(
+        zip(*((count * random.random(rows) ** 2).astype(int).tolist() for count in (nodes, groups)), strict=True)
+    )
+    pairs += [(1, group) for group in range(groups) if is_odd and seed % 4 == 1]
+    pairs += [(node, 1) for node in range(nodes) if is_odd and seed % 4 == 2]
+    return pl.DataFrame([*pairs, (None, 0), (0, None)], ["node", "group"], orient="row")
+
+
 def tied_edges(seed, rows, nodes):
     """Two weights only, and a little over 45% are heavy, so that such a cap falls among equals."""
     return random_edges(seed, rows, nodes).with_columns(weight=pl.when(pl.col("weight") > 3).then(500).otherwise(1))
