@@ -99,7 +99,7 @@ def open_reader(file: InputFile, options: ReadOptions) -> Reader:
         reader = as_matrix(grid, options) or Delimited(grid)
     # KONECT's first line, and SNAP's.
     reader.is_undirected |= re.match(r"(?i)% *sym\b|# *undirected graph", start) is not None
-    if re.match(r"% *bip\b", start):
+    if re.match(r"% *bip\b", start) and not options.is_two_mode:
         reader.notices.append(f"{file.name} has two kinds of node, but a source and a target of one id are one here.")
     if encoding == "cp1252" and stated is None:
         guess = f"{file.name} is not UTF-8, and was read as Windows-1252; --encoding changes that."

@@ -46,6 +46,8 @@ class ReadOptions:
     labels: str | None = None
     #: Whether the user says so. Then a symmetric matrix gives each pair once.
     is_undirected: bool = False
+    #: Whether each row puts a node, its source, in a group, its target. Equal ids are then different things.
+    is_two_mode: bool = False
     block_size: int = 1 << 22
 
     def __post_init__(self) -> None:

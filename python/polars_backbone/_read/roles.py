@@ -15,6 +15,7 @@ _USUAL = {
     "target": ["to", "dst", "destination", "dest", "tonodeid", "tonode", "toid", "targetid", "node2", "nodeb"],
     "weight": ["count", "value", "weights", "edgeweight", "edgew"],
 }
+_IN_TWO_MODES = {"source": "node", "target": "group"}
 
 
 def folded(name: str) -> str:
@@ -32,12 +33,17 @@ def usual(names: Sequence[str], role: str) -> list[str]:
     return _matching(names, role) or [name for name in names if folded(name) in [role, *_USUAL[role]]]
 
 
+def _usual_in(names: Sequence[str], role: str, options: ReadOptions) -> list[str]:
+    own = _matching(names, _IN_TWO_MODES.get(role, role)) if options.is_two_mode else []
+    return own or usual(names, role)
+
+
 def is_header(fields: Sequence[str | None], options: ReadOptions) -> bool:
     """Whether these are the names that the user gave, or else usual names for two of the roles."""
     names = [field for field in fields if field is not None]
     if options.names() and all(_matching(names, name) for name in options.names()):
         return True
-    return sum(bool(usual(names, role)) for role in _USUAL) >= 2
+    return sum(bool(_usual_in(names, role, options)) for role in _USUAL) >= 2
 
 
 def listed(names: Sequence[str]) -> str:
@@ -70,7 +76,9 @@ def find_roles(file: str, names: Sequence[str], options: ReadOptions, in_order: 
             continue
         free = [name for name in names if name not in found.values()]
         candidates = (
-            usual(free, role) if in_order is None else [name for name in in_order[place : place + 1] if name in free]
+            _usual_in(free, role, options)
+            if in_order is None
+            else [name for name in in_order[place : place + 1] if name in free]
         )
         if len(candidates) > 1:
             raise MissingColumnError(

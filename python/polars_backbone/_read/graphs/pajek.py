@@ -119,6 +119,7 @@ class _Network:
                 found["relation"] = self._relations.get(number, number)
         if count > 1:
             self.graph.notices.append(f"has {count} relations; --by relation judges each on its own")
+        self.graph.first_mode = {node for node in self.graph.every_node() if int(node) <= self.first_mode}
         return self.graph.by_label()
 
 
@@ -144,6 +145,7 @@ def pajek(text: str) -> Parsed:
         for *_, found in graph.arcs + graph.edges if len(graphs) > 1 else ():
             found["network"] = name
         whole.nodes |= graph.nodes
+        whole.first_mode |= graph.first_mode
         whole.arcs += graph.arcs
         whole.edges += graph.edges
         whole.notices += graph.notices

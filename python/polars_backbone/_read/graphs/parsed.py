@@ -36,6 +36,8 @@ class Parsed:
     warnings: list[str] = field(default_factory=list)
     #: Whether the rows go node by node, as NetworkX lists them, and not in the file's order.
     is_by_node: bool = False
+    #: The nodes that a two-mode Pajek file lists first.
+    first_mode: set[str] = field(default_factory=set)
 
     def add(self, source: str | None, target: str | None, attributes: Attributes, *, is_directed: bool) -> None:
         if source is None or target is None:
@@ -64,7 +66,7 @@ class Parsed:
         return {node: self.nodes.get(node, {}) for node in self._ids()}
 
     def renamed(self, names: dict[str, str], nodes: dict[str, Attributes]) -> Parsed:
-        self.nodes = nodes
+        self.nodes, self.first_mode = nodes, {names[node] for node in self.first_mode}
         for links in (self.arcs, self.edges):
             links[:] = [(names[source], names[target], attributes) for source, target, attributes in links]
         return self

@@ -18,6 +18,7 @@ from polars_backbone._read.graphs.node_link import node_link
 from polars_backbone._read.graphs.pajek import pajek
 from polars_backbone._read.graphs.parsed import BY_NUMBERS, GraphError, Link, Parsed, Timed
 from polars_backbone._read.graphs.sif import sif
+from polars_backbone._read.graphs.two_mode import memberships
 from polars_backbone._read.options import Block, Reader, ReadOptions
 from polars_backbone._read.roles import find_roles
 from polars_backbone._read.stream import InputFile
@@ -86,8 +87,8 @@ class GraphFile(Reader):
             graph.notices = [notice for notice in graph.notices if not notice.endswith(BY_NUMBERS)]
         #: The attributes to offer for `labels`.
         self.usable_keys = usable_keys(graph.every_node()) if options.labels is None else []
+        names = _names(links := memberships(graph) if options.is_two_mode else graph.links())
         self.nodes = {node: with_looks(found) for node, found in graph.nodes.items()}
-        names = _names(links := graph.links())
         ends = ReadOptions(options.source or "source", options.target or "target", options.weight)
         self.roles = find_roles(file.name, ["source", "target", *names], ends)
         attribute = None if (weight := self.roles.weight) is None else names.get(weight)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import polars as pl
 
@@ -11,6 +12,7 @@ from polars_backbone._read.matrix.labels import about_overlap, numbered_after, s
 from polars_backbone._read.matrix.recognise import looks_like_matrix
 from polars_backbone._read.matrix.shape import SIGNS, find_shape, used_width, without_margins
 from polars_backbone._read.options import Block, Reader, ReadOptions, Roles
+from polars_backbone._read.roles import find_roles
 from polars_backbone._read.text.header import Row
 from polars_backbone._read.text.layout import Grid
 
@@ -52,17 +54,20 @@ class Matrix(Reader):
         ]
         labels = f"labels in its first {' and '.join(labelled)}" if labelled else "its nodes numbered from 0"
         self.notices = [f"{self.name} was read as a matrix from rows to columns, with {labels}."]
-        rows, columns = self._nodes((filled if shape.has_row_labels else outline).filter(self._is_body()))
+        body = (filled if shape.has_row_labels else outline).filter(self._is_body())
+        rows, columns = self._nodes(body, is_two_mode=options.is_two_mode)
+        if options.is_two_mode:
+            self.roles = replace(find_roles(self.name, ["source", "target"], options), weight="weight")
         self.has_same_names = len(labelled) == 2 and set(rows) == set(columns)
         self.sources, self.targets = pl.Series(rows, dtype=pl.String), pl.Series(columns, dtype=pl.String)
         for label in {label for label in [*rows[-1:], *columns[-1:]] if str(label).casefold() in _TOTALS}:
             self.notices.append(f"{WARNING}{label!r} in {self.name} was read as a node; if it holds totals, remove it.")
 
-    def _nodes(self, outline: pl.DataFrame) -> tuple[Row, Row]:
+    def _nodes(self, outline: pl.DataFrame, *, is_two_mode: bool) -> tuple[Row, Row]:
         """Those of the rows, and those of the columns."""
         top, cells = self.shape.column_labels, self.shape.cells
         side = outline["first"].to_list() if self.shape.has_row_labels else None
-        if top is not None and side is not None:
+        if top is not None and side is not None and not is_two_mode:
             top = spelled_as(side, top)
             if set(side).isdisjoint(top):
                 self.notices.append(f"The rows and columns of {self.name} share no label, so they are different nodes.")
@@ -71,6 +76,8 @@ class Matrix(Reader):
         used = outline["used"].to_list()
         height = max((place + 1 for place, count in enumerate(used) if count), default=0)
         width = max(used, default=0) - (side is not None) if top is None else len(top)
+        if is_two_mode:
+            return side or numbered_after([], height), top or numbered_after([], width)
         # Where a blank is a zero, the last nodes may be blank throughout. Elsewhere, blanks at the end are padding.
         full = used_width(cells)
         has_blanks = any(None in row[:full] or len(row) < full for row in cells) or not full
@@ -131,7 +138,9 @@ class Matrix(Reader):
 
 
 def as_matrix(grid: Grid, options: ReadOptions) -> Matrix | None:
-    names_ends = options.source is not None or options.target is not None
+    # The positions 1 and 2 choose between the two modes of a matrix too.
+    no_ends = (None, "1", "2") if options.is_two_mode else (None,)
+    names_ends = options.source not in no_ends or options.target not in no_ends
     if options.matrix is None and not names_ends and looks_like_matrix(grid.rows, options):
         raise MaybeMatrixError(
             *grid.file.error("looks like a matrix; add --matrix, or --no-matrix if each row is an edge").args

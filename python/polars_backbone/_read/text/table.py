@@ -37,7 +37,8 @@ class TextTable:
         self._integers: defaultdict[str, TypedIntegers] = defaultdict(TypedIntegers)
         # The two ends hold the same nodes, so they take the same type.
         self._ids = SpelledIntegers() if all(reader.nodes is None for reader in readers) else TypedIntegers()
-        self._integers[self.roles.target] = self._integers[self.roles.source] = self._ids
+        self._integers[self.roles.source] = self._ids
+        self._integers[self.roles.target] = type(self._ids)() if options.is_two_mode else self._ids
         self._weights: list[WeightSurvey] = []
         self.is_kept, self.schema = keep is not None, pl.Schema()
         self._marks: dict[int, str] = {}
