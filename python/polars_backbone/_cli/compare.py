@@ -11,7 +11,7 @@ from polars_backbone import plot
 from polars_backbone._cli.choices import settled
 from polars_backbone._cli.display import notice, print_table, progress_bar
 from polars_backbone._cli.flags import GroupedHelp, choice, display_flags, network_flags, text_flags
-from polars_backbone._cli.jobs import load_edges, open_input
+from polars_backbone._cli.jobs import check_usage, load_edges, open_input
 from polars_backbone._cli.notices import announce_choices, introduce
 from polars_backbone._errors import BackboneWarning
 from polars_backbone._graph.comparison import ALL, PAPER, chosen_methods, run_methods
@@ -90,6 +90,7 @@ def compare(
     asked = list(methods) or PAPER
     chosen_methods(asked)
     flags |= {"use": "summary", "model": model}
+    check_usage(flags)
     with open_input(flags, [output]) as opened, settled(opened, flags) as run:
         introduce(run, flags)
         announce_choices(run, flags)

@@ -10,26 +10,31 @@ from typing import TYPE_CHECKING, Any, get_args
 
 import click
 import polars as pl
-from click.core import ParameterSource
 
-from polars_backbone import _native, plot
+from polars_backbone import plot
 from polars_backbone._cli.choices import settled
 from polars_backbone._cli.display import notice
-from polars_backbone._cli.flags import GroupedHelp, choice, display_flags, fit_flags, network_flags, text_flags
-from polars_backbone._cli.jobs import Flags, load_edges, open_input
+from polars_backbone._cli.flags import (
+    GroupedHelp,
+    choice,
+    display_flags,
+    fit_flags,
+    given_among,
+    network_flags,
+    output_flags,
+    refuse_given,
+    text_flags,
+)
+from polars_backbone._cli.jobs import Flags, check_usage, load_edges, open_input
 from polars_backbone._cli.notices import announce_choices, introduce
+from polars_backbone._cli.outputs import Outputs
 from polars_backbone._cli.verdict import Verdict
 from polars_backbone._graph.comparison import ALL, MDL, RIVALS
 from polars_backbone._graph.rivals import SETTINGS, rival
-from polars_backbone._io.paths import COLUMNAR_SUFFIXES, TEXT_SUFFIXES, as_path, shown
-from polars_backbone._io.stores import Stores
 from polars_backbone._job import Job
 from polars_backbone._job.opening import Input
 from polars_backbone._options import IfEmpty, Method, ModelOrAuto, Ties
-from polars_backbone._write.destination import Destination
-from polars_backbone._write.graphs import GRAPH_SUFFIXES, write_graph
-from polars_backbone._write.pictures import picture_at, save
-from polars_backbone._write.text import check_holds, write_text
+from polars_backbone._write.text import check_holds
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -53,14 +58,12 @@ _FOR_RIVALS = ("alpha", "n_edges")
 
 def _for_job(flags: Flags) -> Flags:
     """The flags as `settled` takes them. One that was given, and that the method lacks, is refused."""
-    source_of, name = click.get_current_context().get_parameter_source, flags["method"].replace("-", "_")
-    given = [flag for flag in (*_FOR_MDL, *_FOR_RIVALS) if source_of(flag) != ParameterSource.DEFAULT]
+    name, given = flags["method"].replace("-", "_"), given_among([*_FOR_MDL, *_FOR_RIVALS])
     method = "disparity" if name.startswith("disparity") else name.replace("_", "-")
     parameters = signature(RIVALS[method]).parameters if method in RIVALS else None
-    for flag in given:
-        # The longer names for the disparity filter say how many edges it keeps.
-        if flag not in (parameters or _FOR_MDL) or (flag in _FOR_RIVALS and name.startswith("disparity_")):
-            raise ValueError(f"--{flag.replace('_', '-')} does not apply to --method {flags['method']}; leave it out")
+    refuse_given([flag for flag in given if flag not in (parameters or _FOR_MDL)], flags["method"])
+    # The longer names for the disparity filter say how many edges it keeps.
+    refuse_given(_FOR_RIVALS if name.startswith("disparity_") else [], flags["method"])
     if set(_FOR_RIVALS) <= set(given):
         raise ValueError("give --alpha or --n-edges, not both")
     if parameters is None:
@@ -79,14 +82,7 @@ def _matched(opened: Input, flags: Flags) -> Flags:
 
 
 @click.command(cls=GroupedHelp)
-@click.option(
-    "--output",
-    "-o",
-    metavar="FILE",
-    required=True,
-    help="A .parquet, .arrow, .csv, .tsv, .jsonl, .graphml or .gexf file, a URL, or - for CSV on standard output.",
-)
-@click.option("--plot", "drawing", metavar="FILE", help="Also draw the backbone to a .png, .svg or .pdf file.")
+@output_flags
 @click.option(
     "--method",
     type=click.Choice(list(dict.fromkeys([*_METHODS, *ALL, *(name.replace("_", "-") for name in ALL)]))),
@@ -133,11 +129,8 @@ def _matched(opened: Input, flags: Flags) -> Flags:
 )
 @fit_flags
 @text_flags
-@click.option("--guard-formulas", is_flag=True, help="In CSV and TSV, put ' before text that a spreadsheet would run.")
 @display_flags
-def extract(
-    output: str, drawing: str | None, flag: str | None, guard_formulas: bool, as_json: bool, **flags: Any
-) -> None:
+def extract(as_json: bool, **flags: Any) -> None:
     """Write the backbone of the network in INPUT.
 
     INPUT is one or more files, folders, glob patterns or URLs, or - for standard input. It may be
@@ -155,41 +148,32 @@ def extract(
       polars-backbone extract edges.csv -o rival.csv --method disparity
     """
     is_matched = flags["method"].replace("-", "_") == _MATCHED
-    flags, destination, formulas = _for_job(flags), Destination(as_path("output", output), Stores()), 0
-    if (suffix := destination.suffix) not in (known := COLUMNAR_SUFFIXES + TEXT_SUFFIXES + GRAPH_SUFFIXES):
-        raise ValueError(f"the output {shown(output)!r} must end in one of {', '.join(known)}, or be -")
-    picture = picture_at(drawing)
-    if picture is not None and flags["by"]:
+    flags, outputs = _for_job(flags), Outputs(flags)
+    if outputs.picture is not None and flags["by"]:
         raise ValueError("--plot draws one network; leave out --by, or --plot")
-    written_as = "ipc" if suffix in _native.IPC_SUFFIXES else "parquet" if suffix in COLUMNAR_SUFFIXES else "polars"
-    flags |= {"format": written_as, "flag": flag}
+    flags |= {"format": outputs.format}
+    check_usage(flags)
     with (
-        open_input(flags, [destination, picture]) as opened,
+        open_input(flags, [outputs.result, outputs.picture]) as opened,
         settled(opened, _matched(opened, flags) if is_matched else flags, partial(introduce, flags=flags)) as run,
     ):
-        job, found = run.job, run.found
+        job, lost = run.job, []
         announce_choices(run, flags)
-        if written_as == "polars":
-            check_holds(job.no_rows(), destination)
-        figure, lost = None if picture is None else _draw(job), []
+        if outputs.format == "polars":
+            check_holds(job.no_rows(), outputs.result)
+        figure = None if outputs.picture is None else _draw(job)
         verdict = None if flags["quiet"] else Verdict(job, opened, flags)
-        if suffix in COLUMNAR_SUFFIXES:
-            report = job.write(destination)
-        else:
+        if outputs.format == "polars":
             report, batches = job.batches()
-            if suffix in GRAPH_SUFFIXES:
-                lost = write_graph(pl.concat(batches), job.columns, job.options["directed"], found.nodes, destination)
-            else:
-                formulas = write_text(batches, destination, guard=guard_formulas)
+            lost = outputs.write(batches, job.columns, run.found.nodes, directed=job.options["directed"])
+        else:
+            report = job.write(outputs.result)
         lines = [] if verdict is None else verdict.lines() + lost
-    if figure is not None and picture is not None:
-        lines += save(figure, picture)
+    lines += outputs.save(figure)
     if as_json:
-        click.echo(json.dumps(asdict(report)), err=output == "-")
+        click.echo(json.dumps(asdict(report)), err=flags["output"] == "-")
     for line in lines:
         notice(line)
-    if formulas and not (guard_formulas or flags["quiet"]):
-        notice(f"Warning: a spreadsheet would run {formulas:,} cells as formulas; --guard-formulas prevents that.")
 
 
 def _draw(job: Job) -> Figure:

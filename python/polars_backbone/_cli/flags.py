@@ -2,23 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any, get_args
 
 import click
+from click.core import ParameterSource
 
-from polars_backbone._options import Direction, Merge
+from polars_backbone._options import Correction, Direction, Merge
 
 Command = Callable[..., None]
 
 
 #: The sections of the help, and the parameters in each. Any others go in the last.
 _SECTIONS = {
-    "Main options": ("output", "drawing", "picture", "weight", "undirected", "connected", "method", "methods"),
+    "Main options": ("output", "picture", "node", "group", "weight", "undirected", "connected", "method", "methods"),
     "Columns": ("source", "target", "labels", "by", "directed", "direction", "merge"),
-    "Weights": ("model", "models", "overlap", "distances", "absolute", "no_self_loops", "identical"),
+    "Weights": ("measure", "model", "models", "overlap", "distances", "absolute", "no_self_loops", "identical"),
     "Fine control": ("if_empty", "ties", "max_fraction", "prior_rate"),
-    "Rival methods": ("alpha", "n_edges", "max_roots", "seed"),
+    "Settings of other methods": ("k", "alpha", "correction", "n_edges", "max_roots", "seed"),
     "Reading text and workbooks": (
         "separator",
         "header",
@@ -29,7 +30,7 @@ _SECTIONS = {
         "matrix",
         "null_values",
     ),
-    "Large tables": ("memory_limit", "temp_dir"),
+    "Large tables": ("max_group_size", "memory_limit", "temp_dir"),
     "Output": (),
 }
 
@@ -49,6 +50,16 @@ def choice(words: Any) -> click.Choice[str]:
     return click.Choice(get_args(words))
 
 
+def given_among(names: Iterable[str]) -> list[str]:
+    """The flags that the user typed."""
+    return [name for name in names if click.get_current_context().get_parameter_source(name) != ParameterSource.DEFAULT]
+
+
+def refuse_given(names: Iterable[str], method: str) -> None:
+    for name in given_among(names):
+        raise ValueError(f"--{name.replace('_', '-')} does not apply to --method {method}; leave it out")
+
+
 def _together(*flags: Callable[[Command], Command]) -> Callable[[Command], Command]:
     def add(command: Command) -> Command:
         for flag in reversed(flags):
@@ -58,8 +69,52 @@ def _together(*flags: Callable[[Command], Command]) -> Callable[[Command], Comma
     return add
 
 
+input_argument = click.argument("inputs", metavar="INPUT...", nargs=-1, required=True)
+temp_dir_flag = click.option(
+    "--temp-dir", metavar="FOLDER", help="Where temporary files go.  [default: the system's temporary folder]"
+)
+
+output_flags = _together(
+    click.option(
+        "--output",
+        "-o",
+        metavar="FILE",
+        required=True,
+        help="A .parquet, .arrow, .csv, .tsv, .jsonl, .graphml or .gexf file, a URL, or - for CSV on standard output.",
+    ),
+    click.option("--plot", "picture", metavar="FILE", help="Also draw the backbone to a .png, .svg or .pdf file."),
+    click.option(
+        "--guard-formulas", is_flag=True, help="In CSV and TSV, put ' before text that a spreadsheet would run."
+    ),
+)
+
+
+def method_flags(correction: str) -> Callable[[Command], Command]:
+    """For the methods that test or rank edges, with the default `correction`."""
+    return _together(
+        click.option("--k", type=int, default=10, show_default=True, help="For top-k: how many edges each node keeps."),
+        click.option(
+            "--alpha",
+            type=float,
+            default=0.05,
+            show_default=True,
+            help="For a method with p-values: keep the edges whose p is below this.",
+        ),
+        click.option(
+            "--correction",
+            type=click.Choice([*get_args(Correction), "none"]),
+            metavar="NAME",
+            default=correction,
+            show_default=True,
+            callback=lambda _context, _flag, name: None if name == "none" else name,
+            help="For a method with p-values: allow for testing many edges at once, by fdr (Benjamini and Hochberg), "
+            "holm, bonferroni or none.",
+        ),
+    )
+
+
 network_flags = _together(
-    click.argument("inputs", metavar="INPUT...", nargs=-1, required=True),
+    input_argument,
     click.option(
         "--source",
         metavar="COLUMN",
@@ -143,9 +198,7 @@ fit_flags = _together(
     click.option(
         "--memory-limit", metavar="SIZE", help="Spill to disk above this, such as 2GB.  [default: half of free memory]"
     ),
-    click.option(
-        "--temp-dir", metavar="FOLDER", help="Where temporary files go.  [default: the system's temporary folder]"
-    ),
+    temp_dir_flag,
 )
 
 text_flags = _together(
@@ -168,7 +221,7 @@ text_flags = _together(
     click.option(
         "--matrix/--no-matrix",
         default=None,
-        help="Whether the file is an adjacency matrix.  [default: yes if the same names stand above and at the left]",
+        help="Whether the file is a matrix, with an edge in each cell.  [default: detected, where that is sure]",
     ),
     click.option(
         "--null", "null_values", metavar="TEXT", multiple=True, help="One more spelling of a missing value. Repeatable."

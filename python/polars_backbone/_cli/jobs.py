@@ -35,31 +35,35 @@ class Run:
     reasons: list[str] = field(default_factory=list)
 
 
-def _taken_by(function: Callable[..., Any], flags: Flags) -> Flags:
+def taken_by(function: Callable[..., Any], flags: Flags) -> Flags:
     return {name: flags[name] for name in signature(function).parameters if flags.get(name) is not None}
 
 
 def reading_of(flags: Flags) -> ReadOptions:
     is_weighted = flags["weight"] is not None if flags["overlap"] else flags["merge"] != "count"
     weight = {} if is_weighted else {"weight": False}
-    return ReadOptions(is_undirected=flags["undirected"], **_taken_by(ReadOptions, flags | weight))
+    return ReadOptions(is_undirected=flags["undirected"], **taken_by(ReadOptions, flags | weight))
 
 
 def _options_of(flags: Flags) -> dict[str, Any]:
     # The rows of a pair all have the same overlap.
     merge = "max" if flags["overlap"] and flags["merge"] else flags["merge"]
-    return mdl_options(**_taken_by(mdl_options, flags | {"directed": not flags["undirected"], "merge": merge}))
+    return mdl_options(**taken_by(mdl_options, flags | {"directed": not flags["undirected"], "merge": merge}))
 
 
-@contextmanager
-def open_input(flags: Flags, outputs: Sequence[Destination | None] = ()) -> Iterator[Input]:
-    """With a progress bar. Bad usage fails before anything is read."""
+def check_usage(flags: Flags) -> None:
+    """So that it fails before anything is read."""
     for one, other in [("directed", "undirected"), ("overlap", "distances")]:
         if flags[one] and flags[other]:
             raise ValueError(f"give --{one} or --{other}, not both")
     if flags["distances"] and flags["merge"] == "count":
         raise ValueError("give --merge count or --distances, not both")
     reading_of(flags), _options_of(flags)
+
+
+@contextmanager
+def open_input(flags: Flags, outputs: Sequence[Destination | None] = ()) -> Iterator[Input]:
+    """With a progress bar."""
     paths, limits = as_paths("INPUT", flags["inputs"]), (flags.get("memory_limit"), flags.get("temp_dir"))
     with (
         progress_bar(quiet=flags["quiet"]) as on_progress,
@@ -70,7 +74,7 @@ def open_input(flags: Flags, outputs: Sequence[Destination | None] = ()) -> Iter
 
 @contextmanager
 def job_for(opened: Input, flags: Flags) -> Iterator[Run]:
-    reading = ReadOptions(is_undirected=flags["undirected"], **_taken_by(ReadOptions, flags))
+    reading = ReadOptions(is_undirected=flags["undirected"], **taken_by(ReadOptions, flags))
     settings = {each.name: flags[each.name] for each in fields(Job) if each.name in flags.keys() - {"memory_limit"}}
     by, heeds = flags.get("by", ()), not flags["directed"]
     with opened.job(reading, _options_of(flags), by=by, heeds_undirected=heeds, **settings) as parts:

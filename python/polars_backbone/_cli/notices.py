@@ -23,8 +23,13 @@ def introduce(run: Run, flags: Flags) -> None:
         lines.append(f"{WARNING}the first two columns do not hold the same nodes; {spelled(ends)} may be the ends.")
     weight = "" if job.options["merge"] == "count" else f", weight {job.columns.weight!r}"
     lines.append(f"Columns: source {job.columns.source!r}, target {job.columns.target!r}{weight}.")
-    for line in [line for line in lines if line.startswith(WARNING)] if flags["quiet"] else lines + _about_repeats(job):
-        notice(line)
+    say(lines if flags["quiet"] else lines + _about_repeats(job), flags)
+
+
+def say(lines: list[str], flags: Flags) -> None:
+    for line in lines:
+        if line.startswith(WARNING) or not flags["quiet"]:
+            notice(line)
 
 
 def announce_choices(run: Run, flags: Flags) -> None:

@@ -10,7 +10,7 @@ import polars.selectors as cs
 from polars_backbone._cli.choices import settled
 from polars_backbone._cli.display import print_table
 from polars_backbone._cli.flags import GroupedHelp, choice, display_flags, fit_flags, network_flags, text_flags
-from polars_backbone._cli.jobs import open_input
+from polars_backbone._cli.jobs import check_usage, open_input
 from polars_backbone._cli.notices import announce_choices, introduce
 from polars_backbone._options import Model
 
@@ -51,6 +51,7 @@ def summarize(models: tuple[str, ...], as_json: bool, **flags: Any) -> None:
       polars-backbone summarize edges.csv --undirected --model poisson --json
     """
     flags |= {"use": "summary", "models": models or None}
+    check_usage(flags)
     with open_input(flags) as opened, settled(opened, flags) as run:
         introduce(run, flags)
         announce_choices(run, flags)

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import polars as pl
 
 from polars_backbone._cli.choices import settled
+from polars_backbone._cli.display import counted
 from polars_backbone._cli.jobs import Flags, are_loops, load_edges
 from polars_backbone._cli.refusal import Refusal, spelled
 from polars_backbone._errors import BackboneError
@@ -45,13 +46,9 @@ class Outcome:
         return "under a fifth of the nodes" if reach is not None and reach < 0.2 else None
 
     def size(self) -> str:
-        return _counted(self.report.backbone_edges, "edge") + (
-            f", {_counted(self.nodes[1], 'node')}" if self.nodes else ""
+        return counted(self.report.backbone_edges, "edge") + (
+            f", {counted(self.nodes[1], 'node')}" if self.nodes else ""
         )
-
-
-def _counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
 class Verdict:
@@ -79,7 +76,7 @@ class Verdict:
     def _summary(self) -> Iterator[str]:
         job, report, nodes = self._job, self._report, self._outcome.nodes
         ignored = f" ({report.ignored_rows:,} ignored for {self._no_edge()})" if report.ignored_rows else ""
-        yield f"Read {_counted(report.rows, 'row')}{ignored}."
+        yield f"Read {counted(report.rows, 'row')}{ignored}."
         kept = f"Kept {report.backbone_edges:,} of {report.edges:,} edges and {report.weight_share:.1%} of the weight"
         kept += f" (method {report.method}" + (")." if job.rival else f", model {report.model}).")
         if nodes and report.backbone_edges:

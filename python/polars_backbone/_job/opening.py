@@ -37,7 +37,7 @@ class Input:
         temp_dir: FilePath | None = None,
         on_progress: OnProgress = lambda *_: None,
     ) -> None:
-        self._inputs, self._outputs, self._stores, self._on_progress = inputs, outputs, stores, on_progress
+        self._inputs, self._outputs, self._stores, self.on_progress = inputs, outputs, stores, on_progress
         self._limit = None if memory_limit is None else parse_size(memory_limit)
         self._workspace = Workspace(None if temp_dir is None else as_path("temp_dir", temp_dir))
         self._listing = Listing([], [], [], [])
@@ -63,7 +63,7 @@ class Input:
 
     def source(self, reading: ReadOptions) -> tuple[Source, Roles]:
         if (key := repr(reading)) not in self._sources:
-            self._sources[key] = self._open(reading.within(self._limit), self._on_progress)
+            self._sources[key] = self._open(reading.within(self._limit), self.on_progress)
         found = self._sources[key]
         return found, found.roles or find_roles(found.name, found.column_names(), reading)
 
@@ -97,7 +97,7 @@ class Input:
             self._staged[found, merges] = found.stage(columns, self._workspace, merges=merges)
         if heeds_undirected and found.is_undirected:
             options = options | {"directed": False}
-        settings |= {"memory_limit": self._limit, "on_progress": self._on_progress}
+        settings |= {"memory_limit": self._limit, "on_progress": self.on_progress}
         with Job(self._staged[found, merges], columns, options, self._workspace, **settings) as job:
             yield job, found, self._listing.notices + found.notices + _about_units(job)
 

@@ -1,0 +1,59 @@
+"""The result and the picture, for the commands that write a network."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+import polars as pl
+
+from polars_backbone import _native
+from polars_backbone._cli.jobs import Flags
+from polars_backbone._columns import Columns
+from polars_backbone._io.attributes import Attributes
+from polars_backbone._io.paths import COLUMNAR_SUFFIXES, TEXT_SUFFIXES, as_path, shown
+from polars_backbone._io.stores import Stores
+from polars_backbone._write.destination import Destination
+from polars_backbone._write.graphs import GRAPH_SUFFIXES, write_graph
+from polars_backbone._write.pictures import picture_at, save
+from polars_backbone._write.text import write_text
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+class Outputs:
+    """Bad names are refused at once."""
+
+    def __init__(self, flags: Flags) -> None:
+        self._flags, self.result = flags, Destination(as_path("output", flags["output"]), Stores())
+        if (suffix := self.result.suffix) not in (known := COLUMNAR_SUFFIXES + TEXT_SUFFIXES + GRAPH_SUFFIXES):
+            raise ValueError(f"the output {shown(flags['output'])!r} must end in one of {', '.join(known)}, or be -")
+        self.picture = picture_at(flags["picture"])
+        #: As `Job` takes it.
+        self.format = (
+            "ipc" if suffix in _native.IPC_SUFFIXES else "parquet" if suffix in COLUMNAR_SUFFIXES else "polars"
+        )
+
+    def write(
+        self, batches: Iterator[pl.DataFrame], columns: Columns, nodes: dict[str, Attributes], *, directed: bool
+    ) -> list[str]:
+        """Returns any notices."""
+        if self.result.suffix in GRAPH_SUFFIXES:
+            return write_graph(pl.concat(batches), columns, directed, nodes, self.result)
+        if self.format == "polars":
+            formulas = write_text(batches, self.result, guard=(guard := self._flags["guard_formulas"]))
+            warning = (
+                f"Warning: a spreadsheet would run {formulas:,} cells as formulas; --guard-formulas prevents that."
+            )
+            return [warning] * bool(formulas and not guard)
+        rows = pl.concat(batches, rechunk=False)
+        with self.result.open() as file:
+            if self.format == "parquet":
+                rows.write_parquet(file)
+            else:
+                rows.write_ipc(file, compression="uncompressed", compat_level=pl.CompatLevel.oldest())
+        return []
+
+    def save(self, figure: Figure | None) -> list[str]:
+        return [] if figure is None or self.picture is None else save(figure, self.picture)
