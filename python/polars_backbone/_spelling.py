@@ -42,7 +42,7 @@ _IN_FUNCTION: dict[str, _Rules] = {
 _READING = r"--(?:no-)?(?:header|comments|matrix|null|labels|sheet|separator|encoding|decimal)"
 
 _AS_FLAGS: _Rules = {
-    r"^(?:max_fraction|prior_rate|memory_limit|temp_dir|alpha|n_edges|max_roots|seed|identical|separator|encoding|decimal"
+    r"^(?:max_fraction|prior_rate|memory_limit|temp_dir|alpha|k|n_edges|max_roots|seed|identical|separator|encoding|decimal"
     r"|output)(?= must )": lambda found: "--" + found[0].replace("_", "-"),
     r"^source, target and weight must": "--source, --target and --weight must",
     rf"^flag ({_QUOTED})": r"--flag \1",
@@ -55,6 +55,13 @@ _AS_FLAGS: _Rules = {
     r'^direction "both"': "--direction both",
     r'use (?:direction )?"out" or "in"': "use --direction out or --direction in",
     r"use the absolute value": "add --absolute",
+}
+_IN_PROJECT: _Rules = {
+    r"^source, target and weight must be": "--node and --group must be",
+    r"--source": "--node",
+    r"--target": "--group",
+    r'the "top_k" method with a small k': "--method top-k with a small --k",
+    r"max_group_size": "--max-group-size",
 }
 
 
@@ -83,8 +90,8 @@ def for_python(message: str) -> str:
     return spelled
 
 
-def for_command(message: str) -> str:
-    return _rewritten(message, _AS_FLAGS)
+def for_command(message: str, command: str | None) -> str:
+    return _rewritten(message, (_IN_PROJECT if command == "project" else {}) | _AS_FLAGS)
 
 
 def _rewritten(message: str, rules: _Rules) -> str:

@@ -12,6 +12,7 @@ from polars_backbone import __version__
 from polars_backbone._cli.compare import compare
 from polars_backbone._cli.display import printable
 from polars_backbone._cli.extract import extract
+from polars_backbone._cli.projection.command import project
 from polars_backbone._cli.refusal import ARGUMENTS
 from polars_backbone._cli.summarize import summarize
 from polars_backbone._plugin import message_of
@@ -39,9 +40,9 @@ class _Commands(click.Group):
         except BrokenPipeError:
             raise
         except (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError, ImportError) as error:
-            raise click.ClickException(printable(for_command(message_of(error)))) from error
+            raise click.ClickException(printable(for_command(message_of(error), ctx.invoked_subcommand))) from error
         except ValueError as error:
-            raise click.UsageError(printable(for_command(str(error)))) from error
+            raise click.UsageError(printable(for_command(str(error), ctx.invoked_subcommand))) from error
 
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
@@ -52,6 +53,7 @@ def main() -> None:
     \b
     Examples:
       polars-backbone extract edges.parquet -o backbone.parquet
+      polars-backbone project sales.csv -o pairs.csv --node product --group basket
       polars-backbone summarize edges.csv
       polars-backbone compare edges.csv --undirected
 
@@ -60,5 +62,6 @@ def main() -> None:
 
 
 main.add_command(extract)
+main.add_command(project)
 main.add_command(summarize)
 main.add_command(compare)

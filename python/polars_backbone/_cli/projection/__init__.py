@@ -1,0 +1,1 @@
+"""`polars-backbone project`, and how it finds the nodes and the groups in its input."""

@@ -1,0 +1,140 @@
+"""The flags of `project`, its steps, and what it says."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterator
+from typing import Any, get_args
+
+import click
+import polars as pl
+
+from polars_backbone import plot
+from polars_backbone._cli.display import counted
+from polars_backbone._cli.flags import (
+    GroupedHelp,
+    choice,
+    display_flags,
+    input_argument,
+    method_flags,
+    output_flags,
+    refuse_given,
+    temp_dir_flag,
+    text_flags,
+)
+from polars_backbone._cli.jobs import Flags, open_input
+from polars_backbone._cli.notices import say
+from polars_backbone._cli.outputs import Outputs
+from polars_backbone._cli.projection.reading import about_zeros, reading_of, settled
+from polars_backbone._columns import DEFAULT_COLUMNS
+from polars_backbone._graph.memberships import Memberships
+from polars_backbone._graph.projection import SETTINGS, Measure, ProjectionMethod
+from polars_backbone._graph.rivals import rival
+from polars_backbone._job.opening import Input
+from polars_backbone._options import mdl_options
+from polars_backbone._read.options import ReadOptions
+from polars_backbone._read.sources.kinds import Source
+from polars_backbone._write.text import check_holds
+
+
+@click.command(cls=GroupedHelp)
+@input_argument
+@output_flags
+@click.option(
+    "--node",
+    metavar="COLUMN",
+    help="The column of what is to be joined, such as products: its name, or its position from 1. In a matrix, 1 is "
+    "the rows and 2 the columns; in a two-mode graph, they are its two kinds of node.  "
+    "[default: one named node or source; without a header, 1]",
+)
+@click.option(
+    "--group",
+    metavar="COLUMN",
+    help="The column of what joins them, such as baskets.  [default: one named group or target, or the other of two]",
+)
+@click.option(
+    "--method",
+    type=click.Choice([*get_args(ProjectionMethod), "top-k"]),
+    metavar="NAME",
+    default="local",
+    show_default=True,
+    help="local keeps the pairs that stand out at each node, top-k each node's heaviest, sdsm those that share more "
+    "groups than chance allows, and all every pair.",
+)
+@click.option(
+    "--measure",
+    type=choice(Measure),
+    default="cosine",
+    show_default=True,
+    help="The weight of a pair: a similarity of the two nodes' groups, or the count of those that they share.",
+)
+@method_flags(correction="fdr")
+@click.option("--max-group-size", type=click.IntRange(1), metavar="N", help="Leave out groups with more members.")
+@temp_dir_flag
+@text_flags
+@display_flags
+def project(**flags: Any) -> None:
+    """Join the nodes in INPUT that share groups, and write the backbone of that network.
+
+    INPUT says who is in what, such as products in baskets or authors of papers. It may be
+    anything that extract reads: a table, a rectangular matrix or a two-mode graph file. The
+    pairs that are dropped are never stored, so there may be billions.
+
+    \b
+    Examples:
+      polars-backbone project sales.csv -o pairs.csv --node product --group basket
+      polars-backbone project votes.parquet -o allies.gexf --method sdsm --plot allies.png
+    """
+    method, outputs = flags["method"].replace("-", "_"), Outputs(flags)
+    own = SETTINGS.get(method, {})
+    refuse_given([name for names in SETTINGS.values() for name in names if name not in own], flags["method"])
+    chosen, reading = rival(method, **{name: flags[name] for name in own}), reading_of(flags)
+    with open_input(flags, [outputs.result, outputs.picture]) as opened:
+        table, found, rows = _load(opened, settled(opened, reading, flags), flags, outputs)
+        say(list(_about_cost(table)), flags)
+        pairs = pl.concat(table.project(chosen, flags["measure"], on_progress=opened.on_progress), rechunk=False)
+        ids = set(table.ids.cast(pl.String)) if found.nodes else set()
+        nodes = {node: attributes for node, attributes in found.nodes.items() if node in ids}
+        opened.on_progress("writing", 0, 0)
+        lost = outputs.write(
+            pairs.iter_slices(1 << 18) if len(pairs) else iter([pairs]), DEFAULT_COLUMNS, nodes, directed=False
+        )
+    reached = pl.concat([pairs["source"].unique(), pairs["target"].unique()]).n_unique()
+    kept = f"Kept {counted(len(pairs), 'pair')} (method {flags['method']}, measure {flags['measure']})."
+    reach = f"They reach {reached:,} of {table.node_count:,} nodes." if len(pairs) else _why_empty(table, method)
+    say([f"{kept} {reach}"], flags)
+    say([] if flags["quiet"] else lost, flags)
+    say(outputs.save(None if outputs.picture is None else plot.network(pairs, pairs, directed=False)), flags)
+    if flags["as_json"]:
+        counts = {"rows": rows, "ignored_rows": table.ignored_rows, "nodes": table.node_count}
+        counts |= {"groups": len(table.groups), "additions": table.work}
+        counts |= {"backbone_edges": len(pairs), "backbone_nodes": reached}
+        click.echo(json.dumps({"method": method, "measure": flags["measure"]} | counts), err=flags["output"] == "-")
+
+
+def _load(opened: Input, reading: ReadOptions, flags: Flags, outputs: Outputs) -> tuple[Memberships, Source, int]:
+    """Also the source, and how many rows it has."""
+    # A job that is to count the rows needs no weights.
+    with opened.job(reading, mdl_options(merge="count"), by=(), format=outputs.format) as (job, found, notices):
+        node, group = job.columns.source, job.columns.target
+        say([*notices, f"Columns: node {node!r}, group {group!r}.", *about_zeros(found, [node, group])], flags)
+        nodes, groups = job.load([node], as_written=True).to_series(), job.load([group]).to_series()
+    if outputs.format == "polars":
+        check_holds(nodes.to_frame(), outputs.result)
+    return Memberships(nodes, groups, flags["max_group_size"]), found, len(nodes)
+
+
+def _about_cost(table: Memberships) -> Iterator[str]:
+    ignored = f" Ignored {counted(table.ignored_rows, 'row')} with a null." if table.ignored_rows else ""
+    left_out = f" Left out {counted(table.groups_left_out, 'larger group')}." if table.groups_left_out else ""
+    memberships = counted(int(table.groups["size"].sum()), "membership")
+    nodes, groups = counted(table.node_count, "node"), counted(len(table.groups), "group")
+    yield f"Read {memberships} of {nodes} in {groups}.{ignored}{left_out}"
+    yield f"Counting their pairs takes {counted(table.work, 'addition')}."
+    yield from table.about_huge_groups("--max-group-size ")
+
+
+def _why_empty(table: Memberships, method: str) -> str:
+    if method == "sdsm" and (table.groups["size"] > 1).any():
+        return "None shares more groups than chance allows; --method local keeps each node's strongest."
+    return "No two nodes share a group; check --node and --group."
