@@ -6,6 +6,7 @@ import subprocess
 import sys
 import time
 
+import polars as pl
 import pytest
 from samples import COMMAND, random_edges
 
@@ -16,7 +17,7 @@ pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="uses POSIX sign
 SCRIPT = """
 import time, polars as pl, polars_backbone as pb
 from contextlib import suppress
-edges = pl.read_parquet("in.parquet")
+edges, crowds = pl.read_parquet("in.parquet"), pl.read_parquet("crowds.parquet")
 try:
     print(flush=True)
     {}
@@ -32,6 +33,9 @@ except KeyboardInterrupt:
 def folder(tmp_path_factory):
     folder = tmp_path_factory.mktemp("interrupts")
     random_edges(1, 500_000, 100_000).write_parquet(folder / "in.parquet")
+    pl.select(node=pl.int_range(2_000_000) // 2, group=pl.int_range(2_000_000) % 21).write_parquet(
+        folder / "crowds.parquet"
+    )
     return folder
 
 
@@ -62,6 +66,8 @@ def interrupted(arguments, folder, how):
         # In a query of the user's own, Polars reports the failure first.
         "with suppress(pl.exceptions.ComputeError): pb.high_salience_skeleton(edges.lazy(), max_roots=10**5).collect()",
         "pb.compare(edges, max_roots=10**5)",
+        "pb.project(crowds, 'top_k')",
+        "with suppress(pl.exceptions.ComputeError): pb.project(crowds.lazy(), 'sdsm').collect()",
         "pb.epidemic_size(edges, [0.1] * 10**5)",
     ],
 )
@@ -70,8 +76,11 @@ def test_in_python(folder, call):
 
 
 @pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGTERM])
-def test_in_the_command(folder, how):
-    status, output = interrupted([*COMMAND, "compare", "in.parquet", "--max-roots=100000"], folder, how)
+@pytest.mark.parametrize(
+    "words", ["compare in.parquet --max-roots=100000", "project crowds.parquet -o - --method top-k"]
+)
+def test_in_the_command(folder, words, how):
+    status, output = interrupted([*COMMAND, *words.split()], folder, how)
     assert (status, output.splitlines()[-1]) == (130, "Interrupted.")
 
 
