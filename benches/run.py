@@ -15,6 +15,7 @@ import lazy
 import on_disk
 import on_spark
 import polars as pl
+import projection
 import similarity
 import spellings
 import text
@@ -37,6 +38,9 @@ SUITES = {
     "similarity": similarity.run,
     "unweighted": unweighted.run,
     "overlap": unweighted.run_overlap,
+    "projection": projection.run,
+    "large-projection": projection.run_large,
+    "real-projections": projection.run_real,
     "peers": graphs.run_peers,
     "graph-work": graphs.run_work,
     "graphs": graphs.run_large,
