@@ -8,7 +8,7 @@ import pytest
 from pages import ROOT, blocks
 from polars.testing import assert_frame_equal
 from pyspark.sql import functions as F
-from samples import SHAPES, edges_of, random_edges, tied_edges, varied_networks, with_ids
+from samples import SHAPES, edges_of, random_edges, random_memberships, tied_edges, varied_networks, with_ids
 
 import polars_backbone as pb
 from polars_backbone.spark import backbone
@@ -204,6 +204,12 @@ def test_the_job_in_the_docs(spark, tmp_path, monkeypatch):
     monkeypatch.setattr("sys.argv", ["job.py", str(tmp_path / "in.parquet"), str(tmp_path / "out")])
     exec(blocks(ROOT / "docs/spark.md", "python")[0], {})
     assert_frame_equal(pl.read_parquet(tmp_path / "out/*.parquet").sort("index"), pb.backbone(edges))
+
+
+def test_the_self_join_in_the_docs_keeps_what_project_keeps(load):
+    names = {"memberships": load(table := random_memberships(3))}
+    exec(blocks(ROOT / "docs/projections.md", "py")[0], names)
+    assert sorted(map(tuple, names["kept"].collect())) == pb.project(table).drop("shared").rows()
 
 
 def test_the_file_job_reads_what_spark_writes_and_spark_reads_it_back(spark, load, tmp_path):
