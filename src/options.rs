@@ -232,9 +232,19 @@ pub(crate) fn check_mergeable(roles: [&String; 3], by: &[String]) -> Result<()> 
     })
 }
 
-pub(crate) fn check_flag<'a>(mut columns: impl Iterator<Item = &'a String>, flag: Option<&str>) -> Result<()> {
-    columns.find(|name| Some(name.as_str()) == flag).map_or(Ok(()), |name| {
-        let name = name.escape_debug();
-        Err(Error::Option(format!("flag '{name}' is the name of a column already; choose another name")))
-    })
+pub(crate) fn check_new_columns<'a>(
+    columns: impl Iterator<Item = &'a String>,
+    flag: Option<&'a String>,
+    score: Option<&'a String>,
+) -> Result<()> {
+    let mut taken: Vec<_> = columns.collect();
+    for (option, name) in [("flag", flag), ("score", score)] {
+        if let Some(name) = name.filter(|name| taken.contains(name)).map(|name| name.escape_debug()) {
+            return Err(Error::Option(format!(
+                "{option} '{name}' is the name of a column already; choose another name"
+            )));
+        }
+        taken.extend(name);
+    }
+    Ok(())
 }

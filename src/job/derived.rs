@@ -37,6 +37,6 @@ pub fn with_overlap(job: &Job, dataset: Dataset) -> Result<Files> {
     let values = overlap(store.loaded().ok_or_else(|| Error::Data(too_large.into()))?)?;
     let weights = |rows: Range<usize>| Ok(Arc::new(values.slice(rows.start, rows.len())) as ArrayRef);
     let columns = (0..store.streamed.dataset.columns.len()).collect();
-    let added = Some((Field::new(&job.weight, DataType::Float64, true), &weights as _));
+    let added = vec![(Field::new(&job.weight, DataType::Float64, true), &weights as _)];
     derive(&store, &Plan { columns, swap: None, added, rows: None, note: None }, None)
 }

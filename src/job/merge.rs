@@ -74,7 +74,7 @@ pub fn merge(job: &Job, dataset: Dataset, masks: usize) -> Result<Files> {
     let plan = Plan {
         columns,
         swap: swaps.then_some(&put_in_order),
-        added: Some((Field::new(&job.weight, merger.data_type.clone(), true), &weights)),
+        added: vec![(Field::new(&job.weight, merger.data_type.clone(), true), &weights)],
         rows: Some(&firsts.finish()),
         note: None,
     };

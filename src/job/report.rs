@@ -90,6 +90,7 @@ impl Report {
         if job.algorithm != Algorithm::Mdl
             && let Value::Object(settings) = json!(job.algorithm)
         {
+            options["score"] = json!(job.score);
             let unused = ["model", "max_fraction", "ties", "if_empty"].map(|name| (name.to_owned(), Value::Null));
             unused.into_iter().chain(settings).for_each(|(name, value)| options[name] = value);
         }

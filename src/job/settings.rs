@@ -41,6 +41,8 @@ pub struct Job {
     /// How to choose the backbone.
     pub options: Options,
     pub(crate) algorithm: Algorithm,
+    /// The name of a column for a rival's scores.
+    pub(crate) score: Option<String>,
     /// In bytes. The default is half of the memory available, within any container's limit.
     pub memory_limit: Option<u64>,
     /// Where to spill. The default is the system's temporary folder.
@@ -68,6 +70,7 @@ impl Job {
             merges_signs: false,
             options: Options::default(),
             algorithm: Algorithm::Mdl,
+            score: None,
             memory_limit: None,
             temp_dir: None,
             monitor: Arc::default(),

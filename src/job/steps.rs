@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::path::Path;
 use std::sync::Arc;
 
-use arrow_array::{ArrayRef, BooleanArray, RecordBatch};
+use arrow_array::{ArrayRef, BooleanArray, Float64Array, RecordBatch};
 use arrow_buffer::BooleanBuffer;
 use arrow_schema::{DataType, Field, Schema};
 
@@ -19,13 +19,13 @@ use super::merge::merge;
 use super::output::file::Destination;
 use super::output::for_polars::converted;
 use super::output::format::Format;
-use super::output::stream::Plan;
+use super::output::stream::{Make, Plan};
 use super::output::write::write;
 use super::report::Report;
 use super::settings::Job;
 use crate::error::{Error, Result};
 use crate::network::backbones::Algorithm;
-use crate::options::check_flag;
+use crate::options::check_new_columns;
 use crate::table::{self, Needs};
 
 /// The rows that a job keeps, ready to be written.
@@ -33,6 +33,7 @@ pub struct Backbone {
     pub(super) store: Store,
     format: Format,
     footer: String,
+    scores: Option<Float64Array>,
     pub mask: BooleanBuffer,
     pub report: Report,
 }
@@ -99,7 +100,11 @@ impl Job {
         let (files, job) = (self.prepare(files, format, masks)?, Self { merge: None, overlap: false, ..self.clone() });
         files.unless_changed(|| {
             let dataset = job.dataset(&files, format)?;
-            check_flag(dataset.columns.iter().map(|column| column.name()), job.flag.as_deref())?;
+            check_new_columns(
+                dataset.columns.iter().map(|column| column.name()),
+                job.flag.as_ref(),
+                job.score.as_ref(),
+            )?;
             work(Store::open(&job, dataset, masks)?)
         })
     }
@@ -107,14 +112,15 @@ impl Job {
     pub(crate) fn mask(&self, files: &Arc<Files>, format: Format) -> Result<Backbone> {
         self.on_edges(files, Some(format), self.options.masks(), |store| {
             let too_many = || Error::Data("the edges are too many for this method; use the local or global one".into());
-            let selection = if self.algorithm == Algorithm::Mdl {
-                table::select(&store, &self.options)?
+            let (selection, scores) = if self.algorithm == Algorithm::Mdl {
+                (table::select(&store, &self.options)?, None)
             } else {
                 self.monitor.workers().begin("choosing edges", 0);
-                self.algorithm.select(store.in_memory(Needs::Ids).ok_or_else(too_many)?, &self.options)?
+                let edges = store.in_memory(Needs::Ids).ok_or_else(too_many)?;
+                self.algorithm.select(edges, &self.options, self.score.is_some())?
             };
             let report = Report::new(&store, &selection, self)?;
-            Ok(Backbone { store, format, footer: report.footer(self), mask: selection.mask, report })
+            Ok(Backbone { store, format, footer: report.footer(self), scores, mask: selection.mask, report })
         })
     }
 
@@ -155,11 +161,18 @@ impl Backbone {
         let (job, dataset) = (&self.store.streamed.job, &self.store.streamed.dataset);
         let flags =
             |rows: Range<usize>| Ok(Arc::new(BooleanArray::from(self.mask.slice(rows.start, rows.len()))) as ArrayRef);
+        let scores = self
+            .scores
+            .as_ref()
+            .map(|all| |rows: Range<usize>| Ok(Arc::new(all.slice(rows.start, rows.len())) as ArrayRef));
+        let flag = job.flag.as_ref().map(|name| (Field::new(name, DataType::Boolean, false), &flags as &Make));
+        let score = job.score.as_ref().zip(scores.as_ref());
+        let score = score.map(|(name, scores)| (Field::new(name, DataType::Float64, true), scores as &Make));
         let plan = Plan {
             columns: (0..dataset.columns.len()).collect(),
             swap: None,
             rows: job.flag.is_none().then_some(&self.mask),
-            added: job.flag.as_ref().map(|name| (Field::new(name, DataType::Boolean, false), &flags as _)),
+            added: flag.into_iter().chain(score).collect(),
             note: Some(self.footer.clone()),
         };
         let file = destination.create()?;

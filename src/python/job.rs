@@ -26,6 +26,7 @@ struct Settings {
     weight: String,
     by: Vec<String>,
     flag: Option<String>,
+    score: Option<String>,
     absolute: bool,
     distances: bool,
     no_self_loops: bool,
@@ -84,8 +85,8 @@ impl Job {
         let (models, merge, options) = (options.models()?, options.merge()?, options.parse()?);
         let job = job::Job { source, target, weight, by, flag, merge, options, ..job::Job::new([""; 0]) };
         let job = job::Job { absolute, algorithm, memory_limit, temp_dir, ..job };
-        let Settings { distances, no_self_loops: skips_loops, overlap, presence, .. } = settings;
-        let job = job::Job { distances, skips_loops, overlap, presence, ..job };
+        let Settings { distances, no_self_loops: skips_loops, overlap, presence, score, .. } = settings;
+        let job = job::Job { distances, skips_loops, overlap, presence, score, ..job };
         job.check()?;
         let format = match settings.format.as_str() {
             "parquet" => Some(Format::Parquet),

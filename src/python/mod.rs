@@ -46,7 +46,7 @@ mod _native {
 
     #[pymodule_export]
     use crate::python::{
-        convert::options::{check_flag, check_mergeable, check_options},
+        convert::options::{check_mergeable, check_new_columns, check_options},
         inputs::{
             Files, check_tables, common_columns, count_lines, find_files, hive_columns, matching, parse_regular,
             would_find,

@@ -36,8 +36,8 @@ pub struct Plan<'a> {
     pub columns: Vec<usize>,
     /// For the last two of those.
     pub swap: Option<&'a Swap<'a>>,
-    /// A column to follow them.
-    pub added: Option<(Field, &'a Make<'a>)>,
+    /// Columns to follow them.
+    pub added: Vec<(Field, &'a Make<'a>)>,
     /// The rows to write, if not all.
     pub rows: Option<&'a BooleanBuffer>,
     /// For the footer.
@@ -131,7 +131,9 @@ impl Stream<'_> {
             if let (Some(swap), [.., first, second]) = (swap, &mut arrays[..]) {
                 swap(first, second)?;
             }
-            arrays.extend(added.as_ref().map(|(_, make)| make(rows)).transpose()?);
+            for (_, make) in added {
+                arrays.push(make(rows.clone())?);
+            }
             let leaves = leaves.read(&wanted)?;
             if mask.is_some() {
                 let filter = FilterBuilder::new(&BooleanArray::from(wanted)).optimize().build();

@@ -24,7 +24,7 @@ pub fn write(store: &Store, plan: &Plan, format: Format, output: &Output) -> Res
     let (dataset, stream) = (&store.streamed.dataset, Stream { store, plan, output });
     let kept = plan.columns.iter().map(|&column| dataset.columns[column].clone());
     let mut columns: Vec<_> = kept.chain(plan.added.iter().map(|(field, _)| InputColumn::new(field.clone()))).collect();
-    let has_new_columns = plan.added.is_some() || !dataset.files.partitions.is_empty();
+    let has_new_columns = !(plan.added.is_empty() && dataset.files.partitions.is_empty());
     let metadata = dataset.metadata.describe(&columns, has_new_columns);
     let (file, note) = (&output.handle, plan.note.as_deref());
     let failed = |problem| output.error(problem);

@@ -12,12 +12,15 @@ mod queue;
 mod salience;
 mod scores;
 mod tails;
+mod top_k;
 
+use arrow_array::Float64Array;
 use arrow_buffer::BooleanBuffer;
 use serde::{Deserialize, Serialize};
 
+use self::scores::{Scale, Scores};
 use super::Graph;
-use super::correction::is_below;
+use super::correction::{Correction, is_below};
 use crate::error::Result;
 use crate::options::Options;
 use crate::table::{Edges, Selection, Table, connect, select};
@@ -28,40 +31,81 @@ use crate::table::{Edges, Selection, Table, connect, select};
 pub enum Algorithm {
     // Local, global or the better of the two, as the options say. The rest are its rivals.
     Mdl,
-    Disparity { alpha: f64, n_edges: Option<usize> },
-    Lans { alpha: f64, n_edges: Option<usize> },
-    MarginalLikelihood { alpha: f64, n_edges: Option<usize> },
-    NoiseCorrected { delta: f64, n_edges: Option<usize> },
-    Polya { reinforcement: f64, alpha: f64, n_edges: Option<usize> },
-    HighSalience { cutoff: f64, max_roots: usize, seed: u64 },
+    Disparity(Test),
+    Lans(Test),
+    MarginalLikelihood(Test),
+    NoiseCorrected {
+        delta: f64,
+        n_edges: Option<usize>,
+    },
+    Polya {
+        reinforcement: f64,
+        #[serde(flatten)]
+        test: Test,
+    },
+    HighSalience {
+        cutoff: f64,
+        max_roots: usize,
+        seed: u64,
+    },
     Metric,
     Percolation,
     SpanningForest,
+    TopK {
+        k: usize,
+    },
+}
+
+/// Which p-values stay.
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize, Serialize)]
+pub struct Test {
+    alpha: f64,
+    n_edges: Option<usize>,
+    correction: Option<Correction>,
+}
+
+impl Test {
+    fn keep(self, scores: &Scores, scale: Scale) -> Result<BooleanBuffer> {
+        let (ln, is_below) =
+            (|value: f64| if scale == Scale::Plain { value.ln() } else { value }, is_below(self.alpha));
+        let Some(correction) = self.correction else { return scores.keep(self.n_edges, |value| is_below(ln(value))) };
+        let mut ascending: Vec<_> = scores.of_edges().map(ln).filter(|&ln_p| is_below(ln_p)).collect();
+        ascending.sort_unstable_by(f64::total_cmp);
+        let tests = scores.of_edges().count() as f64;
+        let limit = correction.limit(self.alpha, tests, ascending.into_iter().map(|ln_p| (ln_p, 1)));
+        scores.keep(self.n_edges, |value| Some(ln(value)) <= limit)
+    }
 }
 
 impl Algorithm {
-    pub fn select(self, edges: &Edges, options: &Options) -> Result<Selection> {
+    /// The backbone and, if they are `wanted` and the method has any, the scores. A row that is no edge has none.
+    pub fn select(self, edges: &Edges, options: &Options, wanted: bool) -> Result<(Selection, Option<Float64Array>)> {
         let direction = options.direction;
-        let mask = match self {
-            Self::Mdl => return select(edges, options),
-            Self::Disparity { alpha, n_edges } => disparity::score(edges, direction)?.keep(n_edges, is_below(alpha)),
-            Self::Lans { alpha, n_edges } => lans::score(edges, direction)?.keep(n_edges, |p| p < alpha),
-            Self::MarginalLikelihood { alpha, n_edges } => {
-                marginal_likelihood::score(edges)?.keep(n_edges, is_below(alpha))
+        let scored = |mask, scores: Scores, scale| (mask, wanted.then(|| scores.into_array(scale)));
+        let tested = |test: Test, scores, scale| test.keep(&scores, scale).map(|mask| scored(mask, scores, scale));
+        let forest = |mask| connect(edges, mask, edges.sizes(None));
+        let (mask, scores) = match self {
+            Self::Mdl => return Ok((select(edges, options)?, None)),
+            Self::Disparity(test) => tested(test, disparity::score(edges, direction)?, Scale::Log)?,
+            Self::Lans(test) => tested(test, lans::score(edges, direction)?, Scale::Plain)?,
+            Self::MarginalLikelihood(test) => tested(test, marginal_likelihood::score(edges)?, Scale::Log)?,
+            Self::Polya { reinforcement, test } => {
+                tested(test, polya::score(edges, direction, reinforcement)?, Scale::Log)?
             }
             Self::NoiseCorrected { delta, n_edges } => {
-                noise_corrected::score(edges)?.keep(n_edges, |minus_z| -minus_z > delta)
-            }
-            Self::Polya { reinforcement, alpha, n_edges } => {
-                polya::score(edges, direction, reinforcement)?.keep(n_edges, is_below(alpha))
+                let scores = noise_corrected::score(edges)?;
+                scored(scores.keep(n_edges, |minus_z| -minus_z > delta)?, scores, Scale::Negated)
             }
             Self::HighSalience { cutoff, max_roots, seed } => {
-                salience::skeleton(&Graph::new(edges)?, cutoff, max_roots, seed)
+                let scores = salience::score(edges, max_roots, seed)?;
+                scored(scores.keep(None, |negated| -negated >= cutoff)?, scores, Scale::Negated)
             }
-            Self::Metric => metric::backbone(&Graph::new(edges)?, 0.0),
-            Self::Percolation => percolation::backbone(edges),
-            Self::SpanningForest => Ok(connect(edges, BooleanBuffer::new_unset(edges.len()), edges.sizes(None))?.0),
+            Self::Metric => (metric::backbone(&Graph::new(edges)?, 0.0)?, None),
+            Self::Percolation => (percolation::backbone(edges)?, None),
+            Self::SpanningForest => (forest(BooleanBuffer::new_unset(edges.len()))?.0, None),
+            Self::TopK { k } => (top_k::backbone(edges, direction, k)?, None),
         };
-        Ok(Selection { mask: mask?, choices: Vec::new(), split_groups: 0, added_edges: 0 })
+        let (mask, added_edges) = if options.connected { forest(mask)? } else { (mask, 0) };
+        Ok((Selection { mask, choices: Vec::new(), split_groups: 0, added_edges }, scores))
     }
 }

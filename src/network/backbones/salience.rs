@@ -3,17 +3,16 @@
 //! An edge's salience is the share of roots from which it lies on a shortest path, where an edge
 //! is as long as `1 / weight`. Of equally short paths all count, so no order of rows can matter.
 
-use arrow_buffer::BooleanBuffer;
-
 use super::metric;
 use super::paths::{Step, TOLERANCE, longest, steps};
 use super::queue::Queue;
+use super::scores::Scores;
 use crate::error::Result;
 use crate::lists::Lists;
 use crate::network::{Graph, seeded};
 use crate::options::Direction;
 use crate::simd::prefetch_all;
-use crate::table::Mask;
+use crate::table::{Edges, Reading};
 
 /// Dijkstra's algorithm, with its scratch space. petgraph's keeps no predecessors.
 struct Explorer {
@@ -65,7 +64,9 @@ impl Explorer {
     }
 }
 
-pub fn skeleton(graph: &Graph, cutoff: f64, max_roots: usize, seed: u64) -> Result<BooleanBuffer> {
+/// Gives the salience, negated.
+pub fn score(table: &Edges, max_roots: usize, seed: u64) -> Result<Scores<'_>> {
+    let graph = &Graph::new(table)?;
     let roots = rand::seq::index::sample(&mut seeded(seed), graph.nodes, max_roots.min(graph.nodes)).into_vec();
     let mut steps = steps(graph, Direction::Out)?;
     // An edge with a shortcut is on no shortest path. Finding those pays from about this many roots on.
@@ -88,7 +89,9 @@ pub fn skeleton(graph: &Graph, cutoff: f64, max_roots: usize, seed: u64) -> Resu
         graph.workers.advance(1);
         Ok(())
     })?;
-    let votes = |row: u32| explorers.iter().map(|explorer| explorer.votes[row as usize]).sum::<u32>();
-    let salient = graph.edges.iter().filter(|edge| f64::from(votes(edge.row)) / roots.len() as f64 >= cutoff);
-    Ok(Mask::of(graph.rows, salient.map(|edge| edge.row as usize)))
+    let mut scores = Scores::new(table, Reading::Real)?;
+    for (row, value) in scores.values.iter_mut().enumerate() {
+        *value = -f64::from(explorers.iter().map(|explorer| explorer.votes[row]).sum::<u32>()) / roots.len() as f64;
+    }
+    Ok(scores)
 }

@@ -3,6 +3,7 @@
 
 use std::sync::Mutex;
 
+use arrow_array::Float64Array;
 use arrow_buffer::BooleanBuffer;
 
 use crate::error::{Error, Result};
@@ -13,13 +14,21 @@ use crate::parallel::{Workers, lock};
 use crate::table::{Codes, Edges, Grouped, MORSEL, Mask, Needs, Reading, Rows, compare_ties, stretches};
 
 /// Groups in one piece of work.
-const STRIDE: usize = 1 << 10;
+pub const STRIDE: usize = 1 << 10;
 
 /// A score for each row. That of a row which is no edge means nothing.
 pub struct Scores<'a> {
     table: &'a Edges,
     pub keys: Vec<u64>,
     pub values: Vec<f64>,
+}
+
+/// How a method's own score was turned into ours.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Scale {
+    Plain,
+    Log,
+    Negated,
 }
 
 /// An edge, with its source's out-strength and its target's in-strength, or both plain strengths if undirected.
@@ -145,8 +154,22 @@ impl<'a> Scores<'a> {
         Ok(self)
     }
 
+    pub fn of_edges(&self) -> impl Iterator<Item = f64> {
+        self.keys.iter().zip(&self.values).filter(|&(&key, _)| key != 0).map(|(_, &value)| value)
+    }
+
+    /// The method's own scores.
+    pub fn into_array(self, scale: Scale) -> Float64Array {
+        let own = |value: f64| match scale {
+            Scale::Plain => value,
+            Scale::Log => value.exp().min(1.0),
+            Scale::Negated => 0.0 - value,
+        };
+        self.keys.iter().zip(self.values).map(|(&key, value)| (key != 0).then(|| own(value))).collect()
+    }
+
     /// The edges whose score `passes` or, given a `count`, that many with the lowest. Ties go by id.
-    pub fn keep(self, count: Option<usize>, passes: impl Fn(f64) -> bool + Sync) -> Result<BooleanBuffer> {
+    pub fn keep(&self, count: Option<usize>, passes: impl Fn(f64) -> bool + Sync) -> Result<BooleanBuffer> {
         let Self { table, keys, values } = self;
         let Some(count) = count else {
             return Mask::by(keys.len(), &table.workers, |row| (keys[row] != 0) & passes(values[row]));

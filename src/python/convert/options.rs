@@ -81,6 +81,6 @@ pub fn check_mergeable(roles: [String; 3], by: Vec<String>) -> Result<()> {
 }
 
 #[pyfunction]
-pub fn check_flag(columns: Vec<String>, flag: Option<&str>) -> Result<()> {
-    options::check_flag(columns.iter(), flag)
+pub fn check_new_columns(columns: Vec<String>, flag: Option<String>, score: Option<String>) -> Result<()> {
+    options::check_new_columns(columns.iter(), flag.as_ref(), score.as_ref())
 }
