@@ -1,10 +1,11 @@
-//! What needs a graph: rival backbones, measures, overlap, projections, epidemics and generators.
+//! What needs a graph: rival backbones, measures, overlap, projections, layouts, epidemics and generators.
 
 pub(crate) mod backbones;
 mod components;
 mod correction;
 pub(crate) mod epidemic;
 mod graph;
+pub(crate) mod layout;
 pub(crate) mod measures;
 pub(crate) mod overlap;
 pub(crate) mod projection;

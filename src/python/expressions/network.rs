@@ -1,9 +1,9 @@
-//! The expressions behind the rival backbones, measures and epidemics.
+//! The expressions behind the rival backbones, measures, epidemics and pictures.
 
 use std::sync::Arc;
 
 use arrow_array::cast::AsArray;
-use arrow_array::{BooleanArray, Float64Array, UInt32Array};
+use arrow_array::{ArrayRef, BooleanArray, Float64Array, StructArray, UInt32Array};
 use pyo3_polars::derive::polars_expr;
 use pyo3_polars::export::polars_core::prelude::*;
 use serde::Deserialize;
@@ -11,7 +11,7 @@ use serde::Deserialize;
 use super::layout::InputLayout;
 use crate::error::{Error, Result};
 use crate::network::backbones::Algorithm;
-use crate::network::{Graph, epidemic, measures};
+use crate::network::{Graph, epidemic, layout, measures};
 use crate::options::Options;
 use crate::parallel::Progress;
 use crate::python::convert::from_json;
@@ -48,8 +48,34 @@ impl<T: Send + 'static> Arguments<T> {
 /// `own` is an [`Algorithm`] as JSON.
 #[polars_expr(output_type = Boolean)]
 fn rival_backbone(inputs: &[Series], kwargs: Arguments<String>) -> PolarsResult<Series> {
-    let mask = kwargs.run(inputs, |edges, options, own| from_json::<Algorithm>(&own)?.select(edges, options))?.mask;
-    to_series("", &BooleanArray::from(mask))
+    let (selection, _) =
+        kwargs.run(inputs, |edges, options, own| from_json::<Algorithm>(&own)?.select(edges, options, false))?;
+    to_series("", &BooleanArray::from(selection.mask))
+}
+
+fn scored_type(_: &[Field]) -> PolarsResult<Field> {
+    let fields = [("kept", DataType::Boolean), ("score", DataType::Float64)];
+    Ok(Field::new("".into(), DataType::Struct(fields.map(|(name, dtype)| Field::new(name.into(), dtype)).into())))
+}
+
+/// As [`rival_backbone`], with each row's score.
+#[polars_expr(output_type_func = scored_type)]
+fn rival_scores(inputs: &[Series], kwargs: Arguments<String>) -> PolarsResult<Series> {
+    let scored = kwargs.run(inputs, |edges, options, own| {
+        let (selection, scores) = from_json::<Algorithm>(&own)?.select(edges, options, true)?;
+        let scores = scores.unwrap_or_else(|| Float64Array::new_null(edges.len()));
+        let columns: [(_, ArrayRef); _] =
+            [("kept", Arc::new(BooleanArray::from(selection.mask))), ("score", Arc::new(scores))];
+        Ok(StructArray::try_from(columns.to_vec())?)
+    })?;
+    to_series("", &scored)
+}
+
+/// The x and the y of each node, in order of id. The weights are the edges' lengths, and `own` is a seed.
+#[polars_expr(output_type = Float64)]
+fn positions(inputs: &[Series], kwargs: Arguments<u64>) -> PolarsResult<Series> {
+    let points = kwargs.run(inputs, |edges, _, seed| layout::positions(&Graph::new(edges)?, seed))?;
+    to_series("", &Float64Array::from(points.into_flattened()))
 }
 
 #[polars_expr(output_type = Float64)]
