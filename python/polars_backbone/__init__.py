@@ -21,6 +21,7 @@ from polars_backbone._graph.skeletons import (
     metric_backbone,
     percolation_backbone,
     spanning_forest,
+    top_k_filter,
 )
 from polars_backbone._job import Report
 from polars_backbone._job.to_file import backbone_parquet
@@ -62,5 +63,6 @@ __all__ = [
     "summarize",
     "synthetic",
     "to_networkx",
+    "top_k_filter",
     "weigh_by_overlap",
 ]

@@ -44,5 +44,6 @@ def check_roles(present: list[str], roles: list[tuple[str, str]], table: str = "
             raise MissingColumnError(f"{table} has no column {name!r}; set {role} to one of {present}{count}")
 
 
-def check_flag(present: list[str], flag: str | None) -> None:
-    _native.check_flag(present, None if flag is None else text("flag", flag))
+def check_new_columns(present: list[str], flag: str | None, score: str | None = None) -> None:
+    names = (None if name is None else text(option, name) for option, name in [("flag", flag), ("score", score)])
+    _native.check_new_columns(present, *names)

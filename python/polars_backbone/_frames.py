@@ -10,7 +10,7 @@ import polars as pl
 import polars.selectors as cs
 
 from polars_backbone import _native
-from polars_backbone._columns import DEFAULT_COLUMNS, Columns, check_flag, check_present
+from polars_backbone._columns import DEFAULT_COLUMNS, Columns, check_new_columns, check_present
 from polars_backbone._errors import BackboneError
 from polars_backbone._options import Names, mdl_options
 from polars_backbone._plugin import call, column, run
@@ -124,7 +124,7 @@ class EdgeTable:
 
     def keep(self, mask: pl.Expr, flag: str | None) -> Frame:
         """The rows of `mask` or, given a `flag`, every row with the mask under that name."""
-        check_flag(self.schema.names(), flag)
+        check_new_columns(self.schema.names(), flag)
         rows = run(lambda: self.frame.filter(mask) if flag is None else self.frame.with_columns(mask.alias(flag)))
         return rows.drop(cs.by_name(self.hidden)) if self.hidden else rows
 

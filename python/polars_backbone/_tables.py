@@ -87,6 +87,11 @@ def backbone(
     DataFrame or LazyFrame
         The rows in their order, with every column. It is lazy if `edges` is.
 
+    References
+    ----------
+    Kirkley (2025), Fast nonparametric inference of network backbones for weighted graph
+    sparsification, Physical Review X 15, 031013.
+
     Examples
     --------
     >>> edges = pl.DataFrame({"source": list("aaaa"), "target": list("bcde"), "weight": [1, 90, 2, 1]})

@@ -29,6 +29,7 @@ RIVALS: dict[str, Callable[..., Any]] = {
     "metric": skeletons.metric_backbone,
     "percolation": skeletons.percolation_backbone,
     "spanning-forest": skeletons.spanning_forest,
+    "top-k": skeletons.top_k_filter,
 }
 
 #: The settings of `backbone` that each name stands for.
@@ -46,18 +47,20 @@ ALL = [
     *MDL,
     "disparity_matched",
     "disparity_0.05",
-    *(name.replace("-", "_") for name in RIVALS if name != "disparity"),
+    *(name.replace("-", "_") for name in RIVALS if name not in ("disparity", "top-k")),
 ]
+#: `top_k` runs only by name, since "all" was released without it.
+NAMES = [*ALL, "top_k"]
 
 
 def chosen_methods(asked: list[str]) -> list[str]:
     """Hyphens may stand for underscores, and `disparity` for `disparity_0.05`."""
     for name in asked:
-        if name.replace("-", "_") not in (*ALL, *_SHORT, "disparity", "all"):
-            raise ValueError(f'there is no method {name!r}; choose "all", or from {", ".join(ALL)}')
+        if name.replace("-", "_") not in (*NAMES, *_SHORT, "disparity", "all"):
+            raise ValueError(f'there is no method {name!r}; choose "all", or from {", ".join(NAMES)}')
     if not asked:
         raise ValueError("methods is empty; name a method, or pass None")
-    return ALL if "all" in asked else asked
+    return [name for name in NAMES if name in ALL or {"top_k", "top-k"} & set(asked)] if "all" in asked else asked
 
 
 def masks_by_name(network: pl.DataFrame, **settings: Any) -> Callable[[str], pl.Series]:
@@ -108,7 +111,7 @@ def compare(
         as `mdl_local`), `disparity_0.05`, `high_salience` and `percolation`. The others are
         `mdl_connected`, `noise_corrected`, `marginal_likelihood`, `lans`, `polya`, `metric` and
         `spanning_forest`, and `backbone`'s own names for its methods. `"all"`
-        runs every one that takes the weights, and warns of the rest.
+        runs every one of those that takes the weights, and warns of the rest. `top_k` runs only by name.
     max_roots
         For the salience, which takes the longest by far on a large network.
         The other parameters and the result are those of `evaluate`.

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from polars_backbone._columns import Columns
+import polars as pl
+
 from polars_backbone._frames import Frame, Table, keeps_laziness
 from polars_backbone._graph.rivals import keep, rival
-from polars_backbone._options import Direction
+from polars_backbone._options import Correction, Direction
 
 
 @keeps_laziness
@@ -17,11 +18,16 @@ def disparity_filter(
     direction: Direction = "out",
     source: str = "source",
     target: str = "target",
-    weight: str = "weight",
+    weight: str | pl.Expr = "weight",
     directed: bool = True,
     flag: str | None = None,
+    connected: bool = False,
+    score: str | None = None,
+    correction: Correction | None = None,
 ) -> Frame:
     """Keep the edges that hold an improbably large share of a node's strength.
+
+    The other parameters and the result are those of `backbone`.
 
     Parameters
     ----------
@@ -30,10 +36,35 @@ def disparity_filter(
         under `direction="both"`, takes the smaller p-value of its two ends.
     n_edges
         If given, this many edges with the smallest p-values stay instead. Ties go by id.
-        The other parameters and the result are those of `backbone`.
+    score
+        If given, the name of a new last column for the uncorrected p-values. Add `flag` to see
+        those of the dropped edges too. A row that is no edge has null.
+    correction
+        How to allow for testing every edge at once: `"fdr"` (Benjamini and Hochberg), `"holm"` or
+        `"bonferroni"`. Each edge counts as one test.
+
+    References
+    ----------
+    Serrano, Boguñá and Vespignani (2009), Extracting the multiscale backbone of complex weighted
+    networks, Proceedings of the National Academy of Sciences 106, 6483.
+
+    Examples
+    --------
+    >>> edges = pl.DataFrame({"source": "a", "target": list("bcde"), "weight": [1, 90, 2, 1]})
+    >>> pb.disparity_filter(edges, score="p").with_columns(pl.col("p").round(6)).rows()
+    [('a', 'c', 90, 7.7e-05)]
     """
-    method = rival("disparity", alpha=alpha, n_edges=n_edges)
-    return keep(method, edges, Columns.of(source, target, weight), flag, directed=directed, direction=direction)
+    method = rival("disparity", alpha=alpha, n_edges=n_edges, correction=correction)
+    return keep(
+        method,
+        edges,
+        (source, target, weight),
+        flag,
+        score,
+        directed=directed,
+        direction=direction,
+        connected=connected,
+    )
 
 
 @keeps_laziness
@@ -44,25 +75,40 @@ def noise_corrected_backbone(
     n_edges: int | None = None,
     source: str = "source",
     target: str = "target",
-    weight: str = "weight",
+    weight: str | pl.Expr = "weight",
     directed: bool = True,
     flag: str | None = None,
+    connected: bool = False,
+    score: str | None = None,
 ) -> Frame:
     """Keep the edges that are clearly heavier than the strengths of both their ends predict.
 
-    Weights are read as counts. Fractions are allowed, but the unit matters.
+    Weights are read as counts. Fractions are allowed, but the unit matters. The other parameters
+    and the result are those of `backbone`.
 
     Parameters
     ----------
     delta
-        Edges whose score is more than this many standard deviations above 0 stay. The default
-        is about the same as a p-value of 0.05.
+        Edges that lie more than this many standard deviations above the prediction stay. The
+        default is about the same as a p-value of 0.05.
     n_edges
         If given, this many edges with the most standard deviations stay instead. Ties go by id.
-        The other parameters and the result are those of `backbone`.
+    score
+        If given, the name of a new last column for those numbers of standard deviations.
+
+    References
+    ----------
+    Coscia and Neffke (2017), Network backboning with noisy data, IEEE International Conference on
+    Data Engineering, 425.
+
+    Examples
+    --------
+    >>> edges = pl.DataFrame({"source": list("aabb"), "target": list("xyxy"), "weight": [40, 2, 3, 30]})
+    >>> pb.noise_corrected_backbone(edges).rows()
+    [('a', 'x', 40), ('b', 'y', 30)]
     """
     method = rival("noise-corrected", delta=delta, n_edges=n_edges)
-    return keep(method, edges, Columns.of(source, target, weight), flag, directed=directed)
+    return keep(method, edges, (source, target, weight), flag, score, directed=directed, connected=connected)
 
 
 @keeps_laziness
@@ -73,16 +119,30 @@ def marginal_likelihood_filter(
     n_edges: int | None = None,
     source: str = "source",
     target: str = "target",
-    weight: str = "weight",
+    weight: str | pl.Expr = "weight",
     directed: bool = True,
     flag: str | None = None,
+    connected: bool = False,
+    score: str | None = None,
+    correction: Correction | None = None,
 ) -> Frame:
     """Keep the edges that would seldom be so heavy if weight fell at random between nodes of these strengths.
 
     Weights must be whole numbers. The parameters and the result are those of `disparity_filter`.
+
+    References
+    ----------
+    Dianati (2016), Unwinding the hairball graph: pruning algorithms for weighted complex networks,
+    Physical Review E 93, 012304.
+
+    Examples
+    --------
+    >>> edges = pl.DataFrame({"source": list("aabb"), "target": list("xyxy"), "weight": [40, 2, 3, 30]})
+    >>> pb.marginal_likelihood_filter(edges, correction="holm").rows()
+    [('a', 'x', 40), ('b', 'y', 30)]
     """
-    method = rival("marginal-likelihood", alpha=alpha, n_edges=n_edges)
-    return keep(method, edges, Columns.of(source, target, weight), flag, directed=directed)
+    method = rival("marginal-likelihood", alpha=alpha, n_edges=n_edges, correction=correction)
+    return keep(method, edges, (source, target, weight), flag, score, directed=directed, connected=connected)
 
 
 @keeps_laziness
@@ -94,17 +154,40 @@ def lans_filter(
     direction: Direction = "out",
     source: str = "source",
     target: str = "target",
-    weight: str = "weight",
+    weight: str | pl.Expr = "weight",
     directed: bool = True,
     flag: str | None = None,
+    connected: bool = False,
+    score: str | None = None,
+    correction: Correction | None = None,
 ) -> Frame:
     """Keep the edges that few of a node's others outweigh, by locally adaptive network sparsification.
 
-    The p-value is the share of the node's edges that are strictly heavier. The parameters and the
-    result are those of `disparity_filter`.
+    The p-value is the share of the node's edges that are strictly heavier. It is 0 for the heaviest,
+    so no correction removes that one. The parameters and the result are those of `disparity_filter`.
+
+    References
+    ----------
+    Foti, Hughes and Rockmore (2011), Nonparametric sparsification of complex multiscale networks,
+    PLoS ONE 6, e16431.
+
+    Examples
+    --------
+    >>> edges = pl.DataFrame({"source": "a", "target": list("bcde"), "weight": [1, 90, 2, 1]})
+    >>> pb.lans_filter(edges, alpha=0.3, score="p").rows()
+    [('a', 'c', 90, 0.0), ('a', 'd', 2, 0.25)]
     """
-    method = rival("lans", alpha=alpha, n_edges=n_edges)
-    return keep(method, edges, Columns.of(source, target, weight), flag, directed=directed, direction=direction)
+    method = rival("lans", alpha=alpha, n_edges=n_edges, correction=correction)
+    return keep(
+        method,
+        edges,
+        (source, target, weight),
+        flag,
+        score,
+        directed=directed,
+        direction=direction,
+        connected=connected,
+    )
 
 
 @keeps_laziness
@@ -117,20 +200,43 @@ def polya_filter(
     direction: Direction = "out",
     source: str = "source",
     target: str = "target",
-    weight: str = "weight",
+    weight: str | pl.Expr = "weight",
     directed: bool = True,
     flag: str | None = None,
+    connected: bool = False,
+    score: str | None = None,
+    correction: Correction | None = None,
 ) -> Frame:
     """Keep the edges that a Pólya urn, dealing out a node's strength, would seldom make so heavy.
 
-    If any weight has a fraction, p-values are those of the limit of large strengths.
+    If any weight has a fraction, p-values are those of the limit of large strengths. The other
+    parameters and the result are those of `disparity_filter`.
 
     Parameters
     ----------
     reinforcement
         How much each unit of weight draws the next to the same edge. More keeps fewer edges, as a
         rule. At 1 the limit is the disparity filter.
-        The other parameters and the result are those of `disparity_filter`.
+
+    References
+    ----------
+    Marcaccioli and Livan (2019), A Pólya urn approach to information filtering in complex networks,
+    Nature Communications 10, 745.
+
+    Examples
+    --------
+    >>> edges = pl.DataFrame({"source": "a", "target": list("bcde"), "weight": [1, 90, 2, 1]})
+    >>> pb.polya_filter(edges).rows()
+    [('a', 'c', 90)]
     """
-    method = rival("polya", reinforcement=reinforcement, alpha=alpha, n_edges=n_edges)
-    return keep(method, edges, Columns.of(source, target, weight), flag, directed=directed, direction=direction)
+    method = rival("polya", reinforcement=reinforcement, alpha=alpha, n_edges=n_edges, correction=correction)
+    return keep(
+        method,
+        edges,
+        (source, target, weight),
+        flag,
+        score,
+        directed=directed,
+        direction=direction,
+        connected=connected,
+    )

@@ -48,7 +48,7 @@ def project(
         `"local"`: each node keeps its MDL backbone, or else its heaviest pair. `"top_k"`: each node
         keeps its `k` heaviest, with ties to the smaller id. A pair stays if either end keeps it.
         `"sdsm"`: pairs that share more groups than chance allows, under the stochastic degree
-        sequence model (Neal 2014, *Social Networks* 39, 84). `"all"`: every pair.
+        sequence model. `"all"`: every pair.
     node, group
         Column names. A node and a group may have equal ids, and are still different things.
     measure
@@ -77,6 +77,11 @@ def project(
     -----
     BackboneWarning
         Before the work starts, if a few huge groups cause most of it.
+
+    References
+    ----------
+    Neal (2014), The backbone of bipartite projections: inferring relationships from co-authorship,
+    co-sponsorship, co-attendance and other co-behaviors, Social Networks 39, 84.
 
     Examples
     --------

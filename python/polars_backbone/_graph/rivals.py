@@ -5,11 +5,16 @@ from __future__ import annotations
 import json
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
-from polars_backbone._columns import Columns
+import polars as pl
+import polars.selectors as cs
+
+from polars_backbone._columns import check_new_columns
 from polars_backbone._frames import EdgeTable, Frame, Table
 from polars_backbone._options import Correction, mdl_options, number, one_of, whole, within
+from polars_backbone._plugin import column, run
 
 
 def _finite(option: str, value: object) -> float:
@@ -33,10 +38,25 @@ SETTINGS: dict[str, Callable[[str, object], object]] = {
 
 def rival(method: str, **settings: object) -> str:
     """A method and its settings, as the core takes them. Raises at once if one is bad."""
+    if settings.get("correction") is not None and settings.get("n_edges") is not None:
+        raise ValueError("give correction or n_edges, not both")
     return json.dumps({"method": method, **{name: SETTINGS[name](name, value) for name, value in settings.items()}})
 
 
-def keep(method: str, edges: Table, columns: Columns, flag: str | None, **options: Any) -> Frame:
+def keep(
+    method: str,
+    edges: Table,
+    roles: tuple[str, str, str | pl.Expr],
+    flag: str | None,
+    score: str | None = None,
+    **options: Any,
+) -> Frame:
+    """`roles` are the source, the target and the weight."""
     arguments = {"options": mdl_options(**options), "own": method}
-    table = EdgeTable.of(edges, columns)
-    return table.keep(table.call("rival_backbone", arguments), flag)
+    table = EdgeTable.weighted_by(edges, *roles, None)
+    if score is None:
+        return table.keep(table.call("rival_backbone", arguments), flag)
+    check_new_columns(table.schema.names(), flag, score)
+    scored = run(lambda: table.frame.with_columns(table.call("rival_scores", arguments).alias(score)))
+    rows = replace(table, frame=scored).keep(column(score).struct["kept"], flag)
+    return rows.select(~cs.by_name(score), column(score).struct["score"].alias(score))

@@ -11,7 +11,7 @@ from typing import Any
 
 import polars as pl
 
-from polars_backbone._columns import check_flag
+from polars_backbone._columns import check_new_columns
 from polars_backbone._frames import EdgeTable
 from polars_backbone._io.paths import FilePath, as_path
 from polars_backbone._io.spool import Spool
@@ -113,7 +113,7 @@ class Bounded:
                 for batch, kept in zip(held.batches, masks, strict=True)
             )
 
-        check_flag(self.table.schema.names(), flag)
+        check_new_columns(self.table.schema.names(), flag)
         schema = pl.Schema({name: dtype for name, dtype in self.table.schema.items() if name not in self.table.hidden})
         return lazy_frame(schema if flag is None else pl.Schema({**schema, flag: pl.Boolean()}), batches)
 

@@ -97,6 +97,8 @@ class Job:
     in_query: bool = False
     #: A method that chooses instead of MDL.
     rival: str | None = None
+    #: The name of a column for its scores.
+    score: str | None = None
 
     def __enter__(self) -> Job:
         settings = {**vars(self), **vars(self.columns), "temp_dir": self.workspace.parent}

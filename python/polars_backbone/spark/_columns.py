@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
 
-from polars_backbone._columns import Columns, check_flag, check_present
+from polars_backbone._columns import Columns, check_new_columns, check_present
 from polars_backbone._errors import BackboneError
 from polars_backbone._options import text
 from polars_backbone.spark._types import comparable, is_comparable
@@ -44,7 +44,7 @@ class Renamed:
         )
         check_present(present, names)
         if flag is not None:
-            check_flag([flag for name in present if fold(name) == fold(text("flag", flag))], flag)
+            check_new_columns([flag for name in present if fold(name) == fold(text("flag", flag))], flag)
 
         keys = {name: f"by{place}" for place, name in enumerate(names.by)}
         keys |= zip((names.source, names.target, names.weight), ROLES, strict=True)
