@@ -10,6 +10,7 @@ import pytest
 from mpmath import mp
 from samples import edges_of, random_edges
 from scipy import stats
+from statsmodels.stats.multitest import multipletests
 
 import polars_backbone as pb
 
@@ -44,6 +45,15 @@ def check(rival, edges, scores, limits, **options):
     scores = np.array(scores, dtype=float)
     for setting, limit in limits:
         assert rival(edges, flag="kept", **setting, **options)["kept"].to_list() == (scores < limit).tolist()
+    found = np.array(rival(edges, flag="kept", score="score", **options)["score"])
+    if rival is pb.noise_corrected_backbone:
+        assert -found == pytest.approx(scores, rel=1e-9, abs=1e-9)
+    else:
+        assert found == pytest.approx(scores, rel=1e-8, abs=1e-290)
+        for ours, theirs in [("bonferroni", "bonferroni"), ("holm", "holm"), ("fdr", "fdr_bh")]:
+            kept = rival(edges, flag="kept", score="score", alpha=0.4321, correction=ours, **options)
+            assert kept["kept"].to_list() == multipletests(scores, 0.4321, theirs)[0].tolist()
+            assert kept["score"].to_list() == found.tolist()
     for count in (1, 7, len(edges) // 4):
         kept = rival(edges, flag="kept", n_edges=count, **options)["kept"].to_numpy()
         assert kept.sum() == count
@@ -51,6 +61,21 @@ def check(rival, edges, scores, limits, **options):
 
 
 ALPHAS = [({}, 0.05 - 1e-13), *(({"alpha": alpha}, alpha) for alpha in (1.1e-9, 0.0031, 0.4321, 0.9753))]
+
+
+@pytest.mark.parametrize("shape", SHAPES, ids=str)
+def test_disparity(shape):
+    def pvalue(w, weights):
+        return stats.beta.sf(w / sum(weights), 1, len(weights) - 1) if len(weights) > 1 else 1
+
+    edges = random_edges(6, 700, 50, real=True)
+    check(pb.disparity_filter, edges, at_nodes(edges, pvalue, **shape), ALPHAS, **shape)
+
+
+def test_corrections_on_a_published_network(networks):
+    edges = pl.read_parquet(networks / "clean/usairport2010.parquet")
+    counts = [len(pb.disparity_filter(edges, correction=name)) for name in (None, "fdr", "bonferroni")]
+    assert counts == [2_901, 1_399, 431]
 
 
 def binomial_tail(w, a, b, total, directed):
@@ -69,13 +94,7 @@ def test_marginal_likelihood(directed, seed, rows, nodes):
 
 
 def pvalue_of_first(rival, edges, **options):
-    """Found by halving, from whether the first row is kept."""
-    low, high = -700.0, 0.0
-    for _ in range(45):
-        middle = (low + high) / 2
-        is_kept = rival(edges, alpha=np.exp(middle), flag="kept", **options)["kept"][0]
-        low, high = (low, middle) if is_kept else (middle, high)
-    return np.exp(high)
+    return rival(edges, flag="kept", score="p", **options)["p"][0]
 
 
 @pytest.mark.parametrize(
