@@ -42,10 +42,10 @@ _IN_FUNCTION: dict[str, _Rules] = {
 _READING = r"--(?:no-)?(?:header|comments|matrix|null|labels|sheet|separator|encoding|decimal)"
 
 _AS_FLAGS: _Rules = {
-    r"^(?:max_fraction|prior_rate|memory_limit|temp_dir|alpha|k|n_edges|max_roots|seed|identical|separator|encoding|decimal"
+    r"^(?:max_fraction|prior_rate|memory_limit|temp_dir|alpha|k|delta|cutoff|reinforcement|n_edges|max_roots|seed|identical|separator|encoding|decimal"
     r"|output)(?= must )": lambda found: "--" + found[0].replace("_", "-"),
     r"^source, target and weight must": "--source, --target and --weight must",
-    rf"^flag ({_QUOTED})": r"--flag \1",
+    rf"^(flag|score) ({_QUOTED})": r"--\1 \2",
     r"by must not include": "--by must not include",
     r"set (source|target|weight|by) to one of": r"set --\1 to one of",
     r"name another column as the weight": "choose another --weight",
@@ -63,6 +63,10 @@ _IN_PROJECT: _Rules = {
     r'the "top_k" method with a small k': "--method top-k with a small --k",
     r"max_group_size": "--max-group-size",
 }
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
 @contextmanager

@@ -1,44 +1,22 @@
-"""A network with its backbone picked out."""
+"""A network with its backbone picked out, by Matplotlib."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import polars as pl
 
-from polars_backbone import _native, _tables
 from polars_backbone._columns import Columns
-from polars_backbone._errors import BackboneError, need_extra
+from polars_backbone._errors import need_extra
 from polars_backbone._frames import Table
-from polars_backbone._graph.matching import ENDS, mask_of, sizes, standard_edges
-from polars_backbone._graph.measures import fitting_model
-from polars_backbone._options import Model, whole
-from polars_backbone.plot._style import ACCENT, INK, LITERAL_TEXT, MUTED, new_figure
+from polars_backbone._options import whole
+from polars_backbone.plot._positions import Positions
+from polars_backbone.plot._scene import MAX_EDGES, Scene, marked
+from polars_backbone.plot._style import ACCENT, INK, LITERAL_TEXT, MUTED, NEGATIVE, new_figure
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
-
-Positions = Mapping[Any, Sequence[float]]
-
-#: A force layout takes the square of this in time, and more nodes would be a blur.
-_LAYOUT_NODES = 400
-
-
-def _strengths(edges: pl.DataFrame) -> pl.DataFrame:
-    """Each node with its strength, strongest first."""
-    ends = pl.concat([edges.select(node=end, strength="weight") for end in ENDS], how="vertical_relaxed")
-    return ends.group_by("node").sum().sort("strength", "node", descending=[True, False])
-
-
-def _layout(edges: pl.DataFrame, seed: int) -> Positions:
-    networkx = need_extra("networkx", "plot")
-    graph = networkx.Graph()
-    # The backbone shapes the picture. The other edges only keep its pieces together.
-    pull = pl.when("kept").then(1.0).otherwise(0.02)
-    graph.add_weighted_edges_from(edges.sort("kept", *ENDS).select(*ENDS, pull).iter_rows())
-    positions: Positions = networkx.spring_layout(graph, k=2 / max(len(graph), 1) ** 0.5, iterations=150, seed=seed)
-    return positions
 
 
 def network(
@@ -51,71 +29,96 @@ def network(
     weight: str = "weight",
     directed: bool = True,
     labels: int = 12,
-    max_edges: int = 20_000,
+    max_edges: int = MAX_EDGES,
     title: str | None = None,
     seed: int = 0,
+    ax: Axes | None = None,
 ) -> Figure:
-    """Draw a network in grey with its backbone in colour. Heavier edges are thicker, whatever their sign.
+    """Draw a network in grey with its backbone in red, or blue where a weight is negative.
+
+    Heavier edges are thicker, and stronger nodes larger. A directed backbone of up to 600 edges has arrowheads.
 
     Parameters
     ----------
     backbone
-        Rows of `edges`. The default is the local MDL backbone.
+        Rows of `edges`. The default is the local MDL backbone, under a model that takes the weights.
     positions
-        `(x, y)` by node; nodes without one are left out. The default is a force layout of the
-        400 strongest nodes, which depends on `seed`.
+        `(x, y)` by node; nodes without one are left out. The default is a stress layout of the
+        backbone and the heaviest edges that join its pieces, which depends on `seed`.
     labels
-        How many of the strongest nodes to name.
+        How many of the backbone's strongest nodes to name. A name that has no room is left out.
     max_edges
         The most edges to draw: the backbone's first, and the heaviest first. The caption says
         when some were left out.
-    """
-    figure, columns = new_figure(9, 6), Columns.of(source, target, weight)
-    rows = standard_edges(edges, columns)
-    weights = sizes(rows["weight"])
-    if backbone is None:
-        are_correlations = not weights.equals(rows["weight"]) and (weights <= _native.GREATEST_SCORE).all()
-        rows = rows.with_columns(weights)
-        model: Model = "similarity" if are_correlations else fitting_model(rows, None)
-        kept = _tables.backbone(rows, directed=directed, model=model, flag="kept")["kept"]
-    else:
-        kept = mask_of("backbone", standard_edges(backbone, columns, needs_weight=False), rows, directed=directed)
-    rows = rows.with_columns(weights.cast(pl.Float64), kept=kept)
-    if rows["source"].dtype.is_numeric() != rows["target"].dtype.is_numeric():
-        rows = rows.cast(dict.fromkeys(ENDS, pl.String))
+    ax
+        Matplotlib axes to draw in. The default is a new figure.
 
-    nodes = _strengths(rows)["node"]
-    placed = nodes.head(_LAYOUT_NODES) if positions is None else nodes.filter([node in positions for node in nodes])
-    if len(nodes) and not len(placed):
-        raise BackboneError(f"positions has none of the nodes, such as {nodes[0]!r}; key it by the ids in the table")
-    drawn = rows.filter(pl.col(end).is_in(placed.implode()) for end in ENDS)
-    drawn = drawn.top_k(whole("max_edges", max_edges, 1), by=["kept", "weight"]).sort("kept", "weight", *ENDS)
-    axes = figure.subplots()
-    _draw(axes, drawn, _layout(drawn, seed) if positions is None else positions, whole("labels", labels, 0))
-    caption = f"Backbone: {kept.sum():,} of {len(rows):,} edges" + (
-        f" ({len(drawn):,} drawn)" if len(drawn) < len(rows) else ""
+    Examples
+    --------
+    >>> edges = pl.DataFrame({"source": "a", "target": list("bcde"), "weight": [1, 90, 2, 1]})
+    >>> figure = pb.plot.network(edges)
+    >>> figure.axes[0].get_title()
+    'Backbone: 1 of 4 edges, reaching 2 of 5 nodes'
+    >>> figure.savefig("backbone.png")
+    """
+    need_extra("matplotlib", "plot")
+    rows = marked(edges, backbone, Columns.of(source, target, weight), directed=directed)
+    scene = Scene.of(rows, positions, directed=directed, max_edges=max_edges, seed=seed)
+    return still_figure(scene, whole("labels", labels, 0), title, ax)
+
+
+def still_figure(scene: Scene, labels: int, title: str | None = None, axes: Any = None) -> Figure:
+    from matplotlib.collections import LineCollection
+
+    from polars_backbone.plot._artists import Labels, marks
+
+    left, right, bottom, top = scene.frame
+    if axes is None:
+        axes = new_figure(8.5, 0.8 + min(7.5, max(2.5, 8.5 * (top - bottom) / (right - left)))).subplots()
+    colours = [NEGATIVE if weight < 0 else ACCENT for weight in scene.kept["weight"]]
+    layers: list[tuple[pl.DataFrame, dict[str, Any], float, float]] = [
+        (scene.dropped, {"colors": MUTED, "alpha": scene.faintness, "zorder": 1}, 0.4, 0.3),
+        (scene.kept, {"colors": colours or ACCENT, "alpha": 0.85, "zorder": 2}, 0.22 * scene.thickness, 0.8),
+    ]
+    for edges, style, least, scale in layers:
+        segments = [(row[:2], row[2:]) for row in edges.select("x0", "y0", "x1", "y1").rows()]
+        widths = (least + scale * scene.thickness * edges["width"]).to_list()
+        axes.add_collection(LineCollection(segments, linewidths=widths or 1, **style))
+    for patch in marks(scene):
+        axes.add_patch(patch)
+    nodes = scene.nodes.reverse()
+    colours = [INK if degree else MUTED for degree in nodes["kept_degree"]]
+    axes.scatter(
+        nodes["x"],
+        nodes["y"],
+        nodes["diameter"] ** 2,
+        colours,
+        edgecolors="white",
+        linewidths=0.05 * nodes["diameter"],
+        zorder=3,
     )
-    axes.set_title(caption if title is None else f"{title}\n{caption}", color=INK, **LITERAL_TEXT)
+    axes.add_artist(Labels(axes, scene, labels))
+    axes.set(xlim=(left, right), ylim=(bottom, top), aspect="equal")
+    axes.set_axis_off()
+    axes.set_title("\n".join([*filter(None, [title]), *scene.caption]), fontsize=10, color=INK, **LITERAL_TEXT)
+    _add_legend(axes, scene)
+    figure: Figure = axes.figure.figure
     return figure
 
 
-def _draw(axes: Any, edges: pl.DataFrame, positions: Positions, labels: int) -> None:
-    lines = need_extra("matplotlib.collections", "plot").LineCollection
-    edges = edges.with_columns(size=(pl.col("weight") / pl.col("weight").max()).sqrt())
-    for is_kept, colour, alpha, least in [(False, MUTED, 0.25, 0.2), (True, ACCENT, 0.75, 0.4)]:
-        some = edges.filter(pl.col("kept") == is_kept)
-        segments = [(positions[source], positions[target]) for source, target in some.select(ENDS).iter_rows()]
-        axes.add_collection(
-            lines(segments, colors=colour, alpha=alpha, linewidths=(least + 2 * some["size"]).to_list() or 1)
+def _add_legend(axes: Any, scene: Scene) -> None:
+    from matplotlib.lines import Line2D
+
+    arrow = ">" if len(scene.arrows()) else ""
+    keys = [
+        Line2D([], [], color=colour, linewidth=2, marker=arrow, markersize=5, label=name)
+        for (name, edges), colour in zip(scene.kinds(), (ACCENT, NEGATIVE), strict=True)
+        if len(edges)
+    ]
+    keys += [Line2D([], [], color=MUTED, linewidth=0.8, label="dropped edge")] * bool(len(scene.dropped))
+    if (scene.nodes["kept_degree"] == 0).any():
+        keys.append(
+            Line2D([], [], color=MUTED, linewidth=0, marker="o", markersize=4, label="node outside the backbone")
         )
-    nodes = _strengths(edges).with_columns(area=3 + 45 * pl.col("strength") / pl.col("strength").max())
-    xs, ys = ([positions[node][axis] for node in nodes["node"]] for axis in (0, 1))
-    axes.scatter(xs, ys, s=nodes["area"].to_list(), color=INK, linewidths=0, zorder=3)
-    box = {"facecolor": "white", "alpha": 0.75, "linewidth": 0, "pad": 1}
-    for node in nodes["node"].head(labels):
-        axes.annotate(
-            str(node)[:30], positions[node], (4, 4), textcoords="offset points", fontsize=8, bbox=box, **LITERAL_TEXT
-        )
-    axes.margins(0.03)
-    axes.set_aspect("equal")
-    axes.set_axis_off()
+    if keys:
+        axes.legend(handles=keys, loc="upper center", bbox_to_anchor=(0.5, 0), ncols=4, frameon=False, fontsize=8)

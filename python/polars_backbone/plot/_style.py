@@ -9,7 +9,7 @@ from polars_backbone._errors import need_extra
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-ACCENT, MUTED, INK = "#c8402f", "#9aa5b1", "#1f2933"
+ACCENT, NEGATIVE, MUTED, INK = "#c8402f", "#2166ac", "#9aa5b1", "#1f2933"
 #: Keeps matplotlib from reading `$x$` as mathematics, or handing text to TeX.
 LITERAL_TEXT: dict[str, Any] = {"parse_math": False, "usetex": False}
 

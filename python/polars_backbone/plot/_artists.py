@@ -1,0 +1,65 @@
+"""The parts of a network's picture that Matplotlib lacks. Import this only once Matplotlib is known to be there."""
+
+from __future__ import annotations
+
+import cmath
+from typing import Any
+
+from matplotlib.artist import Artist
+from matplotlib.patches import PathPatch
+from matplotlib.path import Path
+from matplotlib.patheffects import withStroke
+
+from polars_backbone.plot._labels import Box, arrange, shortened
+from polars_backbone.plot._scene import Scene
+from polars_backbone.plot._style import ACCENT, INK, LITERAL_TEXT, NEGATIVE
+
+
+class Labels(Artist):
+    """Arranges them each time that the figure is drawn, since only then is its size known."""
+
+    def __init__(self, axes: Any, scene: Scene, count: int) -> None:
+        super().__init__()
+        self._axes, self._nodes = axes, scene.nodes.select("x", "y", "diameter").rows()
+        style = {"fontsize": 8, "color": INK, "ha": "center", "va": "center", "in_layout": False, "zorder": 5}
+        style |= {"textcoords": "offset points", "path_effects": [withStroke(linewidth=2.5, foreground="white")]}
+        self._texts = [
+            axes.annotate(shortened(name), (x, y), (0, 0), **style, **LITERAL_TEXT)
+            for name, x, y in scene.nodes.head(count).select("name", "x", "y").rows()
+        ]
+        self._leaving = scene.leaving(count)
+        self.set_in_layout(False)
+
+    def draw(self, renderer: Any) -> None:
+        point, area = renderer.points_to_pixels(1), self._axes.bbox
+        places = self._axes.transData.transform([node[:2] for node in self._nodes]) if self._nodes else []
+        nodes = [Box(x, y, node[2] * point, node[2] * point) for (x, y), node in zip(places, self._nodes, strict=True)]
+        for text in self._texts:
+            text.set_visible(True)
+        extents = (text.get_window_extent(renderer) for text in self._texts)
+        sizes = [(extent.width + 3 * point, extent.height + point) for extent in extents]
+        frame = Box((area.x0 + area.x1) / 2, (area.y0 + area.y1) / 2, area.width, area.height)
+        for text, node, box in zip(self._texts, nodes, arrange(nodes, sizes, self._leaving, frame), strict=False):
+            text.set_visible(box is not None)
+            text.xyann = ((box.x - node.x) / point, (box.y - node.y) / point) if box else (0, 0)
+
+
+def marks(scene: Scene) -> list[PathPatch]:
+    """Arrowheads, and a ring for each self-loop of the backbone."""
+    size, patches = scene.span * (0.002 + 0.0015 * scene.thickness), []
+    for colour, is_negative in [(ACCENT, False), (NEGATIVE, True)]:
+        heads = [
+            [complex(x, y) + corner * cmath.rect(size, angle) for corner in (1, -0.8 + 0.6j, -0.8 - 0.6j, 1)]
+            for weight, x, y, angle in scene.arrows().rows()
+            if (weight < 0) == is_negative
+        ]
+        arrows = [Path([(at.real, at.imag) for at in head], closed=True) for head in heads]
+        loops = [
+            (x, y) for weight, x, y in scene.loops().select("weight", "x0", "y0").rows() if (weight < 0) == is_negative
+        ]
+        rings = [Path.circle((x, y + 1.3 * size), 1.3 * size) for x, y in loops]
+        for paths, is_filled in [(arrows, True), (rings, False)]:
+            if paths:
+                path = Path.make_compound_path(*paths)
+                patches.append(PathPatch(path, color=colour, fill=is_filled, linewidth=0.8 * (not is_filled), zorder=2))
+    return patches
