@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import TYPE_CHECKING, Any
 
 import polars as pl
@@ -20,15 +21,16 @@ if TYPE_CHECKING:
 
 _CURVE_POINTS = 1000
 
+_HIGHER, _LOWER = "higher is better", "lower is better"
 _PANELS = {
-    "edge_share": "Share of edges",
-    "weight_share": "Share of weight",
-    "node_share": "Share of nodes",
-    "largest_component_share": "Nodes in the largest component",
-    "reachability": "Reachability",
-    "hellinger": "Hellinger distance of strengths",
-    "global_compression_ratio": "Compression ratio, global",
-    "local_compression_ratio": "Compression ratio, local",
+    "edge_share": ("Share of edges", "lower is sparser"),
+    "weight_share": ("Share of weight", _HIGHER),
+    "node_share": ("Share of nodes", _HIGHER),
+    "largest_component_share": ("Nodes in the largest component", _HIGHER),
+    "reachability": ("Reachability", _HIGHER),
+    "hellinger": ("Hellinger distance of strengths", _LOWER),
+    "global_compression_ratio": ("Compression ratio, global", _LOWER),
+    "local_compression_ratio": ("Compression ratio, local", _LOWER),
 }
 
 
@@ -50,6 +52,11 @@ def description_length(
 
     The curve is that of the whole network or, given `node`, of the edges at that node. Sizes past
     `max_fraction` are shaded. The other parameters are those of `backbone`.
+
+    Examples
+    --------
+    >>> edges = pl.DataFrame({"source": "a", "target": list("bcde"), "weight": [1, 90, 2, 1]})
+    >>> pb.plot.description_length(edges, node="a").savefig("lengths.png")
     """
     fitting: dict[str, Any] = {"model": model, "max_fraction": max_fraction, "prior_rate": prior_rate}
     fitting["identical"] = identical
@@ -84,24 +91,47 @@ def description_length(
 
 
 def comparison(results: Table) -> Figure:
-    """Draw the table that `compare` or `evaluate` returns, with one panel for each measure."""
+    """Draw the table that `compare` or `evaluate` returns, with one panel for each measure.
+
+    Each panel says which way is better, and has a scale that spans its own values.
+
+    Examples
+    --------
+    >>> pb.plot.comparison(pb.compare(pb.synthetic.planted())).savefig("methods.png")
+    """
     table = as_frame(results).lazy().collect()
-    panels = {name: title for name, title in _PANELS.items() if name in table.columns and table[name].count()}
+    panels = {name: words for name, words in _PANELS.items() if name in table.columns and table[name].count()}
     if "name" not in table.columns or not panels:
         raise MissingColumnError("results must have a name column and a measure; pass what compare or evaluate returns")
     rows = -(-len(panels) // 4)
-    figure = new_figure(12, rows * (1 + 0.3 * len(table)))
-    names, places = [str(name)[:40] for name in table["name"]], range(len(table))
-    for index, (name, title) in enumerate(panels.items()):
-        axes = figure.add_subplot(rows, min(4, len(panels)), index + 1)
-        colours = [ACCENT if name.startswith("mdl") else MUTED for name in names]
-        bars = axes.barh(places, table[name].fill_null(0).to_list(), color=colours)
-        axes.bar_label(
-            bars, ["n/a" if value is None else f"{value:.2f}" for value in table[name]], padding=2, fontsize=8
-        )
-        axes.set_yticks(places, names if index % 4 == 0 else [""] * len(names), **LITERAL_TEXT)
-        axes.set(xlim=(0, 1.15 * max(1, *table[name].drop_nulls())), ylim=(len(table) - 0.4, -0.6))
+    columns = -(-len(panels) // rows)
+    figure = new_figure(1.5 + 2.6 * columns, rows * (1.2 + 0.27 * len(table)))
+    figure.set_layout_engine("constrained", hspace=0.08, wspace=0.04)
+    names = [str(name)[:40] for name in table["name"]]
+    for index, (name, (title, better)) in enumerate(panels.items()):
+        axes = figure.add_subplot(rows, columns, index + 1)
+        _draw_dots(axes, table[name].to_list(), [ACCENT if name.startswith("mdl") else INK for name in names])
+        axes.set_yticks(range(len(names)), names if index % columns == 0 else [""] * len(names), **LITERAL_TEXT)
         axes.set_title(title, fontsize=10)
-        axes.tick_params(axis="y", length=0)
-        axes.spines[["top", "right"]].set_visible(False)
+        axes.set_xlabel(f"{better} →" if better == _HIGHER else f"← {better}", fontsize=9, style="italic")
     return figure
+
+
+def _draw_dots(axes: Any, values: list[float | None], colours: list[str]) -> None:
+    """Bars would have to start at 0, which hides the differences among values near 1."""
+    known = [value for value in values if value is not None]
+    least, spread = min(known), max(known) - min(known) or 0.1
+    digits = min(6, max(2, 1 - math.floor(math.log10(spread))))
+    axes.scatter([math.nan if value is None else value for value in values], range(len(values)), 30, colours, zorder=3)
+    for place, value in enumerate(values):
+        label, x = ("n/a", least) if value is None else (f"{value:.{digits}f}", value)
+        box = {"facecolor": "white", "linewidth": 0, "pad": 1}
+        axes.annotate(label, (x, place), (6, 0), textcoords="offset points", va="center", fontsize=8, bbox=box)
+    axes.set(xlim=(least - 0.08 * spread, least + 1.3 * spread), ylim=(len(values) - 0.4, -0.6))
+    axes.ticklabel_format(axis="x", useOffset=False)
+    axes.locator_params(axis="x", nbins=4)
+    axes.set_xticks([tick for tick in axes.get_xticks() if least - 0.08 * spread <= tick <= least + 1.08 * spread])
+    axes.tick_params(axis="y", length=0)
+    axes.tick_params(labelsize=9)
+    axes.grid(axis="y", color=MUTED, alpha=0.35, linewidth=0.6)
+    axes.spines[["top", "right", "left"]].set_visible(False)
