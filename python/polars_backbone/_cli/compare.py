@@ -10,11 +10,11 @@ import click
 from polars_backbone import plot
 from polars_backbone._cli.choices import settled
 from polars_backbone._cli.display import notice, print_table, progress_bar
-from polars_backbone._cli.flags import GroupedHelp, choice, display_flags, network_flags, text_flags
+from polars_backbone._cli.flags import GroupedHelp, choice, display_flags, network_flags, sampling_flags, text_flags
 from polars_backbone._cli.jobs import check_usage, load_edges, open_input
-from polars_backbone._cli.notices import announce_choices, introduce
+from polars_backbone._cli.notices import choices_of, introduce, say
 from polars_backbone._errors import BackboneWarning
-from polars_backbone._graph.comparison import ALL, PAPER, chosen_methods, run_methods
+from polars_backbone._graph.comparison import NAMES, PAPER, chosen_methods, run_methods
 from polars_backbone._options import Model
 from polars_backbone._write.pictures import picture_at, save
 
@@ -46,24 +46,11 @@ _HEADINGS = {
     "methods",
     metavar="NAME",
     multiple=True,
-    help=f"A method to measure. Repeatable: all, or {', '.join(ALL)}. The names that extract takes work too.  "
+    help=f"A method to measure. Repeatable: all, or {', '.join(NAMES)}. The names that extract takes work too.  "
     "[default: the paper's six]",
 )
 @network_flags
-@click.option(
-    "--max-roots",
-    type=click.IntRange(1),
-    default=10_000,
-    show_default=True,
-    help="The most nodes from which salience is measured. Fewer is faster.",
-)
-@click.option(
-    "--seed",
-    type=click.IntRange(0),
-    default=0,
-    show_default=True,
-    help="The seed for the roots of salience, and for estimating reachability.",
-)
+@sampling_flags
 @text_flags
 @display_flags
 def compare(
@@ -93,7 +80,7 @@ def compare(
     check_usage(flags)
     with open_input(flags, [output]) as opened, settled(opened, flags) as run:
         introduce(run, flags)
-        announce_choices(run, flags)
+        say(choices_of(run), flags)
         job, edges, model = run.job, load_edges(run.job), (flags | run.chosen)["model"]
     with warnings.catch_warnings(record=True) as left_out, progress_bar(quiet=flags["quiet"]) as on_progress:
         warnings.simplefilter("always", BackboneWarning)

@@ -19,10 +19,6 @@ def printable(text: str) -> str:
     return "".join(letter if letter.isprintable() else ascii(letter)[1:-1] for letter in text)
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
-
-
 def notice(message: str) -> None:
     # Not through click, so that a progress bar can make room.
     print(printable(message), file=sys.stderr)

@@ -6,12 +6,12 @@ import json
 from dataclasses import asdict
 from functools import partial
 from inspect import signature
-from typing import TYPE_CHECKING, Any, get_args
+from typing import Any, get_args
 
 import click
 import polars as pl
+import polars.selectors as cs
 
-from polars_backbone import plot
 from polars_backbone._cli.choices import settled
 from polars_backbone._cli.display import notice
 from polars_backbone._cli.flags import (
@@ -20,24 +20,26 @@ from polars_backbone._cli.flags import (
     display_flags,
     fit_flags,
     given_among,
+    method_flags,
     network_flags,
     output_flags,
     refuse_given,
+    rival_flags,
     text_flags,
 )
-from polars_backbone._cli.jobs import Flags, check_usage, load_edges, open_input
-from polars_backbone._cli.notices import announce_choices, introduce
-from polars_backbone._cli.outputs import Outputs
+from polars_backbone._cli.jobs import Flags, Run, check_usage, load_edges, open_input
+from polars_backbone._cli.methods import of_backbone
+from polars_backbone._cli.notices import choices_of, introduce, say
+from polars_backbone._cli.outputs import Outputs, positions_in
 from polars_backbone._cli.verdict import Verdict
-from polars_backbone._graph.comparison import ALL, MDL, RIVALS
+from polars_backbone._columns import Columns
+from polars_backbone._frames import EdgeTable
+from polars_backbone._graph.comparison import MDL, NAMES, RIVALS
 from polars_backbone._graph.rivals import SETTINGS, rival
-from polars_backbone._job import Job
 from polars_backbone._job.opening import Input
 from polars_backbone._options import IfEmpty, Method, ModelOrAuto, Ties
 from polars_backbone._write.text import check_holds
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+from polars_backbone.plot._scene import Scene
 
 _METHODS = [*get_args(Method), *RIVALS]
 _MATCHED = "disparity_matched"
@@ -53,7 +55,7 @@ _FOR_MDL = (
     "identical",
     "memory_limit",
 )
-_FOR_RIVALS = ("alpha", "n_edges")
+_FOR_RIVALS = (*SETTINGS, "score")
 
 
 def _for_job(flags: Flags) -> Flags:
@@ -63,21 +65,23 @@ def _for_job(flags: Flags) -> Flags:
     parameters = signature(RIVALS[method]).parameters if method in RIVALS else None
     refuse_given([flag for flag in given if flag not in (parameters or _FOR_MDL)], flags["method"])
     # The longer names for the disparity filter say how many edges it keeps.
-    refuse_given(_FOR_RIVALS if name.startswith("disparity_") else [], flags["method"])
-    if set(_FOR_RIVALS) <= set(given):
-        raise ValueError("give --alpha or --n-edges, not both")
+    sizes = ["alpha", "n_edges"] + ["correction"] * (name == _MATCHED)
+    refuse_given(sizes if name.startswith("disparity_") else [], flags["method"])
+    for limit in ("alpha", "delta", "correction"):
+        if limit in given and "n_edges" in given:
+            raise ValueError(f"give --{limit} or --n-edges, not both")
     if parameters is None:
         return flags | {flag: None for flag in ("model", "connected") if flag not in given} | MDL.get(name, {})
     settings = {
         flag: flags[flag] if flag in given else parameters[flag].default for flag in SETTINGS if flag in parameters
     }
-    shared = {flag: value for flag, value in flags.items() if flag not in ("model", "connected")}
+    shared = {flag: value for flag, value in flags.items() if flag != "model"}
     return shared | {"method": "local", "rival": rival(method, **settings)}
 
 
 def _matched(opened: Input, flags: Flags) -> Flags:
     """The disparity filter, with as many edges as the local backbone has."""
-    with settled(opened, flags | {"rival": None, "model": None}) as run:
+    with settled(opened, flags | {"rival": None, "model": None, "score": None, "connected": False}) as run:
         return flags | {"rival": rival("disparity", alpha=0.05, n_edges=run.job.report().backbone_edges)}
 
 
@@ -85,7 +89,7 @@ def _matched(opened: Input, flags: Flags) -> Flags:
 @output_flags
 @click.option(
     "--method",
-    type=click.Choice(list(dict.fromkeys([*_METHODS, *ALL, *(name.replace("_", "-") for name in ALL)]))),
+    type=click.Choice(list(dict.fromkeys([*_METHODS, *NAMES, *(name.replace("_", "-") for name in NAMES)]))),
     metavar="NAME",
     default="local",
     show_default=True,
@@ -93,10 +97,8 @@ def _matched(opened: Input, flags: Flags) -> Flags:
     f"describes the network in fewer bits. Rival methods, which run in memory, are {', '.join(RIVALS)}. "
     "The names that compare prints work too.",
 )
-@click.option(
-    "--alpha", type=float, help="For a rival with p-values: keep the edges whose p is below this.  [default: 0.05]"
-)
-@click.option("--n-edges", type=click.IntRange(0), help="For a rival that scores edges: keep this many of the best.")
+@method_flags(correction="none")
+@rival_flags
 @click.option(
     "--model",
     type=choice(ModelOrAuto),
@@ -158,26 +160,29 @@ def extract(as_json: bool, **flags: Any) -> None:
         settled(opened, _matched(opened, flags) if is_matched else flags, partial(introduce, flags=flags)) as run,
     ):
         job, lost = run.job, []
-        announce_choices(run, flags)
+        say(choices_of(run), flags)
         if outputs.format == "polars":
             check_holds(job.no_rows(), outputs.result)
-        figure = None if outputs.picture is None else _draw(job)
-        verdict = None if flags["quiet"] else Verdict(job, opened, flags)
+        scene = None if outputs.picture is None else _scene(run, opened)
+        verdict = None if flags["quiet"] and scene is None else Verdict(job, opened, flags)
         if outputs.format == "polars":
             report, batches = job.batches()
             lost = outputs.write(batches, job.columns, run.found.nodes, directed=job.options["directed"])
         else:
             report = job.write(outputs.result)
-        lines = [] if verdict is None else verdict.lines() + lost
-    lines += outputs.save(figure)
+        summary = [] if verdict is None else verdict.lines()
+    lines = [] if flags["quiet"] else summary + lost
+    lines += [] if scene is None else outputs.draw(scene, choices_of(run) + summary, of_backbone(job, report))
     if as_json:
         click.echo(json.dumps(asdict(report)), err=flags["output"] == "-")
     for line in lines:
         notice(line)
 
 
-def _draw(job: Job) -> Figure:
-    *columns, mask = load_edges(job, with_mask=True)
-    edges, (source, target, weight) = pl.DataFrame(columns), (column.name for column in columns)
-    directed = job.options["directed"]
-    return plot.network(edges, edges.filter(mask), source=source, target=target, weight=weight, directed=directed)
+def _scene(run: Run, opened: Input) -> Scene:
+    judged = load_edges(run.job, with_mask=True, with_values=True)
+    judged.columns = ["source", "target", "size", "kept", "weight"]
+    opened.on_progress("drawing", 0, 0)
+    edges = EdgeTable.of(judged, Columns.of("source", "target", "size")).only_edges()
+    edges = edges.with_columns((cs.categorical() | cs.enum()).cast(pl.String))
+    return Scene.of(edges, positions_in(run.found.nodes, edges), directed=run.job.options["directed"])

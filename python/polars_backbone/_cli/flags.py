@@ -19,7 +19,18 @@ _SECTIONS = {
     "Columns": ("source", "target", "labels", "by", "directed", "direction", "merge"),
     "Weights": ("measure", "model", "models", "overlap", "distances", "absolute", "no_self_loops", "identical"),
     "Fine control": ("if_empty", "ties", "max_fraction", "prior_rate"),
-    "Settings of other methods": ("k", "alpha", "correction", "n_edges", "max_roots", "seed"),
+    "Settings of other methods": (
+        "k",
+        "alpha",
+        "correction",
+        "n_edges",
+        "score",
+        "delta",
+        "reinforcement",
+        "cutoff",
+        "max_roots",
+        "seed",
+    ),
     "Reading text and workbooks": (
         "separator",
         "header",
@@ -82,7 +93,12 @@ output_flags = _together(
         required=True,
         help="A .parquet, .arrow, .csv, .tsv, .jsonl, .graphml or .gexf file, a URL, or - for CSV on standard output.",
     ),
-    click.option("--plot", "picture", metavar="FILE", help="Also draw the backbone to a .png, .svg or .pdf file."),
+    click.option(
+        "--plot",
+        "picture",
+        metavar="FILE",
+        help="Also draw the backbone: to a .png, .svg or .pdf file, or as an interactive .html page.",
+    ),
     click.option(
         "--guard-formulas", is_flag=True, help="In CSV and TSV, put ' before text that a spreadsheet would run."
     ),
@@ -96,9 +112,7 @@ def method_flags(correction: str) -> Callable[[Command], Command]:
         click.option(
             "--alpha",
             type=float,
-            default=0.05,
-            show_default=True,
-            help="For a method with p-values: keep the edges whose p is below this.",
+            help="For a method with p-values: keep the edges whose p is below this.  [default: 0.05]",
         ),
         click.option(
             "--correction",
@@ -112,6 +126,53 @@ def method_flags(correction: str) -> Callable[[Command], Command]:
         ),
     )
 
+
+sampling_flags = _together(
+    click.option(
+        "--max-roots",
+        type=click.IntRange(1),
+        default=10_000,
+        show_default=True,
+        help="The most nodes from which salience is measured. Fewer is faster.",
+    ),
+    click.option(
+        "--seed",
+        type=click.IntRange(0),
+        default=0,
+        show_default=True,
+        help="The seed for the roots of salience and, in compare, for estimating reachability.",
+    ),
+)
+
+rival_flags = _together(
+    click.option(
+        "--n-edges", type=click.IntRange(0), help="For a rival that scores edges: keep this many of the best."
+    ),
+    click.option(
+        "--score",
+        metavar="[NAME]",
+        is_flag=False,
+        flag_value="score",
+        help="For a rival that scores edges: add a column with the uncorrected p-value, the noise-corrected standard "
+        "score or the salience. With --flag, the dropped edges have it too.",
+    ),
+    click.option(
+        "--delta",
+        type=float,
+        help="For noise-corrected: keep the edges this many standard deviations above chance.  [default: 1.64]",
+    ),
+    click.option(
+        "--reinforcement",
+        type=float,
+        help="For polya: how much each unit of weight draws the next to the same edge.  [default: 1]",
+    ),
+    click.option(
+        "--cutoff",
+        type=float,
+        help="For high-salience: keep the edges on a shortest path from this share of the nodes.  [default: 0.5]",
+    ),
+    sampling_flags,
+)
 
 network_flags = _together(
     input_argument,

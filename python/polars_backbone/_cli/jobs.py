@@ -81,16 +81,22 @@ def job_for(opened: Input, flags: Flags) -> Iterator[Run]:
         yield Run(*parts)
 
 
-def load_edges(job: Job, rows: int | None = None, *, with_mask: bool = False) -> pl.DataFrame:
-    """The ends and the weights as the job judges them, and perhaps its mask: of all rows, or of the first."""
+def load_edges(
+    job: Job, rows: int | None = None, *, with_mask: bool = False, with_values: bool = False
+) -> pl.DataFrame:
+    """The ends and the weights as the job judges them, of all rows or of the first.
+
+    They may be followed by its mask, and by the weights as they were read.
+    """
     job.prepare()
-    source, target, weights = job.load([job.columns.source, job.columns.target, job.columns.weight], rows)
-    weights = sizes(weights) if job.absolute else weights
+    source, target, values = job.load([job.columns.source, job.columns.target, job.columns.weight], rows)
+    weights = sizes(values) if job.absolute else values
     weights = (
         (1 / weights.alias("").cast(pl.Float64).replace(0, None)).alias(weights.name) if job.distances else weights
     )
     edges = pl.DataFrame([source, target, weights])
-    edges = edges.with_columns(job.mask().head(len(edges)).alias("_".join(edges.columns))) if with_mask else edges
+    for more in ([job.mask().head(len(edges))] if with_mask else []) + [values] * with_values:
+        edges = edges.with_columns(more.alias("_".join(edges.columns)))
     edges = edges.filter(~are_loops(source, target)) if job.no_self_loops else edges
     return edges.filter(positive_scores(edges.schema, weights.name)) if job.options["model"] == "similarity" else edges
 

@@ -32,10 +32,9 @@ def say(lines: list[str], flags: Flags) -> None:
             notice(line)
 
 
-def announce_choices(run: Run, flags: Flags) -> None:
-    if run.chosen and not flags["quiet"]:
-        because = f", because {', and '.join(run.reasons)}" if run.reasons else ""
-        notice(f"Running with {spelled(run.chosen)}{because}.")
+def choices_of(run: Run) -> list[str]:
+    because = f", because {', and '.join(run.reasons)}" if run.reasons else ""
+    return [f"Running with {spelled(run.chosen)}{because}."] * bool(run.chosen)
 
 
 def _about_repeats(job: Job) -> list[str]:

@@ -2,24 +2,31 @@
 
 from __future__ import annotations
 
+import math
+import os
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
+from typing import Any
 
 import polars as pl
 
 from polars_backbone import _native
 from polars_backbone._cli.jobs import Flags
+from polars_backbone._cli.methods import Methods
+from polars_backbone._cli.refusal import command_line
 from polars_backbone._columns import Columns
+from polars_backbone._graph.matching import ENDS
 from polars_backbone._io.attributes import Attributes
 from polars_backbone._io.paths import COLUMNAR_SUFFIXES, TEXT_SUFFIXES, as_path, shown
 from polars_backbone._io.stores import Stores
 from polars_backbone._write.destination import Destination
 from polars_backbone._write.graphs import GRAPH_SUFFIXES, write_graph
-from polars_backbone._write.pictures import picture_at, save
+from polars_backbone._write.page import Account, page
+from polars_backbone._write.pictures import PAGE, picture_at, save
 from polars_backbone._write.text import write_text
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+from polars_backbone.plot._interactive import live_figure
+from polars_backbone.plot._network import still_figure
+from polars_backbone.plot._positions import Positions
+from polars_backbone.plot._scene import Scene
 
 
 class Outputs:
@@ -29,7 +36,7 @@ class Outputs:
         self._flags, self.result = flags, Destination(as_path("output", flags["output"]), Stores())
         if (suffix := self.result.suffix) not in (known := COLUMNAR_SUFFIXES + TEXT_SUFFIXES + GRAPH_SUFFIXES):
             raise ValueError(f"the output {shown(flags['output'])!r} must end in one of {', '.join(known)}, or be -")
-        self.picture = picture_at(flags["picture"])
+        self.picture = picture_at(flags["picture"], may_be_page=True)
         #: As `Job` takes it.
         self.format = (
             "ipc" if suffix in _native.IPC_SUFFIXES else "parquet" if suffix in COLUMNAR_SUFFIXES else "polars"
@@ -55,5 +62,23 @@ class Outputs:
                 rows.write_ipc(file, compression="uncompressed", compat_level=pl.CompatLevel.oldest())
         return []
 
-    def save(self, figure: Figure | None) -> list[str]:
-        return [] if figure is None or self.picture is None else save(figure, self.picture)
+    def draw(self, scene: Scene, summary: list[str], methods: Methods) -> list[str]:
+        """Returns any notices."""
+        if self.picture is None:
+            return []
+        if self.picture.suffix != PAGE:
+            return save(still_figure(scene, scene.labels), self.picture)
+        name = os.path.basename(shown(self._flags["inputs"][0]).rstrip("/"))
+        title = "The backbone" + f" of {name}" * (len(self._flags["inputs"]) == 1 and name != "-")
+        text = page(live_figure(scene), Account(title, summary, command_line({}), *methods))
+        with self.picture.open() as file:
+            file.write(text.encode(errors="replace"))
+        return []
+
+
+def positions_in(nodes: dict[str, Attributes], edges: pl.DataFrame) -> Positions | None:
+    """Those of a graph file, if every end of `edges` has one. Some programs write 0, 0 for want of any."""
+    ids = {end for name in ENDS for end in edges[name].unique()} if nodes else set()
+    found: dict[Any, list[Any]] = {id_: [nodes.get(str(id_), {}).get(axis) for axis in "xy"] for id_ in ids}
+    places = {id_: at for id_, at in found.items() if all(type(v) in (int, float) and math.isfinite(v) for v in at)}
+    return places if len(places) == len(ids) and len(set(map(tuple, places.values()))) > 1 else None

@@ -39,16 +39,20 @@ def spelled(flags: Flags) -> str:
     return " ".join(map(_quoted, _words(flags)))
 
 
+def command_line(more: Flags) -> str:
+    """What the user typed, less any secrets, and with `more` flags."""
+    typed = list(map(shown, click.get_current_context().meta[ARGUMENTS]))
+    # Of two values for a flag, the later counts.
+    end = typed.index("--") if "--" in typed else len(typed)
+    return " ".join(map(_quoted, ["polars-backbone", *typed[:end], *_words(more), *typed[end:]]))
+
+
 class Refusal(click.ClickException):
     """`readings` are the flags to add, each after what it means."""
 
     def __init__(self, problem: str, readings: Sequence[tuple[str, Flags]]) -> None:
         self.problem, self.readings = problem, readings
-        typed = list(map(shown, click.get_current_context().meta[ARGUMENTS]))
-        # Of two values for a flag, the later counts.
-        end = typed.index("--") if "--" in typed else len(typed)
         lines = [printable(f"{problem}. Run {'this' if len(readings) == 1 else 'one of these'}:")]
         for meaning, flags in readings:
-            words = ["polars-backbone", *typed[:end], *_words(flags), *typed[end:]]
-            lines += ["", printable(f"  # {meaning}"), "  " + " ".join(map(_quoted, words))]
+            lines += ["", printable(f"  # {meaning}"), f"  {command_line(flags)}"]
         super().__init__("\n".join(lines))

@@ -11,7 +11,7 @@ from polars_backbone._cli.choices import settled
 from polars_backbone._cli.display import print_table
 from polars_backbone._cli.flags import GroupedHelp, choice, display_flags, fit_flags, network_flags, text_flags
 from polars_backbone._cli.jobs import check_usage, open_input
-from polars_backbone._cli.notices import announce_choices, introduce
+from polars_backbone._cli.notices import choices_of, introduce, say
 from polars_backbone._options import Model
 
 _HEADINGS = {
@@ -54,7 +54,7 @@ def summarize(models: tuple[str, ...], as_json: bool, **flags: Any) -> None:
     check_usage(flags)
     with open_input(flags) as opened, settled(opened, flags) as run:
         introduce(run, flags)
-        announce_choices(run, flags)
+        say(choices_of(run), flags)
         summary = run.job.summarize()
     if as_json:
         click.echo(summary.with_columns(cs.binary().bin.encode("hex")).write_json())

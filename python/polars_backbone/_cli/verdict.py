@@ -9,13 +9,13 @@ from dataclasses import dataclass
 import polars as pl
 
 from polars_backbone._cli.choices import settled
-from polars_backbone._cli.display import counted
 from polars_backbone._cli.jobs import Flags, are_loops, load_edges
 from polars_backbone._cli.refusal import Refusal, spelled
 from polars_backbone._errors import BackboneError
 from polars_backbone._job import Job, Report
 from polars_backbone._job.native import Survey
 from polars_backbone._job.opening import Input
+from polars_backbone._spelling import counted
 
 #: Up to this many edges, an alternative is tried before it is suggested.
 _MOST_TRIED = 1_000_000
@@ -81,7 +81,7 @@ class Verdict:
         kept += f" (method {report.method}" + (")." if job.rival else f", model {report.model}).")
         if nodes and report.backbone_edges:
             lost = nodes[0] - nodes[1]
-            remedy = "" if job.rival or self._outcome.thinness() else "; --connected loses none"
+            remedy = "" if self._outcome.thinness() else "; --connected loses none"
             kept += f" They reach {nodes[1]:,} of {nodes[0]:,} nodes" + (
                 f", and lose {lost:,}{remedy}." if lost else "."
             )
@@ -167,7 +167,7 @@ class Verdict:
             problem = "Nothing was kept: no edge passes this method's test" if report.backbone_edges == 0 else ""
             problem = problem or f"This backbone is thin, with {thinness}"
             is_sized = self._flags.get("n_edges") is not None
-            return [] if is_sized else [f"{problem}. Try another --method, or --n-edges if it takes that."]
+            return [] if is_sized else [f"{problem}. Try --connected, another --method, or --n-edges if it takes that."]
         found = f"This backbone is thin, with {thinness}."
         if report.backbone_edges == 0:
             found = "Nothing was kept: no edge stands out enough to shorten the description."

@@ -14,15 +14,16 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _SUFFIXES = (".png", ".svg", ".pdf")
+PAGE = ".html"
 
 
-def picture_at(path: str | None) -> Destination | None:
+def picture_at(path: str | None, *, may_be_page: bool = False) -> Destination | None:
     if path is None:
         return None
     picture = Destination(as_path("plot", path), Stores())
-    if picture.suffix not in _SUFFIXES:
-        raise ValueError(f"the picture must end in one of {', '.join(_SUFFIXES)}")
-    need_extra("matplotlib", "plot")
+    if picture.suffix not in (known := (*_SUFFIXES, PAGE) if may_be_page else _SUFFIXES):
+        raise ValueError(f"the picture must end in one of {', '.join(known)}")
+    need_extra(*("plotly", "interactive") if picture.suffix == PAGE else ("matplotlib", "plot"))
     return picture
 
 

@@ -9,12 +9,11 @@ from typing import Any, get_args
 import click
 import polars as pl
 
-from polars_backbone import plot
-from polars_backbone._cli.display import counted
 from polars_backbone._cli.flags import (
     GroupedHelp,
     choice,
     display_flags,
+    given_among,
     input_argument,
     method_flags,
     output_flags,
@@ -23,8 +22,9 @@ from polars_backbone._cli.flags import (
     text_flags,
 )
 from polars_backbone._cli.jobs import Flags, open_input
+from polars_backbone._cli.methods import of_projection
 from polars_backbone._cli.notices import say
-from polars_backbone._cli.outputs import Outputs
+from polars_backbone._cli.outputs import Outputs, positions_in
 from polars_backbone._cli.projection.reading import about_zeros, reading_of, settled
 from polars_backbone._columns import DEFAULT_COLUMNS
 from polars_backbone._graph.memberships import Memberships
@@ -34,7 +34,9 @@ from polars_backbone._job.opening import Input
 from polars_backbone._options import mdl_options
 from polars_backbone._read.options import ReadOptions
 from polars_backbone._read.sources.kinds import Source
+from polars_backbone._spelling import counted
 from polars_backbone._write.text import check_holds
+from polars_backbone.plot._scene import Scene
 
 
 @click.command(cls=GroupedHelp)
@@ -88,10 +90,10 @@ def project(**flags: Any) -> None:
     method, outputs = flags["method"].replace("-", "_"), Outputs(flags)
     own = SETTINGS.get(method, {})
     refuse_given([name for names in SETTINGS.values() for name in names if name not in own], flags["method"])
-    chosen, reading = rival(method, **{name: flags[name] for name in own}), reading_of(flags)
+    chosen, reading = rival(method, **own | {name: flags[name] for name in given_among(own)}), reading_of(flags)
     with open_input(flags, [outputs.result, outputs.picture]) as opened:
         table, found, rows = _load(opened, settled(opened, reading, flags), flags, outputs)
-        say(list(_about_cost(table)), flags)
+        say(cost := list(_about_cost(table)), flags)
         pairs = pl.concat(table.project(chosen, flags["measure"], on_progress=opened.on_progress), rechunk=False)
         ids = set(table.ids.cast(pl.String)) if found.nodes else set()
         nodes = {node: attributes for node, attributes in found.nodes.items() if node in ids}
@@ -104,7 +106,11 @@ def project(**flags: Any) -> None:
     reach = f"They reach {reached:,} of {table.node_count:,} nodes." if len(pairs) else _why_empty(table, method)
     say([f"{kept} {reach}"], flags)
     say([] if flags["quiet"] else lost, flags)
-    say(outputs.save(None if outputs.picture is None else plot.network(pairs, pairs, directed=False)), flags)
+    if outputs.picture is not None:
+        edges = pairs.with_columns(size="weight", kept=True)
+        scene = Scene.of(edges, positions_in(nodes, edges), directed=False)
+        methods = of_projection(chosen, flags["measure"], flags["max_group_size"], len(pairs))
+        say(outputs.draw(scene, [cost[0], f"{kept} {reach}"], methods), flags)
     if flags["as_json"]:
         counts = {"rows": rows, "ignored_rows": table.ignored_rows, "nodes": table.node_count}
         counts |= {"groups": len(table.groups), "additions": table.work}
