@@ -22,7 +22,9 @@ MARKED = {
         "graph/test_networkx.py",
         "graph/test_projection.py",
         "graph/test_rivals.py",
-        "plot",
+        "plot/test_plots.py",
+        "plot/test_network.py",
+        "graph/test_rival_options.py",
     },
 }
 

@@ -35,7 +35,7 @@ def test_large_and_empty_networks():
     large = with_ids(random_edges(2, 200_000, 5000), pl.Categorical)
     axes = pb.plot.network(large, max_edges=300).axes[0]
     assert sum(len(lines.get_segments()) for lines in axes.collections[:2]) == 300
-    assert "(300 drawn)" in axes.get_title()
+    assert "Drawn: 300 of its edges and 0 others" in axes.get_title()
     assert len(pb.plot.description_length(large, directed=False).axes[0].lines[0].get_xdata()) <= 2003
     for draw in (pb.plot.network, pb.plot.description_length):
         assert draw(EDGES.clear()).axes
@@ -54,12 +54,20 @@ def test_labels_are_plain_text():
         assert any(name in text.get_text() for text in figure.findobj(lambda artist: hasattr(artist, "get_text")))
 
 
-def test_bars_show_the_measures():
+def test_dots_show_the_measures_on_scales_of_their_own():
     results = pb.compare(EDGES)
-    panels = {axes.get_title(): [bar.get_width() for bar in axes.patches] for axes in pb.plot.comparison(results).axes}
-    assert panels["Share of weight"] == results["weight_share"].to_list()
+    panels = {axes.get_title(): axes for axes in pb.plot.comparison(results).axes}
+    for title, name, better in [
+        ("Share of weight", "weight_share", "higher is better"),
+        ("Compression ratio, local", "local_compression_ratio", "lower is better"),
+    ]:
+        assert panels[title].collections[0].get_offsets()[:, 0].tolist() == results[name].to_list()
+        assert np.ptp(results[name].to_numpy()) > 0.7 * np.ptp(panels[title].get_xlim())
+        assert better in panels[title].get_xlabel()
 
 
 def test_importing_the_package_imports_no_extra():
     loaded = run_python("import sys, polars_backbone; print(*sys.modules)").split()
-    assert not {"matplotlib", "networkx", "pyspark", "openpyxl", "pyarrow", "numpy", "click", "rich"} & set(loaded)
+    assert not {"matplotlib", "plotly", "networkx", "pyspark", "openpyxl", "pyarrow", "numpy", "click", "rich"} & set(
+        loaded
+    )
