@@ -14,6 +14,7 @@ import in_memory
 import lazy
 import on_disk
 import on_spark
+import pictures
 import polars as pl
 import projection
 import similarity
@@ -44,6 +45,7 @@ SUITES = {
     "peers": graphs.run_peers,
     "graph-work": graphs.run_work,
     "graphs": graphs.run_large,
+    "pictures": pictures.run,
     "spark": on_spark.run,
     "past-32-bits": on_disk.run_past_32_bits,
     "billion": on_disk.run_billion,

@@ -31,6 +31,16 @@ def files(in_tmp_path):
         ("metric --undirected", pb.metric_backbone, {"directed": False}),
         ("percolation", pb.percolation_backbone, {}),
         ("spanning-forest", pb.spanning_forest, {}),
+        ("top-k --k 2 --direction in", pb.top_k_filter, {"k": 2, "direction": "in"}),
+        ("disparity --correction fdr --score p", pb.disparity_filter, {"correction": "fdr", "score": "p"}),
+        ("lans --connected --score --flag f", pb.lans_filter, {"connected": True, "score": "score", "flag": "f"}),
+        ("noise-corrected --delta 3 --score z", pb.noise_corrected_backbone, {"delta": 3, "score": "z"}),
+        ("polya --reinforcement 0.5", pb.polya_filter, {"reinforcement": 0.5}),
+        (
+            "high-salience --cutoff 0.2 --max-roots 9 --seed 4 --score s",
+            pb.high_salience_skeleton,
+            {"cutoff": 0.2, "max_roots": 9, "seed": 4, "score": "s"},
+        ),
     ],
 )
 def test_extract_keeps_what_the_function_keeps(command, flags, rival, options):
@@ -58,7 +68,11 @@ def test_merged_signed_text_with_a_picture(command, tmp_path):
         "metric --n-edges 3",
         "marginal-likelihood --direction out",
         "disparity --model microcanonical",
-        "lans --connected",
+        "local --score p",
+        "metric --score p",
+        "noise-corrected --correction fdr",
+        "disparity --k 3",
+        "polya --delta 2",
         "lans --by index",
         "polya --memory-limit 1GB",
         "percolation --ties keep",
@@ -79,6 +93,14 @@ def test_bad_settings_and_an_empty_result(command):
     assert "not both" in command(*extract, "--alpha=0.1", "--n-edges=3", status=2).stderr
     assert "alpha must be" in command(*extract, "--alpha=7", status=2).stderr
     assert "no edge passes" in command(*extract, "--alpha=1e-300").stderr
+
+
+@pytest.mark.parametrize(("name", "read"), [("out.csv", pl.read_csv), ("out.arrow", pl.read_ipc)])
+def test_scores_of_merged_edges(command, name, read):
+    extract = ["extract", "in.parquet", "-o", name, "--merge=sum", "--method=polya", "--flag=kept"]
+    command(*extract, "--score=p")
+    assert_frame_equal(read(name), pb.polya_filter(pb.merge_edges(EDGES), flag="kept", score="p"))
+    assert "--score 'kept' is the name of a column" in command(*extract, "--score=kept", status=2).stderr
 
 
 def test_compare_takes_methods(command):

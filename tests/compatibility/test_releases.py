@@ -42,7 +42,8 @@ def test_flags_still_parse(folder):
     for name, then in released.items():
         assert set(then["choices"]) <= set(flags[name]["choices"]), name
         assert flags[name] | {"choices": then["choices"]} == then, name
-    assert not any(flags[name]["required"] for name in set(flags) - set(released))
+    commands = {name.split()[0] for name in released}
+    assert not any(flags[name]["required"] for name in set(flags) - set(released) if name.split()[0] in commands)
 
 
 def test_results_are_the_same(folder):
