@@ -24,7 +24,8 @@ WARNING = "Warning: "
 class BackboneError(ComputeError):
     """A file could not be read or written, or holds data that cannot be used.
 
-    The message names the file or column, the offending value, and the remedy.
+    The message names the file or column, the offending value, and the remedy. It is a kind of
+    Polars' `ComputeError`.
     """
 
     __module__ = "polars_backbone"

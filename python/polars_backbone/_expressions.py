@@ -53,8 +53,9 @@ def mdl_backbone(
         The rate of the prior in `"poisson"` and `"exponential"`. By default the prior is centred
         on each group's mean.
     identical
-        Under `"similarity"`, the score from which two nodes count as the same. Their edge always stays,
-        and is left out of the fit. Lower it, to 0.99 say, if near-duplicates hide all other edges.
+        Under `"similarity"`, the score from which two nodes count as the same: by default 0.999999.
+        Their edge always stays, and is left out of the fit. Lower it, to 0.99 say, if near-duplicates
+        hide all other edges.
 
     Returns
     -------
@@ -64,7 +65,7 @@ def mdl_backbone(
     Examples
     --------
     >>> edges = pl.DataFrame({"source": list("aaaabbbb"), "weight": [90, 1, 2, 1, 1, 1, 9, 1]})
-    >>> edges.filter(mdl_backbone("weight").over("source")).rows()
+    >>> edges.filter(pb.mdl_backbone("weight").over("source")).rows()
     [('a', 90), ('b', 9)]
     """
     options = mdl_options(
@@ -87,7 +88,7 @@ def disparity_pvalue(weight: IntoColumn = "weight", *, by: IntoColumns = None) -
 
     Examples
     --------
-    >>> pl.DataFrame({"weight": [6, 1, 1]}).select(disparity_pvalue().round(4)).to_series().to_list()
+    >>> pl.DataFrame({"weight": [6, 1, 1]}).select(pb.disparity_pvalue().round(4)).to_series().to_list()
     [0.0625, 0.7656, 0.7656]
     """
     return GroupedInside.of("disparity_pvalue", weight, by, None, {})
@@ -114,7 +115,7 @@ def mdl_fit(
 
     Examples
     --------
-    >>> fit = pl.DataFrame({"weight": [90, 1, 2, 1]}).select(mdl_fit()).item()
+    >>> fit = pl.DataFrame({"weight": [90, 1, 2, 1]}).select(pb.mdl_fit()).item()
     >>> fit["backbone_edges"], fit["threshold"], round(fit["description_length"], 2)
     (1, 90, 12.41)
     """

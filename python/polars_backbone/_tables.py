@@ -51,7 +51,8 @@ def backbone(
 ) -> Frame:
     """Keep the rows of a network's minimum description length backbone.
 
-    Equal weights are ordered by id, so the order of the rows does not affect which edges stay.
+    These are the edges that stand out, so that describing them apart from the rest takes the fewest
+    bits. Equal weights are ordered by id, so the order of the rows does not affect which edges stay.
 
     Parameters
     ----------
@@ -95,7 +96,7 @@ def backbone(
     Examples
     --------
     >>> edges = pl.DataFrame({"source": list("aaaa"), "target": list("bcde"), "weight": [1, 90, 2, 1]})
-    >>> backbone(edges).rows()
+    >>> pb.backbone(edges).rows()
     [('a', 'c', 90)]
     """
     options = mdl_options(
@@ -135,23 +136,27 @@ def summarize(
 ) -> Frame:
     """Compare how well each method and model describes a network.
 
+    The other parameters are those of `backbone`.
+
     Parameters
     ----------
     models
         The models to compare. The default is the three whole-number ones, or `"exponential"` if
-        a weight has a fraction. The other parameters are those of `backbone`.
+        a weight has a fraction.
 
     Returns
     -------
     DataFrame or LazyFrame
-        One row for each network, method and model, shortest description first. The lengths of
+        One row for each network, method and model, shortest description first: the `by` columns,
+        `method`, `model`, `nodes`, `edges`, `ignored_rows`, `backbone_edges`, `weight_share`,
+        `description_length`, `empty_description_length` and `compression_ratio`. The lengths of
         `"exponential"` and `"normal"` compare only with each other, so their rows follow those of
         the whole-number models. Those of `"similarity"` come last.
 
     Examples
     --------
     >>> edges = pl.DataFrame({"source": list("aaaa"), "target": list("bcde"), "weight": [1, 90, 2, 1]})
-    >>> summarize(edges).select("method", "model", "backbone_edges").row(0)
+    >>> pb.summarize(edges).select("method", "model", "backbone_edges").row(0)
     ('global', 'microcanonical', 1)
     """
     options = mdl_options(
@@ -188,11 +193,13 @@ def merge_edges(
 ) -> Frame:
     """Make one edge of all the rows that join one pair of nodes.
 
+    The other parameters are those of `backbone`.
+
     Parameters
     ----------
     how
         `"sum"` adds the weights, `"max"` takes the greatest, and `"count"` counts the rows into
-        a new column named by `weight`. Weights may be negative. The other parameters are those of `backbone`.
+        a new column named by `weight`. Weights may be negative.
 
     Returns
     -------
@@ -205,7 +212,7 @@ def merge_edges(
     Examples
     --------
     >>> calls = pl.DataFrame({"source": list("bab"), "target": list("abc")})
-    >>> merge_edges(calls, "count", directed=False).rows()
+    >>> pb.merge_edges(calls, "count", directed=False).rows()
     [('a', 'b', 2), ('b', 'c', 1)]
     """
     options = mdl_options(merge=text("how", how), directed=directed)

@@ -40,6 +40,12 @@ def planted(
     -------
     DataFrame
         `source`, `target`, `weight`, and `planted`, which marks the backbone.
+
+    Examples
+    --------
+    >>> edges = pb.synthetic.planted(nodes=50, degree=10)
+    >>> len(edges), edges.columns
+    (500, ['source', 'target', 'weight', 'planted'])
     """
     if method not in ("global", "local"):
         raise ValueError(f'method must be "global" or "local", not {method!r}')
@@ -69,6 +75,11 @@ def dirichlet(
     -------
     DataFrame
         `source`, `target` and `weight`.
+
+    Examples
+    --------
+    >>> pb.synthetic.dirichlet(nodes=50, degree=10, mean_strength=100)["weight"].sum()
+    5000
     """
     concentrations = [
         within("strength_homogeneity", strength_homogeneity, 1e-100, 1e100),

@@ -1,5 +1,6 @@
 """Spark keeps exactly the rows that one machine keeps."""
 
+import doctest
 import os
 import re
 
@@ -204,6 +205,11 @@ def test_the_job_in_the_docs(spark, tmp_path, monkeypatch):
     monkeypatch.setattr("sys.argv", ["job.py", str(tmp_path / "in.parquet"), str(tmp_path / "out")])
     exec(blocks(ROOT / "docs/spark.md", "python")[0], {})
     assert_frame_equal(pl.read_parquet(tmp_path / "out/*.parquet").sort("index"), pb.backbone(edges))
+
+
+def test_the_example_in_the_docstring(spark):
+    example = doctest.DocTestParser().get_doctest(backbone.__doc__, {"spark": spark}, "backbone", None, None)
+    assert doctest.DocTestRunner().run(example) == (0, 3)
 
 
 def test_the_self_join_in_the_docs_keeps_what_project_keeps(load):

@@ -57,7 +57,7 @@ def main() -> None:
       polars-backbone summarize edges.csv
       polars-backbone compare edges.csv --undirected
 
-    Exit status: 0 done, 1 bad data or a failed read or write, 2 bad usage.
+    Exit status: 0 done, 1 bad data or a failed read or write, 2 bad usage, 130 interrupted.
     """
 
 

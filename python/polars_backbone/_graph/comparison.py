@@ -104,17 +104,24 @@ def compare(
 ) -> pl.DataFrame:
     """Run several methods at their defaults, and `evaluate` them.
 
+    The other parameters and the result are those of `evaluate`.
+
     Parameters
     ----------
     methods
         By default the paper's six: `mdl_global`, `mdl_local`, `disparity_matched` (as many edges
-        as `mdl_local`), `disparity_0.05`, `high_salience` and `percolation`. The others are
+        as `mdl_local`), `disparity_0.05`, `high_salience` and `percolation`. `"all"` adds
         `mdl_connected`, `noise_corrected`, `marginal_likelihood`, `lans`, `polya`, `metric` and
-        `spanning_forest`, and `backbone`'s own names for its methods. `"all"`
-        runs every one of those that takes the weights, and warns of the rest. `top_k` runs only by name.
+        `spanning_forest`, and warns of any that refuses the weights. You can also name `top_k`,
+        and the methods of `backbone`.
     max_roots
         For the salience, which takes the longest by far on a large network.
-        The other parameters and the result are those of `evaluate`.
+
+    Examples
+    --------
+    >>> edges = pl.DataFrame({"source": "a", "target": list("bcde"), "weight": [1, 90, 2, 1]})
+    >>> pb.compare(edges, methods=["mdl_local", "top_k"]).select("name", "backbone_edges").rows()
+    [('mdl_local', 1), ('top_k', 4)]
     """
     asked = PAPER if methods is None else names("methods", methods)
     settings: dict[str, Any] = {

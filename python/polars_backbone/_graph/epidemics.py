@@ -55,6 +55,12 @@ def epidemic_size(
     ------
     ComputeError
         If the messages do not converge, which takes a `p` very near the threshold.
+
+    Examples
+    --------
+    >>> complete = pl.DataFrame({"source": [0, 0, 0, 1, 1, 2], "target": [1, 2, 3, 2, 3, 3], "weight": 1})
+    >>> pb.epidemic_size(complete, [0.25, 0.75])["size"].round(3).to_list()
+    [0.0, 0.963]
     """
     if not isinstance(p, Iterable):
         raise wrong_type("p", p, "a sequence of probabilities")
@@ -92,7 +98,7 @@ def epidemic_threshold(
     Examples
     --------
     >>> complete = pl.DataFrame({"source": [0, 0, 0, 1, 1, 2], "target": [1, 2, 3, 2, 3, 3], "weight": 1})
-    >>> round(epidemic_threshold(complete), 5)
+    >>> round(pb.epidemic_threshold(complete), 5)
     0.5
     """
     columns = Columns.of(source, target, weight)

@@ -70,6 +70,12 @@ def evaluate(
         For each backbone: `name`, `backbone_edges`, `edge_share`, `weight_share`, `node_share`,
         `reachability`, `reachability_sampled`, `hellinger`, `global_compression_ratio`,
         `local_compression_ratio` and `largest_component_share`. A measure that is undefined is null.
+
+    Examples
+    --------
+    >>> edges = pl.DataFrame({"source": "a", "target": list("bcde"), "weight": [1, 90, 2, 1]})
+    >>> pb.evaluate(edges, {"mine": edges.head(2)}).select("name", "edge_share", "node_share").rows()
+    [('mine', 0.5, 0.6)]
     """
     if not isinstance(backbones, Mapping):
         raise wrong_type("backbones", type(backbones), "a mapping from names to tables")
@@ -102,7 +108,7 @@ def jaccard(
     Examples
     --------
     >>> path = pl.DataFrame({"source": [1, 2, 3], "target": [2, 3, 4]})
-    >>> jaccard(path.head(2), path.tail(2)) == 1 / 3
+    >>> pb.jaccard(path.head(2), path.tail(2)) == 1 / 3
     True
     """
     columns, directed = Columns.of(source, target, weight), boolean("directed", directed)

@@ -36,6 +36,12 @@ def from_networkx(graph: Any, weight: str = "weight") -> pl.DataFrame:
     An edge without the attribute `weight` weighs 1, as in NetworkX. Nodes that are all integers
     stay integers, and others become text. Pass `directed=False` to later calls if the graph is
     undirected.
+
+    Examples
+    --------
+    >>> import networkx as nx
+    >>> pb.from_networkx(nx.karate_club_graph()).head(2).rows()
+    [(0, 1, 4), (0, 2, 5)]
     """
     _check_graph("graph", graph)
     edges = list(graph.edges(data=weight))
@@ -73,6 +79,12 @@ def to_networkx(
 
     `like` is the graph that the edges came from. The result then has all its nodes, as the same
     objects, and the attributes of the graph, the nodes and these edges. It is directed if `like` is.
+
+    Examples
+    --------
+    >>> edges = pl.DataFrame({"source": "a", "target": list("bcde"), "weight": [1, 90, 2, 1]})
+    >>> list(pb.to_networkx(pb.backbone(edges)).edges(data=True))
+    [('a', 'c', {'weight': 90})]
     """
     networkx = need_extra("networkx", "networkx")
     rows = EdgeTable.of(edges, Columns.of(source, target, weight)).only_edges().iter_rows(named=True)

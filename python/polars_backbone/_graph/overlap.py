@@ -28,9 +28,8 @@ def weigh_by_overlap(edges: Table, *, source: str = "source", target: str = "tar
 
     Examples
     --------
-    >>> import polars as pl
     >>> triangle_with_tail = pl.DataFrame({"source": list("abcc"), "target": list("bcad")})
-    >>> weigh_by_overlap(triangle_with_tail)["weight"].to_list()
+    >>> pb.weigh_by_overlap(triangle_with_tail)["weight"].to_list()
     [1.0, 0.75, 0.75, 0.5]
     """
     table = EdgeTable.of(edges, Columns.of(source, target, weight), weighted=False)

@@ -25,7 +25,8 @@ class Report:
     Attributes
     ----------
     method, model
-        Those used, or `"mixed"` if the networks of `by` chose differently.
+        Those used, or `"mixed"` if the networks of `by` chose differently. After a rival method,
+        the command gives the model `"none"`.
     margin_bits
         After an automatic choice, the winner's lead over the runner-up; with `by`, the least lead.
     rows

@@ -60,6 +60,8 @@ def backbone_parquet(
 ) -> Report:
     """Write the rows that `backbone` would keep, from a table of any size.
 
+    The other parameters are those of `backbone`.
+
     Parameters
     ----------
     input
@@ -77,12 +79,18 @@ def backbone_parquet(
     storage_options
         For object stores, as in Polars. The environment supplies the rest.
 
-    The other parameters are those of `backbone`.
-
     Raises
     ------
     BackboneError
         On bad data, a failed read or write, or a memory limit too small to work in.
+
+    Examples
+    --------
+    >>> edges = pl.DataFrame({"source": "a", "target": list("bcde"), "weight": [1, 90, 2, 1]})
+    >>> edges.write_parquet("edges.parquet")
+    >>> report = pb.backbone_parquet("edges.parquet", "backbone.parquet", memory_limit="1GB")
+    >>> report.backbone_edges, report.edges
+    (1, 4)
     """
     options = mdl_options(
         method=method,

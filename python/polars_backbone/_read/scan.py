@@ -88,6 +88,12 @@ def scan_edges(
     -----
     BackboneWarning
         With each notice that the command would print about the file.
+
+    Examples
+    --------
+    >>> pl.DataFrame({"From": ["a"], "To": ["b"], "Count": [3]}).write_csv("edges.csv", separator=";")
+    >>> pb.scan_edges("edges.csv").collect().to_dicts()
+    [{'source': 'a', 'target': 'b', 'weight': 3}]
     """
     options = ReadOptions(
         source,

@@ -120,5 +120,5 @@ def _add_legend(axes: Any, scene: Scene) -> None:
         keys.append(
             Line2D([], [], color=MUTED, linewidth=0, marker="o", markersize=4, label="node outside the backbone")
         )
-    if keys:
+    if len(keys) > 1 or arrow or len(scene.kinds()[1][1]):
         axes.legend(handles=keys, loc="upper center", bbox_to_anchor=(0.5, 0), ncols=4, frameon=False, fontsize=8)

@@ -173,7 +173,7 @@ def _caption(rows: pl.DataFrame, drawn: pl.DataFrame, *, has_gaps: bool) -> list
     reached = f"all {nodes}" if len(ends_of(kept)) == len(ends_of(rows)) else f"{len(ends_of(kept)):,} of {nodes}"
     lines = [f"Backbone: {len(kept):,} of {counted(len(rows), 'edge')}, reaching {reached}"]
     if len(kept) == len(rows):
-        lines = [f"Backbone: {counted(len(rows), 'edge')} among {nodes}"]
+        lines = [f"{counted(len(rows), 'edge')} among {nodes}"]
     if len(drawn) < len(rows):
         shown = int(drawn["kept"].sum())
         which = "all" if shown == len(kept) else f"{shown:,}"

@@ -51,6 +51,13 @@ def backbone(
     The parameters mean the same, but `weight` is always a name. The call runs Spark jobs, and
     `edges` is read several times, so it must give the same rows each time. Of tied rows with the
     same ends, those that sort first by their other columns stay.
+
+    Examples
+    --------
+    >>> from polars_backbone.spark import backbone
+    >>> edges = spark.createDataFrame(zip("aaaa", "bcde", [1, 90, 2, 1]), ["source", "target", "weight"])
+    >>> backbone(edges).collect()
+    [Row(source='a', target='c', weight=90)]
     """
     options = mdl_options(
         method=method,

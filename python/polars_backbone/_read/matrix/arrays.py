@@ -32,6 +32,13 @@ def from_matrix(matrix: Any, labels: Sequence[Any] | None = None, *, directed: b
         One for each node. The default is a frame's own, or else numbers from 0.
     directed
         If False, a symmetric matrix gives each pair once, and a triangular one is taken as it is.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> flows = np.array([[0, 9, 1], [9, 0, 0], [1, 0, 0]])
+    >>> pb.from_matrix(flows, ["a", "b", "c"], directed=False).rows()
+    [('a', 'b', 9), ('a', 'c', 1)]
     """
     rows = columns = None
     if isinstance(matrix, pl.DataFrame):
