@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint release-check bench install
+.PHONY: demo test lint docs examples release-check bench install
 
 demo: install
 	$(BIN)/python docs/examples/flights.py
@@ -18,6 +18,13 @@ lint: .venv/test.installed .venv/lint.installed
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
+
+docs: .venv/docs.installed
+	PATH="$(CURDIR)/$(BIN):$$PATH" zensical build --clean --strict
+
+examples: install .venv/test.installed
+	$(BIN)/python tests/support/pages.py
+	$(BIN)/python docs/examples/flight_map.py
 
 release-check: .venv/test.installed
 	.ci/release-check

@@ -77,11 +77,15 @@ def test_the_command_writes_text_to_s3(bucket, command, suffix):
     assert bucket.get(f"out.{suffix}") == Path(f"out.{suffix}").read_bytes()
 
 
-def test_the_example_in_the_docs(moto):
-    client = boto3.client("s3", endpoint_url=moto)
+def test_the_recipe_in_the_docs(moto, command, tmp_path):
+    client, page = boto3.client("s3", endpoint_url=moto), ROOT / "docs/s3.md"
     client.create_bucket(Bucket="logs")
     client.put_object(Bucket="logs", Key="edges/0.parquet", Body=as_bytes(EDGES))
-    exec(blocks(ROOT / "docs/inputs.md", "py")[0], {})
+    exec(blocks(page, "py")[0], {})
+    assert_frame_equal(pl.read_parquet("s3://logs/backbone.parquet"), KEPT)
+    client.delete_object(Bucket="logs", Key="backbone.parquet")
+    line = blocks(page, "shell")[0].partition("polars-backbone")[2].partition(">")[0].replace("\\\n", "")
+    assert f'"backbone_edges": {len(KEPT)},' in command(*line.split(), "--temp-dir", tmp_path).stdout
     assert_frame_equal(pl.read_parquet("s3://logs/backbone.parquet"), KEPT)
 
 
