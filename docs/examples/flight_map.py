@@ -16,7 +16,5 @@ mainland = pl.read_csv(here / "airports.csv", infer_schema_length=None).filter(
 squeeze = math.cos(math.radians(38))
 positions = {code: (x * squeeze, y) for code, x, y in mainland.select("iata", "longitude", "latitude").rows()}
 
-figure = pb.plot.network(
-    routes, pb.backbone(routes, connected=True), positions=positions, title="US flight routes, 2008"
-)
+figure = pb.plot.network(routes, pb.backbone(routes), positions=positions, title="US flight routes, 2008")
 figure.savefig(here.parent / "figures/flights.png", dpi=110, bbox_inches="tight")
