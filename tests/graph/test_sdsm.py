@@ -100,6 +100,12 @@ def test_cells_that_leave_no_choice(cells):
     check(cells)
 
 
+def test_a_nearly_nested_table():
+    cells = np.tri(25, dtype=int)
+    cells[0, -1], cells[-1, 0] = 1, 0
+    check(cells)
+
+
 def test_equal_degrees_give_a_binomial():
     cells = np.repeat(np.eye(20, dtype=int), 2, axis=0).repeat(70, axis=1)
     expected = stats.binom.sf(69, 1400, 1 / 400)

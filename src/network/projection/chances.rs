@@ -56,15 +56,26 @@ pub fn chances(nodes: &[Class], groups: &[Class], workers: &Workers) -> Result<V
 }
 
 /// The `x` and the `y` of a block that leaves a choice in every cell, by updating each side in turn.
+///
+/// On a nearly nested table that only creeps. So each round also carries on in the direction of the last, for as
+/// long as its own updates agree: Nesterov's momentum, with restarts (O'Donoghue and Candès 2015).
 fn fit(nodes: &[Class], groups: &[Class], workers: &Workers) -> Result<[Vec<f64>; 2]> {
     const MOST_ROUNDS: usize = 1 << 20;
     const TOLERANCE: f64 = 1e-13;
-    let (mut xs, mut ys) = (vec![1.0; nodes.len()], vec![1.0; groups.len()]);
+    let mut both = vec![1.0; nodes.len() + groups.len()];
+    let (mut last, mut run) = (both.clone(), 0.0);
     for _ in 0..MOST_ROUNDS {
         workers.check()?;
-        if groups.is_empty() || update(nodes, &mut xs, groups, &ys).max(update(groups, &mut ys, nodes, &xs)) < TOLERANCE
-        {
-            return Ok([xs, ys]);
+        let start = both.clone();
+        let (xs, ys) = both.split_at_mut(nodes.len());
+        if groups.is_empty() || update(nodes, xs, groups, ys).max(update(groups, ys, nodes, xs)) < TOLERANCE {
+            return Ok([xs.to_vec(), ys.to_vec()]);
+        }
+        let agreement =
+            both.iter().zip(start.iter().zip(&last)).map(|(now, (start, last))| (now / start).ln() * (now / last).ln());
+        run = if agreement.sum::<f64>() > 0.0 { run + 1.0 } else { 0.0 };
+        for (now, last) in both.iter_mut().zip(&mut last) {
+            (*now, *last) = (*now * (*now / *last).powf(run / (run + 3.0)), *now);
         }
     }
     Err(Error::Data("the null model did not settle on this table; use another method".into()))
