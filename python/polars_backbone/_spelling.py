@@ -42,7 +42,7 @@ _IN_FUNCTION: dict[str, _Rules] = {
 _READING = r"--(?:no-)?(?:header|comments|matrix|null|labels|sheet|separator|encoding|decimal)"
 
 _AS_FLAGS: _Rules = {
-    r"^(?:max_fraction|prior_rate|memory_limit|temp_dir|alpha|k|delta|cutoff|reinforcement|n_edges|max_roots|seed|identical|separator|encoding|decimal"
+    r"^(?:max_fraction|prior_rate|memory_limit|temp_dir|max_group_size|alpha|k|delta|cutoff|reinforcement|n_edges|max_roots|seed|identical|separator|encoding|decimal"
     r"|output)(?= must )": lambda found: "--" + found[0].replace("_", "-"),
     r"^source, target and weight must": "--source, --target and --weight must",
     rf"^(flag|score) ({_QUOTED})": r"--\1 \2",
@@ -58,6 +58,7 @@ _AS_FLAGS: _Rules = {
 }
 _IN_PROJECT: _Rules = {
     r"^source, target and weight must be": "--node and --group must be",
+    r"correct it, or choose another --weight": "put a 1 in each cell that is a membership",
     r"--source": "--node",
     r"--target": "--group",
     r'the "top_k" method with a small k': "--method top-k with a small --k",
@@ -94,7 +95,7 @@ def for_python(message: str) -> str:
     return spelled
 
 
-def for_command(message: str, command: str | None) -> str:
+def for_command(message: str, command: str | None = None) -> str:
     return _rewritten(message, (_IN_PROJECT if command == "project" else {}) | _AS_FLAGS)
 
 

@@ -239,5 +239,9 @@ def test_help_and_tables_fit_a_terminal(command):
     for name, each in main.commands.items():
         shown = command(name, "--help").stdout
         assert max(map(len, shown.splitlines())) <= 80
-        assert shown.index("Main options") < shown.index("--weight COLUMN") < shown.index("--encoding")
+        assert (
+            shown.index("Main options")
+            < shown.index("--node COLUMN" if name == "project" else "--weight COLUMN")
+            < shown.index("--encoding")
+        )
         assert all(option.opts[0] in shown for option in each.params[1:] if option.name != "inputs")

@@ -132,6 +132,29 @@ def test_each_line_of_a_refusal_works(command, write, count):
     assert any(result.equals(pb.project(WOMEN, "all")) for result in results)
 
 
+def test_a_position_leaves_the_other_column_open_in_a_wider_table(command):
+    WOMEN.with_row_index().write_csv("in.csv")
+    command("project", "in.csv", "-o", "out.parquet", "--node", "2")
+    assert_frame_equal(pl.read_parquet("out.parquet"), pb.project(WOMEN))
+    WOMEN.select(year=1935, woman="node", event="group").write_csv("in.csv")
+    assert "--node 2 --group event" in command("project", "in.csv", "-o", "out.csv", "--node", "2", status=1).stderr
+
+
+def test_a_matrix_of_votes_and_a_matrix_whose_labels_are_named(command):
+    (2 * CELLS - 1).to_csv("in.csv")
+    assert "a negative cell" in command("project", "in.csv", "-o", "out.csv", "--matrix", "--quiet").stderr
+    CELLS.rename_axis(index="name").to_csv("in.csv")
+    refusal = command("project", "in.csv", "-o", "out.parquet", "--node", "name", status=1).stderr
+    command(*shlex.split(refusal.splitlines()[3])[1:])
+    assert_frame_equal(pl.read_parquet("out.parquet"), pb.project(WOMEN))
+
+
+def test_an_empty_result_is_explained(command):
+    WOMEN.write_csv("in.csv")
+    for flag, remedy in [("--method=sdsm", "--method local"), ("--max-group-size=1", "raise --max-group-size")]:
+        assert remedy in command("project", "in.csv", "-o", "out.csv", flag).stderr
+
+
 def test_the_cost_comes_first(command):
     pl.concat([NUMBERS, pl.DataFrame({"node": range(1200), "group": -1})], how="vertical_relaxed").write_parquet(
         "in.parquet"
@@ -147,6 +170,8 @@ def test_the_cost_comes_first(command):
     ("text", "warning"),
     [
         ("node,group,in\na,x,1\nb,x,0\nc,x,1\n", "even where 'in' is 0"),
+        ("node,group,count,note\na,x,2,p\nb,x,0,p\nc,x,1,q\n", "even where 'count' is 0"),
+        ("*Vertices 3 2\n*Edges\n1 3 1\n2 3 -1\n", "even where 'weight' is 0 or less"),
         ("*Vertices 3\n*Edges\n1 2\n2 3\n", "does not mark two kinds of node"),
         ("*Vertices 3 2\n*Edges\n1 2\n1 3\n2 3\n", "1 edges within one kind"),
     ],
@@ -161,6 +186,7 @@ def test_what_may_be_no_table_of_memberships_is_warned_of(command, text, warning
     [
         ("--k 10", 2, "--k does not apply to --method local"),
         ("--method top-k --k 0", 2, "--k must be at least 1"),
+        (f"--max-group-size {10**30}", 2, "--max-group-size must be at least 1"),
         ("--method all --correction holm", 2, "--correction does not apply"),
         ("--node woman", 1, "has no column 'woman'; set --node to one of"),
         ("--node group --group group", 2, "--node and --group must be different"),

@@ -123,11 +123,18 @@ def test_large_groups_are_left_out_as_if_they_had_no_rows():
 
 
 def test_huge_groups_are_named_and_the_remedy_works():
-    sizes = {"spam": 1500, "ads": 1200, **{f"g{number}": 20 for number in range(30)}}
+    sizes = {
+        "spam": 1500,
+        "ads": 1200,
+        **dict.fromkeys("abcdefghij", 1000),
+        **{f"g{number}": 20 for number in range(30)},
+    }
     table = pl.DataFrame(
         [(node, name) for name, size in sizes.items() for node in range(size)], ["node", "group"], orient="row"
     )
-    with pytest.warns(pb.BackboneWarning, match=r"'spam' \(1,500 members\), 'ads' .* max_group_size=20 leaves them"):
+    with pytest.warns(
+        pb.BackboneWarning, match=r"'spam' \(1,500 members\), 'ads' .* and 7 more .* max_group_size=20 leaves them"
+    ):
         pb.project(table, "top_k")
     assert len(pb.project(table, "all", max_group_size=20)) == 190
 

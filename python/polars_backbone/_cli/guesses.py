@@ -37,7 +37,7 @@ _MOST_ENDS = 12
 _SOME = 1 << 14
 
 
-def _numbers(values: pl.Series) -> pl.Series | None:
+def as_numbers(values: pl.Series) -> pl.Series | None:
     """None unless the column holds numbers."""
     values = values.alias("").drop_nulls()
     if values.dtype == pl.String:
@@ -57,7 +57,7 @@ def _is_bookkeeping(values: pl.Series, names: list[str]) -> bool:
 def numeric_columns(rows: pl.DataFrame, taken: list[str]) -> list[str]:
     """Those that could be weights."""
     others = (values for values in rows if values.name not in taken and not _is_bookkeeping(values, rows.columns))
-    return [values.name for values in others if _numbers(values) is not None]
+    return [values.name for values in others if as_numbers(values) is not None]
 
 
 def named_weight(numeric: list[str], *, distances: bool) -> str | None:
@@ -76,7 +76,7 @@ def likely_ends(rows: pl.DataFrame, given: Flags, taken: list[str]) -> list[tupl
     weights = {*usual(names, "weight"), named_weight(names, distances=False)}
     free = [values for values in free if values.name not in weights and not _is_bookkeeping(values, names)]
     ids = {values.name: set(map(str, values.alias("").drop_nulls())) for values in free[:_MOST_ENDS]}
-    kinds = {values.name: _numbers(values) for values in free[:_MOST_ENDS]}
+    kinds = {values.name: as_numbers(values) for values in free[:_MOST_ENDS]}
 
     def merit(pair: tuple[str, str]) -> tuple[bool, bool, int, int]:
         numbers = [found for name in pair if (found := kinds.get(name)) is not None]
@@ -95,7 +95,7 @@ def other_ends(rows: pl.DataFrame, flags: Flags) -> Flags | None:
     ids = [set(map(str, values.alias("").drop_nulls())) for values in rows.head(_SOME).get_columns()[:_MOST_ENDS]]
     alike = {(a + 1, b + 1): len(ids[a] & ids[b]) for a, b in combinations(range(len(ids)), 2)}
     source, target = max(
-        alike, key=lambda pair: (_numbers(rows[:, pair[0] - 1]) is None and alike[pair] > 9, alike[pair])
+        alike, key=lambda pair: (as_numbers(rows[:, pair[0] - 1]) is None and alike[pair] > 9, alike[pair])
     )
     is_better = alike[1, 2] <= 1 and 2 * alike[source, target] > len(ids[source - 1] | ids[target - 1]) > 9
     return {"source": source, "target": target} if is_better else None
@@ -107,7 +107,7 @@ def ways_to_weigh(rows: pl.DataFrame, ends: tuple[str, str], taken: list[str], f
     named = usual(numeric, "weight") or list(filter(None, [named_weight(numeric, distances=flags["distances"])]))
     ways: list[tuple[str, Flags]] = []
     for name in (named or numeric)[:_MOST_READINGS]:
-        numbers, way = _numbers(rows[name]), {"weight": name}
+        numbers, way = as_numbers(rows[name]), {"weight": name}
         if _DISTANCE.fullmatch(folded(name)) and not flags["distances"]:
             ways.append((f"a small {name!r} is a strong edge", way | {"distances": True}))
         elif numbers is not None and len(named or numeric) == 1 and set(numbers.unique()) == {0, 1}:

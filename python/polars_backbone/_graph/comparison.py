@@ -14,7 +14,7 @@ from polars_backbone._errors import BackboneError, warn
 from polars_backbone._frames import Table
 from polars_backbone._graph import filters, skeletons
 from polars_backbone._graph.matching import standard_edges
-from polars_backbone._graph.measures import fitting_model, measure
+from polars_backbone._graph.measures import check_direction, fitting_model, measure
 from polars_backbone._options import IDENTICAL, Direction, Method, Model, Names, OnProgress, mdl_options, names, whole
 from polars_backbone._tables import backbone
 
@@ -60,7 +60,9 @@ def chosen_methods(asked: list[str]) -> list[str]:
             raise ValueError(f'there is no method {name!r}; choose "all", or from {", ".join(NAMES)}')
     if not asked:
         raise ValueError("methods is empty; name a method, or pass None")
-    return [name for name in NAMES if name in ALL or {"top_k", "top-k"} & set(asked)] if "all" in asked else asked
+    if "all" not in asked:
+        return asked
+    return NAMES if {"top_k", "top-k"} & set(asked) else ALL
 
 
 def masks_by_name(network: pl.DataFrame, **settings: Any) -> Callable[[str], pl.Series]:
@@ -149,6 +151,7 @@ def run_methods(
 ) -> pl.DataFrame:
     chosen, network = chosen_methods(asked), standard_edges(edges, columns, model=model)
     options["model"] = fitting_model(network, model)
+    check_direction(options["direction"])
     mdl_options(use="summary", **options)
     # Refuses bad options before the long work.
     measure(network.clear(), {}, max_starts, seed, **options)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import polars as pl
 
 from polars_backbone._frames import Frame, Table, keeps_laziness
-from polars_backbone._graph.rivals import keep, rival
+from polars_backbone._graph.rivals import encoded, keep
 from polars_backbone._options import Correction, Direction
 
 
@@ -54,13 +54,13 @@ def disparity_filter(
     >>> pb.disparity_filter(edges, score="p").with_columns(pl.col("p").round(6)).rows()
     [('a', 'c', 90, 7.7e-05)]
     """
-    method = rival("disparity", alpha=alpha, n_edges=n_edges, correction=correction)
+    method = encoded("disparity", alpha=alpha, n_edges=n_edges, correction=correction)
     return keep(
         method,
         edges,
         (source, target, weight),
         flag,
-        score,
+        score=score,
         directed=directed,
         direction=direction,
         connected=connected,
@@ -107,8 +107,8 @@ def noise_corrected_backbone(
     >>> pb.noise_corrected_backbone(edges).rows()
     [('a', 'x', 40), ('b', 'y', 30)]
     """
-    method = rival("noise-corrected", delta=delta, n_edges=n_edges)
-    return keep(method, edges, (source, target, weight), flag, score, directed=directed, connected=connected)
+    method = encoded("noise-corrected", delta=delta, n_edges=n_edges)
+    return keep(method, edges, (source, target, weight), flag, score=score, directed=directed, connected=connected)
 
 
 @keeps_laziness
@@ -141,8 +141,8 @@ def marginal_likelihood_filter(
     >>> pb.marginal_likelihood_filter(edges, correction="holm").rows()
     [('a', 'x', 40), ('b', 'y', 30)]
     """
-    method = rival("marginal-likelihood", alpha=alpha, n_edges=n_edges, correction=correction)
-    return keep(method, edges, (source, target, weight), flag, score, directed=directed, connected=connected)
+    method = encoded("marginal-likelihood", alpha=alpha, n_edges=n_edges, correction=correction)
+    return keep(method, edges, (source, target, weight), flag, score=score, directed=directed, connected=connected)
 
 
 @keeps_laziness
@@ -177,13 +177,13 @@ def lans_filter(
     >>> pb.lans_filter(edges, alpha=0.3, score="p").rows()
     [('a', 'c', 90, 0.0), ('a', 'd', 2, 0.25)]
     """
-    method = rival("lans", alpha=alpha, n_edges=n_edges, correction=correction)
+    method = encoded("lans", alpha=alpha, n_edges=n_edges, correction=correction)
     return keep(
         method,
         edges,
         (source, target, weight),
         flag,
-        score,
+        score=score,
         directed=directed,
         direction=direction,
         connected=connected,
@@ -229,13 +229,13 @@ def polya_filter(
     >>> pb.polya_filter(edges).rows()
     [('a', 'c', 90)]
     """
-    method = rival("polya", reinforcement=reinforcement, alpha=alpha, n_edges=n_edges, correction=correction)
+    method = encoded("polya", reinforcement=reinforcement, alpha=alpha, n_edges=n_edges, correction=correction)
     return keep(
         method,
         edges,
         (source, target, weight),
         flag,
-        score,
+        score=score,
         directed=directed,
         direction=direction,
         connected=connected,

@@ -20,13 +20,17 @@ def fitting_model(network: pl.DataFrame, model: Model | None) -> Model:
     return "exponential" if any(EdgeTable.of(network, DEFAULT_COLUMNS).needs_real_model()) else "microcanonical"
 
 
+def check_direction(direction: str) -> None:
+    if direction == "both":
+        raise ValueError('direction "both" has no single strength or description length; use "out" or "in"')
+
+
 def measure(
     network: pl.DataFrame, masks: Mapping[str, pl.Series], max_starts: int, seed: int, **options: Any
 ) -> pl.DataFrame:
     own = {"masks": len(masks), "max_starts": whole("max_starts", max_starts, 1), "seed": whole("seed", seed, 0)}
     arguments = {"options": mdl_options(use="expression", **options), "own": own}
-    if options["direction"] == "both":
-        raise ValueError('direction "both" has no single strength or description length; use "out" or "in"')
+    check_direction(options["direction"])
     flags = [mask.alias(str(place)) for place, mask in enumerate(masks.values())]
     table = EdgeTable.of(network.with_columns(flags), DEFAULT_COLUMNS)
     measures = table.compute("evaluate", arguments, *(pl.col(flag.name) for flag in flags))

@@ -9,12 +9,17 @@ import polars as pl
 
 from polars_backbone import _native
 from polars_backbone._frames import numbered
-from polars_backbone._options import OnProgress
+from polars_backbone._options import OnProgress, whole
 
 _BATCH = 1 << 18
 #: Less work than this takes no time, whichever groups cause it.
 _LITTLE_WORK = 1_000_000
-_FEW_GROUPS = 5
+#: How many groups still count as a few, and how many of them are named.
+_FEW_GROUPS, _NAMED_GROUPS = 100, 5
+
+
+def group_limit(max_group_size: object) -> int | None:
+    return None if max_group_size is None else whole("max_group_size", max_group_size, 1)
 
 
 class Memberships:
@@ -33,17 +38,18 @@ class Memberships:
     def about_huge_groups(self, spelling: str) -> list[str]:
         """A notice, if a few groups cause most of the work. `spelling` is the option, as far as its value."""
         largest = self.groups.sort("size", descending=True, maintain_order=True).head(_FEW_GROUPS + 1)
-        sizes = [*largest["size"], 0][: _FEW_GROUPS + 1]
+        sizes = largest["size"].to_list() + [0] * (len(largest) == 1)
         # They are set apart from the rest where the sizes fall most.
-        count = max(range(1, len(sizes)), key=lambda place: sizes[place - 1] / max(sizes[place], 1), default=0)
+        falls = {place: sizes[place - 1] / max(sizes[place], 1) for place in range(1, len(sizes))}
+        count = max(falls, key=falls.__getitem__, default=0)
         share = sum(size**2 for size in sizes[:count]) / max(self.work, 1)
-        if self.work < _LITTLE_WORK or share < 0.5:
+        if self.work < _LITTLE_WORK or share < 0.5 or falls[count] < 2:
             return []
-        named = ", ".join(f"{group!r:.60} ({size:,} members)" for size, group in largest.head(count).rows())
+        first = largest.head(min(count, _NAMED_GROUPS))
+        named = ", ".join(f"{group!r:.60} ({size:,} members)" for size, group in first.rows())
+        named += f" and {count - len(first)} more" if count > len(first) else ""
         subject, them = (f"The groups {named} cause", "them") if count > 1 else (f"The group {named} causes", "it")
-        return [
-            f"{subject} {share:.0%} of the work; {spelling}{sizes[count] or sizes[count - 1] - 1} leaves {them} out."
-        ]
+        return [f"{subject} {share:.0%} of the work; {spelling}{sizes[count] or sizes[0] - 1} leaves {them} out."]
 
     def project(
         self, method: str, measure: str, *, in_query: bool = False, on_progress: OnProgress | None = None

@@ -3,23 +3,24 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import Any, Literal
+from inspect import signature
+from typing import Literal
 
 import polars as pl
 
 from polars_backbone._columns import Columns, check_roles
 from polars_backbone._errors import warn
 from polars_backbone._frames import Frame, Table, as_frame, keeps_laziness, refuse_objects
-from polars_backbone._graph.memberships import Memberships
-from polars_backbone._graph.rivals import rival
-from polars_backbone._options import Correction, one_of, text, whole
+from polars_backbone._graph.memberships import Memberships, group_limit
+from polars_backbone._graph.rivals import encoded
+from polars_backbone._options import Correction, one_of, text
 from polars_backbone._plugin import column, lazy_frame
 
 ProjectionMethod = Literal["local", "top_k", "sdsm", "all"]
 Measure = Literal["cosine", "jaccard", "count"]
 
-#: The settings of each method that has any, with their defaults.
-SETTINGS: dict[str, dict[str, Any]] = {"top_k": {"k": 10}, "sdsm": {"alpha": 0.05, "correction": "fdr"}}
+#: The settings of each method that has any.
+OWN_SETTINGS = {"top_k": ["k"], "sdsm": ["alpha", "correction"]}
 
 
 @keeps_laziness
@@ -90,13 +91,13 @@ def project(
     [('jam', 'milk', 0.5, 1), ('jam', 'tea', 0.5, 1), ('milk', 'tea', 1.0, 2)]
     """
     given = {"k": k, "alpha": alpha, "correction": correction}
-    own = SETTINGS.get(one_of("method", method, ProjectionMethod), {})
-    for owner, defaults in SETTINGS.items():
-        for name in (name for name in defaults if name not in own and given[name] != defaults[name]):
-            raise ValueError(f'{name} does not apply to the "{method}" method; leave it out, or use "{owner}"')
-    chosen = rival(method, **{name: given[name] for name in own})
+    name = one_of("method", text("method", method).replace("top-k", "top_k"), ProjectionMethod)
+    own = OWN_SETTINGS.get(name, [])
+    if unused := [option for option in given if option not in own and given[option] != DEFAULTS[option]]:
+        raise ValueError(f'{unused[0]} does not apply to the "{method}" method; leave it out')
+    chosen = encoded(name, **{option: given[option] for option in own})
     one_of("measure", measure, Measure)
-    largest = None if max_group_size is None else whole("max_group_size", max_group_size, 1)
+    largest = group_limit(max_group_size)
     rows = _two_columns(memberships, text("node", node), text("group", group))
 
     def batches(_wanted: list[str]) -> Iterator[pl.DataFrame]:
@@ -110,6 +111,9 @@ def project(
     ids = rows.collect_schema()[node]
     schema = pl.Schema({"source": ids, "target": ids, "weight": pl.Float64(), "shared": pl.Int64()})
     return lazy_frame(pl.Schema({**schema, "p_value": pl.Float64()}) if method == "sdsm" else schema, batches)
+
+
+DEFAULTS = {name: signature(project).parameters[name].default for names in OWN_SETTINGS.values() for name in names}
 
 
 def _two_columns(table: Table, node: str, group: str) -> Frame:

@@ -23,7 +23,8 @@ def _finite(option: str, value: object) -> float:
     return found
 
 
-SETTINGS: dict[str, Callable[[str, object], object]] = {
+#: For each setting that a method may have.
+CHECKS: dict[str, Callable[[str, object], object]] = {
     "alpha": lambda option, value: within(option, value, 0, 1),
     "correction": lambda option, value: None if value is None else one_of(option, value, Correction),
     "cutoff": lambda option, value: within(option, value, 0, 1),
@@ -36,11 +37,11 @@ SETTINGS: dict[str, Callable[[str, object], object]] = {
 }
 
 
-def rival(method: str, **settings: object) -> str:
+def encoded(method: str, **settings: object) -> str:
     """A method and its settings, as the core takes them. Raises at once if one is bad."""
     if settings.get("correction") is not None and settings.get("n_edges") is not None:
         raise ValueError("give correction or n_edges, not both")
-    return json.dumps({"method": method, **{name: SETTINGS[name](name, value) for name, value in settings.items()}})
+    return json.dumps({"method": method, **{name: CHECKS[name](name, value) for name, value in settings.items()}})
 
 
 def keep(
@@ -48,6 +49,7 @@ def keep(
     edges: Table,
     roles: tuple[str, str, str | pl.Expr],
     flag: str | None,
+    *,
     score: str | None = None,
     **options: Any,
 ) -> Frame:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import polars as pl
 
 from polars_backbone._frames import Frame, Table, keeps_laziness
-from polars_backbone._graph.rivals import keep, rival
+from polars_backbone._graph.rivals import encoded, keep
 from polars_backbone._options import Direction
 
 
@@ -33,7 +33,7 @@ def top_k_filter(
     >>> pb.top_k_filter(edges, 2).rows()
     [('a', 'c', 90), ('a', 'd', 2)]
     """
-    method = rival("top-k", k=k)
+    method = encoded("top-k", k=k)
     return keep(
         method, edges, (source, target, weight), flag, directed=directed, direction=direction, connected=connected
     )
@@ -79,8 +79,8 @@ def high_salience_skeleton(
     >>> pb.high_salience_skeleton(edges, directed=False, score="salience").rows()
     [('a', 'b', 9, 1.0), ('b', 'c', 8, 1.0), ('c', 'd', 5, 1.0)]
     """
-    method = rival("high-salience", cutoff=cutoff, max_roots=max_roots, seed=seed)
-    return keep(method, edges, (source, target, weight), flag, score, directed=directed, connected=connected)
+    method = encoded("high-salience", cutoff=cutoff, max_roots=max_roots, seed=seed)
+    return keep(method, edges, (source, target, weight), flag, score=score, directed=directed, connected=connected)
 
 
 @keeps_laziness
@@ -109,7 +109,7 @@ def metric_backbone(
     >>> pb.metric_backbone(edges).rows()
     [('a', 'b', 9), ('b', 'c', 8), ('c', 'd', 5)]
     """
-    method = rival("metric")
+    method = encoded("metric")
     return keep(method, edges, (source, target, weight), flag, directed=directed, connected=connected)
 
 
@@ -139,7 +139,7 @@ def percolation_backbone(
     >>> pb.percolation_backbone(edges)["weight"].to_list()
     [9, 8, 5]
     """
-    method = rival("percolation")
+    method = encoded("percolation")
     return keep(method, edges, (source, target, weight), flag, directed=directed, connected=connected)
 
 
@@ -169,5 +169,5 @@ def spanning_forest(
     >>> pb.spanning_forest(edges)["weight"].to_list()
     [9, 8, 5]
     """
-    method = rival("spanning-forest")
+    method = encoded("spanning-forest")
     return keep(method, edges, (source, target, weight), flag, directed=directed, connected=connected)

@@ -80,6 +80,8 @@ def find_roles(file: str, names: Sequence[str], options: ReadOptions, in_order: 
             if in_order is None
             else [name for name in in_order[place : place + 1] if name in free]
         )
+        if options.is_two_mode and found and len(free) == 1:
+            candidates = free
         if len(candidates) > 1:
             raise MissingColumnError(
                 f"{file}: any of {listed(candidates)} could be the {role}; choose one with --{role}"

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Iterator
 from typing import Any, get_args
 
 import click
@@ -24,12 +23,12 @@ from polars_backbone._cli.flags import (
 from polars_backbone._cli.jobs import Flags, open_input
 from polars_backbone._cli.methods import of_projection
 from polars_backbone._cli.notices import say
-from polars_backbone._cli.outputs import Outputs, positions_in
-from polars_backbone._cli.projection.reading import about_zeros, reading_of, settled
+from polars_backbone._cli.outputs import Outputs
+from polars_backbone._cli.projection.reading import about_weights, checked, read_options
 from polars_backbone._columns import DEFAULT_COLUMNS
-from polars_backbone._graph.memberships import Memberships
-from polars_backbone._graph.projection import SETTINGS, Measure, ProjectionMethod
-from polars_backbone._graph.rivals import rival
+from polars_backbone._graph.memberships import Memberships, group_limit
+from polars_backbone._graph.projection import DEFAULTS, OWN_SETTINGS, Measure, ProjectionMethod
+from polars_backbone._graph.rivals import encoded
 from polars_backbone._job.opening import Input
 from polars_backbone._options import mdl_options
 from polars_backbone._read.options import ReadOptions
@@ -71,7 +70,7 @@ from polars_backbone.plot._scene import Scene
     help="The weight of a pair: a similarity of the two nodes' groups, or the count of those that they share.",
 )
 @method_flags(correction="fdr")
-@click.option("--max-group-size", type=click.IntRange(1), metavar="N", help="Leave out groups with more members.")
+@click.option("--max-group-size", type=int, metavar="N", help="Leave out groups with more members.")
 @temp_dir_flag
 @text_flags
 @display_flags
@@ -84,33 +83,34 @@ def project(**flags: Any) -> None:
 
     \b
     Examples:
-      polars-backbone project sales.csv -o pairs.csv --node product --group basket
-      polars-backbone project votes.parquet -o allies.gexf --method sdsm --plot allies.png
+      polars-backbone project sales.csv -o pairs.csv --node item --group basket
+      polars-backbone project votes.csv -o allies.gexf --method sdsm
     """
-    method, outputs = flags["method"].replace("-", "_"), Outputs(flags)
-    own = SETTINGS.get(method, {})
-    refuse_given([name for names in SETTINGS.values() for name in names if name not in own], flags["method"])
-    chosen, reading = rival(method, **own | {name: flags[name] for name in given_among(own)}), reading_of(flags)
+    method, outputs, reading = flags["method"].replace("-", "_"), Outputs(flags), read_options(flags)
+    own = OWN_SETTINGS.get(method, [])
+    refuse_given([name for name in DEFAULTS if name not in own], flags["method"])
+    given = DEFAULTS | {name: flags[name] for name in given_among(own)}
+    chosen = encoded(method, **{name: given[name] for name in own})
+    flags["max_group_size"] = group_limit(flags["max_group_size"])
     with open_input(flags, [outputs.result, outputs.picture]) as opened:
-        table, found, rows = _load(opened, settled(opened, reading, flags), flags, outputs)
-        say(cost := list(_about_cost(table)), flags)
-        pairs = pl.concat(table.project(chosen, flags["measure"], on_progress=opened.on_progress), rechunk=False)
+        table, found, rows = _load(opened, checked(opened, reading, flags), flags, outputs)
+        cost = f"Counting their pairs takes {counted(table.work, 'addition')}."
+        say([_about_input(table), cost, *table.about_huge_groups("--max-group-size ")], flags)
+        batches = list(table.project(chosen, flags["measure"], on_progress=opened.on_progress))
         ids = set(table.ids.cast(pl.String)) if found.nodes else set()
         nodes = {node: attributes for node, attributes in found.nodes.items() if node in ids}
         opened.on_progress("writing", 0, 0)
-        lost = outputs.write(
-            pairs.iter_slices(1 << 18) if len(pairs) else iter([pairs]), DEFAULT_COLUMNS, nodes, directed=False
-        )
+        lost = outputs.write(iter(batches), DEFAULT_COLUMNS, nodes, directed=False)
+    pairs = pl.concat(batches, rechunk=False)
     reached = pl.concat([pairs["source"].unique(), pairs["target"].unique()]).n_unique()
-    kept = f"Kept {counted(len(pairs), 'pair')} (method {flags['method']}, measure {flags['measure']})."
-    reach = f"They reach {reached:,} of {table.node_count:,} nodes." if len(pairs) else _why_empty(table, method)
-    say([f"{kept} {reach}"], flags)
-    say([] if flags["quiet"] else lost, flags)
+    result = f"Kept {counted(len(pairs), 'pair')} (method {flags['method']}, measure {flags['measure']}). "
+    result += f"They reach {reached:,} of {table.node_count:,} nodes." if len(pairs) else _why_empty(table, method)
+    say([] if flags["quiet"] else [result, *lost], flags)
     if outputs.picture is not None:
-        edges = pairs.with_columns(size="weight", kept=True)
-        scene = Scene.of(edges, positions_in(nodes, edges), directed=False)
+        # A file's positions are those of a drawing with the groups in it, such as two rows.
+        scene = Scene.of(pairs.with_columns(size="weight", kept=True), None, directed=False)
         methods = of_projection(chosen, flags["measure"], flags["max_group_size"], len(pairs))
-        say(outputs.draw(scene, [cost[0], f"{kept} {reach}"], methods), flags)
+        say(outputs.draw(scene, [_about_input(table), result], methods), flags)
     if flags["as_json"]:
         counts = {"rows": rows, "ignored_rows": table.ignored_rows, "nodes": table.node_count}
         counts |= {"groups": len(table.groups), "additions": table.work}
@@ -123,24 +123,28 @@ def _load(opened: Input, reading: ReadOptions, flags: Flags, outputs: Outputs) -
     # A job that is to count the rows needs no weights.
     with opened.job(reading, mdl_options(merge="count"), by=(), format=outputs.format) as (job, found, notices):
         node, group = job.columns.source, job.columns.target
-        say([*notices, f"Columns: node {node!r}, group {group!r}.", *about_zeros(found, [node, group])], flags)
+        say([*notices, f"Columns: node {node!r}, group {group!r}.", *about_weights(found, [node, group])], flags)
         nodes, groups = job.load([node], as_written=True).to_series(), job.load([group]).to_series()
     if outputs.format == "polars":
         check_holds(nodes.to_frame(), outputs.result)
     return Memberships(nodes, groups, flags["max_group_size"]), found, len(nodes)
 
 
-def _about_cost(table: Memberships) -> Iterator[str]:
+def _about_input(table: Memberships) -> str:
     ignored = f" Ignored {counted(table.ignored_rows, 'row')} with a null." if table.ignored_rows else ""
     left_out = f" Left out {counted(table.groups_left_out, 'larger group')}." if table.groups_left_out else ""
     memberships = counted(int(table.groups["size"].sum()), "membership")
     nodes, groups = counted(table.node_count, "node"), counted(len(table.groups), "group")
-    yield f"Read {memberships} of {nodes} in {groups}.{ignored}{left_out}"
-    yield f"Counting their pairs takes {counted(table.work, 'addition')}."
-    yield from table.about_huge_groups("--max-group-size ")
+    return f"Read {memberships} of {nodes} in {groups}.{ignored}{left_out}"
 
 
 def _why_empty(table: Memberships, method: str) -> str:
     if method == "sdsm" and (table.groups["size"] > 1).any():
         return "None shares more groups than chance allows; --method local keeps each node's strongest."
-    return "No two nodes share a group; check --node and --group."
+    if table.groups_left_out:
+        return "No two nodes share a group that is left; raise --max-group-size."
+    return (
+        "The input has no memberships."
+        if table.groups.is_empty()
+        else "No two nodes share a group; check --node and --group."
+    )
