@@ -77,6 +77,17 @@ def test_the_backbone_fills_given_axes_and_no_labels_overlap(size):
     assert axes.get_title() == "Backbone: 369 of 5,366 edges, reaching 248 of 305 nodes"
 
 
+def test_side_by_side_each_keeps_to_its_own_half():
+    panels = (figure := Figure((7, 3.5), layout="constrained")).subplots(1, 2)
+    for axes in panels:
+        pb.plot.network(FLIGHTS, max_edges=500, ax=axes)
+    FigureCanvasAgg(figure).draw()
+    left, right = (axes.get_tightbbox() for axes in panels)
+    assert 0 <= left.x0 < left.x1 <= right.x0 < right.x1 <= figure.bbox.x1
+    with pytest.raises(TypeError, match="one Matplotlib Axes"):
+        pb.plot.network(FLIGHTS, ax=panels)
+
+
 def test_signs_direction_and_the_legend():
     edges = edges_of([("a", "b", 0.9), ("b", "c", -0.8), ("a", "c", 0.1)])
     places = {"a": (0, 0), "b": (1, 0), "c": (1, 1)}

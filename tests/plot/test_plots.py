@@ -35,7 +35,7 @@ def test_large_and_empty_networks():
     large = with_ids(random_edges(2, 200_000, 5000), pl.Categorical)
     axes = pb.plot.network(large, max_edges=300).axes[0]
     assert sum(len(lines.get_segments()) for lines in axes.collections[:2]) == 300
-    assert "Drawn: 300 of its edges and 0 others" in axes.get_title()
+    assert "Drawn: 300 of its edges, among" in axes.get_title()
     assert len(pb.plot.description_length(large, directed=False).axes[0].lines[0].get_xdata()) <= 2003
     for draw in (pb.plot.network, pb.plot.description_length):
         assert draw(EDGES.clear()).axes

@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-import math
 import os
 from collections.abc import Iterator
-from typing import Any
 
 import polars as pl
 
@@ -14,7 +12,6 @@ from polars_backbone._cli.jobs import Flags
 from polars_backbone._cli.methods import Methods
 from polars_backbone._cli.refusal import command_line
 from polars_backbone._columns import Columns
-from polars_backbone._graph.matching import ENDS
 from polars_backbone._io.attributes import Attributes
 from polars_backbone._io.paths import COLUMNAR_SUFFIXES, TEXT_SUFFIXES, as_path, shown
 from polars_backbone._io.stores import Stores
@@ -25,7 +22,6 @@ from polars_backbone._write.pictures import PAGE, picture_at, save
 from polars_backbone._write.text import write_text
 from polars_backbone.plot._interactive import live_figure
 from polars_backbone.plot._network import still_figure
-from polars_backbone.plot._positions import Positions
 from polars_backbone.plot._scene import Scene
 
 
@@ -67,18 +63,10 @@ class Outputs:
         if self.picture is None:
             return []
         if self.picture.suffix != PAGE:
-            return save(still_figure(scene, scene.labels), self.picture)
+            return save(still_figure(scene, scene.label_count), self.picture)
         name = os.path.basename(shown(self._flags["inputs"][0]).rstrip("/"))
         title = "The backbone" + f" of {name}" * (len(self._flags["inputs"]) == 1 and name != "-")
         text = page(live_figure(scene), Account(title, summary, command_line({}), *methods))
         with self.picture.open() as file:
             file.write(text.encode(errors="replace"))
         return []
-
-
-def positions_in(nodes: dict[str, Attributes], edges: pl.DataFrame) -> Positions | None:
-    """Those of a graph file, if every end of `edges` has one. Some programs write 0, 0 for want of any."""
-    ids = {end for name in ENDS for end in edges[name].unique()} if nodes else set()
-    found: dict[Any, list[Any]] = {id_: [nodes.get(str(id_), {}).get(axis) for axis in "xy"] for id_ in ids}
-    places = {id_: at for id_, at in found.items() if all(type(v) in (int, float) and math.isfinite(v) for v in at)}
-    return places if len(places) == len(ids) and len(set(map(tuple, places.values()))) > 1 else None

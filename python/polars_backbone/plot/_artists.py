@@ -5,10 +5,10 @@ from __future__ import annotations
 import cmath
 from typing import Any
 
+import polars as pl
 from matplotlib.artist import Artist
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path
-from matplotlib.patheffects import withStroke
 
 from polars_backbone.plot._labels import Box, arrange, shortened
 from polars_backbone.plot._scene import Scene
@@ -18,11 +18,21 @@ from polars_backbone.plot._style import ACCENT, INK, LITERAL_TEXT, NEGATIVE
 class Labels(Artist):
     """Arranges them each time that the figure is drawn, since only then is its size known."""
 
-    def __init__(self, axes: Any, scene: Scene, count: int) -> None:
+    def __init__(self, axes: Any, scene: Scene, count: int, zoom: float) -> None:
         super().__init__()
-        self._axes, self._nodes = axes, scene.nodes.select("x", "y", "diameter").rows()
-        style = {"fontsize": 8, "color": INK, "ha": "center", "va": "center", "in_layout": False, "zorder": 5}
-        style |= {"textcoords": "offset points", "path_effects": [withStroke(linewidth=2.5, foreground="white")]}
+        self._axes, self._nodes = axes, scene.nodes.select("x", "y", zoom * pl.col("diameter")).rows()
+        style = {
+            "fontsize": max(6, 8 * zoom),
+            "color": INK,
+            "ha": "center",
+            "va": "center",
+            "in_layout": False,
+            "zorder": 5,
+        }
+        style |= {
+            "textcoords": "offset points",
+            "bbox": {"facecolor": "white", "alpha": 0.8, "linewidth": 0, "pad": 0.5},
+        }
         self._texts = [
             axes.annotate(shortened(name), (x, y), (0, 0), **style, **LITERAL_TEXT)
             for name, x, y in scene.nodes.head(count).select("name", "x", "y").rows()
@@ -46,7 +56,7 @@ class Labels(Artist):
 
 def marks(scene: Scene) -> list[PathPatch]:
     """Arrowheads, and a ring for each self-loop of the backbone."""
-    size, patches = scene.span * (0.002 + 0.0015 * scene.thickness), []
+    size, patches = scene.mark_size, []
     for colour, is_negative in [(ACCENT, False), (NEGATIVE, True)]:
         heads = [
             [complex(x, y) + corner * cmath.rect(size, angle) for corner in (1, -0.8 + 0.6j, -0.8 - 0.6j, 1)]

@@ -6,6 +6,7 @@ import math
 from typing import TYPE_CHECKING, Any
 
 import polars as pl
+import polars.selectors as cs
 
 from polars_backbone._columns import Columns
 from polars_backbone._errors import BackboneError, MissingColumnError
@@ -99,7 +100,7 @@ def comparison(results: Table) -> Figure:
     --------
     >>> pb.plot.comparison(pb.compare(pb.synthetic.planted())).savefig("methods.png")
     """
-    table = as_frame(results).lazy().collect()
+    table = as_frame(results).lazy().with_columns(pl.when(cs.float().is_finite()).then(cs.float())).collect()
     panels = {name: words for name, words in _PANELS.items() if name in table.columns and table[name].count()}
     if "name" not in table.columns or not panels:
         raise MissingColumnError("results must have a name column and a measure; pass what compare or evaluate returns")

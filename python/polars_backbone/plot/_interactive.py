@@ -13,9 +13,10 @@ from polars_backbone._columns import Columns
 from polars_backbone._errors import need_extra
 from polars_backbone._frames import Table
 from polars_backbone.plot._labels import Box, arrange, shortened
+from polars_backbone.plot._marking import marked
 from polars_backbone.plot._positions import Positions
-from polars_backbone.plot._scene import MAX_EDGES, Scene, marked
-from polars_backbone.plot._style import ACCENT, INK, MUTED, NEGATIVE
+from polars_backbone.plot._scene import MAX_EDGES, OUTSIDE, Layer, Scene
+from polars_backbone.plot._style import ACCENT, INK, MUTED, NEGATIVE, heading
 
 Trace = dict[str, Any]
 
@@ -24,8 +25,8 @@ _ESCAPES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;", "$": "&#36;"})
 _PIXELS_PER_POINT = 1.6
 #: In pixels. Labels are arranged for a picture of this size, or larger.
 _WIDTH, _HEIGHT = 660, 640
-#: All lines of one trace are equally thick.
-_THICKNESSES = 4
+#: All lines of one trace are equally thick, so widths go in steps of this many points.
+_WIDTH_STEP = 0.3
 
 
 def interactive(
@@ -44,7 +45,8 @@ def interactive(
     """Draw what `network` draws as a Plotly figure, for a notebook or a web page.
 
     Drag to zoom, and hover over a node or the middle of an edge for its names and weight. Two
-    buttons switch between the whole network and the backbone. The parameters are those of `network`.
+    buttons switch between the whole network and the backbone. It names as many nodes as suit the
+    network's size. The parameters mean what they do in `network`.
 
     Returns
     -------
@@ -62,24 +64,21 @@ def interactive(
 
 def live_figure(scene: Scene, title: str | None = None) -> Any:
     outside, reached = (scene.nodes.filter((pl.col("kept_degree") > 0) == is_in) for is_in in (False, True))
-    rest = [
-        *_edges(scene, scene.dropped, "dropped edge", MUTED, scene.faintness, 0.3),
-        *_nodes(outside, "node outside the backbone", MUTED),
-    ]
-    traces = list(rest)
-    for (name, edges), colour in zip(scene.kinds(), (ACCENT, NEGATIVE), strict=True):
-        traces += _edges(scene, edges, name, colour, 0.85, 0.8)
-    traces += [*_arrows(scene), *_nodes(reached, "node", INK)]
+    dropped, positive, negative = scene.layers()
+    rest = [*_edges(scene, dropped), *_nodes(outside, OUTSIDE, MUTED)]
+    traces = [*rest, *_edges(scene, positive), *_edges(scene, negative), *_arrows(scene), *_nodes(reached, "node", INK)]
     buttons = [
         {"label": label, "method": "restyle", "args": [{"visible": shows_rest}, list(range(len(rest)))]}
         for label, shows_rest in [("Whole network", True), ("Backbone only", False)]
     ]
     left, right, bottom, top = scene.frame
-    heading = [line.translate(_ESCAPES) for line in [*filter(None, [title]), *scene.caption]]
+    lines = [line.translate(_ESCAPES) for line in heading(title) + scene.caption]
+    centred = {"x": 0.5, "xanchor": "center"}
+    switch = {"type": "buttons", "direction": "right", "buttons": buttons, "y": 1, "yanchor": "bottom", **centred}
     layout = {
         "template": "none",
         "title": {
-            "text": "<br>".join(heading),
+            "text": "<br>".join(lines),
             "font": {"size": 14},
             "y": 1,
             "yref": "container",
@@ -88,32 +87,14 @@ def live_figure(scene: Scene, title: str | None = None) -> Any:
         },
         "font": {"color": INK, "family": "Helvetica, Arial, sans-serif"},
         "height": _HEIGHT + 120,
-        "margin": {"l": 8, "r": 8, "t": 50 + 18 * len(heading), "b": 40},
+        "margin": {"l": 8, "r": 8, "t": 50 + 18 * len(lines), "b": 40},
         "xaxis": {"visible": False, "range": [left, right]},
         "yaxis": {"visible": False, "range": [bottom, top], "scaleanchor": "x"},
         "annotations": _labels(scene, len(reached)),
         "hovermode": "closest",
         "hoverlabel": {"bgcolor": "white"},
-        "legend": {
-            "orientation": "h",
-            "x": 0.5,
-            "xanchor": "center",
-            "y": 0,
-            "yanchor": "top",
-            "itemsizing": "constant",
-        },
-        "updatemenus": [
-            {
-                "type": "buttons",
-                "direction": "right",
-                "x": 0.5,
-                "xanchor": "center",
-                "y": 1,
-                "yanchor": "bottom",
-                "buttons": buttons,
-            }
-        ]
-        * bool(rest),
+        "legend": {"orientation": "h", "itemsizing": "constant", "y": 0, "yanchor": "top", **centred},
+        "updatemenus": [switch] if rest else [],
     }
     return need_extra("plotly.graph_objects", "interactive").Figure(traces, layout)
 
@@ -123,16 +104,17 @@ def _trace(mode: str, name: str, x: list[Any], y: list[Any], **style: Any) -> Tr
     return plain | {"x": x, "y": y, "hoverinfo": "text" if "hovertext" in style else "skip"} | style
 
 
-def _edges(scene: Scene, edges: pl.DataFrame, name: str, colour: str, opacity: float, scale: float) -> Iterator[Trace]:
-    ring = [(1j + cmath.rect(1, math.tau * (step / 12 - 0.25))) * 0.008 * scene.span for step in range(13)]
-    grades = edges.with_columns((pl.col("width") * _THICKNESSES).ceil() / _THICKNESSES)
+def _edges(scene: Scene, layer: Layer) -> Iterator[Trace]:
+    name, edges, colour, opacity = layer
+    ring = [(1j + cmath.rect(1, math.tau * (step / 12 - 0.25))) * 1.3 * scene.mark_size for step in range(13)]
+    grades = edges.with_columns((pl.col("width") / _WIDTH_STEP).ceil() * _WIDTH_STEP)
     for place, ((width,), some) in enumerate(grades.sort("width").group_by("width", maintain_order=True)):
         points: list[tuple[float | None, float | None]] = []
         for x0, y0, x1, y1 in some.select("x0", "y0", "x1", "y1").rows():
             is_loop = (x0, y0) == (x1, y1)
             points += [(x0 + at.real, y0 + at.imag) for at in ring] if is_loop else [(x0, y0), (x1, y1)]
             points.append((None, None))
-        line = {"color": colour, "width": _PIXELS_PER_POINT * scene.thickness * (0.12 + scale * width)}
+        line = {"color": colour, "width": _PIXELS_PER_POINT * (width - _WIDTH_STEP / 2)}
         # One trace's lines do not darken each other, so they can be stronger.
         style = {"line": line, "opacity": max(opacity, 0.16), "showlegend": place == 0}
         yield _trace("lines", name, [x for x, _ in points], [y for _, y in points], **style)
@@ -151,7 +133,7 @@ def _arrows(scene: Scene) -> Iterator[Trace]:
     if len(heads := scene.arrows()):
         marker = {
             "symbol": "triangle-up",
-            "size": 4 + 1.6 * scene.thickness,
+            "size": 1500 * scene.mark_size / scene.span,
             "angle": [90 - math.degrees(angle) for angle in heads["angle"]],
             "color": [NEGATIVE if weight < 0 else ACCENT for weight in heads["weight"]],
         }
@@ -184,7 +166,7 @@ def _labels(scene: Scene, reached: int) -> list[dict[str, Any]]:
         Box(x * scale, y * scale, size, size)
         for x, y, size in zip(scene.nodes["x"], scene.nodes["y"], diameters, strict=True)
     ]
-    names = [shortened(name) for name in scene.nodes["name"].head(min(reached, scene.labels))]
+    names = [shortened(name) for name in scene.nodes["name"].head(min(reached, scene.label_count))]
     sizes = [
         (6 + sum(8.0 if letter.isupper() else 6.2 if letter < "\u1100" else 11.5 for letter in name), 15.0)
         for name in names

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import textwrap
 from typing import TYPE_CHECKING, Any
 
 import polars as pl
@@ -9,14 +10,19 @@ import polars as pl
 from polars_backbone._columns import Columns
 from polars_backbone._errors import need_extra
 from polars_backbone._frames import Table
-from polars_backbone._options import whole
+from polars_backbone._options import whole, wrong_type
+from polars_backbone.plot._marking import marked
 from polars_backbone.plot._positions import Positions
-from polars_backbone.plot._scene import MAX_EDGES, Scene, marked
-from polars_backbone.plot._style import ACCENT, INK, LITERAL_TEXT, MUTED, NEGATIVE, new_figure
+from polars_backbone.plot._scene import MAX_EDGES, OUTSIDE, Layer, Scene
+from polars_backbone.plot._style import INK, LITERAL_TEXT, MUTED, heading, new_figure
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
+
+#: In narrower axes, everything is drawn smaller.
+_USUAL_INCHES = 6.5
+_LETTERS_PER_INCH = 15
 
 
 def network(
@@ -41,7 +47,8 @@ def network(
     Parameters
     ----------
     backbone
-        Rows of `edges`. The default is the local MDL backbone, under a model that takes the weights.
+        Rows of `edges`, all of which count: filter a table that has a `flag` column first. The default
+        is the local MDL backbone, under a model that takes the weights.
     positions
         `(x, y)` by node; nodes without one are left out. The default is a stress layout of the
         backbone and the heaviest edges that join its pieces, which depends on `seed`.
@@ -75,18 +82,19 @@ def still_figure(scene: Scene, labels: int, title: str | None = None, axes: Any 
     left, right, bottom, top = scene.frame
     if axes is None:
         axes = new_figure(8.5, 0.8 + min(7.5, max(2.5, 8.5 * (top - bottom) / (right - left)))).subplots()
-    colours = [NEGATIVE if weight < 0 else ACCENT for weight in scene.kept["weight"]]
-    layers: list[tuple[pl.DataFrame, dict[str, Any], float, float]] = [
-        (scene.dropped, {"colors": MUTED, "alpha": scene.faintness, "zorder": 1}, 0.4, 0.3),
-        (scene.kept, {"colors": colours or ACCENT, "alpha": 0.85, "zorder": 2}, 0.22 * scene.thickness, 0.8),
-    ]
-    for edges, style, least, scale in layers:
+    elif not hasattr(axes, "add_collection"):
+        raise wrong_type("ax", type(axes), "one Matplotlib Axes")
+    inches = axes.bbox.width / axes.figure.dpi
+    zoom = min(1.0, (inches / _USUAL_INCHES) ** 0.5)
+    dropped, positive, negative = scene.layers()
+    for layers in ([dropped], [positive, negative]):
+        edges = pl.concat(layer.edges.with_columns(colour=pl.lit(layer.colour)) for layer in layers)
         segments = [(row[:2], row[2:]) for row in edges.select("x0", "y0", "x1", "y1").rows()]
-        widths = (least + scale * scene.thickness * edges["width"]).to_list()
-        axes.add_collection(LineCollection(segments, linewidths=widths or 1, **style))
+        colours, widths = edges["colour"].to_list() or INK, (zoom * edges["width"]).to_list() or 1
+        axes.add_collection(LineCollection(segments, colors=colours, linewidths=widths, alpha=layers[0].opacity))
     for patch in marks(scene):
         axes.add_patch(patch)
-    nodes = scene.nodes.reverse()
+    nodes = scene.nodes.reverse().with_columns(pl.col("diameter") * zoom)
     colours = [INK if degree else MUTED for degree in nodes["kept_degree"]]
     axes.scatter(
         nodes["x"],
@@ -97,28 +105,24 @@ def still_figure(scene: Scene, labels: int, title: str | None = None, axes: Any 
         linewidths=0.05 * nodes["diameter"],
         zorder=3,
     )
-    axes.add_artist(Labels(axes, scene, labels))
+    axes.add_artist(Labels(axes, scene, labels, zoom))
     axes.set(xlim=(left, right), ylim=(bottom, top), aspect="equal")
     axes.set_axis_off()
-    axes.set_title("\n".join([*filter(None, [title]), *scene.caption]), fontsize=10, color=INK, **LITERAL_TEXT)
-    _add_legend(axes, scene)
+    caption = [textwrap.fill(line, max(20, int(_LETTERS_PER_INCH * inches / zoom))) for line in scene.caption]
+    axes.set_title("\n".join(heading(title) + caption), fontsize=10 * zoom, color=INK, **LITERAL_TEXT)
+    _add_legend(axes, scene, columns=4 if inches > 6 else 2 if inches > 3.5 else 1)
     figure: Figure = axes.figure.figure
     return figure
 
 
-def _add_legend(axes: Any, scene: Scene) -> None:
+def _add_legend(axes: Any, scene: Scene, columns: int) -> None:
     from matplotlib.lines import Line2D
 
-    arrow = ">" if len(scene.arrows()) else ""
-    keys = [
-        Line2D([], [], color=colour, linewidth=2, marker=arrow, markersize=5, label=name)
-        for (name, edges), colour in zip(scene.kinds(), (ACCENT, NEGATIVE), strict=True)
-        if len(edges)
-    ]
-    keys += [Line2D([], [], color=MUTED, linewidth=0.8, label="dropped edge")] * bool(len(scene.dropped))
+    dropped, positive, negative = scene.layers()
+    arrow = {"marker": ">" if len(scene.arrows()) else "", "markersize": 5, "linewidth": 2}
+    styles: list[tuple[Layer, dict[str, Any]]] = [(positive, arrow), (negative, arrow), (dropped, {"linewidth": 0.8})]
+    keys = [Line2D([], [], color=each.colour, label=each.name, **style) for each, style in styles if len(each.edges)]
     if (scene.nodes["kept_degree"] == 0).any():
-        keys.append(
-            Line2D([], [], color=MUTED, linewidth=0, marker="o", markersize=4, label="node outside the backbone")
-        )
-    if len(keys) > 1 or arrow or len(scene.kinds()[1][1]):
-        axes.legend(handles=keys, loc="upper center", bbox_to_anchor=(0.5, 0), ncols=4, frameon=False, fontsize=8)
+        keys.append(Line2D([], [], color=MUTED, linewidth=0, marker="o", markersize=4, label=OUTSIDE))
+    if len(keys) > 1 or arrow["marker"] or len(negative.edges):
+        axes.legend(handles=keys, loc="upper center", bbox_to_anchor=(0.5, 0), ncols=columns, frameon=False, fontsize=8)

@@ -13,6 +13,7 @@ from polars_backbone._errors import BackboneError
 from polars_backbone._frames import EdgeTable
 from polars_backbone._graph.matching import ENDS
 from polars_backbone._graph.skeletons import spanning_forest
+from polars_backbone._io.attributes import Attributes
 from polars_backbone._options import mdl_options
 
 Positions = Mapping[Any, Sequence[float]]
@@ -29,10 +30,20 @@ def among(edges: pl.DataFrame, nodes: pl.Series) -> pl.DataFrame:
     return edges.filter(pl.col(end).is_in(nodes.implode()) for end in ENDS)
 
 
+def positions_in(nodes: dict[str, Attributes], edges: pl.DataFrame) -> Positions | None:
+    """Those of a graph file, if every end of `edges` has one. Some programs write 0, 0 for want of any."""
+    ids = {end for name in ENDS for end in edges[name].unique()} if nodes else set()
+    found: dict[Any, list[Any]] = {id_: [nodes.get(str(id_), {}).get(axis) for axis in "xy"] for id_ in ids}
+    places = {id_: at for id_, at in found.items() if all(type(v) in (int, float) and math.isfinite(v) for v in at)}
+    return places if len(places) == len(ids) and len(set(map(tuple, places.values()))) > 1 else None
+
+
 def looked_up(ids: pl.Series, positions: Positions) -> pl.DataFrame:
     """The `node`, `x` and `y` of those that have a position."""
     places = ((node, *map(float, positions[id_][:2])) for node, id_ in enumerate(ids) if id_ in positions)
     found = [place for place in places if all(map(math.isfinite, place))]
+    if any(len(place) < 3 for place in found):
+        raise ValueError("positions must give each node both an x and a y")
     if len(ids) and not found:
         raise BackboneError(f"positions has none of the nodes, such as {ids[0]!r}; key it by the ids in the table")
     return pl.DataFrame(found, {"node": pl.UInt32, "x": pl.Float64, "y": pl.Float64}, orient="row")

@@ -5,43 +5,36 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import polars as pl
 
-from polars_backbone import _native, _tables
-from polars_backbone._columns import Columns
-from polars_backbone._frames import Table, numbered
-from polars_backbone._graph.matching import ENDS, mask_of, sizes, standard_edges
-from polars_backbone._graph.measures import fitting_model
-from polars_backbone._options import Model, boolean, whole
+from polars_backbone._frames import numbered
+from polars_backbone._graph.matching import ENDS
+from polars_backbone._options import boolean, whole
 from polars_backbone._spelling import counted
 from polars_backbone.plot._labels import shortened
 from polars_backbone.plot._positions import Positions, among, ends_of, laid_out, looked_up
+from polars_backbone.plot._style import ACCENT, MUTED, NEGATIVE
 
 MAX_EDGES = 20_000
+OUTSIDE = "node outside the backbone"
 #: With more edges in the backbone, arrowheads would hide them.
 _MOST_ARROWS = 600
 
 
-def marked(edges: Table, backbone: Table | None, columns: Columns, *, directed: bool) -> pl.DataFrame:
-    """The edges as `Scene.of` takes them."""
-    rows = standard_edges(edges, columns)
-    weights = sizes(rows["weight"])
-    if backbone is None:
-        judged = rows.with_columns(weights)
-        model: Model = fitting_model(judged, None)
-        are_scores = (weights.cast(pl.Float64) <= _native.GREATEST_SCORE).all()
-        if are_scores and (model == "exponential" or (rows["weight"] < 0).any()):
-            model = "similarity"
-        kept = _tables.backbone(judged, directed=directed, model=model, flag="kept")["kept"]
-    else:
-        kept = mask_of("backbone", standard_edges(backbone, columns, needs_weight=False), rows, directed=directed)
-    return rows.with_columns(size=weights, kept=kept)
+class Layer(NamedTuple):
+    """Edges that are drawn alike."""
+
+    name: str
+    edges: pl.DataFrame
+    colour: str
+    opacity: float
 
 
 @dataclass(frozen=True)
 class Scene:
-    #: `source` and `target` as text, `weight`, `kept`, a `width` up to 1, and `x0`, `y0`, `x1`, `y1`. Lightest first.
+    #: `source` and `target` as text, `weight`, `kept`, a `width` in points, and `x0`, `y0`, `x1`, `y1`. Lightest first.
     edges: pl.DataFrame
     #: `name`, `x`, `y`, `degree`, `kept_degree`, and a `diameter` in points. The most important first.
     nodes: pl.DataFrame
@@ -69,14 +62,13 @@ class Scene:
         places = None if positions is None else looked_up(ids, positions)
         placed, order = rows if places is None else among(rows, places["node"]), ["kept", "size", *ENDS]
         drawn = placed.top_k(max_edges, by=order).sort(order)
-        nodes = _nodes(
-            rows,
-            laid_out(drawn, rows, seed)
-            if places is None
-            else places.filter(pl.col("node").is_in(ends_of(drawn).implode())),
-        )
+        if places is None:
+            places = laid_out(drawn, rows, seed)
+        nodes = _nodes(rows, places.filter(pl.col("node").is_in(ends_of(drawn).implode())))
         nodes = nodes.with_columns(name=pl.Series([str(id_) for id_ in ids.gather(nodes["node"])], dtype=pl.String))
-        edges = drawn.with_columns(width=_relative(pl.col("size"), pl.col("size").filter("kept").median()))
+        heavy, thickest = _relative(pl.col("size"), pl.col("size").filter("kept").median()), _thickest(drawn)
+        width = pl.when("kept").then(thickest * (0.22 + 0.8 * heavy)).otherwise(0.4 + 0.3 * thickest * heavy)
+        edges = drawn.with_columns(width=width)
         for place, end in enumerate(ENDS):
             at = nodes.select(pl.col("node").alias(end), pl.col("x", "y").name.suffix(str(place)), "name")
             edges = edges.join(at, on=end, maintain_order="left").drop(end).rename({"name": end})
@@ -89,7 +81,7 @@ class Scene:
             (min(self.nodes[axis], default=0), max(self.nodes[axis], default=0)) for axis in "xy"
         )
         span = max(right - left, top - bottom) or 1
-        letters = max((len(shortened(name)) for name in self.nodes["name"].head(self.labels)), default=0)
+        letters = max((len(shortened(name)) for name in self.nodes["name"].head(self.label_count)), default=0)
         side = max(0.05, 0.006 * letters) * span
         return left - side, right + side, bottom - 0.04 * span, top + 0.04 * span
 
@@ -102,24 +94,30 @@ class Scene:
         return self.edges.filter("kept")
 
     @property
-    def dropped(self) -> pl.DataFrame:
-        return self.edges.filter(~pl.col("kept"))
+    def mark_size(self) -> float:
+        """That of an arrowhead or a self-loop."""
+        return self.span * (0.002 + 0.0015 * _thickest(self.edges))
 
     @property
-    def thickness(self) -> float:
-        """That of the heaviest edge, in points. A crowded picture has finer lines."""
-        return min(3.0, max(0.8, 38 / (len(self.kept) + 1) ** 0.5))
-
-    @property
-    def faintness(self) -> float:
-        """The opacity of a dropped edge: the more there are, the less."""
-        return min(0.45, max(0.04, 5.5 / (len(self.dropped) + 1) ** 0.5))
-
-    @property
-    def labels(self) -> int:
+    def label_count(self) -> int:
         """How many nodes to name, where the user does not say: all of a small network, or of a small backbone."""
         reached = int((self.nodes["kept_degree"] > 0).sum())
-        return len(self.nodes) if len(self.nodes) <= 40 else reached if 0 < reached <= 80 else 20
+        if len(self.nodes) <= 40:
+            return len(self.nodes)
+        if len(self.kept) > 4 * reached:
+            return 10
+        return reached if 0 < reached <= 80 else 20
+
+    def layers(self) -> tuple[Layer, Layer, Layer]:
+        """The dropped edges, and the backbone's positive and negative ones. The more there are, the fainter."""
+        dropped, density = self.edges.filter(~pl.col("kept")), (len(self.kept) + 1) / (len(self.nodes) + 1)
+        opacity = min(0.85, max(0.35, 1.2 / math.sqrt(density)))
+        negative, positive = self.kept.filter(pl.col("weight") < 0), self.kept.filter(pl.col("weight") >= 0)
+        return (
+            Layer("dropped edge", dropped, MUTED, min(0.45, max(0.04, 5.5 / (len(dropped) + 1) ** 0.5))),
+            Layer("backbone, positive" if len(negative) else "backbone", positive, ACCENT, opacity),
+            Layer("backbone, negative", negative, NEGATIVE, opacity),
+        )
 
     def arrows(self) -> pl.DataFrame:
         """The `x`, `y`, `angle` and `weight` of an arrowhead on each backbone edge that has room for one."""
@@ -142,10 +140,10 @@ class Scene:
     def loops(self) -> pl.DataFrame:
         return self.kept.filter(pl.col("source") == pl.col("target"))
 
-    def kinds(self) -> list[tuple[str, pl.DataFrame]]:
-        """The backbone's edges that are positive and those that are negative, each with its name in a legend."""
-        negative, positive = self.kept.filter(pl.col("weight") < 0), self.kept.filter(pl.col("weight") >= 0)
-        return [("backbone, positive" if len(negative) else "backbone", positive), ("backbone, negative", negative)]
+
+def _thickest(edges: pl.DataFrame) -> float:
+    """In points. A crowded picture has finer lines."""
+    return min(3.0, max(0.8, 38 / math.sqrt(edges["kept"].sum() + 1)))
 
 
 def _relative(values: pl.Expr, typical: pl.Expr) -> pl.Expr:
@@ -177,7 +175,7 @@ def _caption(rows: pl.DataFrame, drawn: pl.DataFrame, *, has_gaps: bool) -> list
     if len(drawn) < len(rows):
         shown = int(drawn["kept"].sum())
         which = "all" if shown == len(kept) else f"{shown:,}"
-        others = f" and {counted(len(drawn) - shown, 'other')}" * (len(kept) < len(rows))
+        others = f" and {counted(len(drawn) - shown, 'other')}" if len(drawn) > shown else ""
         why = "Nodes without a position are left out." if has_gaps else "Lighter edges are left out."
         lines.append(f"Drawn: {which} of its edges{others}, among {counted(len(ends_of(drawn)), 'node')}. {why}")
     return lines

@@ -18,3 +18,7 @@ def new_figure(width: float, height: float) -> Figure:
     """A figure that pyplot does not know of, so that none is shown or kept by accident."""
     figure: Figure = need_extra("matplotlib.figure", "plot").Figure((width, height), layout="constrained")
     return figure
+
+
+def heading(title: str | None) -> list[str]:
+    return [] if title is None else [str(title)]
