@@ -76,4 +76,4 @@ def warn(notices: Iterable[str]) -> None:
     modules = (frame.f_globals.get("__name__", "") for frame, _ in traceback.walk_stack(inspect.currentframe()))
     depth = len(list(takewhile(lambda module: module.startswith("polars_backbone."), modules)))
     for notice in notices:
-        warnings.warn(for_python(notice), BackboneWarning, stacklevel=depth + 1)
+        warnings.warn(for_python(notice.removeprefix(WARNING)), BackboneWarning, stacklevel=depth + 1)

@@ -103,6 +103,12 @@ def test_scores_of_merged_edges(command, name, read):
     assert "--score 'kept' is the name of a column" in command(*extract, "--score=kept", status=2).stderr
 
 
+def test_a_weaker_correction_is_suggested_with_what_it_keeps(command):
+    extract = ["extract", "in.parquet", "-o", "out.csv", "--method=disparity", "--correction=bonferroni"]
+    extract.append(f"--alpha={1.01 * pb.disparity_filter(EDGES, score='p')['p'].min()}")
+    assert "--correction none (1 edge, 2 nodes)" in command(*extract).stderr
+
+
 def test_compare_takes_methods(command):
     found = command("compare", "in.parquet", "--json", "--method=noise-corrected", "--method=mdl_connected").stdout
     assert json.loads(found) == pb.compare(EDGES, methods=["noise-corrected", "mdl_connected"]).to_dicts()

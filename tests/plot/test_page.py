@@ -124,9 +124,12 @@ def test_a_title_is_only_text(browse):
             "--method disparity --correction fdr --alpha 0.2",
             ["(Serrano, Boguñá and Vespignani 2009)", "level of 0.2", "Benjamini"],
         ),
-        ("--method noise-corrected --n-edges 9 --connected", ["(Coscia and Neffke 2017)", "the 9 best", "reconnect"]),
-        ("--method top-k --k 2 --undirected", ["2 heaviest", "either end"]),
-        ("--distances --max-fraction 1 --merge sum", ["reciprocal", "exponential", "max_fraction set to 1", "summing"]),
+        (
+            "--method noise-corrected --n-edges 9 --connected",
+            ["(Coscia and Neffke 2017)", "a fixed number", "reconnect"],
+        ),
+        ("--method top-k --k 2 --undirected", ["k = 2", "either end"]),
+        ("--distances --max-fraction 1 --merge sum", ["reciprocal", "exponential", "at most 100%", "summing"]),
     ],
 )
 def test_the_methods_paragraph_follows_the_flags(command, flags, phrases):

@@ -15,6 +15,7 @@ from polars_backbone._cli.jobs import check_usage, load_edges, open_input
 from polars_backbone._cli.notices import choices_of, introduce, say
 from polars_backbone._errors import BackboneWarning
 from polars_backbone._graph.comparison import NAMES, PAPER, chosen_methods, run_methods
+from polars_backbone._graph.measures import check_direction
 from polars_backbone._options import Model
 from polars_backbone._write.pictures import picture_at, save
 
@@ -76,6 +77,7 @@ def compare(
     output = picture_at(picture)
     asked = list(methods) or PAPER
     chosen_methods(asked)
+    check_direction(flags["direction"])
     flags |= {"use": "summary", "model": model}
     check_usage(flags)
     with open_input(flags, [output]) as opened, settled(opened, flags) as run:

@@ -30,15 +30,16 @@ from polars_backbone._cli.flags import (
 from polars_backbone._cli.jobs import Flags, Run, check_usage, load_edges, open_input
 from polars_backbone._cli.methods import of_backbone
 from polars_backbone._cli.notices import choices_of, introduce, say
-from polars_backbone._cli.outputs import Outputs, positions_in
+from polars_backbone._cli.outputs import Outputs
 from polars_backbone._cli.verdict import Verdict
 from polars_backbone._columns import Columns
 from polars_backbone._frames import EdgeTable
 from polars_backbone._graph.comparison import MDL, NAMES, RIVALS
-from polars_backbone._graph.rivals import SETTINGS, rival
+from polars_backbone._graph.rivals import CHECKS, encoded
 from polars_backbone._job.opening import Input
 from polars_backbone._options import IfEmpty, Method, ModelOrAuto, Ties
 from polars_backbone._write.text import check_holds
+from polars_backbone.plot._positions import positions_in
 from polars_backbone.plot._scene import Scene
 
 _METHODS = [*get_args(Method), *RIVALS]
@@ -55,7 +56,7 @@ _FOR_MDL = (
     "identical",
     "memory_limit",
 )
-_FOR_RIVALS = (*SETTINGS, "score")
+_FOR_RIVALS = (*CHECKS, "score")
 
 
 def _for_job(flags: Flags) -> Flags:
@@ -68,21 +69,21 @@ def _for_job(flags: Flags) -> Flags:
     sizes = ["alpha", "n_edges"] + ["correction"] * (name == _MATCHED)
     refuse_given(sizes if name.startswith("disparity_") else [], flags["method"])
     for limit in ("alpha", "delta", "correction"):
-        if limit in given and "n_edges" in given:
+        if limit in given and flags[limit] is not None and "n_edges" in given:
             raise ValueError(f"give --{limit} or --n-edges, not both")
     if parameters is None:
         return flags | {flag: None for flag in ("model", "connected") if flag not in given} | MDL.get(name, {})
     settings = {
-        flag: flags[flag] if flag in given else parameters[flag].default for flag in SETTINGS if flag in parameters
+        flag: flags[flag] if flag in given else parameters[flag].default for flag in CHECKS if flag in parameters
     }
     shared = {flag: value for flag, value in flags.items() if flag != "model"}
-    return shared | {"method": "local", "rival": rival(method, **settings)}
+    return shared | {"method": "local", "rival": encoded(method, **settings)}
 
 
 def _matched(opened: Input, flags: Flags) -> Flags:
     """The disparity filter, with as many edges as the local backbone has."""
     with settled(opened, flags | {"rival": None, "model": None, "score": None, "connected": False}) as run:
-        return flags | {"rival": rival("disparity", alpha=0.05, n_edges=run.job.report().backbone_edges)}
+        return flags | {"rival": encoded("disparity", alpha=0.05, n_edges=run.job.report().backbone_edges)}
 
 
 @click.command(cls=GroupedHelp)
@@ -172,7 +173,11 @@ def extract(as_json: bool, **flags: Any) -> None:
             report = job.write(outputs.result)
         summary = [] if verdict is None else verdict.lines()
     lines = [] if flags["quiet"] else summary + lost
-    lines += [] if scene is None else outputs.draw(scene, choices_of(run) + summary, of_backbone(job, report))
+    lines += (
+        []
+        if scene is None
+        else outputs.draw(scene, choices_of(run) + summary, of_backbone(job, report, is_matched=is_matched))
+    )
     if as_json:
         click.echo(json.dumps(asdict(report)), err=flags["output"] == "-")
     for line in lines:

@@ -198,7 +198,7 @@ network_flags = _together(
         "--overlap",
         is_flag=True,
         help="For a network without weights: weigh each edge by the neighbours that its ends share, in a new column "
-        "named overlap. With --weight, rows that have a zero there are no edges. "
+        "named overlap. With --weight, rows whose weight is 0 are left out. "
         "Unless told otherwise, this goes with --model similarity --connected.",
     ),
     click.option(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
@@ -81,15 +82,15 @@ class Verdict:
         kept += f" (method {report.method}" + (")." if job.rival else f", model {report.model}).")
         if nodes and report.backbone_edges:
             lost = nodes[0] - nodes[1]
-            remedy = "" if self._outcome.thinness() else "; --connected loses none"
+            remedy = "" if self._outcome.thinness() else "; --connected keeps them all"
             kept += f" They reach {nodes[1]:,} of {nodes[0]:,} nodes" + (
                 f", and lose {lost:,}{remedy}." if lost else "."
             )
         yield kept
         if report.margin_bits is not None:
             yield f"That choice beat the runner-up by {report.margin_bits:,.1f} bits."
-        if job.options["connected"]:
-            is_all = report.added_edges == report.backbone_edges > 0
+        if report.added_edges:
+            is_all = report.added_edges == report.backbone_edges
             forest = " No edge stands out, so this is the maximum spanning forest." if is_all else ""
             yield f"Of those, {report.added_edges:,} were added to join the backbone's pieces.{forest}"
 
@@ -102,6 +103,12 @@ class Verdict:
             return f"{loop}a weight that is negative, zero or missing; --absolute counts negative ones"
         return f"{loop}a zero or null" + (" weight, or a null end" if in_full else " distance" * job.distances)
 
+    def _with(self, way: Flags) -> Flags:
+        if "correction" not in way:
+            return self._flags | way
+        correction = None if way["correction"] == "none" else way["correction"]
+        return self._flags | {"rival": json.dumps(json.loads(self._flags["rival"]) | {"correction": correction})}
+
     def _suggest(self, ways: list[Flags], helps: Callable[[Outcome], bool]) -> list[str]:
         """Those `ways` that help, with what each would keep. On a large table they are not tried."""
         suggestions = []
@@ -110,7 +117,7 @@ class Verdict:
                 if not self._is_small:
                     suggestions.append(spelled(way))
                     continue
-                with settled(self._opened, self._flags | way) as run:
+                with settled(self._opened, self._with(way)) as run:
                     outcome = Outcome.of(run.job)
             except (BackboneError, Refusal, ValueError):
                 continue
@@ -166,8 +173,14 @@ class Verdict:
         if job.rival:
             problem = "Nothing was kept: no edge passes this method's test" if report.backbone_edges == 0 else ""
             problem = problem or f"This backbone is thin, with {thinness}"
-            is_sized = self._flags.get("n_edges") is not None
-            return [] if is_sized else [f"{problem}. Try --connected, another --method, or --n-edges if it takes that."]
+            if self._flags["n_edges"] is not None:
+                return []
+            looser: list[Flags] = [
+                {"correction": name} for name in ("fdr", "none") if self._flags["correction"] not in (None, name)
+            ]
+            ways = looser + [{"connected": True}] * (not job.options["connected"])
+            grows = self._suggest(ways, lambda other: other.report.backbone_edges > report.backbone_edges)
+            return [" ".join([f"{problem}.", *(grows or ["Try another --method."])])]
         found = f"This backbone is thin, with {thinness}."
         if report.backbone_edges == 0:
             found = "Nothing was kept: no edge stands out enough to shorten the description."

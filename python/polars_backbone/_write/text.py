@@ -9,6 +9,7 @@ import polars.selectors as cs
 
 from polars_backbone._errors import BackboneError
 from polars_backbone._write.destination import Destination
+from polars_backbone._write.graphs import GRAPH_SUFFIXES
 
 JSON_SUFFIXES = (".jsonl", ".ndjson")
 #: A spreadsheet runs a cell that starts so, unless it is just a number.
@@ -56,7 +57,8 @@ def check_holds(rows: pl.DataFrame, output: Destination) -> None:
     """Refuses what Polars would change or fail on. A graph file takes what CSV takes."""
     for values in rows:
         if output.suffix not in JSON_SUFFIXES and (values.dtype.is_nested() or values.dtype == pl.Duration):
-            problem = f"holds the type {values.dtype}, which CSV cannot hold"
+            kind = "a graph file" if output.suffix in GRAPH_SUFFIXES else "CSV"
+            problem = f"holds the type {values.dtype}, which {kind} cannot hold"
         elif output.suffix in JSON_SUFFIXES and not all(
             leaf.is_finite().all() for leaf in _leaves(values) if leaf.dtype.is_float()
         ):
