@@ -93,5 +93,7 @@ def test_column_mapping(place):
     subprocess.run([*COMMAND, "extract", place("table"), "-o", "out.parquet"], check=True)
     assert_frame_equal(pl.read_parquet("out.parquet"), pb.backbone(EDGES))
     next(Path("table").rglob("*.parquet")).unlink()
-    with pytest.raises(pb.BackboneError, match="table: cannot be read"):
+    # Polars 1 wraps the error of a query that the user collects.
+    error = pl.exceptions.ComputeError if pl.__version__.startswith("1.") else pb.BackboneError
+    with pytest.raises(error, match="table: cannot be read"):
         rows.collect()
