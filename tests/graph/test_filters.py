@@ -210,6 +210,11 @@ def test_a_polya_tail_keeps_its_digits(r, weights):
     assert pvalue_of_first(pb.polya_filter, edges, reinforcement=r) == pytest.approx(float(expected), rel=1e-8, abs=0)
 
 
+def test_lans_compares_with_alpha_exactly():
+    edges = edges_of([(0, far, far) for far in range(1, 11)])
+    assert [len(pb.lans_filter(edges, alpha=alpha)) for alpha in (0.3, 0.1 + 0.2)] == [3, 4]
+
+
 def test_a_pvalue_equal_to_alpha_is_not_below_it():
     # Of the 60 ways to split 59 between two edges, 3 give the first at least 57.
     edges = edges_of([(0, 1, 57), (0, 2, 2)])

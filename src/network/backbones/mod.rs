@@ -66,9 +66,13 @@ pub struct Test {
 
 impl Test {
     fn keep(self, scores: &Scores, scale: Scale) -> Result<BooleanBuffer> {
-        let (ln, is_below) =
-            (|value: f64| if scale == Scale::Plain { value.ln() } else { value }, is_below(self.alpha));
-        let Some(correction) = self.correction else { return scores.keep(self.n_edges, |value| is_below(ln(value))) };
+        let is_below = is_below(self.alpha);
+        let Some(correction) = self.correction else {
+            // A plain `p` is one division, with no rounding to allow for.
+            let passes = |value: f64| if scale == Scale::Plain { value < self.alpha } else { is_below(value) };
+            return scores.keep(self.n_edges, passes);
+        };
+        let ln = |value: f64| if scale == Scale::Plain { value.ln() } else { value };
         let mut ascending: Vec<_> = scores.of_edges().map(ln).filter(|&ln_p| is_below(ln_p)).collect();
         ascending.sort_unstable_by(f64::total_cmp);
         let tests = scores.of_edges().count() as f64;
