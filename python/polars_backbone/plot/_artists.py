@@ -57,16 +57,13 @@ class Labels(Artist):
 def marks(scene: Scene) -> list[PathPatch]:
     """Arrowheads, and a ring for each self-loop of the backbone."""
     size, patches = scene.mark_size, []
-    for colour, is_negative in [(ACCENT, False), (NEGATIVE, True)]:
+    for colour in (ACCENT, NEGATIVE):
         heads = [
             [complex(x, y) + corner * cmath.rect(size, angle) for corner in (1, -0.8 + 0.6j, -0.8 - 0.6j, 1)]
-            for weight, x, y, angle in scene.arrows().rows()
-            if (weight < 0) == is_negative
+            for _, x, y, angle in scene.arrows().filter(colour=colour).rows()
         ]
         arrows = [Path([(at.real, at.imag) for at in head], closed=True) for head in heads]
-        loops = [
-            (x, y) for weight, x, y in scene.loops().select("weight", "x0", "y0").rows() if (weight < 0) == is_negative
-        ]
+        loops = scene.loops().filter(colour=colour).select("x0", "y0").rows()
         rings = [Path.circle((x, y + 1.3 * size), 1.3 * size) for x, y in loops]
         for paths, is_filled in [(arrows, True), (rings, False)]:
             if paths:

@@ -16,7 +16,7 @@ from polars_backbone.plot._labels import Box, arrange, shortened
 from polars_backbone.plot._marking import marked
 from polars_backbone.plot._positions import Positions
 from polars_backbone.plot._scene import MAX_EDGES, OUTSIDE, Layer, Scene
-from polars_backbone.plot._style import ACCENT, INK, MUTED, NEGATIVE, heading
+from polars_backbone.plot._style import INK, MUTED, heading
 
 Trace = dict[str, Any]
 
@@ -135,7 +135,7 @@ def _arrows(scene: Scene) -> Iterator[Trace]:
             "symbol": "triangle-up",
             "size": 1500 * scene.mark_size / scene.span,
             "angle": [90 - math.degrees(angle) for angle in heads["angle"]],
-            "color": [NEGATIVE if weight < 0 else ACCENT for weight in heads["weight"]],
+            "color": heads["colour"].to_list(),
         }
         yield _trace("markers", "direction", heads["x"].to_list(), heads["y"].to_list(), marker=marker)
 

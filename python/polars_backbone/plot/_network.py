@@ -88,7 +88,7 @@ def still_figure(scene: Scene, labels: int, title: str | None = None, axes: Any 
     zoom = min(1.0, (inches / _USUAL_INCHES) ** 0.5)
     dropped, positive, negative = scene.layers()
     for layers in ([dropped], [positive, negative]):
-        edges = pl.concat(layer.edges.with_columns(colour=pl.lit(layer.colour)) for layer in layers)
+        edges = pl.concat(layer.edges for layer in layers)
         segments = [(row[:2], row[2:]) for row in edges.select("x0", "y0", "x1", "y1").rows()]
         colours, widths = edges["colour"].to_list() or INK, (zoom * edges["width"]).to_list() or 1
         axes.add_collection(LineCollection(segments, colors=colours, linewidths=widths, alpha=layers[0].opacity))

@@ -34,7 +34,8 @@ class Layer(NamedTuple):
 
 @dataclass(frozen=True)
 class Scene:
-    #: `source` and `target` as text, `weight`, `kept`, a `width` in points, and `x0`, `y0`, `x1`, `y1`. Lightest first.
+    #: `source` and `target` as text, `weight`, `kept`, `colour`, a `width` in points, and `x0`, `y0`, `x1`, `y1`.
+    #: The lightest first.
     edges: pl.DataFrame
     #: `name`, `x`, `y`, `degree`, `kept_degree`, and a `diameter` in points. The most important first.
     nodes: pl.DataFrame
@@ -68,11 +69,13 @@ class Scene:
         nodes = nodes.with_columns(name=pl.Series([str(id_) for id_ in ids.gather(nodes["node"])], dtype=pl.String))
         heavy, thickest = _relative(pl.col("size"), pl.col("size").filter("kept").median()), _thickest(drawn)
         width = pl.when("kept").then(thickest * (0.22 + 0.8 * heavy)).otherwise(0.4 + 0.3 * thickest * heavy)
-        edges = drawn.with_columns(width=width)
+        signed = pl.when(pl.col("weight") < 0).then(pl.lit(NEGATIVE)).otherwise(pl.lit(ACCENT))
+        edges = drawn.with_columns(width=width, colour=pl.when("kept").then(signed).otherwise(pl.lit(MUTED)))
         for place, end in enumerate(ENDS):
             at = nodes.select(pl.col("node").alias(end), pl.col("x", "y").name.suffix(str(place)), "name")
             edges = edges.join(at, on=end, maintain_order="left").drop(end).rename({"name": end})
-        return cls(edges, nodes, _caption(rows, drawn, has_gaps=len(placed) < len(rows)), boolean("directed", directed))
+        caption = _caption(rows, drawn, len(ids), has_gaps=len(placed) < len(rows))
+        return cls(edges, nodes, caption, boolean("directed", directed))
 
     @cached_property
     def frame(self) -> tuple[float, float, float, float]:
@@ -112,7 +115,7 @@ class Scene:
         """The dropped edges, and the backbone's positive and negative ones. The more there are, the fainter."""
         dropped, density = self.edges.filter(~pl.col("kept")), (len(self.kept) + 1) / (len(self.nodes) + 1)
         opacity = min(0.85, max(0.35, 1.2 / math.sqrt(density)))
-        negative, positive = self.kept.filter(pl.col("weight") < 0), self.kept.filter(pl.col("weight") >= 0)
+        negative, positive = self.edges.filter(colour=NEGATIVE), self.edges.filter(colour=ACCENT)
         return (
             Layer("dropped edge", dropped, MUTED, min(0.45, max(0.04, 5.5 / (len(dropped) + 1) ** 0.5))),
             Layer("backbone, positive" if len(negative) else "backbone", positive, ACCENT, opacity),
@@ -120,11 +123,11 @@ class Scene:
         )
 
     def arrows(self) -> pl.DataFrame:
-        """The `x`, `y`, `angle` and `weight` of an arrowhead on each backbone edge that has room for one."""
+        """The `x`, `y`, `angle` and `colour` of an arrowhead on each backbone edge that has room for one."""
         dx, dy = pl.col("x1") - pl.col("x0"), pl.col("y1") - pl.col("y0")
         edges = self.kept if self.directed and len(self.kept) <= _MOST_ARROWS else self.kept.clear()
         return edges.filter((dx**2 + dy**2).sqrt() > 0.03 * self.span).select(
-            "weight", x=pl.col("x0") + 0.45 * dx, y=pl.col("y0") + 0.45 * dy, angle=pl.arctan2(dy, dx)
+            "colour", x=pl.col("x0") + 0.45 * dx, y=pl.col("y0") + 0.45 * dy, angle=pl.arctan2(dy, dx)
         )
 
     def leaving(self, count: int) -> list[list[float]]:
@@ -166,9 +169,10 @@ def _nodes(rows: pl.DataFrame, places: pl.DataFrame) -> pl.DataFrame:
     return nodes.sort(is_reached, "strength", "node", descending=[True, True, False])
 
 
-def _caption(rows: pl.DataFrame, drawn: pl.DataFrame, *, has_gaps: bool) -> list[str]:
-    kept, nodes = rows.filter("kept"), counted(len(ends_of(rows)), "node")
-    reached = f"all {nodes}" if len(ends_of(kept)) == len(ends_of(rows)) else f"{len(ends_of(kept)):,} of {nodes}"
+def _caption(rows: pl.DataFrame, drawn: pl.DataFrame, node_count: int, *, has_gaps: bool) -> list[str]:
+    kept, nodes = rows.filter("kept"), counted(node_count, "node")
+    kept_count = len(ends_of(kept))
+    reached = f"all {nodes}" if kept_count == node_count else f"{kept_count:,} of {nodes}"
     lines = [f"Backbone: {len(kept):,} of {counted(len(rows), 'edge')}, reaching {reached}"]
     if len(kept) == len(rows):
         lines = [f"{counted(len(rows), 'edge')} among {nodes}"]
