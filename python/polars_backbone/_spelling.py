@@ -42,8 +42,8 @@ _IN_FUNCTION: dict[str, _Rules] = {
 _READING = r"--(?:no-)?(?:header|comments|matrix|null|labels|sheet|separator|encoding|decimal)"
 
 _AS_FLAGS: _Rules = {
-    r"^(?:max_fraction|prior_rate|memory_limit|temp_dir|max_group_size|alpha|k|delta|cutoff|reinforcement|n_edges|max_roots|seed|identical|separator|encoding|decimal"
-    r"|output)(?= must )": lambda found: "--" + found[0].replace("_", "-"),
+    r"^(?:max_fraction|prior_rate|memory_limit|temp_dir|alpha|k|delta|cutoff|reinforcement|n_edges|max_roots|seed"
+    r"|identical|separator|encoding|decimal|output)(?= must )": lambda found: "--" + found[0].replace("_", "-"),
     r"^source, target and weight must": "--source, --target and --weight must",
     rf"^(flag|score) ({_QUOTED})": r"--\1 \2",
     r"by must not include": "--by must not include",

@@ -165,7 +165,7 @@ def extract(as_json: bool, **flags: Any) -> None:
         if outputs.format == "polars":
             check_holds(job.no_rows(), outputs.result)
         scene = None if outputs.picture is None else _scene(run, opened)
-        verdict = None if flags["quiet"] and scene is None else Verdict(job, opened, flags)
+        verdict = None if flags["quiet"] and not outputs.has_page else Verdict(job, opened, flags)
         if outputs.format == "polars":
             report, batches = job.batches()
             lost = outputs.write(batches, job.columns, run.found.nodes, directed=job.options["directed"])

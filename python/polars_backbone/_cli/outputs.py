@@ -33,6 +33,7 @@ class Outputs:
         if (suffix := self.result.suffix) not in (known := COLUMNAR_SUFFIXES + TEXT_SUFFIXES + GRAPH_SUFFIXES):
             raise ValueError(f"the output {shown(flags['output'])!r} must end in one of {', '.join(known)}, or be -")
         self.picture = picture_at(flags["picture"], may_be_page=True)
+        self.has_page = self.picture is not None and self.picture.suffix == PAGE
         #: As `Job` takes it.
         self.format = (
             "ipc" if suffix in _native.IPC_SUFFIXES else "parquet" if suffix in COLUMNAR_SUFFIXES else "polars"
@@ -62,7 +63,7 @@ class Outputs:
         """Returns any notices."""
         if self.picture is None:
             return []
-        if self.picture.suffix != PAGE:
+        if not self.has_page:
             return save(still_figure(scene, scene.label_count), self.picture)
         name = os.path.basename(shown(self._flags["inputs"][0]).rstrip("/"))
         title = "The backbone" + f" of {name}" * (len(self._flags["inputs"]) == 1 and name != "-")

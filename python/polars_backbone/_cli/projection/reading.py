@@ -53,12 +53,12 @@ def _as_matrix(opened: Input, reading: ReadOptions, flags: Flags) -> ReadOptions
 
 
 def _refusal(opened: Input, reading: ReadOptions, flags: Flags, error: BackboneError) -> Exception:
+    if reading.matrix:
+        return error
     try:
         by_position = replace(reading, source=1, target=2, matrix=False, header=reading.header is not False)
         found, _ = opened.source(by_position)
     except BackboneError:
-        return error
-    if reading.matrix:
         return error
     first = found.first_rows()
     given = {

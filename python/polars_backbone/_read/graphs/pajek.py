@@ -119,7 +119,8 @@ class _Network:
                 found["relation"] = self._relations.get(number, number)
         if count > 1:
             self.graph.notices.append(f"has {count} relations; --by relation judges each on its own")
-        self.graph.first_mode = {node for node in self.graph.every_node() if int(node) <= self.first_mode}
+        if self.first_mode:
+            self.graph.first_mode = {node for node in self.graph.every_node() if int(node) <= self.first_mode}
         return self.graph.by_label()
 
 

@@ -89,10 +89,10 @@ class GraphFile(Reader):
         self.usable_keys = usable_keys(graph.every_node()) if options.labels is None else []
         names = _names(links := memberships(graph) if options.is_two_mode else graph.links())
         self.nodes = {node: with_looks(found) for node, found in graph.nodes.items()}
-        ends = ReadOptions(options.source or "source", options.target or "target", options.weight)
         if options.is_two_mode:
             self.roles = find_roles(file.name, ["source", "target"], options)
         else:
+            ends = ReadOptions(options.source or "source", options.target or "target", options.weight)
             self.roles = find_roles(file.name, ["source", "target", *names], ends)
         attribute = None if (weight := self.roles.weight) is None else names.get(weight)
         if attribute is not None and any(isinstance(found.get(attribute), Timed) for *_, found in links):
