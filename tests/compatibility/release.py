@@ -12,6 +12,7 @@ from pathlib import Path
 
 import click
 import polars as pl
+from runs import EDGES, commands, refusals
 
 import polars_backbone as pb
 import polars_backbone.spark
@@ -30,13 +31,6 @@ RIVALS = [
     "polya_filter",
     "spanning_forest",
 ]
-
-# Made by arithmetic, so that no random generator's version matters.
-EDGES = pl.DataFrame(
-    [(row, f"n{row % 11}", f"n{row * row % 13}", 1 + 600 // (1 + row * 37 % 101), row % 2) for row in range(120)],
-    schema=["row", "source", "target", "weight", "year"],
-    orient="row",
-)
 
 
 def public_names():
@@ -111,6 +105,19 @@ def results():
         "matrix": pb.from_matrix([[0, 9, 1], [9, 0, 0], [1, 0, 0]], list("abc"), directed=False),
     }
     tables |= {name: getattr(pb, name)(EDGES).select("row") for name in RIVALS}
+    tables |= {
+        f"project {method} {measure}": pb.project(EDGES, method, node="source", group="weight", measure=measure)
+        for method, measure in [("local", "cosine"), ("local", "count"), ("top_k", "jaccard"), ("all", "count")]
+    }
+    tables |= {
+        "project sdsm": pb.project(EDGES, "sdsm", node="source", group="weight", alpha=0.5, correction=None),
+        "overlap": pb.weigh_by_overlap(EDGES.head(30)).select("weight"),
+        "top k": pb.top_k_filter(EDGES, 2, direction="in", connected=True).select("row"),
+        "scores": pb.disparity_filter(EDGES, alpha=0.9, correction="fdr", score="p", flag="kept")["p", "kept"],
+        "best edges": pb.noise_corrected_backbone(EDGES, n_edges=9, directed=False).select("row"),
+        "identical": pb.backbone(scores, model="similarity", identical=0.8).select("row"),
+        "evaluation": pb.evaluate(EDGES, {"local": pb.backbone(EDGES)}),
+    }
     return {
         name: {column.name: [str(column.dtype), column.to_list()] for column in table} for name, table in tables.items()
     }
@@ -118,7 +125,7 @@ def results():
 
 def record(folder):
     folder.mkdir()
-    for describe in (signatures, flags, results):
+    for describe in (signatures, flags, results, commands, refusals):
         lines = (f"{json.dumps(name)}: {json.dumps(found)}" for name, found in describe().items())
         (folder / f"{describe.__name__}.json").write_text("{\n" + ",\n".join(lines) + "\n}\n")
     for name in OUTPUTS:

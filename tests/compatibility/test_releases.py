@@ -8,6 +8,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 import release
+import runs
 from polars.testing import assert_frame_equal
 
 import polars_backbone as pb
@@ -16,6 +17,10 @@ import polars_backbone as pb
 @pytest.fixture(params=[path.parent for path in Path(__file__).parent.glob("*/results.json")], ids=lambda at: at.name)
 def folder(request):
     return request.param
+
+
+#: The releases whose commands and refusals were recorded too.
+WITH_RUNS = sorted(path.parent for path in Path(__file__).parent.glob("*/commands.json"))
 
 
 def recorded(folder, name):
@@ -52,6 +57,35 @@ def test_results_are_the_same(folder):
         assert list(results[name])[: len(columns)] == list(columns), name
         for column, (dtype, values) in columns.items():
             assert results[name][column] == [dtype, list(map(close_to, values))], (name, column)
+
+
+def assert_holds(now, then, place):
+    """All that was there still is. A mapping may have gained keys."""
+    if isinstance(then, dict):
+        for key, value in then.items():
+            assert_holds(now[key], value, (*place, key))
+    elif isinstance(then, list):
+        assert len(now) == len(then), place
+        for ours, theirs in zip(now, then, strict=True):
+            assert_holds(ours, theirs, place)
+    else:
+        assert now == close_to(then), place
+
+
+@pytest.mark.parametrize("folder", WITH_RUNS, ids=lambda at: at.name)
+def test_commands_give_the_same_and_offer_the_same_remedies(folder):
+    commands = runs.commands()
+    for line, then in recorded(folder, "commands").items():
+        assert set(then.pop("remedies")) <= set(commands[line]["remedies"]), line
+        assert_holds(commands[line], then, (line,))
+
+
+@pytest.mark.parametrize("folder", WITH_RUNS, ids=lambda at: at.name)
+def test_refusals_keep_their_classes_and_remedies(folder):
+    refusals = runs.refusals()
+    for call, then in recorded(folder, "refusals").items():
+        assert refusals[call]["classes"] == then["classes"], call
+        assert set(then["remedies"]) <= set(refusals[call]["remedies"]), call
 
 
 def rows_and_footer(path):

@@ -1,4 +1,4 @@
-//! Uses every item of the releases cdc34d8 and a8dc1e7, with its type. That it compiles is most of the test.
+//! Uses every item of the releases cdc34d8, a8dc1e7 and 62b2c53, with its type. That it compiles is most of the test.
 
 use std::fmt::{Debug, Display};
 use std::path::PathBuf;
@@ -49,7 +49,7 @@ fn a_job_keeps_its_fields_and_defaults() {
     assert_eq!((memory_limit, temp_dir), (None::<u64>, None::<PathBuf>));
 
     assert_eq!(json!(options), json!(Options::default()));
-    assert!(!options.connected);
+    assert_eq!((options.connected, options.identical), (false, 0.999999_f64));
     let Options { method, model, directed, direction, max_fraction, ties, if_empty, prior_rate, .. } = options;
     assert_eq!((method, directed, direction), (Method::Local, true, Direction::Out));
     assert_eq!((model, Model::default().name()), (Some(Model::default()), "microcanonical"));
@@ -64,9 +64,9 @@ fn a_job_keeps_its_fields_and_defaults() {
 #[test]
 fn a_stored_output_gives_a_report() {
     let folder = tempfile::tempdir().unwrap();
-    for name in
-        ["cdc34d8/backbone.parquet", "cdc34d8/backbone.arrow", "a8dc1e7/backbone.parquet", "a8dc1e7/backbone.arrow"]
-    {
+    let outputs =
+        ["cdc34d8", "a8dc1e7", "62b2c53"].map(|at| ["parquet", "arrow"].map(|end| format!("{at}/backbone.{end}")));
+    for name in outputs.concat() {
         let job = Job::new([format!("tests/compatibility/{name}")]);
         let report: Result<Report> = job.extract(folder.path().join(name.replace('/', "-")));
         let report = report.unwrap();
