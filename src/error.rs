@@ -3,6 +3,8 @@
 use std::fmt::Display;
 use std::path::{Path, PathBuf};
 
+use crate::message::{Message, message};
+
 /// The result of anything in this crate that can fail.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
@@ -28,12 +30,59 @@ pub enum Error {
     #[doc(hidden)]
     #[error("{}: {problem}", path.display())]
     OnlyPolars { path: PathBuf, problem: String },
+    /// The error `plain`, with a message that names options. Callers of this crate get `plain`.
+    #[doc(hidden)]
+    #[error("{plain}")]
+    NamingOptions { plain: Box<Error>, message: Message },
     /// The caller asked for the work to stop.
     #[error("interrupted; nothing was written")]
     Interrupted,
 }
 
 impl Error {
+    pub(crate) fn bad_option(message: Message) -> Self {
+        Self::NamingOptions { plain: Self::Option(message.to_string()).into(), message }
+    }
+
+    pub(crate) fn bad_data(message: Message) -> Self {
+        Self::NamingOptions { plain: Self::Data(message.to_string()).into(), message }
+    }
+
+    pub(crate) fn bad_file(path: &Path, problem: Message) -> Self {
+        let plain = Self::file(path, &problem).into();
+        Self::NamingOptions { plain, message: message![format!("{}: ", path.display())].followed_by(problem) }
+    }
+
+    pub(crate) fn message(&self) -> Message {
+        match self {
+            Self::NamingOptions { message, .. } => message.clone(),
+            other => message![other.to_string()],
+        }
+    }
+
+    pub(crate) fn is_about_data(&self) -> bool {
+        match self {
+            Self::NamingOptions { plain, .. } => plain.is_about_data(),
+            other => matches!(other, Self::Data(_)),
+        }
+    }
+
+    /// Without the parts of its message.
+    pub(crate) fn plain(self) -> Self {
+        match self {
+            Self::NamingOptions { plain, .. } => *plain,
+            other => other,
+        }
+    }
+
+    /// As callers of this crate get it: one of the documented variants.
+    pub(crate) fn public(self) -> Self {
+        match self.plain() {
+            Self::OnlyPolars { path, problem } => Self::File { path, problem },
+            other => other,
+        }
+    }
+
     /// Two passes over the same rows disagreed.
     pub(crate) fn input_changed() -> Self {
         Self::Data("the input changed while it was being read; run again".into())

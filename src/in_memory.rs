@@ -62,6 +62,10 @@ pub struct Fit<W> {
 ///
 /// On a bad option, or a weight that the model refuses: not finite, negative (but under `similarity`), or not whole.
 pub fn fit<W: Weight>(weights: &[W], options: &Options) -> Result<Fit<W>> {
+    fit_one_group(weights, options).map_err(Error::public)
+}
+
+fn fit_one_group<W: Weight>(weights: &[W], options: &Options) -> Result<Fit<W>> {
     let Options { model, max_fraction, prior_rate, identical, .. } = *options;
     let options = Options { method: Method::Global, model, max_fraction, prior_rate, identical, ..Options::default() };
     options.check()?;
@@ -105,7 +109,8 @@ pub fn fit<W: Weight>(weights: &[W], options: &Options) -> Result<Fit<W>> {
 ///
 /// On a bad option, a bad weight, or a column that is missing or changes its type between batches.
 pub fn mask(batches: &[RecordBatch], columns: [&str; 3], options: &Options) -> Result<Vec<BooleanArray>> {
-    let kept = table::select(&edges(batches, columns, options)?, options)?.mask;
+    let selection = edges(batches, columns, options).and_then(|edges| table::select(&edges, options));
+    let kept = selection.map_err(Error::public)?.mask;
     let mut end = 0;
     let masks = batches.iter().map(|batch| {
         end += batch.num_rows();
@@ -131,8 +136,9 @@ pub fn mask(batches: &[RecordBatch], columns: [&str; 3], options: &Options) -> R
 /// # Ok::<(), polars_backbone::Error>(())
 /// ```
 pub fn summarize(batches: &[RecordBatch], columns: [&str; 3], options: &Options) -> Result<Vec<Summary>> {
-    let models = options.model.as_ref().map(std::slice::from_ref);
-    Ok(table::summarize(&edges(batches, columns, options)?, options, models)?.concat())
+    let summaries =
+        edges(batches, columns, options).and_then(|edges| table::summarize(&edges, options, options.models()));
+    Ok(summaries.map_err(Error::public)?.concat())
 }
 
 fn edges(batches: &[RecordBatch], names: [&str; 3], options: &Options) -> Result<Edges> {

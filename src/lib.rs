@@ -27,6 +27,7 @@ mod in_memory;
 mod job;
 mod lists;
 mod mdl;
+mod message;
 mod nested;
 mod network;
 mod options;

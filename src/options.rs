@@ -7,6 +7,7 @@ use serde::{Serialize, Serializer};
 
 use crate::error::{Error, Result};
 use crate::mdl::{Fallback, IDENTICAL, Model, Rule};
+use crate::message::{Part, message};
 
 /// An option that is one of a few words.
 macro_rules! choice {
@@ -156,21 +157,19 @@ const PRIOR_RATES: std::ops::RangeInclusive<f64> = 1e-250..=1e250;
 
 impl Options {
     pub(crate) fn check(&self) -> Result<()> {
+        let refuse = |option, problem| Err(Error::bad_option(message![Part::option(option), problem]));
         if !(self.max_fraction > 0.0 && self.max_fraction <= 1.0) {
-            return Err(Error::Option(format!(
-                "max_fraction must be above 0 and at most 1, not {:?}",
-                self.max_fraction
-            )));
+            return refuse("max_fraction", format!(" must be above 0 and at most 1, not {:?}", self.max_fraction));
         }
         if let Some(rate) = self.prior_rate.filter(|rate| !PRIOR_RATES.contains(rate)) {
-            return Err(Error::Option(format!(
-                "prior_rate must be a positive number from {:e} to {:e}, not {rate:?}",
-                PRIOR_RATES.start(),
-                PRIOR_RATES.end()
-            )));
+            let (least, most) = PRIOR_RATES.into_inner();
+            return refuse(
+                "prior_rate",
+                format!(" must be a positive number from {least:e} to {most:e}, not {rate:?}"),
+            );
         }
         if !(1e-20..=1.0).contains(&self.identical) {
-            return Err(Error::Option(format!("identical must be above 0 and at most 1, not {:?}", self.identical)));
+            return refuse("identical", format!(" must be above 0 and at most 1, not {:?}", self.identical));
         }
         if self.is_automatic() {
             self.check_has_length()?;
@@ -180,11 +179,13 @@ impl Options {
 
     pub(crate) fn check_has_length(&self) -> Result<()> {
         if self.direction == Direction::Both {
-            return Err(Error::Option(
-                "direction \"both\" joins two backbones and has no single description length, \
-                 which \"auto\" and summaries need; use direction \"out\" or \"in\""
-                    .into(),
-            ));
+            return Err(Error::bad_option(message![
+                Part::setting("direction", "both", "direction \"both\""),
+                " joins two backbones and has no single description length, which \"auto\" and summaries need; use ",
+                Part::setting("direction", "out", "direction \"out\""),
+                " or ",
+                Part::setting("direction", "in", "\"in\""),
+            ]));
         }
         Ok(())
     }
@@ -226,10 +227,9 @@ impl Options {
 
 /// Refuses to merge within networks that `roles`, the source, target and weight, tell apart.
 pub(crate) fn check_mergeable(roles: [&String; 3], by: &[String]) -> Result<()> {
-    by.iter().find(|name| roles.contains(name)).map_or(Ok(()), |name| {
-        let name = name.escape_debug();
-        Err(Error::Option(format!("to merge edges, by must not include '{name}', which is part of each edge")))
-    })
+    let Some(name) = by.iter().find(|name| roles.contains(name)) else { return Ok(()) };
+    let problem = format!(" must not include '{}', which is part of each edge", name.escape_debug());
+    Err(Error::bad_option(message!["to merge edges, ", Part::option("by"), problem]))
 }
 
 pub(crate) fn check_new_columns<'a>(
@@ -240,9 +240,8 @@ pub(crate) fn check_new_columns<'a>(
     let mut taken: Vec<_> = columns.collect();
     for (option, name) in [("flag", flag), ("score", score)] {
         if let Some(name) = name.filter(|name| taken.contains(name)).map(|name| name.escape_debug()) {
-            return Err(Error::Option(format!(
-                "{option} '{name}' is the name of a column already; choose another name"
-            )));
+            let problem = format!(" '{name}' is the name of a column already; choose another name");
+            return Err(Error::bad_option(message![Part::option(option), problem]));
         }
         taken.extend(name);
     }

@@ -5,7 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from polars_backbone import _native
-from polars_backbone._errors import MissingColumnError
+from polars_backbone._errors import MissingColumnError, OptionError
+from polars_backbone._messages import Message, listing
 from polars_backbone._options import Names, names, text
 
 
@@ -22,7 +23,8 @@ class Columns:
     def of(cls, source: str, target: str, weight: str, by: Names = None) -> Columns:
         roles = [text("source", source), text("target", target), text("weight", weight)]
         if len(set(roles)) < len(roles):
-            raise ValueError(f"source, target and weight must be three different columns, not {roles}")
+            problem = f" must be three different columns, not {roles}"
+            raise OptionError(Message(listing(["source", "target", "weight"]), problem))
         return cls(source, target, weight, names("by", by))
 
     def all_names(self) -> list[str]:

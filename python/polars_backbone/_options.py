@@ -8,6 +8,8 @@ from numbers import Integral, Real
 from typing import Any, Literal, get_args
 
 from polars_backbone import _native
+from polars_backbone._errors import OptionError
+from polars_backbone._messages import Message, Option
 
 Method = Literal["local", "global", "auto"]
 Model = Literal["microcanonical", "geometric", "poisson", "exponential", "normal", "similarity"]
@@ -27,6 +29,11 @@ def wrong_type(option: str, value: object, expected: str) -> TypeError:
     return TypeError(f"{option} must be {expected}, not {type(value).__name__} {value!r}")
 
 
+def bad_value(option: str, value: object, expected: str) -> OptionError:
+    shown = repr(value) if isinstance(value, str) else str(value)
+    return OptionError(Message(Option(option), f" must be {expected}, not {shown}"))
+
+
 def text(option: str, value: object) -> str:
     if not isinstance(value, str):
         raise wrong_type(option, value, "a string")
@@ -36,7 +43,7 @@ def text(option: str, value: object) -> str:
 def one_of(option: str, value: object, words: Any) -> str:
     """One of the `Literal` type `words`."""
     if (word := text(option, value)) not in get_args(words):
-        raise ValueError(f"{option} must be one of {', '.join(map(repr, get_args(words)))}, not {word!r}")
+        raise bad_value(option, word, f"one of {', '.join(map(repr, get_args(words)))}")
     return word
 
 
@@ -49,7 +56,7 @@ def number(option: str, value: object) -> float:
 def within(option: str, value: object, low: float, high: float) -> float:
     """A number above `low` and at most `high`."""
     if not low < (found := number(option, value)) <= high:
-        raise ValueError(f"{option} must be above {low:g} and at most {high:g}, not {value}")
+        raise bad_value(option, value, f"above {low:g} and at most {high:g}")
     return found
 
 
@@ -57,7 +64,7 @@ def whole(option: str, value: object, least: int) -> int:
     if isinstance(value, bool) or not isinstance(value, Integral):
         raise wrong_type(option, value, "an integer")
     if not least <= int(value) < 2**63:
-        raise ValueError(f"{option} must be at least {least} and below 2**63, not {value}")
+        raise bad_value(option, value, f"at least {least} and below 2**63")
     return int(value)
 
 
@@ -81,13 +88,13 @@ def parse_size(size: int | str) -> int:
     if isinstance(size, str):
         found = re.fullmatch(r"\s*(\d+\.?\d*|\.\d+)\s*(?:([kmgt])(i?))?b?\s*", size, re.IGNORECASE)
         if found is None:
-            raise ValueError(f'memory_limit must be a size such as "512MB" or "2GiB", not {size!r}')
+            raise bad_value("memory_limit", size, 'a size such as "512MB" or "2GiB"')
         amount, prefix, binary = found.groups("")
         size = int(float(amount) * (1024 if binary else 1000) ** ("kmgt".index(prefix.lower()) + 1 if prefix else 0))
     if isinstance(size, bool) or not isinstance(size, Integral):
         raise wrong_type("memory_limit", size, 'a whole number of bytes or text such as "512MB"')
     if size <= 0:
-        raise ValueError(f"memory_limit must be above 0, not {size}")
+        raise bad_value("memory_limit", size, "above 0")
     return min(int(size), 2**63)
 
 

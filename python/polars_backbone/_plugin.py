@@ -13,7 +13,8 @@ from polars.io.plugins import register_io_source
 from polars.plugins import register_plugin_function
 
 from polars_backbone import _native
-from polars_backbone._errors import BackboneError
+from polars_backbone._errors import BackboneError, MessageError
+from polars_backbone._messages import Message
 
 Result = TypeVar("Result")
 
@@ -39,9 +40,13 @@ def call(function: str, inputs: Sequence[pl.Expr], arguments: dict[str, Any], **
     )
 
 
-def message_of(error: BaseException) -> str:
-    """Without what Polars puts around it."""
-    return str(error).removeprefix(FAILED).partition("\n\n")[0]
+def message_of(error: BaseException) -> Message:
+    """Without what Polars puts around the message of an expression."""
+    if isinstance(error, MessageError):
+        return error.message
+    text = str(error).removeprefix(FAILED).partition("\n\n")[0]
+    ours = _native.last_failure()
+    return ours if ours is not None and str(ours) == text else Message(text)
 
 
 def run(query: Callable[[], Result]) -> Result:

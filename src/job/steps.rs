@@ -49,19 +49,19 @@ impl Job {
     /// On a bad option, bad data, a failed read or write, or [`Monitor::cancel`](crate::Monitor::cancel).
     /// Whatever stood at `output` is then untouched.
     pub fn extract(&self, output: impl AsRef<Path>) -> Result<Report> {
+        self.extract_to(output.as_ref()).map_err(Error::public)
+    }
+
+    fn extract_to(&self, output: &Path) -> Result<Report> {
         self.check()?;
         if self.inputs.is_empty() {
             return Err(Error::Option("there is no input; name at least one file".into()));
         }
-        let output = output.as_ref();
         let found = self.inputs.iter().map(|input| discover(input, &[output.to_owned()]));
         let (paths, roots): (Vec<_>, Vec<_>) = found.collect::<Result<_>>()?;
         let destination = Destination::check(output, &paths.concat())?;
         let (paths, _) = table_formats::check(paths.concat(), &self.inputs, &Disk)?;
-        let files = Files::open(&with_folders(paths, &roots)).map_err(|error| match error {
-            Error::OnlyPolars { path, problem } => Error::File { path, problem },
-            other => other,
-        })?;
+        let files = Files::open(&with_folders(paths, &roots))?;
         let backbone = self.mask(&files.into(), Format::of(output))?;
         backbone.write(&destination)?;
         Ok(backbone.report)

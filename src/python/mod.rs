@@ -3,6 +3,7 @@
 #[cfg(target_os = "linux")]
 mod allocator;
 mod convert;
+mod errors;
 mod expressions;
 mod inputs;
 mod job;
@@ -14,31 +15,7 @@ mod synthetic;
 #[cfg(unix)]
 mod unix_signals;
 
-use pyo3::exceptions::{PyKeyboardInterrupt, PyValueError};
 use pyo3::prelude::*;
-use pyo3_polars::export::polars_error::PolarsError;
-
-use crate::error::Error;
-
-pyo3::import_exception!(polars_backbone._errors, BackboneError);
-pyo3::import_exception!(polars_backbone._errors, OnlyPolarsError);
-
-impl From<Error> for PyErr {
-    fn from(error: Error) -> Self {
-        match error {
-            Error::Option(message) => PyValueError::new_err(message),
-            Error::Interrupted => PyKeyboardInterrupt::new_err(()),
-            Error::OnlyPolars { .. } => OnlyPolarsError::new_err(error.to_string()),
-            other => BackboneError::new_err(other.to_string()),
-        }
-    }
-}
-
-impl From<Error> for PolarsError {
-    fn from(error: Error) -> Self {
-        Self::ComputeError(error.to_string().into())
-    }
-}
 
 #[pymodule]
 mod _native {
@@ -47,6 +24,7 @@ mod _native {
     #[pymodule_export]
     use crate::python::{
         convert::options::{check_mergeable, check_new_columns, check_options},
+        errors::last_failure,
         inputs::{
             Files, check_tables, common_columns, count_lines, find_files, hive_columns, matching, parse_regular,
             would_find,

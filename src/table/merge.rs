@@ -178,7 +178,7 @@ impl Merger {
 /// Runs `merge` without signs and, if the data refuse that, with them. Few tables have any, and they take longer.
 pub fn with_signs_if_needed<T>(mut merge: impl FnMut(bool) -> Result<T>) -> Result<T> {
     match merge(false) {
-        Err(Error::Data(_)) => merge(true),
+        Err(error) if error.is_about_data() => merge(true),
         other => other,
     }
 }

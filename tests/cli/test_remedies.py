@@ -1,5 +1,7 @@
 """Messages name flags in the command and arguments in Python, and each remedy works."""
 
+import os
+import pickle
 import re
 import warnings
 import zipfile
@@ -12,7 +14,8 @@ import pytest
 
 import polars_backbone as pb
 from polars_backbone._cli import main
-from polars_backbone._spelling import for_command, for_python
+from polars_backbone._cli.reporting.spelling import FlagSpelling
+from polars_backbone._messages import Message, Option, Setting
 
 pytestmark = pytest.mark.usefixtures("in_tmp_path")
 
@@ -117,7 +120,7 @@ def test_each_way_in_has_its_own_way_to_pass_over_weights(command):
 
 def test_a_position_is_text_where_columns_must_be():
     write(EDGES)
-    assert refusal(pb.backbone_parquet, "in", "out.parquet", weight="9").endswith('from 1 to 3, as text such as "1"')
+    assert refusal(pb.backbone_parquet, "in", "out.parquet", weight="9").endswith('from "1" to "3"')
     assert pb.backbone_parquet("in", "out.parquet", weight="3").edges == 3
 
 
@@ -218,16 +221,37 @@ def test_the_users_own_text_is_left_alone(command, odd):
 
 
 @pytest.mark.parametrize(
-    ("spell", "written", "spelled"),
+    ("part", "in_python", "in_the_command"),
     [
-        (for_python, "add --labels name, or --undirected.", 'add labels="name", or directed=False.'),
-        (for_python, "--by time_2 judges; --weight 'a --b' too", "by=\"time_2\" judges; weight='a --b' too"),
-        (for_python, "try --identical 0.9, or another --identical", "try identical=0.9, or another identical="),
-        (for_python, "use --overlap or --no-self-loops", "use weigh_by_overlap or the command's --no-self-loops"),
-        (for_python, "another --method or --model", "another method= or model="),
-        (for_command, 'or merge by "count" to count', "or use --merge count to count"),
-        (for_command, "identical must be", "--identical must be"),
+        (Option("max_fraction"), "max_fraction", "--max-fraction"),
+        (Setting("null_values"), "null_values=", "--null"),
+        (Setting("labels", 'a --b "c"'), 'labels="a --b \\"c\\""', """--labels 'a --b "c"'"""),
+        (Setting("identical", 0.9), "identical=0.9", "--identical 0.9"),
+        (Setting("header", False), "header=False", "--no-header"),
+        (Setting("directed", False), "directed=False", "--undirected"),
+        (Setting("absolute", True, words="the absolute value"), "the absolute value", "--absolute"),
+        ("set --by to alpha=", "set --by to alpha=", "set --by to alpha="),
     ],
 )
-def test_other_spellings(spell, written, spelled):
-    assert spell(written) == spelled
+def test_each_part_has_both_spellings(part, in_python, in_the_command):
+    assert str(Message(part)) == in_python
+    assert FlagSpelling().spell(Message(part)) == in_the_command
+
+
+def test_an_error_survives_pickling_as_between_processes():
+    write("0,5,1,0\n5,0,2,0\n1,2,0,0\n0,0,7,0\n")
+    with pytest.raises(pb.BackboneError) as caught:
+        pb.backbone_parquet("in", "out.parquet")
+    assert pickle.loads(pickle.dumps(caught.value)).args == (str(caught.value),)
+
+
+@pytest.mark.parametrize("engine", ["in-memory", "streaming"])
+def test_an_error_in_a_lazy_query_names_no_flag(engine):
+    write(EDGES)
+    edges, before = pb.scan_edges("in"), Path("in").stat()
+    # The same size and time, so that only reading shows the change.
+    write(EDGES.replace("a,c", "\0,c"))
+    os.utime("in", ns=(before.st_atime_ns, before.st_mtime_ns))
+    with pytest.raises(pl.exceptions.ComputeError, match="name its encoding with encoding=") as caught:
+        edges.collect(engine=engine)
+    assert "--encoding" not in str(caught.value)

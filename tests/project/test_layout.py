@@ -10,6 +10,7 @@ from pages import ROOT
 
 #: Each of these knows only the top-level modules before it.
 LAYERS = [
+    "message",
     "error",
     "simd",
     "parallel",

@@ -14,9 +14,13 @@ from polars_backbone._cli.display import printable
 from polars_backbone._cli.extract import extract
 from polars_backbone._cli.projection.command import project
 from polars_backbone._cli.refusal import ARGUMENTS
+from polars_backbone._cli.reporting.spelling import FlagSpelling
 from polars_backbone._cli.summarize import summarize
 from polars_backbone._plugin import message_of
-from polars_backbone._spelling import calling, for_command
+
+
+def _spelled(error: BaseException, context: click.Context) -> str:
+    return printable(FlagSpelling(context.invoked_subcommand).spell(message_of(error)))
 
 
 class _Commands(click.Group):
@@ -26,7 +30,6 @@ class _Commands(click.Group):
         ctx.meta[ARGUMENTS] = list(args)
         return super().parse_args(ctx, args)
 
-    @calling("the command")
     def invoke(self, ctx: click.Context) -> Any:
         # A polite kill, or a closed terminal, then tidies up as Ctrl-C does. `nohup` is respected.
         for how in signal.valid_signals():
@@ -40,9 +43,9 @@ class _Commands(click.Group):
         except BrokenPipeError:
             raise
         except (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError, ImportError) as error:
-            raise click.ClickException(printable(for_command(message_of(error), ctx.invoked_subcommand))) from error
+            raise click.ClickException(_spelled(error, ctx)) from error
         except ValueError as error:
-            raise click.UsageError(printable(for_command(str(error), ctx.invoked_subcommand))) from error
+            raise click.UsageError(_spelled(error, ctx)) from error
 
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})

@@ -97,7 +97,7 @@ def _choose_reading(opened: Input, flags: Flags) -> Choice:
     return {"overlap": True}, ["there are no weights"]
 
 
-def _choose_matrix(opened: Input, flags: Flags, error: BackboneError) -> Choice:
+def _choose_matrix(opened: Input, flags: Flags, error: MaybeMatrixError) -> Choice:
     readings = []
     for is_matrix, meaning in [(True, "each cell is an edge"), (False, "each row is an edge")]:
         way: Flags = {"matrix": is_matrix}
@@ -115,7 +115,7 @@ def _choose_matrix(opened: Input, flags: Flags, error: BackboneError) -> Choice:
         except BackboneError:
             # Its own run says what is wrong.
             readings += [(meaning, way)] * is_matrix
-    raise Refusal(str(error).rpartition("; add ")[0], readings)
+    raise Refusal(error.problem, readings)
 
 
 def _are_cells_equal(opened: Input, flags: Flags) -> bool:

@@ -13,7 +13,6 @@ import polars as pl
 import polars.selectors as cs
 
 from polars_backbone._cli.choices import settled
-from polars_backbone._cli.display import notice
 from polars_backbone._cli.flags import (
     GroupedHelp,
     choice,
@@ -37,6 +36,7 @@ from polars_backbone._frames import EdgeTable
 from polars_backbone._graph.comparison import MDL, NAMES, RIVALS
 from polars_backbone._graph.rivals import CHECKS, encoded
 from polars_backbone._job.opening import Input
+from polars_backbone._messages import Message
 from polars_backbone._options import IfEmpty, Method, ModelOrAuto, Ties
 from polars_backbone._write.text import check_holds
 from polars_backbone.plot._positions import positions_in
@@ -172,7 +172,7 @@ def extract(as_json: bool, **flags: Any) -> None:
         else:
             report = job.write(outputs.result)
         summary = [] if verdict is None else verdict.lines()
-    lines = [] if flags["quiet"] else summary + lost
+    lines: list[str | Message] = [] if flags["quiet"] else [*summary, *lost]
     lines += (
         []
         if scene is None
@@ -180,8 +180,7 @@ def extract(as_json: bool, **flags: Any) -> None:
     )
     if as_json:
         click.echo(json.dumps(asdict(report)), err=flags["output"] == "-")
-    for line in lines:
-        notice(line)
+    say(lines, flags)
 
 
 def _scene(run: Run, opened: Input) -> Scene:

@@ -16,6 +16,7 @@ from polars_backbone._io.paths import as_paths
 from polars_backbone._io.stores import Stores
 from polars_backbone._job import Job
 from polars_backbone._job.opening import Input
+from polars_backbone._messages import Message
 from polars_backbone._options import mdl_options
 from polars_backbone._read.options import ReadOptions
 from polars_backbone._read.sources.kinds import Source
@@ -29,7 +30,7 @@ Flags = dict[str, Any]
 class Run:
     job: Job
     found: Source
-    notices: list[str]
+    notices: list[Message]
     #: The flags that the command chose itself, and why.
     chosen: Flags = field(default_factory=dict)
     reasons: list[str] = field(default_factory=list)

@@ -15,6 +15,7 @@ from polars_backbone._columns import Columns
 from polars_backbone._io.attributes import Attributes
 from polars_backbone._io.paths import COLUMNAR_SUFFIXES, TEXT_SUFFIXES, as_path, shown
 from polars_backbone._io.stores import Stores
+from polars_backbone._messages import Message, warning
 from polars_backbone._write.destination import Destination
 from polars_backbone._write.graphs import GRAPH_SUFFIXES, write_graph
 from polars_backbone._write.page import Account, page
@@ -41,16 +42,15 @@ class Outputs:
 
     def write(
         self, batches: Iterator[pl.DataFrame], columns: Columns, nodes: dict[str, Attributes], *, directed: bool
-    ) -> list[str]:
+    ) -> list[Message]:
         """Returns any notices."""
         if self.result.suffix in GRAPH_SUFFIXES:
             return write_graph(pl.concat(batches), columns, directed, nodes, self.result)
         if self.format == "polars":
             formulas = write_text(batches, self.result, guard=(guard := self._flags["guard_formulas"]))
-            warning = (
-                f"Warning: a spreadsheet would run {formulas:,} cells as formulas; --guard-formulas prevents that."
-            )
-            return [warning] * bool(formulas and not guard)
+            if guard or not formulas:
+                return []
+            return [warning(f"a spreadsheet would run {formulas:,} cells as formulas; --guard-formulas prevents that.")]
         rows = pl.concat(batches, rechunk=False)
         with self.result.open() as file:
             if self.format == "parquet":
@@ -59,7 +59,7 @@ class Outputs:
                 rows.write_ipc(file, compression="uncompressed", compat_level=pl.CompatLevel.oldest())
         return []
 
-    def draw(self, scene: Scene, summary: list[str], methods: Methods) -> list[str]:
+    def draw(self, scene: Scene, summary: list[str], methods: Methods) -> list[Message]:
         """Returns any notices."""
         if self.picture is None:
             return []

@@ -2,41 +2,27 @@
 
 from __future__ import annotations
 
-import os
-import shlex
-import subprocess
 from collections.abc import Sequence
 
 import click
 
 from polars_backbone._cli.display import printable
 from polars_backbone._cli.jobs import Flags
+from polars_backbone._cli.reporting.spelling import FlagSpelling, quoted
 from polars_backbone._io.paths import shown
+from polars_backbone._messages import Setting
 
 #: Where the group leaves the words that the user typed.
 ARGUMENTS = "polars_backbone.arguments"
 
 
 def _words(flags: Flags) -> list[str]:
-    words = []
-    for name, value in flags.items():
-        flag = f"--{'no-' if value is False else ''}{name.replace('_', '-')}"
-        words += [flag] if isinstance(value, bool) else [flag, str(value)]
-    return words
-
-
-def _quoted(word: str) -> str:
-    if os.name == "nt":
-        return subprocess.list2cmdline([word])
-    if word.isprintable():
-        return shlex.quote(word)
-    # Printed as they are, control characters could steer the terminal.
-    return "$'" + "".join(f"\\x{byte:02x}" for byte in os.fsencode(word)) + "'"
+    return [word for name, value in flags.items() for word in FlagSpelling().arguments(Setting(name, value))]
 
 
 def spelled(flags: Flags) -> str:
     """As they would be typed."""
-    return " ".join(map(_quoted, _words(flags)))
+    return " ".join(map(quoted, _words(flags)))
 
 
 def command_line(more: Flags) -> str:
@@ -44,7 +30,7 @@ def command_line(more: Flags) -> str:
     typed = list(map(shown, click.get_current_context().meta[ARGUMENTS]))
     # Of two values for a flag, the later counts.
     end = typed.index("--") if "--" in typed else len(typed)
-    return " ".join(map(_quoted, ["polars-backbone", *typed[:end], *_words(more), *typed[end:]]))
+    return " ".join(map(quoted, ["polars-backbone", *typed[:end], *_words(more), *typed[end:]]))
 
 
 class Refusal(click.ClickException):

@@ -16,7 +16,7 @@ from polars_backbone._errors import BackboneError
 from polars_backbone._job import Job, Report
 from polars_backbone._job.native import Survey
 from polars_backbone._job.opening import Input
-from polars_backbone._spelling import counted
+from polars_backbone._messages import counted
 
 #: Up to this many edges, an alternative is tried before it is suggested.
 _MOST_TRIED = 1_000_000

@@ -10,13 +10,15 @@ from typing import Any, get_args
 import polars as pl
 
 from polars_backbone._columns import Columns
-from polars_backbone._errors import BackboneError, warn
+from polars_backbone._errors import BackboneError
 from polars_backbone._frames import Table
 from polars_backbone._graph import filters, skeletons
 from polars_backbone._graph.matching import standard_edges
 from polars_backbone._graph.measures import check_direction, fitting_model, measure
+from polars_backbone._messages import Message
 from polars_backbone._options import IDENTICAL, Direction, Method, Model, Names, OnProgress, mdl_options, names, whole
 from polars_backbone._tables import backbone
+from polars_backbone._warnings import warn
 
 #: By the names that the core and the command know.
 RIVALS: dict[str, Callable[..., Any]] = {
@@ -163,6 +165,6 @@ def run_methods(
         except BackboneError as error:
             if "all" not in asked or name not in _FOR_COUNTS:
                 raise
-            warn([f"{name} is left out: {error}."])
+            warn([Message(f"{name} is left out: ", error.message, ".")])
     on_progress("measuring", 0, 0)
     return measure(network, masks, max_starts, seed, **options)

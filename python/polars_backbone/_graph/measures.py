@@ -8,8 +8,10 @@ from typing import Any
 import polars as pl
 
 from polars_backbone._columns import DEFAULT_COLUMNS, Columns
+from polars_backbone._errors import OptionError
 from polars_backbone._frames import EdgeTable, Table
 from polars_backbone._graph.matching import ENDS, mask_of, pairs, sizes, standard_edges
+from polars_backbone._messages import Message, Setting
 from polars_backbone._options import IDENTICAL, Direction, Model, boolean, mdl_options, text, whole, wrong_type
 
 
@@ -22,7 +24,15 @@ def fitting_model(network: pl.DataFrame, model: Model | None) -> Model:
 
 def check_direction(direction: str) -> None:
     if direction == "both":
-        raise ValueError('direction "both" has no single strength or description length; use "out" or "in"')
+        raise OptionError(
+            Message(
+                Setting("direction", "both"),
+                " has no single strength or description length; use ",
+                Setting("direction", "out"),
+                " or ",
+                Setting("direction", "in"),
+            )
+        )
 
 
 def measure(

@@ -9,6 +9,7 @@ import polars as pl
 
 from polars_backbone import _native
 from polars_backbone._frames import numbered
+from polars_backbone._messages import Message, Setting
 from polars_backbone._options import OnProgress, whole
 
 _BATCH = 1 << 18
@@ -35,8 +36,8 @@ class Memberships:
         self.node_count = self._table.count_nodes()
         self.work = int((self.groups["size"] ** 2).sum())
 
-    def about_huge_groups(self, spelling: str) -> list[str]:
-        """A notice, if a few groups cause most of the work. `spelling` is the option, as far as its value."""
+    def about_huge_groups(self) -> list[Message]:
+        """A notice, if a few groups cause most of the work."""
         largest = self.groups.sort("size", descending=True, maintain_order=True).head(_FEW_GROUPS + 1)
         sizes = largest["size"].to_list() + [0] * (len(largest) == 1)
         # They are set apart from the rest where the sizes fall most.
@@ -49,7 +50,8 @@ class Memberships:
         named = ", ".join(f"{group!r:.60} ({size:,} members)" for size, group in first.rows())
         named += f" and {count - len(first)} more" if count > len(first) else ""
         subject, them = (f"The groups {named} cause", "them") if count > 1 else (f"The group {named} causes", "it")
-        return [f"{subject} {share:.0%} of the work; {spelling}{sizes[count] or sizes[0] - 1} leaves {them} out."]
+        limit = Setting("max_group_size", sizes[count] or sizes[0] - 1)
+        return [Message(f"{subject} {share:.0%} of the work; ", limit, f" leaves {them} out.")]
 
     def project(
         self, method: str, measure: str, *, in_query: bool = False, on_progress: OnProgress | None = None

@@ -8,9 +8,12 @@ from typing import Any
 import polars as pl
 
 from polars_backbone._columns import Columns
-from polars_backbone._errors import BackboneError, need_extra, warn
+from polars_backbone._errors import BackboneError
+from polars_backbone._extras import need_extra
 from polars_backbone._frames import EdgeTable, Table
+from polars_backbone._messages import Message
 from polars_backbone._options import boolean
+from polars_backbone._warnings import warn
 
 #: Two nodes, a key in a multigraph, and attributes.
 _Link = tuple[Any, Any, Any, dict[str, Any]]
@@ -46,7 +49,7 @@ def from_networkx(graph: Any, weight: str = "weight") -> pl.DataFrame:
     _check_graph("graph", graph)
     edges = list(graph.edges(data=weight))
     if edges and all(found is None for *_, found in edges):
-        warn([f"no edge has the attribute {weight!r}, so each weighs 1"])
+        warn([Message(f"no edge has the attribute {weight!r}, so each weighs 1")])
     weights = [1 if found is None else found for *_, found in edges]
     for found in weights:
         if not isinstance(found, Real):

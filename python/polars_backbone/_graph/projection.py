@@ -9,12 +9,12 @@ from typing import Literal
 import polars as pl
 
 from polars_backbone._columns import Columns, check_roles
-from polars_backbone._errors import warn
 from polars_backbone._frames import Frame, Table, as_frame, keeps_laziness, refuse_objects
 from polars_backbone._graph.memberships import Memberships, group_limit
 from polars_backbone._graph.rivals import encoded
 from polars_backbone._options import Correction, one_of, text
 from polars_backbone._plugin import column, lazy_frame
+from polars_backbone._warnings import warn
 
 ProjectionMethod = Literal["local", "top_k", "sdsm", "all"]
 Measure = Literal["cosine", "jaccard", "count"]
@@ -103,7 +103,7 @@ def project(
     def batches(_wanted: list[str]) -> Iterator[pl.DataFrame]:
         nodes, groups = rows.lazy().collect()
         table = Memberships(nodes, groups, largest)
-        warn(table.about_huge_groups("max_group_size="))
+        warn(table.about_huge_groups())
         return table.project(chosen, measure, in_query=isinstance(rows, pl.LazyFrame))
 
     if isinstance(rows, pl.DataFrame):

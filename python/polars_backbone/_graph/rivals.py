@@ -13,13 +13,13 @@ import polars.selectors as cs
 
 from polars_backbone._columns import check_new_columns
 from polars_backbone._frames import EdgeTable, Frame, Table
-from polars_backbone._options import Correction, mdl_options, number, one_of, whole, within
+from polars_backbone._options import Correction, bad_value, mdl_options, number, one_of, whole, within
 from polars_backbone._plugin import column, run
 
 
 def _finite(option: str, value: object) -> float:
     if not math.isfinite(found := number(option, value)):
-        raise ValueError(f"{option} must be finite, not {value}")
+        raise bad_value(option, value, "finite")
     return found
 
 

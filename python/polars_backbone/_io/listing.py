@@ -12,10 +12,12 @@ from typing import TypeVar
 import polars as pl
 
 from polars_backbone import _native
-from polars_backbone._errors import WARNING, BackboneError, need_extra
+from polars_backbone._errors import BackboneError
+from polars_backbone._extras import need_extra
 from polars_backbone._io.paths import canonical, is_url, is_web, shown
 from polars_backbone._io.spool import for_core
 from polars_backbone._io.stores import Stores
+from polars_backbone._messages import Message, warning
 
 Answer = TypeVar("Answer")
 
@@ -28,7 +30,7 @@ class Listing:
     files: list[str]
     #: For each input, the folder that it names or lies in.
     roots: list[str]
-    notices: list[str]
+    notices: list[Message]
     is_delta: bool = False
 
     @property
@@ -53,14 +55,16 @@ def list_inputs(inputs: Sequence[str], stores: Stores, outputs: Sequence[str] = 
     found = [([], given.rstrip("/")) if is_delta else _list_one(given, stores, outputs) for given in inputs]
     files, roots = [file for files, _ in found for file in files], [root for _, root in found]
     notices = [
-        f"{WARNING}{shown(output)} lies within the input {shown(given)}. Any file of that name is not read, and is "
-        "replaced. So that no other run reads it as edges, write it elsewhere, or start its name with _."
+        warning(
+            f"{shown(output)} lies within the input {shown(given)}. Any file of that name is not read, and is "
+            "replaced. So that no other run reads it as edges, write it elsewhere, or start its name with _."
+        )
         for given, root in zip(inputs, roots, strict=True)
         for output in outputs
         if output != "-" and _would_find(given, root, output)
     ]
-    files, warnings = _native.check_tables(files, list(inputs), stores)
-    notices += [WARNING + warning for warning in warnings]
+    files, doubts = _native.check_tables(files, list(inputs), stores)
+    notices += map(warning, doubts)
     if is_delta:
         deltalake = need_extra("deltalake", "deltalake", f"{shown(inputs[0])}: is a Delta table, so this")
         with stores.naming_errors(inputs[0]):

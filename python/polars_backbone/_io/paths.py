@@ -8,7 +8,6 @@ from collections.abc import Sequence
 
 from polars_backbone import _native
 from polars_backbone._options import wrong_type
-from polars_backbone._spelling import noted
 
 FilePath = str | os.PathLike[str]
 COLUMNAR_SUFFIXES = (".parquet", ".pq", *_native.IPC_SUFFIXES)
@@ -38,16 +37,16 @@ def as_path(option: str, path: object) -> str:
     if name.startswith("file://"):
         from urllib.request import url2pathname
 
-        return noted(url2pathname(name.removeprefix("file://").removeprefix("localhost")))
-    return noted(os.path.expanduser(name))
+        return url2pathname(name.removeprefix("file://").removeprefix("localhost"))
+    return os.path.expanduser(name)
 
 
 def shown(path: str) -> str:
     """Without the password and the signature that a URL can carry."""
     if not is_url(path):
-        return noted(path)
+        return path
     path = re.sub(r"://[^/]*:[^/]*@" if not is_web(path) else r"://[^/]*@", "://", path, count=1)
-    return noted(re.sub(r"\?[^/]*=.*", "", path, flags=re.DOTALL))
+    return re.sub(r"\?[^/]*=.*", "", path, flags=re.DOTALL)
 
 
 def as_paths(option: str, paths: FilePath | Sequence[FilePath]) -> list[str]:

@@ -13,6 +13,7 @@ import polars as pl
 
 from polars_backbone import _native
 from polars_backbone._errors import BackboneError
+from polars_backbone._messages import Message
 
 _DISK_FULL = r"No space left on device|File too large|Disk quota exceeded|not enough space on the disk"
 
@@ -65,5 +66,11 @@ class Workspace:
         if error is not None or not self._lasts:
             self._folder = None
         if isinstance(error, BackboneError):
-            ours = r"(" + re.escape(folder) + r"[/\\]\d+-copy)"
-            error.args = (re.sub(ours, lambda found: self._stands_for[found[1]], str(error)),)
+            # Polars and the core know a copy only by its path.
+            copy = re.compile(re.escape(folder) + r"[/\\]\d+-copy")
+            parts = [
+                copy.sub(lambda path: self._stands_for[path[0]], part) if isinstance(part, str) else part
+                for part in error.message.parts
+            ]
+            error.message = Message(*parts)
+            error.args = (str(error.message),)

@@ -17,6 +17,7 @@ from polars_backbone._io.spool import Staged
 from polars_backbone._io.stores import Stores
 from polars_backbone._io.workspace import Workspace
 from polars_backbone._job.native import Job
+from polars_backbone._messages import Message
 from polars_backbone._options import OnProgress, parse_size
 from polars_backbone._read.options import ReadOptions, Roles
 from polars_backbone._read.resolve import Opener, resolve
@@ -76,7 +77,7 @@ class Input:
         by: Sequence[str],
         heeds_undirected: bool = False,
         **settings: Any,
-    ) -> Iterator[tuple[Job, Source, list[str]]]:
+    ) -> Iterator[tuple[Job, Source, list[Message]]]:
         """The job, with the other `settings` of `Job`, its input, and notices.
 
         If it `heeds_undirected`, a file that says that it is undirected is read so.
@@ -102,7 +103,9 @@ class Input:
             yield job, found, self._listing.notices + found.notices + _about_units(job)
 
 
-def _about_units(job: Job) -> list[str]:
+def _about_units(job: Job) -> list[Message]:
     names = job.staged.files.columns_in_seconds() if job.format == "parquet" else []
     written = [name for name in names if job.options["merge"] is None or name in job.columns.all_names()]
-    return [f"Parquet has no unit of seconds, so column {name!r} is written in milliseconds." for name in written]
+    return [
+        Message(f"Parquet has no unit of seconds, so column {name!r} is written in milliseconds.") for name in written
+    ]

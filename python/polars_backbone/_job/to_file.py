@@ -3,19 +3,21 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 import polars as pl
 
 from polars_backbone import _native
 from polars_backbone._columns import Columns, check_present
-from polars_backbone._errors import naming_arguments, warn
+from polars_backbone._errors import MessageError
 from polars_backbone._frames import Table, as_frame
 from polars_backbone._io.paths import TEXT_SUFFIXES, FilePath, as_path, as_paths, shown
 from polars_backbone._io.stores import Stores
 from polars_backbone._job.native import Report
 from polars_backbone._job.opening import Input
+from polars_backbone._messages import Message, Setting, Spelling
 from polars_backbone._options import (
     IDENTICAL,
     Direction,
@@ -30,10 +32,10 @@ from polars_backbone._options import (
 )
 from polars_backbone._read.options import ReadOptions
 from polars_backbone._read.sources.kinds import about_direction
+from polars_backbone._warnings import warn
 from polars_backbone._write.destination import Destination
 
 
-@naming_arguments
 def backbone_parquet(
     input: FilePath | Sequence[FilePath] | Table,
     output: FilePath,
@@ -124,8 +126,35 @@ def backbone_parquet(
         "flag": None if flag is None else text("flag", flag),
     }
     with (
+        _spelling_errors(),
         Input(inputs, [destination], stores, memory_limit, temp_dir) as opened,
         opened.job(ReadOptions(**named), options, by=columns.by, **settings) as (job, found, notices),
     ):
-        warn(notices + about_direction(found, directed=directed))
+        warn(notices + about_direction(found, directed=directed), _JobSpelling())
         return job.write(destination)
+
+
+#: What `scan_edges` can be told about a file, and `backbone_parquet` cannot.
+_ONLY_IN_SCANS = {"separator", "header", "comments", "encoding", "decimal", "sheet", "matrix", "null_values", "labels"}
+
+
+class _JobSpelling(Spelling):
+    """Names only remedies that a caller of `backbone_parquet` can follow."""
+
+    def spell(self, message: Message) -> str:
+        text = super().spell(message)
+        if message.option_names() & _ONLY_IN_SCANS:
+            return f"{text.removesuffix('.')}. Give that to scan_edges(path, ...), and its result to backbone_parquet."
+        return text
+
+    def setting(self, setting: Setting) -> str:
+        return super().setting(Setting("merge", "count") if setting == Setting("weight", False) else setting)
+
+
+@contextmanager
+def _spelling_errors() -> Iterator[None]:
+    try:
+        yield
+    except MessageError as error:
+        error.args = (_JobSpelling().spell(error.message),)
+        raise

@@ -5,8 +5,8 @@ from __future__ import annotations
 import re
 from contextlib import suppress
 
-from polars_backbone._errors import WARNING
 from polars_backbone._io.paths import COLUMNAR_SUFFIXES
+from polars_backbone._messages import Message, Setting, warning
 from polars_backbone._read.graphs.reader import GraphFile
 from polars_backbone._read.matrix.reader import as_matrix
 from polars_backbone._read.options import Reader, ReadOptions
@@ -100,10 +100,12 @@ def open_reader(file: InputFile, options: ReadOptions) -> Reader:
     # KONECT's first line, and SNAP's.
     reader.is_undirected |= re.match(r"(?i)% *sym\b|# *undirected graph", start) is not None
     if re.match(r"% *bip\b", start) and not options.is_two_mode:
-        reader.notices.append(f"{file.name} has two kinds of node, but a source and a target of one id are one here.")
+        reader.notices.append(
+            Message(f"{file.name} has two kinds of node, but a source and a target of one id are one here.")
+        )
     if encoding == "cp1252" and stated is None:
-        guess = f"{file.name} is not UTF-8, and was read as Windows-1252; --encoding changes that."
-        reader.notices.append(WARNING + guess)
+        guess = f"{file.name} is not UTF-8, and was read as Windows-1252; "
+        reader.notices.append(warning(guess, Setting("encoding"), " changes that."))
     return reader
 
 

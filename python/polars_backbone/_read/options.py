@@ -9,8 +9,10 @@ from typing import Literal, Protocol
 
 import polars as pl
 
+from polars_backbone._errors import OptionError
 from polars_backbone._io.attributes import Attributes
-from polars_backbone._options import boolean, text
+from polars_backbone._messages import Message, Setting
+from polars_backbone._options import bad_value, boolean, text
 
 #: A column's name, or its position counted from 1.
 Choice = str | int | None
@@ -61,19 +63,17 @@ class ReadOptions:
         if self.separator is not None:
             self.separator = _SEPARATOR_WORDS.get(text("separator", self.separator), self.separator)
             if self.separator != WHITESPACE and (len(self.separator) != 1 or self.separator in '"\r\n'):
-                raise ValueError(f'separator must be one character, "tab" or "whitespace", not {self.separator!r}')
+                raise bad_value("separator", self.separator, 'one character, "tab" or "whitespace"')
         if self.labels is not None:
             text("labels", self.labels)
         if self.decimal not in (None, ".", ","):
-            raise ValueError(f'decimal must be "." or ",", not {self.decimal!r}')
+            raise bad_value("decimal", self.decimal, '"." or ","')
         if self.encoding is not None:
             try:
                 "".encode(text("encoding", self.encoding))
                 self.encoding = codecs.lookup(self.encoding).name
             except LookupError:
-                raise ValueError(
-                    f'encoding must be a name such as "utf-8" or "cp1250", not {self.encoding!r}'
-                ) from None
+                raise bad_value("encoding", self.encoding, 'a name such as "utf-8" or "cp1250"') from None
 
     def within(self, memory_limit: int | None) -> ReadOptions:
         """With blocks small enough. One takes some thirty times its size while it is split and checked."""
@@ -86,7 +86,9 @@ class ReadOptions:
     def refuse_labels(self, name: str) -> None:
         """For an input that has only edges."""
         if self.labels is not None:
-            raise ValueError(f"{name} is a table, and only a graph file lists its nodes; leave out --labels")
+            raise OptionError(
+                Message(f"{name} is a table, and only a graph file lists its nodes; leave out ", Setting("labels"))
+            )
 
     def names(self) -> list[str]:
         """The column names that the user gave."""
@@ -123,7 +125,7 @@ class Reader(Protocol):
     name: str
     roles: Roles
     #: What was detected, where the user would want to know.
-    notices: list[str]
+    notices: list[Message]
     #: The character between fields, which hints at how numbers are written.
     separator: str | None
     #: Whether every column is text only because the format has no types.

@@ -16,6 +16,7 @@ from typing import IO
 from xml.parsers import expat
 
 from polars_backbone._io.workspace import Workspace
+from polars_backbone._messages import Message
 from polars_backbone._read.stream import InputFile
 
 
@@ -141,7 +142,7 @@ class EdgeMember(InputFile):
     def __init__(self, file: InputFile, edges: zipfile.ZipInfo, nodes: zipfile.ZipInfo, workspace: Workspace) -> None:
         copy = _copy_member(file, edges, workspace)
         super().__init__(copy.path, copy.name, workspace)
-        self.notice = f"{file.name} holds several tables, of which {edges.filename} was read as the edge list."
+        self.notice = Message(f"{file.name} holds several tables, of which {edges.filename} was read as the edge list.")
         self.nodes_size, self.unpack_nodes = nodes.file_size, partial(_copy_member, file, nodes, workspace)
 
 

@@ -10,11 +10,13 @@ from pathlib import Path
 
 import polars as pl
 
-from polars_backbone._errors import need_extra
+from polars_backbone._errors import OptionError
+from polars_backbone._extras import need_extra
 from polars_backbone._io.listing import Listing
 from polars_backbone._io.paths import COLUMNAR_SUFFIXES, is_url, is_web, shown
 from polars_backbone._io.stores import Stores, side_by_side
 from polars_backbone._io.workspace import Workspace
+from polars_backbone._messages import Message, Setting
 from polars_backbone._options import OnProgress
 from polars_backbone._plugin import lazy_frame
 from polars_backbone._read.detect import is_columnar
@@ -50,7 +52,8 @@ def resolve(listing: Listing, stores: Stores, workspace: Workspace, *, is_scan: 
         if listing.is_delta:
             return Query(name, _scan_delta(listing.inputs[0], stores), stores)
         if options.matrix:
-            raise ValueError(f"--matrix is for text and xlsx, and {name} is neither; in Python, use from_matrix")
+            problem = f" is for text and xlsx, and {name} is neither; in Python, use from_matrix"
+            raise OptionError(Message(Setting("matrix", True), problem))
         return ColumnarFiles(name, listing, paths, stores)
 
     return open_as

@@ -6,7 +6,8 @@ import re
 from collections.abc import Callable, Sequence
 
 from polars_backbone._columns import Columns
-from polars_backbone._errors import MissingColumnError
+from polars_backbone._errors import MissingColumnError, OptionError
+from polars_backbone._messages import Message, Option, Setting, listing
 from polars_backbone._options import wrong_type
 from polars_backbone._read.options import Choice, ReadOptions, Roles
 
@@ -50,6 +51,11 @@ def listed(names: Sequence[str]) -> str:
     return ", ".join(repr(name[:60]) for name in names[:30]) + (", ..." if len(names) > 30 else "")
 
 
+def _how_to_choose(role: str, names: Sequence[str]) -> Message:
+    # In quotes, a position suits the command, `scan_edges` and `backbone_parquet` alike.
+    return Message("set ", Option(role), f' to one of {listed(names)}, or to a position from "1" to "{len(names)}"')
+
+
 def chosen_column(file: str, names: Sequence[str], role: str, choice: Choice) -> str:
     if isinstance(choice, bool) or not isinstance(choice, str | int):
         raise wrong_type(role, choice, "a column name or a position")
@@ -57,10 +63,7 @@ def chosen_column(file: str, names: Sequence[str], role: str, choice: Choice) ->
         return found[0]
     if str(choice).isdecimal() and 1 <= int(choice) <= len(names):
         return names[int(choice) - 1]
-    raise MissingColumnError(
-        f"{file}: has no column {choice!r}; "
-        f"set --{role} to one of {listed(names)}, or to a position from 1 to {len(names)}"
-    )
+    raise MissingColumnError(Message(f"{file}: has no column {choice!r}; ", _how_to_choose(role, names)))
 
 
 def find_roles(file: str, names: Sequence[str], options: ReadOptions, in_order: Sequence[str] | None = None) -> Roles:
@@ -70,7 +73,7 @@ def find_roles(file: str, names: Sequence[str], options: ReadOptions, in_order: 
         del choices["weight"]
     found = {role: chosen_column(file, names, role, choice) for role, choice in choices.items() if choice is not None}
     if len(set(found.values())) < len(found):
-        raise ValueError(f"source, target and weight must be different columns, not {list(found.values())}")
+        raise OptionError(Message(listing(list(choices)), f" must be different columns, not {list(found.values())}"))
     for place, role in enumerate(choices):
         if role in found:
             continue
@@ -84,14 +87,12 @@ def find_roles(file: str, names: Sequence[str], options: ReadOptions, in_order: 
             candidates = free
         if len(candidates) > 1:
             raise MissingColumnError(
-                f"{file}: any of {listed(candidates)} could be the {role}; choose one with --{role}"
+                Message(f"{file}: any of {listed(candidates)} could be the {role}; choose one with ", Setting(role))
             )
         if candidates:
             found[role] = candidates[0]
         elif role != "weight":
-            raise MissingColumnError(
-                f"{file}: no column looks like the {role}; set --{role} to one of {listed(names)}, or to a position"
-            )
+            raise MissingColumnError(Message(f"{file}: no column looks like the {role}; ", _how_to_choose(role, names)))
     return Roles(found["source"], found["target"], found.get("weight"))
 
 
@@ -100,8 +101,7 @@ def columns_of(file: str, names: Callable[[], list[str]], roles: Roles, by: Sequ
     if made is not None:
         return Columns.of(roles.source, roles.target, made, by)
     if roles.weight is None:
-        raise MissingColumnError(
-            f"{file}: no column looks like the weight; set --weight to one of {listed(names())}, "
-            "or use --merge count to count the rows of each pair"
-        )
+        choose = Message("set ", Option("weight"), f" to one of {listed(names())}")
+        count = Message("use ", Setting("merge", "count"), " to count the rows of each pair")
+        raise MissingColumnError(Message(f"{file}: no column looks like the weight; ", choose, ", or ", count))
     return Columns.of(roles.source, roles.target, roles.weight, by)

@@ -7,7 +7,6 @@ from typing import Any, Literal
 
 import polars as pl
 
-from polars_backbone._errors import naming_arguments, warn
 from polars_backbone._io.attributes import unique_names
 from polars_backbone._io.listing import list_inputs
 from polars_backbone._io.paths import FilePath, as_paths
@@ -17,9 +16,9 @@ from polars_backbone._read.options import Choice, ReadOptions
 from polars_backbone._read.resolve import resolve
 from polars_backbone._read.roles import find_roles
 from polars_backbone._read.sources.kinds import about_direction
+from polars_backbone._warnings import warn
 
 
-@naming_arguments
 def scan_edges(
     path: FilePath | Sequence[FilePath],
     *,

@@ -19,7 +19,7 @@ import polars as pl
 
 from polars_backbone import _native
 from polars_backbone._errors import BackboneError
-from polars_backbone._spelling import noted
+from polars_backbone._messages import Message, Setting
 
 if sys.version_info >= (3, 14):
     from compression import zstd
@@ -47,7 +47,7 @@ class InputFile:
     """A local file, to read again and again. If it is a copy, `name` is the user's, and `home` keeps it there."""
 
     def __init__(self, path: str, name: str | None = None, home: object = None) -> None:
-        self.name, self.path, self._home = noted(name or path), os.path.abspath(path), home
+        self.name, self.path, self._home = name or path, os.path.abspath(path), home
         with self._naming_errors():
             self._stamp = self._current_stamp()
         with self.open() as data:
@@ -62,8 +62,9 @@ class InputFile:
     def is_empty(self) -> bool:
         return len(self.start) < 16 and not self.start.removeprefix(codecs.BOM_UTF8).strip()
 
-    def error(self, problem: str, line: int | None = None) -> BackboneError:
-        return BackboneError(f"{self.name}{'' if line is None else f', line {line}'}: {problem}")
+    def error(self, problem: str | Message, line: int | None = None) -> BackboneError:
+        place = self.name if line is None else f"{self.name}, line {line}"
+        return BackboneError(Message(f"{place}: ", problem))
 
     def _current_stamp(self) -> tuple[int, ...]:
         found = os.stat(self.path)
@@ -130,7 +131,8 @@ def _as_utf8(file: InputFile, encoding: str, size: int) -> Iterator[bytes]:
                 is_ready = encoding == "utf-8" and raw.isascii() and not decoder.getstate()[0]
                 text = raw if is_ready else decoder.decode(raw, not following).encode()
             except UnicodeError as error:
-                raise file.error(f"is not {encoding} text ({error}); name its encoding with --encoding") from error
+                problem = Message(f"is not {encoding} text ({error}); name its encoding with ", Setting("encoding"))
+                raise file.error(problem) from error
             # A CR at the very end may be half of a CRLF.
             end = max(last := text.rfind(b"\n"), text.rfind(b"\r", last + 1, -1)) + 1
             if not following or (not end and len(rest) > 4 * MAX_LINE):
@@ -148,7 +150,8 @@ def text_blocks(file: InputFile, encoding: str, size: int) -> Iterator[tuple[int
     number = 1
     for block in _as_utf8(file, encoding, size):
         if b"\0" in block:
-            raise file.error("is not in a format that is read; if it is text, name its encoding with --encoding")
+            remedy = Message("if it is text, name its encoding with ", Setting("encoding"))
+            raise file.error(Message("is not in a format that is read; ", remedy))
         yield number, block
         number += _native.count_lines(block)
 

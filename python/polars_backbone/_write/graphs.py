@@ -12,6 +12,7 @@ import polars as pl
 from polars_backbone._columns import Columns
 from polars_backbone._errors import BackboneError
 from polars_backbone._io.attributes import LOOKS, Attributes, as_name, name_keys, of_one_type, unique_names, with_looks
+from polars_backbone._messages import Message
 from polars_backbone._write.destination import Destination
 
 GRAPH_SUFFIXES = (".graphml", ".gexf")
@@ -129,7 +130,7 @@ def _labelled(node: str, found: Attributes) -> Attributes:
 
 def write_graph(
     rows: pl.DataFrame, roles: Columns, directed: bool, nodes: dict[str, Attributes], output: Destination
-) -> list[str]:
+) -> list[Message]:
     """Returns notices of what a graph has no place for. `nodes` are those of the input."""
     is_gexf, ends, count = output.suffix == ".gexf", [roles.source, roles.target], len(rows)
     rows = rows.drop_nulls(pl.selectors.by_name(*ends))
@@ -159,4 +160,4 @@ def write_graph(
         "rows lack a source or a target, and were left out of the graph.": count - len(rows),
         "edges were written without a weight, which most programs read as 1.": weight.null_count(),
     }
-    return [f"{number:,} {loss}" for loss, number in losses.items() if number]
+    return [Message(f"{number:,} {loss}") for loss, number in losses.items() if number]

@@ -5,9 +5,10 @@ from __future__ import annotations
 import warnings
 from typing import TYPE_CHECKING
 
-from polars_backbone._errors import WARNING, need_extra
+from polars_backbone._extras import need_extra
 from polars_backbone._io.paths import as_path
 from polars_backbone._io.stores import Stores
+from polars_backbone._messages import Message, warning
 from polars_backbone._write.destination import Destination
 
 if TYPE_CHECKING:
@@ -27,10 +28,11 @@ def picture_at(path: str | None, *, may_be_page: bool = False) -> Destination | 
     return picture
 
 
-def save(figure: Figure, picture: Destination) -> list[str]:
+def save(figure: Figure, picture: Destination) -> list[Message]:
     """Returns any notices."""
     with picture.open() as file, warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         figure.savefig(file, format=picture.suffix[1:], dpi=150)
-    lacks_letters = any("Glyph" in str(warning.message) for warning in caught)
-    return [f"{WARNING}the font lacks some letters of the labels; Matplotlib's settings name another."] * lacks_letters
+    if any("Glyph" in str(each.message) for each in caught):
+        return [warning("the font lacks some letters of the labels; Matplotlib's settings name another.")]
+    return []

@@ -10,7 +10,7 @@ from typing import Any
 import polars as pl
 
 from polars_backbone._columns import Columns
-from polars_backbone._errors import need_extra
+from polars_backbone._extras import need_extra
 from polars_backbone._frames import Table
 from polars_backbone.plot._labels import Box, arrange, shortened
 from polars_backbone.plot._marking import marked

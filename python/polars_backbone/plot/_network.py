@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import polars as pl
 
 from polars_backbone._columns import Columns
-from polars_backbone._errors import need_extra
+from polars_backbone._extras import need_extra
 from polars_backbone._frames import Table
 from polars_backbone._options import whole, wrong_type
 from polars_backbone.plot._marking import marked

@@ -11,8 +11,8 @@ import polars as pl
 
 from polars_backbone._frames import numbered
 from polars_backbone._graph.matching import ENDS
+from polars_backbone._messages import counted
 from polars_backbone._options import boolean, whole
-from polars_backbone._spelling import counted
 from polars_backbone.plot._labels import shortened
 from polars_backbone.plot._positions import Positions, among, ends_of, laid_out, looked_up
 from polars_backbone.plot._style import ACCENT, MUTED, NEGATIVE

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from polars_backbone._errors import need_extra
+from polars_backbone._extras import need_extra
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -5,7 +5,7 @@ one-machine function does the rest. Elsewhere the Rust kernels find a cut for ea
 cuts are joined to the rows.
 """
 
-from polars_backbone._errors import need_extra
+from polars_backbone._extras import need_extra
 
 need_extra("pyspark", "spark")
 need_extra("pyarrow", "spark")

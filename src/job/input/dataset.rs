@@ -19,6 +19,7 @@ use super::schema::metadata::TableMetadata;
 use super::schema::parquet_types::{Loss, leaf_nodes};
 use super::{hive, int96};
 use crate::error::{Error, Result};
+use crate::message::{Part, message};
 use crate::parallel::lock;
 use crate::table::stretches;
 
@@ -98,11 +99,17 @@ impl Dataset {
 
     /// The place of the column `name`, which the job uses as `role`.
     pub fn column(&self, name: &str, role: &str) -> Result<usize> {
-        let refuse = |problem| Error::file(&self.files.members[0].file.path, problem);
+        let path = &self.files.members[0].file.path;
+        let refuse = |problem| Error::file(path, problem);
         let place = self.schema.index_of(name).map_err(|_| {
             let names: Vec<_> = self.columns.iter().map(InputColumn::name).collect();
-            let count = if role == "weight" { ", or merge by \"count\" to count the rows of each pair" } else { "" };
-            refuse(format!("has no column {name:?}; set {role} to one of {names:?}{count}"))
+            let mut problem =
+                message![format!("has no column {name:?}; set "), Part::option(role), format!(" to one of {names:?}")];
+            if role == "weight" {
+                let count = Part::setting("merge", "count", "merge \"count\"");
+                problem = problem.followed_by(message![", or use ", count, " to count the rows of each pair"]);
+            }
+            Error::bad_file(path, problem)
         })?;
         match self.columns[place].loss {
             Some(Loss::Values(kind)) => Err(refuse(format!(

@@ -7,6 +7,7 @@ use rayon::prelude::*;
 
 use super::memberships::{Counter, Memberships, Row};
 use crate::error::{Error, Result};
+use crate::message::{Part, message};
 use crate::parallel::{Workers, lock, on_pool, unlock};
 
 /// Nodes in one piece of work.
@@ -29,12 +30,17 @@ impl Pair {
 }
 
 fn too_many(pairs: usize, most: usize) -> Error {
-    Error::Data(format!(
-        "the result would have at least {:.1} million pairs, and only {:.1} million fit in memory; \
-         use the \"top_k\" method with a small k, or leave out large groups with max_group_size",
-        pairs as f64 / 1e6,
-        most as f64 / 1e6
-    ))
+    let [pairs, most] = [pairs, most].map(|count| count as f64 / 1e6);
+    Error::bad_data(message![
+        format!(
+            "the result would have at least {pairs:.1} million pairs, and only {most:.1} million fit in memory; use "
+        ),
+        Part::setting("method", "top-k", "the \"top_k\" method"),
+        " with a small ",
+        Part::option("k"),
+        ", or leave out large groups with ",
+        Part::option("max_group_size"),
+    ])
 }
 
 /// The pairs, each once, and the last first. `judge` makes each thread's way to add those that a row keeps.

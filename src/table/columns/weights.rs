@@ -14,6 +14,7 @@ use super::ids::Ids;
 use super::number::{Decimal, Number, odds_key, positive_key, real_key};
 use super::reading::Reading;
 use crate::error::{Error, Result};
+use crate::message::{Part, message};
 use crate::simd::vectorised;
 
 /// What becomes of negative weights.
@@ -273,24 +274,32 @@ fn convert(checked: impl Iterator<Item = (u64, bool)>, keys: &mut [u64]) -> bool
 #[cold]
 fn bad_weight(column: &str, weight: f64, shown: &str, are_scores: bool) -> Error {
     let problem = if weight.is_nan() {
-        "which is not a number; drop those rows, or make their weight null".into()
+        message!["which is not a number; drop those rows, or make their weight null"]
     } else if weight.is_infinite() {
-        "which is infinite; weights must be finite, so drop or cap those rows".into()
+        message!["which is infinite; weights must be finite, so drop or cap those rows"]
     } else if weight < 0.0 {
-        "which is negative; drop those rows, or use the absolute value".into()
+        message!["which is negative; drop those rows, or use ", Part::switch("absolute", "the absolute value")]
     } else if weight >= u64::MAX as f64 {
-        format!(
-            "which is above {}, the largest whole weight; use the \"exponential\" model, or a larger unit",
-            u64::MAX
-        )
+        message![
+            format!("which is above {}, the largest whole weight; use ", u64::MAX),
+            Part::setting("model", "exponential", "the \"exponential\" model"),
+            ", or a larger unit",
+        ]
     } else {
-        "which has a fraction, and this model needs whole numbers; \
-         use the \"exponential\" or \"auto\" model, or scale and round the weights"
-            .into()
+        message![
+            "which has a fraction, and this model needs whole numbers; use ",
+            Part::setting("model", "exponential", "the \"exponential\" or \"auto\" model"),
+            ", or scale and round the weights",
+        ]
     };
-    let hint =
-        if are_scores { ". For cosines or correlations, the MDL backbone has the \"similarity\" model" } else { "" };
-    Error::Data(format!("column {column:?} has the weight {shown}, {problem}{hint}"))
+    let mut message = message![format!("column {column:?} has the weight {shown}, ")].followed_by(problem);
+    if are_scores {
+        message = message.followed_by(message![
+            ". For cosines or correlations, the MDL backbone has ",
+            Part::setting("model", "similarity", "the \"similarity\" model"),
+        ]);
+    }
+    Error::bad_data(message)
 }
 
 fn not_numeric(column: &Column, data_type: &DataType) -> Error {
@@ -300,17 +309,18 @@ fn not_numeric(column: &Column, data_type: &DataType) -> Error {
     } else {
         format!("values of type {data_type}")
     };
-    Error::Data(format!(
-        "column {:?} holds {kind}, but weights must be numeric; \
-         cast it to a number type, or name another column as the weight",
-        column.name
-    ))
+    Error::bad_data(message![
+        format!("column {:?} holds {kind}, but weights must be numeric; ", column.name),
+        "cast it to a number type, or choose another ",
+        Part::another("weight", "column as the weight"),
+    ])
 }
 
 #[cold]
 fn not_a_score(column: &str, shown: &str) -> Error {
-    Error::Data(format!(
-        "column {column:?} has the weight {shown}, but a similarity lies between -1 and 1; \
-         rescale the weights, or use the \"normal\" model"
-    ))
+    Error::bad_data(message![
+        format!("column {column:?} has the weight {shown}, but a similarity lies between -1 and 1; "),
+        "rescale the weights, or use ",
+        Part::setting("model", "normal", "the \"normal\" model"),
+    ])
 }

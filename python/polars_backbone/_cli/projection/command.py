@@ -30,10 +30,10 @@ from polars_backbone._graph.memberships import Memberships, group_limit
 from polars_backbone._graph.projection import DEFAULTS, OWN_SETTINGS, Measure, ProjectionMethod
 from polars_backbone._graph.rivals import encoded
 from polars_backbone._job.opening import Input
+from polars_backbone._messages import counted
 from polars_backbone._options import mdl_options
 from polars_backbone._read.options import ReadOptions
 from polars_backbone._read.sources.kinds import Source
-from polars_backbone._spelling import counted
 from polars_backbone._write.text import check_holds
 from polars_backbone.plot._scene import Scene
 
@@ -95,7 +95,7 @@ def project(**flags: Any) -> None:
     with open_input(flags, [outputs.result, outputs.picture]) as opened:
         table, found, rows = _load(opened, checked(opened, reading, flags), flags, outputs)
         cost = f"Counting their pairs takes {counted(table.work, 'addition')}."
-        say([_about_input(table), cost, *table.about_huge_groups("--max-group-size ")], flags)
+        say([_about_input(table), cost, *table.about_huge_groups()], flags)
         batches = list(table.project(chosen, flags["measure"], on_progress=opened.on_progress))
         ids = set(table.ids.cast(pl.String)) if found.nodes else set()
         nodes = {node: attributes for node, attributes in found.nodes.items() if node in ids}

@@ -10,8 +10,9 @@ from polars_backbone._cli.guesses import as_numbers, numeric_columns
 from polars_backbone._cli.jobs import Flags, taken_by
 from polars_backbone._cli.notices import say
 from polars_backbone._cli.refusal import Refusal
-from polars_backbone._errors import WARNING, BackboneError, MissingColumnError
+from polars_backbone._errors import BackboneError, MissingColumnError
 from polars_backbone._job.opening import Input
+from polars_backbone._messages import Message, warning
 from polars_backbone._read.matrix.reader import MaybeMatrixError
 from polars_backbone._read.options import ReadOptions
 from polars_backbone._read.roles import chosen_column, listed, usual
@@ -84,14 +85,14 @@ def _refusal(opened: Input, reading: ReadOptions, flags: Flags, error: BackboneE
     return Refusal(f"{problem}. Its columns are {listed(first.columns)}", ways)
 
 
-def about_weights(found: Source, ends: list[str]) -> list[str]:
+def about_weights(found: Source, ends: list[str]) -> list[Message]:
     """A weight of 0 or less, such as a vote against, seldom means a membership."""
     first = found.first_rows()
     if found.roles and found.roles.weight:
         cells = as_numbers(first["weight"])
         is_doubtful = cells is not None and (cells < 0).any()
         return (
-            [f"{WARNING}a negative cell counts as a membership too; set it to 0 if it is none."] if is_doubtful else []
+            [warning("a negative cell counts as a membership too; set it to 0 if it is none.")] if is_doubtful else []
         )
     others = [name for name in first.columns if name not in ends]
     for name in usual(others, "weight") or (others if len(others) == 1 else []):
@@ -99,6 +100,6 @@ def about_weights(found: Source, ends: list[str]) -> list[str]:
         is_false = values.dtype in (pl.Boolean, pl.String) and "false" in values.cast(pl.String).str.to_lowercase()
         if is_false or (numbers is not None and (numbers <= 0).any()):
             return [
-                f"{WARNING}every row counts as a membership, even where {name!r} is 0 or less; remove any that is none."
+                warning(f"every row counts as a membership, even where {name!r} is 0 or less; remove any that is none.")
             ]
     return []

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import re
-import shlex
 from collections.abc import Iterable
 
 from polars_backbone._io.attributes import Attributes, as_name, folded, name_keys
+from polars_backbone._messages import Message, Option, Setting
 from polars_backbone._read.stream import InputFile
 
 Nodes = dict[str, Attributes]
@@ -33,10 +33,6 @@ def _fault(nodes: Nodes, key: str) -> str | None:
     return None
 
 
-def _flag(key: str) -> str:
-    return f"--labels {shlex.quote(key)}"
-
-
 def usable_keys(nodes: Nodes) -> list[str]:
     """The attributes that would give better ids, the best first."""
     return [
@@ -46,10 +42,14 @@ def usable_keys(nodes: Nodes) -> list[str]:
     ]
 
 
-def offer(file: str, usable: list[list[str]]) -> list[str]:
+def offer(file: str, usable: list[list[str]]) -> list[Message]:
     """One notice, if an attribute is usable in every file."""
     shared = [key for key in usable[0] if all(key in keys for keys in usable)]
-    return [f"{file} numbers its nodes, but has names for them; {_flag(key)} uses those." for key in shared[:1]]
+    if not shared:
+        return []
+    return [
+        Message(f"{file} numbers its nodes, but has names for them; ", Setting("labels", shared[0]), " uses those.")
+    ]
 
 
 def named(file: InputFile, nodes: Nodes, labels: str) -> tuple[dict[str, str], Nodes]:
@@ -58,11 +58,15 @@ def named(file: InputFile, nodes: Nodes, labels: str) -> tuple[dict[str, str], N
     matches = [labels] if labels in keys else [key for key in keys if folded(key) == folded(labels)]
     if len(matches) != 1:
         listed = ", ".join(repr(key[:60]) for key in keys[:30]) + ", ..." * (len(keys) > 30)
-        remedy = f"set --labels to one of {listed}" if keys else "its nodes have none, so leave out --labels"
-        raise file.error(f"has no node attribute {labels!r}; {remedy}")
+        if keys:
+            remedy = Message("set ", Option("labels"), f" to one of {listed}")
+        else:
+            remedy = Message("its nodes have none, so leave out ", Setting("labels"))
+        raise file.error(Message(f"has no node attribute {labels!r}; ", remedy))
     if fault := _fault(nodes, key := matches[0]):
-        other = next((f"use {_flag(other)}" for other in usable_keys(nodes)), "leave out --labels")
-        raise file.error(f"{fault}, or {other}")
+        if others := usable_keys(nodes):
+            raise file.error(Message(fault, ", or use ", Setting("labels", others[0])))
+        raise file.error(Message(fault, ", or leave out ", Setting("labels")))
     names = {node: as_name(found[key]) or node for node, found in nodes.items()}
     # NetworkX repeats each number as a label, which Gephi would show in place of the name.
     repeats = _are_numbering(nodes) and all(str(found.get("label")) == node for node, found in nodes.items())

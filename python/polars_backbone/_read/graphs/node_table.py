@@ -10,6 +10,7 @@ import polars as pl
 
 from polars_backbone._errors import BackboneError
 from polars_backbone._io.attributes import folded, name_keys, unique_names
+from polars_backbone._messages import Message, Setting
 from polars_backbone._read.graphs.names import Nodes, named
 from polars_backbone._read.graphs.reader import MAX_GRAPH
 from polars_backbone._read.options import Block, Reader, ReadOptions
@@ -75,7 +76,9 @@ class NamedEdges(Reader):
 
     def __init__(self, file: EdgeMember, edges: Reader, options: ReadOptions, labels: str) -> None:
         if file.nodes_size > MAX_GRAPH:
-            raise file.error(f"has a table of nodes above the limit of {MAX_GRAPH >> 20} MiB; leave out --labels")
+            raise file.error(
+                Message(f"has a table of nodes above the limit of {MAX_GRAPH >> 20} MiB; leave out ", Setting("labels"))
+            )
         self._file, self._edges, self._table = file, edges, file.unpack_nodes()
         names, self.nodes = named(self._table, _read(self._table, options), labels)
         self._names = pl.DataFrame(
@@ -93,5 +96,7 @@ class NamedEdges(Reader):
             for ends in both:
                 for place in (~ends.is_in(ids.implode())).arg_true().head(1):
                     problem = f"node {ends[place][:60]!r} is not in {self._table.name}"
-                    raise self._file.error(f"{problem}; add it there, or leave out --labels", block.lines[place])
+                    raise self._file.error(
+                        Message(problem, "; add it there, or leave out ", Setting("labels")), block.lines[place]
+                    )
             yield Block(block.rows.with_columns(ends.replace(ids, names) for ends in both), block.lines)

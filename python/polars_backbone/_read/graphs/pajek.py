@@ -7,6 +7,7 @@ from collections import Counter
 from contextlib import suppress
 
 from polars_backbone._io.attributes import Attributes, unique_names
+from polars_backbone._messages import Message, Setting
 from polars_backbone._read.graphs.gml import character
 from polars_backbone._read.graphs.parsed import GraphError, Parsed
 from polars_backbone._read.text.numbers import is_missing, is_number
@@ -118,7 +119,9 @@ class _Network:
             if count > 1:
                 found["relation"] = self._relations.get(number, number)
         if count > 1:
-            self.graph.notices.append(f"has {count} relations; --by relation judges each on its own")
+            self.graph.notices.append(
+                Message(f"has {count} relations; ", Setting("by", "relation"), " judges each on its own")
+            )
         if self.first_mode:
             self.graph.first_mode = {node for node in self.graph.every_node() if int(node) <= self.first_mode}
         return self.graph.by_label()
@@ -150,9 +153,14 @@ def pajek(text: str) -> Parsed:
         whole.arcs += graph.arcs
         whole.edges += graph.edges
         whole.notices += graph.notices
+        whole.repeated_labels += graph.repeated_labels
         whole.warnings += graph.warnings
     if len(graphs) > 1:
-        whole.warnings.append(f"holds {len(graphs)} networks, which are judged as one unless --by network is given")
+        whole.warnings.append(
+            Message(
+                f"holds {len(graphs)} networks, which are judged as one unless ", Setting("by", "network"), " is given"
+            )
+        )
     for kind, count in skipped.items():
         said = whole.notices if kind in _VALUES else whole.warnings
         said.append(f"has {count:,} lines under {kind[:40]!r}, which were left out")

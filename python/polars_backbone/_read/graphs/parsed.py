@@ -7,11 +7,11 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from polars_backbone._io.attributes import Attributes
+from polars_backbone._messages import Message
 
 Link = tuple[str, str, Attributes]
 #: No program nests its elements or lists as deep as this.
 MAX_DEPTH = 200
-BY_NUMBERS = "so the nodes go by their numbers"
 
 
 class GraphError(Exception):
@@ -32,8 +32,10 @@ class Parsed:
     arcs: list[Link] = field(default_factory=list)
     edges: list[Link] = field(default_factory=list)
     #: Each is said of the file. A warning means that edges may be missing.
-    notices: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
+    notices: list[str | Message] = field(default_factory=list)
+    warnings: list[str | Message] = field(default_factory=list)
+    #: Where the nodes go by their numbers because labels repeat: one such label, and how many nodes have it.
+    repeated_labels: list[tuple[str, int]] = field(default_factory=list)
     #: Whether the rows go node by node, as NetworkX lists them, and not in the file's order.
     is_by_node: bool = False
     #: The nodes that a two-mode Pajek file lists first.
@@ -57,7 +59,7 @@ class Parsed:
         names = {node: str(self.nodes.get(node, {}).get("label", node)) for node in self._ids()}
         for label, count in Counter(names.values()).most_common(1):
             if count > 1:
-                self.notices.append(f"gives {count} nodes the label {label!r}, {BY_NUMBERS}")
+                self.repeated_labels.append((label, count))
                 return self
         return self.renamed(names, {names[node]: attributes for node, attributes in self.nodes.items()})
 

@@ -8,15 +8,15 @@ from typing import Any
 
 import polars as pl
 
-from polars_backbone._errors import WARNING
 from polars_backbone._io.attributes import as_text, of_one_type, unique_names, with_looks
+from polars_backbone._messages import Message, Setting, warning
 from polars_backbone._read.graphs.gexf import gexf
 from polars_backbone._read.graphs.gml import gml
 from polars_backbone._read.graphs.graphml import graphml
 from polars_backbone._read.graphs.names import named, usable_keys
 from polars_backbone._read.graphs.node_link import node_link
 from polars_backbone._read.graphs.pajek import pajek
-from polars_backbone._read.graphs.parsed import BY_NUMBERS, GraphError, Link, Parsed, Timed
+from polars_backbone._read.graphs.parsed import GraphError, Link, Parsed, Timed
 from polars_backbone._read.graphs.sif import sif
 from polars_backbone._read.graphs.two_mode import memberships
 from polars_backbone._read.options import Block, Reader, ReadOptions
@@ -45,7 +45,7 @@ def _text(file: InputFile, encoding: str, kind: str) -> str:
         # DOS ends a file with ^Z.
         return re.sub(r"\r\n?", "\n", data.decode(encoding)).lstrip("\ufeff").rstrip("\x1a")
     except UnicodeError as error:
-        raise file.error(f"is not {encoding} text; name its encoding with --encoding") from error
+        raise file.error(Message(f"is not {encoding} text; name its encoding with ", Setting("encoding"))) from error
 
 
 def _names(links: list[Link]) -> dict[str, str]:
@@ -84,7 +84,7 @@ class GraphFile(Reader):
         self.name, self.nameless, self.is_undirected = file.name, set(), bool(graph.edges) and not graph.arcs
         if options.labels is not None:
             graph.renamed(*named(file, graph.every_node(), options.labels))
-            graph.notices = [notice for notice in graph.notices if not notice.endswith(BY_NUMBERS)]
+            graph.repeated_labels = []
         #: The attributes to offer for `labels`.
         self.usable_keys = usable_keys(graph.every_node()) if options.labels is None else []
         names = _names(links := memberships(graph) if options.is_two_mode else graph.links())
@@ -98,9 +98,12 @@ class GraphFile(Reader):
         if attribute is not None and any(isinstance(found.get(attribute), Timed) for *_, found in links):
             time, until = unique_names([*names, "time", "until"])[-2:]
             names = _names(links := list(_by_time(links, attribute, time, until)))
-            graph.notices.append(f"has weights that change, so each time has a row; --by {time} judges each on its own")
-        self.notices = [f"{file.name} {notice}." for notice in dict.fromkeys(graph.notices)]
-        self.notices += [f"{WARNING}{file.name} {warning}." for warning in graph.warnings]
+            remedy = Message(Setting("by", time), " judges each on its own")
+            graph.notices.append(Message("has weights that change, so each time has a row; ", remedy))
+        for label, count in graph.repeated_labels:
+            graph.notices.append(f"gives {count} nodes the label {label!r}, so the nodes go by their numbers")
+        self.notices = [Message(f"{file.name} ", notice, ".") for notice in dict.fromkeys(graph.notices)]
+        self.notices += [warning(f"{file.name} ", doubt, ".") for doubt in graph.warnings]
 
         columns: dict[str, list[Any]] = {"source": [link[0] for link in links], "target": [link[1] for link in links]}
         columns |= {column: [found.get(name) for *_, found in links] for column, name in names.items()}
@@ -108,7 +111,9 @@ class GraphFile(Reader):
             is_absent = [attribute is not None and attribute not in found for *_, found in links]
             if absent := sum(is_absent):
                 # Gephi leaves out a weight of 1.
-                self.notices.append(f"{absent:,} of the edges in {file.name} have no {weight!r}, so each weighs 1.")
+                self.notices.append(
+                    Message(f"{absent:,} of the edges in {file.name} have no {weight!r}, so each weighs 1.")
+                )
             columns[weight] = [
                 "1" if lacks else None if value is None else as_text(value).strip()
                 for lacks, value in zip(is_absent, columns[weight], strict=True)
@@ -116,7 +121,9 @@ class GraphFile(Reader):
             for (source, target, _), value in zip(links, columns[weight], strict=True):
                 if not (is_number(value) or is_missing(value) or value in options.null_values):
                     problem = f"the edge from {source!r} to {target!r} has the weight {value[:60]!r}"
-                    raise file.error(f"{problem}, which is not a number; correct it, or choose another --weight")
+                    raise file.error(
+                        Message(problem, ", which is not a number; correct it, or choose another ", Setting("weight"))
+                    )
         self._rows = pl.DataFrame({name: of_one_type(found) for name, found in columns.items()}).with_columns(
             pl.selectors.by_name(*self.roles.names()).cast(pl.String)
         )

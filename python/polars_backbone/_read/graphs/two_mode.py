@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from polars_backbone._read.graphs.parsed import BY_NUMBERS, Link, Parsed
+from polars_backbone._read.graphs.parsed import Link, Parsed
 
 #: NetworkX and igraph mark the first kind of node with a 0 or a false here, and the second with a 1 or a true.
 _MARKS = ("bipartite", "type")
@@ -31,10 +31,9 @@ def memberships(graph: Parsed) -> list[Link]:
     if len(across) < len(links):
         graph.warnings.append(f"has {len(links) - len(across):,} edges within one kind of node, which were left out")
     labels = {node: str(found.get("label", node)) for node, found in graph.every_node().items()}
-    by_numbers = [notice for notice in graph.notices if notice.endswith(BY_NUMBERS)]
-    if not by_numbers or len({(node in first, label) for node, label in labels.items()}) < len(labels):
+    if not graph.repeated_labels or len({(node in first, label) for node, label in labels.items()}) < len(labels):
         return across
     # Only a node and a group had a label in common.
-    graph.notices = [notice for notice in graph.notices if notice not in by_numbers]
+    graph.repeated_labels = []
     graph.nodes = {labels[node]: graph.nodes[node] for node in sorted(graph.nodes, key=first.__contains__)}
     return [(labels[node], labels[group], found) for node, group, found in across]

@@ -8,10 +8,13 @@ from typing import Any
 
 import polars as pl
 
-from polars_backbone._errors import BackboneError, need_extra, warn
+from polars_backbone._errors import BackboneError
+from polars_backbone._extras import need_extra
+from polars_backbone._messages import Message
 from polars_backbone._options import boolean, wrong_type
 from polars_backbone._read.matrix.cells import IS_EDGE, IS_IN_UPPER_HALF, is_symmetric
 from polars_backbone._read.matrix.labels import about_overlap, are_labels, spelled_as
+from polars_backbone._warnings import warn
 
 #: The labels of one side of a frame, if it has any.
 _Side = list[Any] | None
@@ -72,7 +75,7 @@ def from_matrix(matrix: Any, labels: Sequence[Any] | None = None, *, directed: b
     return cells.with_columns(names.gather(cells[end]).alias(end) for end in ("source", "target"))
 
 
-def _joined(rows: list[Any], columns: list[Any]) -> tuple[list[Any], list[int], list[str]]:
+def _joined(rows: list[Any], columns: list[Any]) -> tuple[list[Any], list[int], list[Message]]:
     """The nodes, of which the rows come first; the place of each column among them; and any notices."""
     # read_csv makes numbers of the row labels, and leaves those of the columns as text.
     side = list(map(str, rows))

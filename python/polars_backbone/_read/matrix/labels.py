@@ -6,7 +6,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 
-from polars_backbone._errors import WARNING
+from polars_backbone._messages import Message, warning
 from polars_backbone._read.text.header import Row, counts_up
 
 _RESERVED_IN_R = r"^(NA|NaN|NULL|Inf|TRUE|FALSE|if|in|else|for|next|break|while|repeat|function)$"
@@ -57,7 +57,7 @@ def numbered_after(others: Row, count: int) -> Sequence[str]:
     return list(map(str, range(start, start + count)))
 
 
-def about_overlap(name: str, rows: Row, columns: Row) -> list[str]:
+def about_overlap(name: str, rows: Row, columns: Row) -> list[Message]:
     """A warning if only some labels are on both sides, since a misspelt one would be a node too many."""
     shared = set(rows) & set(columns)
     alone = [
@@ -68,4 +68,4 @@ def about_overlap(name: str, rows: Row, columns: Row) -> list[str]:
     if not shared or not alone:
         return []
     problem = f"The rows and columns of {name} share only {len(shared):,} of their labels: {', and '.join(alone)}"
-    return [f"{WARNING}{problem}. One label is one node; rename any that should be the same, or should not."]
+    return [warning(f"{problem}. One label is one node; rename any that should be the same, or should not.")]

@@ -7,7 +7,8 @@ from dataclasses import replace
 
 import polars as pl
 
-from polars_backbone._errors import WARNING, BackboneError
+from polars_backbone._errors import BackboneError
+from polars_backbone._messages import Message, Setting, either, warning
 from polars_backbone._read.matrix.labels import about_overlap, numbered_after, spelled_as
 from polars_backbone._read.matrix.recognise import looks_like_matrix
 from polars_backbone._read.matrix.shape import SIGNS, find_shape, used_width, without_margins
@@ -29,6 +30,11 @@ _OUTLINE = {
 class MaybeMatrixError(BackboneError):
     """A file could be a matrix or an edge list."""
 
+    def __init__(self, message: Message, problem: str = "") -> None:
+        super().__init__(message)
+        #: Without the remedies, for which the command offers whole commands.
+        self.problem = problem
+
 
 class Matrix(Reader):
     is_untyped = True
@@ -46,14 +52,14 @@ class Matrix(Reader):
         side = ["NA" if field in options.null_values else field for field in filled["first"][1:]]
         self.shape = shape = find_shape(sample, side, options.header)
         if shape.is_in_doubt:
-            raise self.file.error("starts with numbers that could be labels or cells; add --header or --no-header")
+            raise self.file.error(Message("starts with numbers that could be labels or cells; add ", either("header")))
         if shape.column_labels is not None:
             self.last_skipped = grid.lines[titles]
         labelled = [
             part for part, has in [("row", shape.column_labels is not None), ("column", shape.has_row_labels)] if has
         ]
         labels = f"labels in its first {' and '.join(labelled)}" if labelled else "its nodes numbered from 0"
-        self.notices = [f"{self.name} was read as a matrix from rows to columns, with {labels}."]
+        self.notices = [Message(f"{self.name} was read as a matrix from rows to columns, with {labels}.")]
         body = (filled if shape.has_row_labels else outline).filter(self._is_body())
         rows, columns = self._nodes(body, is_two_mode=options.is_two_mode)
         if options.is_two_mode:
@@ -61,7 +67,7 @@ class Matrix(Reader):
         self.has_same_names = len(labelled) == 2 and set(rows) == set(columns)
         self.sources, self.targets = pl.Series(rows, dtype=pl.String), pl.Series(columns, dtype=pl.String)
         for label in {label for label in [*rows[-1:], *columns[-1:]] if str(label).casefold() in _TOTALS}:
-            self.notices.append(f"{WARNING}{label!r} in {self.name} was read as a node; if it holds totals, remove it.")
+            self.notices.append(warning(f"{label!r} in {self.name} was read as a node; if it holds totals, remove it."))
 
     def _nodes(self, outline: pl.DataFrame, *, is_two_mode: bool) -> tuple[Row, Row]:
         """Those of the rows, and those of the columns."""
@@ -70,7 +76,9 @@ class Matrix(Reader):
         if top is not None and side is not None and not is_two_mode:
             top = spelled_as(side, top)
             if set(side).isdisjoint(top):
-                self.notices.append(f"The rows and columns of {self.name} share no label, so they are different nodes.")
+                self.notices.append(
+                    Message(f"The rows and columns of {self.name} share no label, so they are different nodes.")
+                )
             self.notices += about_overlap(self.name, side, top)
             return side, top
         used = outline["used"].to_list()
@@ -94,8 +102,10 @@ class Matrix(Reader):
             if nodes and not given
         ]
         self.notices.append(
-            f"{WARNING}{self.name} has {height:,} rows of {width:,} cells, so its rows and columns are different "
-            f"nodes: {' and '.join(numbered)}. To name them, label both, with a blank in the corner."
+            warning(
+                f"{self.name} has {height:,} rows of {width:,} cells, so its rows and columns are different "
+                f"nodes: {' and '.join(numbered)}. To name them, label both, with a blank in the corner."
+            )
         )
         return rows, columns
 
@@ -142,7 +152,7 @@ def as_matrix(grid: Grid, options: ReadOptions) -> Matrix | None:
     no_ends = (None, "1", "2") if options.is_two_mode else (None,)
     names_ends = options.source not in no_ends or options.target not in no_ends
     if options.matrix is None and not names_ends and looks_like_matrix(grid.rows, options):
-        raise MaybeMatrixError(
-            *grid.file.error("looks like a matrix; add --matrix, or --no-matrix if each row is an edge").args
-        )
+        problem = f"{grid.file.name}: looks like a matrix"
+        remedy = Message(Setting("matrix", True), ", or ", Setting("matrix", False), " if each row is an edge")
+        raise MaybeMatrixError(Message(problem, "; add ", remedy), problem)
     return Matrix(grid, options) if options.matrix else None

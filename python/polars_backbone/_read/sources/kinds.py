@@ -13,6 +13,7 @@ from polars_backbone._io.attributes import Attributes
 from polars_backbone._io.spool import Staged, spool
 from polars_backbone._io.stores import Stores
 from polars_backbone._io.workspace import Workspace
+from polars_backbone._messages import Message, Setting
 from polars_backbone._read.options import Roles
 
 _FIRST_ROWS = 1 << 14
@@ -28,7 +29,7 @@ class Source(ABC):
     stores: Stores | None = None
 
     @property
-    def notices(self) -> list[str]:
+    def notices(self) -> list[Message]:
         """What was detected, where the user would want to know."""
         return []
 
@@ -82,6 +83,8 @@ class Query(Source):
         return self._rows
 
 
-def about_direction(found: Source, *, directed: bool = True) -> list[str]:
+def about_direction(found: Source, *, directed: bool = True) -> list[Message]:
     """Python leaves the choice to the caller."""
-    return [f"{found.name} says that it is undirected; pass directed=False."] * (directed and found.is_undirected)
+    if directed and found.is_undirected:
+        return [Message(f"{found.name} says that it is undirected; pass ", Setting("directed", False), ".")]
+    return []

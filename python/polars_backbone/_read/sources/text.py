@@ -11,6 +11,7 @@ from polars_backbone._columns import Columns
 from polars_backbone._io.listing import Listing
 from polars_backbone._io.spool import Spool, Staged
 from polars_backbone._io.workspace import Workspace
+from polars_backbone._messages import Message
 from polars_backbone._options import OnProgress
 from polars_backbone._plugin import lazy_frame
 from polars_backbone._read.detect import is_columnar, open_reader
@@ -61,7 +62,7 @@ class Text(Source):
         self.roles: Roles | None = self._readers[0].roles
 
     @property
-    def notices(self) -> list[str]:
+    def notices(self) -> list[Message]:
         return self._table.notices + self._offer
 
     @property

@@ -8,6 +8,7 @@ from dataclasses import replace
 
 import polars as pl
 
+from polars_backbone._messages import Message
 from polars_backbone._read.options import WHITESPACE, Block, Reader, ReadOptions
 from polars_backbone._read.stream import InputFile, as_lines, text_blocks
 from polars_backbone._read.text.fields import QuoteJoiner, has_quotes, split
@@ -72,7 +73,9 @@ class MatrixMarket(Delimited):
         example = ["1", "1"] if "pattern" in self.kind else ["1", "1", "1"]
         layout = Layout.find(self.file, [1], [example], self.grid.options)
         if height != width:
-            layout.notices.append(f"{self.name} is not square, but a row and a column of one number are one node here.")
+            layout.notices.append(
+                Message(f"{self.name} is not square, but a row and a column of one number are one node here.")
+            )
         return replace(layout, last_skipped=last_skipped)
 
     def _could_hold(self, size: list[int], rows: list[Row]) -> bool:

@@ -10,7 +10,9 @@ from typing import Any
 
 import polars as pl
 
-from polars_backbone._errors import BackboneError, need_extra
+from polars_backbone._errors import BackboneError
+from polars_backbone._extras import need_extra
+from polars_backbone._messages import Message, Setting
 from polars_backbone._read.options import Block, Reader, ReadOptions
 from polars_backbone._read.packed import check_workbook
 from polars_backbone._read.stream import InputFile
@@ -58,7 +60,8 @@ class Sheet:
             (filled or sheets[:1]) if self.sheet is None else [sheet for sheet in sheets if sheet.title == self.sheet]
         )
         if len(chosen) != 1:
-            raise self.file.error(f"has the sheets {[sheet.title for sheet in sheets]}; choose one with --sheet")
+            titles = [sheet.title for sheet in sheets]
+            raise self.file.error(Message(f"has the sheets {titles}; choose one with ", Setting("sheet")))
         return chosen[0]
 
     def _rows(self) -> Iterator[tuple[int, list[str | None]]]:

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from itertools import islice
 
 from polars_backbone._errors import BackboneError
+from polars_backbone._messages import Message, Setting, either
 from polars_backbone._read.options import ReadOptions
 from polars_backbone._read.roles import is_header
 from polars_backbone._read.stream import InputFile
@@ -63,7 +64,9 @@ def find_header(file: InputFile, rows: Sequence[Row], options: ReadOptions) -> t
     width, numeric = usual_width(rows), number_columns(rows)
     tabular = [place for place, row in enumerate(rows) if _filled(row) >= 2]
     if not tabular:
-        raise file.error("has only one column; name what stands between its columns with --separator")
+        raise file.error(
+            Message("has only one column; name what stands between its columns with ", Setting("separator"))
+        )
 
     def is_edge(row: Row) -> bool:
         fields = [row[column] for column in numeric if column < len(row)]
@@ -79,7 +82,7 @@ def find_header(file: InputFile, rows: Sequence[Row], options: ReadOptions) -> t
 
     def doubt(place: int) -> BackboneError:
         return file.error(
-            f"has {list(rows[place][:8])}, which could be a header or an edge; add --header or --no-header"
+            Message(f"has {list(rows[place][:8])}, which could be a header or an edge; add ", either("header"))
         )
 
     first = next((place for place in tabular if is_edge(rows[place])), tabular[-1])

@@ -9,6 +9,7 @@ from collections.abc import Iterator
 import polars as pl
 
 from polars_backbone._errors import BackboneError
+from polars_backbone._messages import Message
 from polars_backbone._read.options import Block, Reader, ReadOptions
 from polars_backbone._read.roles import find_roles
 from polars_backbone._read.stream import InputFile, line_blocks
@@ -21,7 +22,7 @@ class JsonLines(Reader):
 
     def __init__(self, file: InputFile, encoding: str, options: ReadOptions) -> None:
         self.file, self.name, self.encoding, self.options = file, file.name, encoding, options
-        self.notices: list[str] = []
+        self.notices: list[Message] = []
         self.nameless: set[str] = set()
         sample = next(self._lines()).head(SAMPLE_ROWS)
         names = list({name: None for line, text in sample.rows() for name in self._parse(line, text)})

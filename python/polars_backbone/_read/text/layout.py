@@ -8,8 +8,9 @@ from typing import Protocol
 
 import polars as pl
 
-from polars_backbone._errors import WARNING, MissingColumnError
+from polars_backbone._errors import MissingColumnError
 from polars_backbone._io.attributes import unique_names
+from polars_backbone._messages import Message, Setting, either, warning
 from polars_backbone._read.options import WHITESPACE, Block, ReadOptions, Roles
 from polars_backbone._read.roles import find_roles, is_header
 from polars_backbone._read.stream import InputFile
@@ -33,9 +34,9 @@ def _numbered(place: int) -> str:
     return f"column_{place + 1}"
 
 
-def _about_lengths(file: InputFile) -> str:
-    return (
-        f"{WARNING}The rows of {file.name} differ in length, and each was read as one edge between its first two "
+def _about_lengths(file: InputFile) -> Message:
+    return warning(
+        f"The rows of {file.name} differ in length, and each was read as one edge between its first two "
         "fields. If it lists each node's neighbours, use from_networkx(networkx.read_adjlist(path)) in Python."
     )
 
@@ -62,7 +63,7 @@ class Layout:
     nameless: set[str]
     #: The lines up to this one are titles or the header.
     last_skipped: int
-    notices: list[str]
+    notices: list[Message]
     header: Row | None
     #: False if the user has no use for weights.
     wants_weight: bool
@@ -76,7 +77,7 @@ class Layout:
         header, first = find_header(file, rows, options) if rows else (None, 0)
         titles = lines[: first if header is None else header]
         skipped_part = "column numbers" if titles and is_numbering(rows[len(titles) - 1]) else "title"
-        notices = [f"Skipped the {skipped_part} of {file.name}, up to line {titles[-1]}."] if titles else []
+        notices = [Message(f"Skipped the {skipped_part} of {file.name}, up to line {titles[-1]}.")] if titles else []
         body = rows[first:]
         given = remark if header is None else rows[header]
         width = usual_width(body) if body else len(given or ())
@@ -90,7 +91,9 @@ class Layout:
                 )
             # R writes the number of each row, but no name for those numbers.
             given = [None, *given]
-            notices.append(f"The header of {file.name} is one name short, so its first column was read as row numbers.")
+            notices.append(
+                Message(f"The header of {file.name} is one name short, so its first column was read as row numbers.")
+            )
         if given is not None:
             width = len(given)
         if width == 0:
@@ -105,10 +108,8 @@ class Layout:
             if is_adjacency_list(body):
                 notices.append(_about_lengths(file))
             if options.header is None and width > 2 and len(body) > 1 and is_numbering(body[0]):
-                notices.append(
-                    f"{WARNING}Line {lines[first]} of {file.name} was read as an edge, but could number the columns; "
-                    "--header or --no-header settles that."
-                )
+                doubt = f"Line {lines[first]} of {file.name} was read as an edge, but could number the columns; "
+                notices.append(warning(doubt, either("header"), " settles that."))
         skipped = lines[first - 1] if first else 0
         nameless = set(names) & set(numbered) - set(roles.names())
         return cls(file, names, roles, nameless, skipped, notices, given, options.weight is not False)
@@ -139,13 +140,15 @@ class Layout:
             if longest > width and self.roles.weight is None and _about_lengths(self.file) not in self.notices:
                 self.notices.append(_about_lengths(self.file))
         for line, found in odd.select("line", "fields").head(1).rows():
-            remedy = "quote values that hold the separator" if len(found) > width else "complete or remove the line"
-            if could_be_weight and len(found) > width:
-                remedy = "give every row a weight, or pass over the weights with --merge count"
+            if len(found) <= width:
+                remedy = Message("complete or remove the line")
+            elif could_be_weight:
+                remedy = Message("give every row a weight, or pass over the weights with ", Setting("weight", False))
+            else:
+                remedy = Message("quote values that hold the separator")
             shown = [field[:40] for field in found[:8] if field is not None]
-            raise self.file.error(
-                f"has {len(found)} fields where others have {width}: {shown}; {remedy}, or set --separator", line
-            )
+            problem = f"has {len(found)} fields where others have {width}: {shown}; "
+            raise self.file.error(Message(problem, remedy, ", or set ", Setting("separator")), line)
         width = len(names)
         columns = (fields.list.get(place, null_on_oob=True).alias(str(place)) for place in range(width))
         rows = lines.select(columns).select(tidy(pl.col(str(place)), quotes=quotes) for place in range(width))
@@ -171,7 +174,9 @@ def _by_name(file: InputFile, names: list[str], body: Sequence[Row], options: Re
             len(body) > 1 and len(number_columns(body)) == usual_width([list(filter(None, row)) for row in body]) > 2
         )
         if is_numeric and options.matrix is None and options.source is None and not is_header(names, options):
-            raise MissingColumnError(f"{error}; if it is a matrix, add --matrix") from None
+            raise MissingColumnError(
+                Message(error.message, "; if it is a matrix, add ", Setting("matrix", True))
+            ) from None
         raise
 
 

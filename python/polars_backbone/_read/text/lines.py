@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 
 import polars as pl
 
+from polars_backbone._messages import Message, either
 from polars_backbone._read.options import WHITESPACE, ReadOptions
 from polars_backbone._read.roles import is_header
 from polars_backbone._read.stream import InputFile, line_blocks
@@ -135,7 +136,7 @@ class TextGrid:
         line, text = like_edges.select("line", "text").row(0)
         if len(like_edges) == 1 and self._header_among(like_edges.drop("fields")):
             return lines.filter(~_IS_MARKED)
-        raise self.file.error(f"{text[:60]!r} could be a comment or an edge; add --comments or --no-comments", line)
+        raise self.file.error(Message(f"{text[:60]!r} could be a comment or an edge; add ", either("comments")), line)
 
     def cells(self) -> Iterator[pl.DataFrame]:
         for lines in map(self.without_comments, self._lines(self.gap)):

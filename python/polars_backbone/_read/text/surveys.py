@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 import polars as pl
 
 from polars_backbone._errors import BackboneError
+from polars_backbone._messages import Message, Setting
 from polars_backbone._read.options import Block, Reader
 from polars_backbone._read.text import numbers
 from polars_backbone._read.text.regular import Allowed
@@ -56,7 +57,7 @@ class TypedIntegers(Integers):
     def parse(self, values: pl.Expr) -> pl.Expr:
         return values
 
-    def notices(self, name: str) -> list[str]:
+    def notices(self, name: str) -> list[Message]:
         return []
 
 
@@ -97,11 +98,15 @@ class SpelledIntegers(TypedIntegers):
     def parse(self, values: pl.Expr) -> pl.Expr:
         return self._whole(values) if self._respelled or self._missing else values
 
-    def notices(self, name: str) -> list[str]:
+    def notices(self, name: str) -> list[Message]:
         if not self.dtype(pl.String).is_integer():
             return []
         readings = {self._respelled: "was read as an integer", self._missing: "was read as a missing id"}
-        return [f"The ids of {name} are whole numbers, so {text!r} {read}." for text, read in readings.items() if text]
+        return [
+            Message(f"The ids of {name} are whole numbers, so {text!r} {read}.")
+            for text, read in readings.items()
+            if text
+        ]
 
 
 _WEIGHT = pl.col("weight")
@@ -147,17 +152,21 @@ class WeightSurvey:
                 )
         misfits = [reading.misfit for reading in self.readings if reading.misfit is not None]
         if len(misfits) == len(self.readings):
-            remedy = (
-                "write all weights with one decimal mark"
-                if numbers.is_number(max(misfits)[1])
-                else "correct it, name it with --null if it stands for a missing value, or choose another --weight"
-            )
-            raise self._error(max(misfits), f"is not a number like the others; {remedy}")
+            if numbers.is_number(max(misfits)[1]):
+                remedy = Message("write all weights with one decimal mark")
+            else:
+                remedy = Message(
+                    "correct it, name it with ",
+                    Setting("null_values"),
+                    " if it stands for a missing value, or choose another ",
+                    Setting("weight"),
+                )
+            raise self._error(max(misfits), Message("is not a number like the others; ", remedy))
 
-    def _error(self, found: tuple[int, str], problem: str) -> BackboneError:
+    def _error(self, found: tuple[int, str], problem: str | Message) -> BackboneError:
         line, text = found
         return BackboneError(
-            f"{self.reader.name}, line {line}: the weight {text[:60]!r} in column {self.name!r} {problem}"
+            Message(f"{self.reader.name}, line {line}: the weight {text[:60]!r} in column {self.name!r} ", problem)
         )
 
     def reading(self) -> _Reading:
@@ -168,7 +177,10 @@ class WeightSurvey:
             if mark in self.marked:
                 raise self._error(
                     self.marked[mark],
-                    f"could have decimals or thousands after {mark!r}; give the decimal mark with --decimal",
+                    Message(
+                        f"could have decimals or thousands after {mark!r}; give the decimal mark with ",
+                        Setting("decimal"),
+                    ),
                 )
         return fitting[0]
 

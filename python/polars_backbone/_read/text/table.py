@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator, Sequence
 import polars as pl
 
 from polars_backbone._errors import BackboneError
+from polars_backbone._messages import Message
 from polars_backbone._plugin import column
 from polars_backbone._read.options import Block, Reader, ReadOptions
 from polars_backbone._read.text.delimited import Delimited
@@ -62,7 +63,7 @@ class TextTable:
         self.is_undirected = self._types == {"undirected"} or all(reader.is_undirected for reader in readers)
         self.notices = [notice for reader in readers for notice in reader.notices] + self._ids.notices(readers[0].name)
         if self._types == {"undirected", "directed"} or len({reader.is_undirected for reader in readers}) > 1:
-            self.notices.append("Only some of the edges are said to be undirected, so that was not applied.")
+            self.notices.append(Message("Only some of the edges are said to be undirected, so that was not applied."))
 
     def _without_nulls(self, block: Block) -> Block:
         texts = pl.selectors.string().as_expr()

@@ -1,0 +1,1 @@
+"""What the command says: progress, notices, tables, suggestions and the methods paragraph."""
