@@ -10,7 +10,7 @@ from typing import Any
 
 import polars as pl
 
-from polars_backbone._cli.display import progress_bar
+from polars_backbone._cli.reporting.display import progress_bar
 from polars_backbone._graph.matching import positive_scores, sizes
 from polars_backbone._io.paths import as_paths
 from polars_backbone._io.stores import Stores

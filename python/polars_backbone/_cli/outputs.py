@@ -8,9 +8,9 @@ from collections.abc import Iterator
 import polars as pl
 
 from polars_backbone import _native
+from polars_backbone._cli.choosing.refusal import command_line
 from polars_backbone._cli.jobs import Flags
-from polars_backbone._cli.methods import Methods
-from polars_backbone._cli.refusal import command_line
+from polars_backbone._cli.reporting.paragraph import Methods
 from polars_backbone._columns import Columns
 from polars_backbone._io.attributes import Attributes
 from polars_backbone._io.paths import COLUMNAR_SUFFIXES, TEXT_SUFFIXES, as_path, shown

@@ -1,1 +1,1 @@
-"""What needs a whole graph: rival backbones, measures, epidemics and NetworkX."""
+"""What needs a whole graph: comparisons, measures, overlap, epidemics and NetworkX."""

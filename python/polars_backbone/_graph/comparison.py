@@ -12,10 +12,10 @@ import polars as pl
 from polars_backbone._columns import Columns
 from polars_backbone._errors import BackboneError
 from polars_backbone._frames import Table
-from polars_backbone._graph import filters, skeletons
 from polars_backbone._graph.matching import standard_edges
 from polars_backbone._graph.measures import check_direction, fitting_model, measure
 from polars_backbone._messages import Message
+from polars_backbone._methods import filters, skeletons
 from polars_backbone._options import IDENTICAL, Direction, Method, Model, Names, OnProgress, mdl_options, names, whole
 from polars_backbone._tables import backbone
 from polars_backbone._warnings import warn

@@ -12,8 +12,8 @@ from polars_backbone._columns import DEFAULT_COLUMNS
 from polars_backbone._errors import BackboneError
 from polars_backbone._frames import EdgeTable
 from polars_backbone._graph.matching import ENDS
-from polars_backbone._graph.skeletons import spanning_forest
 from polars_backbone._io.attributes import Attributes
+from polars_backbone._methods.skeletons import spanning_forest
 from polars_backbone._options import mdl_options
 
 Positions = Mapping[Any, Sequence[float]]

@@ -9,9 +9,9 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 
-from polars_backbone._cli.guesses import likely_ends, named_weight, numeric_columns, other_ends, ways_to_weigh
+from polars_backbone._cli.choosing.guesses import likely_ends, named_weight, numeric_columns, other_ends, ways_to_weigh
+from polars_backbone._cli.choosing.refusal import Refusal
 from polars_backbone._cli.jobs import Flags, Run, job_for, reading_of
-from polars_backbone._cli.refusal import Refusal
 from polars_backbone._errors import BackboneError, MissingColumnError
 from polars_backbone._job import Job
 from polars_backbone._job.opening import Input

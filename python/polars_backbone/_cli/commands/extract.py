@@ -12,7 +12,7 @@ import click
 import polars as pl
 import polars.selectors as cs
 
-from polars_backbone._cli.choices import settled
+from polars_backbone._cli.choosing.choices import settled
 from polars_backbone._cli.flags import (
     GroupedHelp,
     choice,
@@ -27,16 +27,16 @@ from polars_backbone._cli.flags import (
     text_flags,
 )
 from polars_backbone._cli.jobs import Flags, Run, check_usage, load_edges, open_input
-from polars_backbone._cli.methods import of_backbone
-from polars_backbone._cli.notices import choices_of, introduce, say
 from polars_backbone._cli.outputs import Outputs
-from polars_backbone._cli.verdict import Verdict
+from polars_backbone._cli.reporting.notices import choices_of, introduce, say
+from polars_backbone._cli.reporting.paragraph import of_backbone
+from polars_backbone._cli.reporting.verdict import Verdict
 from polars_backbone._columns import Columns
 from polars_backbone._frames import EdgeTable
 from polars_backbone._graph.comparison import MDL, NAMES, RIVALS
-from polars_backbone._graph.rivals import CHECKS, encoded
 from polars_backbone._job.opening import Input
 from polars_backbone._messages import Message
+from polars_backbone._methods.rivals import CHECKS, encoded
 from polars_backbone._options import IfEmpty, Method, ModelOrAuto, Ties
 from polars_backbone._write.text import check_holds
 from polars_backbone.plot._positions import positions_in

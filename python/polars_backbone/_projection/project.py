@@ -10,10 +10,10 @@ import polars as pl
 
 from polars_backbone._columns import Columns, check_roles
 from polars_backbone._frames import Frame, Table, as_frame, keeps_laziness, refuse_objects
-from polars_backbone._graph.memberships import Memberships, group_limit
-from polars_backbone._graph.rivals import encoded
+from polars_backbone._methods.rivals import encoded
 from polars_backbone._options import Correction, one_of, text
 from polars_backbone._plugin import column, lazy_frame
+from polars_backbone._projection.memberships import Memberships, group_limit
 from polars_backbone._warnings import warn
 
 ProjectionMethod = Literal["local", "top_k", "sdsm", "all"]

@@ -6,10 +6,10 @@ from collections.abc import Iterable
 
 import click
 
-from polars_backbone._cli.display import notice
-from polars_backbone._cli.guesses import other_ends
+from polars_backbone._cli.choosing.guesses import other_ends
+from polars_backbone._cli.choosing.refusal import spelled
 from polars_backbone._cli.jobs import Flags, Run
-from polars_backbone._cli.refusal import spelled
+from polars_backbone._cli.reporting.display import notice
 from polars_backbone._cli.reporting.spelling import FlagSpelling
 from polars_backbone._job import Job
 from polars_backbone._messages import Message, warning

@@ -8,11 +8,11 @@ from typing import Any, get_args
 import click
 
 from polars_backbone import plot
-from polars_backbone._cli.choices import settled
-from polars_backbone._cli.display import notice, print_table, progress_bar
+from polars_backbone._cli.choosing.choices import settled
 from polars_backbone._cli.flags import GroupedHelp, choice, display_flags, network_flags, sampling_flags, text_flags
 from polars_backbone._cli.jobs import check_usage, load_edges, open_input
-from polars_backbone._cli.notices import choices_of, introduce, say
+from polars_backbone._cli.reporting.display import notice, print_table, progress_bar
+from polars_backbone._cli.reporting.notices import choices_of, introduce, say
 from polars_backbone._errors import BackboneWarning
 from polars_backbone._graph.comparison import NAMES, PAPER, chosen_methods, run_methods
 from polars_backbone._graph.measures import check_direction

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 
 import click
 
-from polars_backbone._cli.display import printable
 from polars_backbone._cli.jobs import Flags
+from polars_backbone._cli.reporting.display import printable
 from polars_backbone._cli.reporting.spelling import FlagSpelling, quoted
 from polars_backbone._io.paths import shown
 from polars_backbone._messages import Setting

@@ -6,10 +6,10 @@ from dataclasses import replace
 
 import polars as pl
 
-from polars_backbone._cli.guesses import as_numbers, numeric_columns
+from polars_backbone._cli.choosing.guesses import as_numbers, numeric_columns
+from polars_backbone._cli.choosing.refusal import Refusal
 from polars_backbone._cli.jobs import Flags, taken_by
-from polars_backbone._cli.notices import say
-from polars_backbone._cli.refusal import Refusal
+from polars_backbone._cli.reporting.notices import say
 from polars_backbone._errors import BackboneError, MissingColumnError
 from polars_backbone._job.opening import Input
 from polars_backbone._messages import Message, warning

@@ -8,6 +8,7 @@ from typing import Any, get_args
 import click
 import polars as pl
 
+from polars_backbone._cli.choosing.memberships import about_weights, checked, read_options
 from polars_backbone._cli.flags import (
     GroupedHelp,
     choice,
@@ -21,17 +22,16 @@ from polars_backbone._cli.flags import (
     text_flags,
 )
 from polars_backbone._cli.jobs import Flags, open_input
-from polars_backbone._cli.methods import of_projection
-from polars_backbone._cli.notices import say
 from polars_backbone._cli.outputs import Outputs
-from polars_backbone._cli.projection.reading import about_weights, checked, read_options
+from polars_backbone._cli.reporting.notices import say
+from polars_backbone._cli.reporting.paragraph import of_projection
 from polars_backbone._columns import DEFAULT_COLUMNS
-from polars_backbone._graph.memberships import Memberships, group_limit
-from polars_backbone._graph.projection import DEFAULTS, OWN_SETTINGS, Measure, ProjectionMethod
-from polars_backbone._graph.rivals import encoded
 from polars_backbone._job.opening import Input
 from polars_backbone._messages import counted
+from polars_backbone._methods.rivals import encoded
 from polars_backbone._options import mdl_options
+from polars_backbone._projection.memberships import Memberships, group_limit
+from polars_backbone._projection.project import DEFAULTS, OWN_SETTINGS, Measure, ProjectionMethod
 from polars_backbone._read.options import ReadOptions
 from polars_backbone._read.sources.kinds import Source
 from polars_backbone._write.text import check_holds

@@ -5,7 +5,7 @@ from __future__ import annotations
 import polars as pl
 
 from polars_backbone._frames import Frame, Table, keeps_laziness
-from polars_backbone._graph.rivals import encoded, keep
+from polars_backbone._methods.rivals import encoded, keep
 from polars_backbone._options import Correction, Direction
 
 

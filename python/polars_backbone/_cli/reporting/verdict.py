@@ -9,9 +9,9 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from polars_backbone._cli.choices import settled
+from polars_backbone._cli.choosing.choices import settled
+from polars_backbone._cli.choosing.refusal import Refusal, spelled
 from polars_backbone._cli.jobs import Flags, are_loops, load_edges
-from polars_backbone._cli.refusal import Refusal, spelled
 from polars_backbone._errors import BackboneError
 from polars_backbone._job import Job, Report
 from polars_backbone._job.native import Survey

@@ -7,11 +7,11 @@ from typing import Any, get_args
 import click
 import polars.selectors as cs
 
-from polars_backbone._cli.choices import settled
-from polars_backbone._cli.display import print_table
+from polars_backbone._cli.choosing.choices import settled
 from polars_backbone._cli.flags import GroupedHelp, choice, display_flags, fit_flags, network_flags, text_flags
 from polars_backbone._cli.jobs import check_usage, open_input
-from polars_backbone._cli.notices import choices_of, introduce, say
+from polars_backbone._cli.reporting.display import print_table
+from polars_backbone._cli.reporting.notices import choices_of, introduce, say
 from polars_backbone._options import Model
 
 _HEADINGS = {

@@ -9,9 +9,9 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 from polars_backbone._graph.comparison import RIVALS
-from polars_backbone._graph.projection import project
 from polars_backbone._job import Job, Report
 from polars_backbone._native import __version__
+from polars_backbone._projection.project import project
 from polars_backbone._tables import backbone
 
 #: The paragraph, and the works that it cites.

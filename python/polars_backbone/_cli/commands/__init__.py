@@ -1,0 +1,1 @@
+"""One file for each command: its own flags, and its steps."""

@@ -1,1 +1,0 @@
-"""`polars-backbone project`, and how it finds the nodes and the groups in its input."""

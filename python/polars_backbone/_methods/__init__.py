@@ -1,0 +1,1 @@
+"""The rivals of MDL, and the table of all methods by name."""

@@ -1,0 +1,1 @@
+"""Networks of co-occurrence, from a table of which nodes are in which groups."""
