@@ -12,7 +12,10 @@ import polars as pl
 from matplotlib.figure import Figure
 
 import polars_backbone as pb
-from polars_backbone._graph.comparison import PAPER, masks_by_name
+from polars_backbone._graph.comparison import Backbones
+from polars_backbone._graph.measures import Sampling
+from polars_backbone._methods.table import METHODS, PAPER
+from polars_backbone._plan.plan import Plan
 
 MEASURES = ["edge_share", "weight_share", "node_share", "reachability", "hellinger"]
 
@@ -140,9 +143,8 @@ def real(output: Path, networks: dict[str, pl.DataFrame], undirected: list[str])
 
 
 def epidemics(output: Path, edges: pl.DataFrame) -> None:
-    tables = {"full network": edges} | {
-        name: edges.filter(masks_by_name(edges, directed=False)(name)) for name in PAPER
-    }
+    backbones = Backbones(edges, Plan(directed=False), Sampling())
+    tables = {"full network": edges} | {name: edges.filter(backbones.mask(METHODS[name])) for name in PAPER}
     chances, population = np.logspace(-6, 0, 49), pl.concat([edges["source"], edges["target"]]).n_unique()
     figure, rows = Figure((8, 4.5), layout="constrained"), []
     axes = figure.subplots()

@@ -32,6 +32,7 @@ mod nested;
 mod network;
 mod options;
 mod parallel;
+mod plan;
 #[cfg(feature = "python")]
 mod python;
 mod simd;

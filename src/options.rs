@@ -38,6 +38,13 @@ macro_rules! choice {
                 out.collect_str(self)
             }
         }
+
+        #[cfg(feature = "python")]
+        impl<'de> serde::Deserialize<'de> for $type {
+            fn deserialize<D: serde::Deserializer<'de>>(input: D) -> Result<Self, D::Error> {
+                String::deserialize(input)?.parse().map_err(serde::de::Error::custom)
+            }
+        }
     };
 }
 
@@ -101,12 +108,13 @@ choice! {
 
 /// How to choose a backbone. The default is the paper's local, microcanonical one.
 #[derive(Clone, Debug, Serialize)]
+#[cfg_attr(feature = "python", derive(serde::Deserialize), serde(default, deny_unknown_fields))]
 #[non_exhaustive]
 pub struct Options {
     /// Which edges compete with each other.
     pub method: Method,
     /// The weight model, or `None` for the one with the shortest description.
-    #[serde(skip)]
+    #[serde(skip_serializing)]
     pub model: Option<Model>,
     /// Whether an edge points from its source to its target.
     pub directed: bool,
@@ -199,6 +207,11 @@ impl Options {
         self.model.as_ref().map(std::slice::from_ref)
     }
 
+    /// For work that cannot choose among models.
+    pub(crate) fn one_model(&self) -> Result<Model> {
+        self.model.ok_or_else(|| Error::Option("this needs one model; name it in place of \"auto\"".into()))
+    }
+
     pub(crate) fn model_name(&self) -> &'static str {
         self.model.map_or("auto", Model::name)
     }
@@ -223,27 +236,4 @@ impl Options {
             },
         }
     }
-}
-
-/// Refuses to merge within networks that `roles`, the source, target and weight, tell apart.
-pub(crate) fn check_mergeable(roles: [&String; 3], by: &[String]) -> Result<()> {
-    let Some(name) = by.iter().find(|name| roles.contains(name)) else { return Ok(()) };
-    let problem = format!(" must not include '{}', which is part of each edge", name.escape_debug());
-    Err(Error::bad_option(message!["to merge edges, ", Part::option("by"), problem]))
-}
-
-pub(crate) fn check_new_columns<'a>(
-    columns: impl Iterator<Item = &'a String>,
-    flag: Option<&'a String>,
-    score: Option<&'a String>,
-) -> Result<()> {
-    let mut taken: Vec<_> = columns.collect();
-    for (option, name) in [("flag", flag), ("score", score)] {
-        if let Some(name) = name.filter(|name| taken.contains(name)).map(|name| name.escape_debug()) {
-            let problem = format!(" '{name}' is the name of a column already; choose another name");
-            return Err(Error::bad_option(message![Part::option(option), problem]));
-        }
-        taken.extend(name);
-    }
-    Ok(())
 }

@@ -25,6 +25,18 @@ from polars_backbone._methods.skeletons import (
     top_k_filter,
 )
 from polars_backbone._native import __version__
+from polars_backbone._options import (
+    Correction,
+    Direction,
+    IfEmpty,
+    Measure,
+    Merge,
+    Method,
+    Model,
+    ModelOrAuto,
+    ProjectionMethod,
+    Ties,
+)
 from polars_backbone._projection.project import project
 from polars_backbone._read.matrix.arrays import from_matrix
 from polars_backbone._read.scan import scan_edges
@@ -33,7 +45,17 @@ from polars_backbone._tables import backbone, merge_edges, summarize
 __all__ = [
     "BackboneError",
     "BackboneWarning",
+    "Correction",
+    "Direction",
+    "IfEmpty",
+    "Measure",
+    "Merge",
+    "Method",
+    "Model",
+    "ModelOrAuto",
+    "ProjectionMethod",
     "Report",
+    "Ties",
     "__version__",
     "backbone",
     "backbone_parquet",

@@ -8,7 +8,9 @@ from typing import Any
 
 import polars as pl
 
-from polars_backbone._options import IDENTICAL, IfEmpty, Model, Ties, mdl_options, wrong_type
+from polars_backbone._options import IDENTICAL, IfEmpty, Model, Ties, one_of, wrong_type
+from polars_backbone._plan.mdl import Mdl
+from polars_backbone._plan.plan import Plan
 from polars_backbone._plugin import call, column
 
 IntoColumn = str | pl.Expr
@@ -68,16 +70,15 @@ def mdl_backbone(
     >>> edges.filter(pb.mdl_backbone("weight").over("source")).rows()
     [('a', 90), ('b', 9)]
     """
-    options = mdl_options(
-        use="expression",
-        model=model,
+    mdl = Mdl(
+        model=one_of("model", model, Model),
         max_fraction=max_fraction,
         ties=ties,
         if_empty=if_empty,
         prior_rate=prior_rate,
         identical=identical,
     )
-    return GroupedInside.of("mdl_backbone", weight, by, tie_break, {"options": options})
+    return GroupedInside.of("mdl_backbone", weight, by, tie_break, {"plan": Plan(mdl).for_core()})
 
 
 def disparity_pvalue(weight: IntoColumn = "weight", *, by: IntoColumns = None) -> pl.Expr:
@@ -119,10 +120,10 @@ def mdl_fit(
     >>> fit["backbone_edges"], fit["threshold"], round(fit["description_length"], 2)
     (1, 90, 12.41)
     """
-    options = mdl_options(
-        use="expression", model=model, max_fraction=max_fraction, prior_rate=prior_rate, identical=identical
+    mdl = Mdl(
+        model=one_of("model", model, Model), max_fraction=max_fraction, prior_rate=prior_rate, identical=identical
     )
-    return _on_lists("mdl_fit", [_as_expression("weight", weight)], {"options": options})
+    return _on_lists("mdl_fit", [_as_expression("weight", weight)], {"plan": Plan(mdl).for_core()})
 
 
 def _as_expression(option: str, value: object) -> pl.Expr:
@@ -138,16 +139,19 @@ def _as_expression(option: str, value: object) -> pl.Expr:
 def _several(value: object) -> list[Any]:
     if value is None:
         return []
-    is_one = isinstance(value, str | pl.Expr | pl.Series) or not isinstance(value, Iterable)
-    return [value] if is_one else list(value)  # type: ignore[call-overload]
+    if isinstance(value, Iterable) and not isinstance(value, str | pl.Expr | pl.Series):
+        return list(value)
+    return [value]
 
 
 def _as_keys(option: str, values: object) -> list[pl.Expr]:
     """One expression for each key. One that selects several columns becomes a struct of them."""
-    keys = [(value, _as_expression(option, value)) for value in _several(values)]
-    return [
-        pl.struct(key) if not isinstance(value, str) and key.meta.has_multiple_outputs() else key for value, key in keys
-    ]
+    keys = []
+    for value in _several(values):
+        key = _as_expression(option, value)
+        is_several = not isinstance(value, str) and key.meta.has_multiple_outputs()
+        keys.append(pl.struct(key) if is_several else key)
+    return keys
 
 
 def _on_lists(function: str, inputs: list[pl.Expr], arguments: dict[str, Any]) -> pl.Expr:
@@ -164,34 +168,42 @@ class GroupedInside(pl.Expr):
     def of(
         cls, function: str, weight: IntoColumn, by: IntoColumns, tie_break: IntoColumns, arguments: dict[str, Any]
     ) -> pl.Expr:
-        keys = _as_keys("by", by)
-        inputs = [_as_expression("weight", weight), *keys, *_as_keys("tie_break", tie_break)]
+        weights = _as_expression("weight", weight)
+        inner_keys = _as_keys("by", by)
+        tie_breaks = _as_keys("tie_break", tie_break)
 
-        def with_keys(outer: list[pl.Expr]) -> pl.Expr:
-            # An input such as `w / w.sum()` must still be worked out within each outer group.
-            first, *rest = (each.over(outer) if outer and not _ignores_groups(each) else each for each in inputs)
+        def with_keys(outer_keys: list[pl.Expr]) -> pl.Expr:
+            if not outer_keys and not inner_keys:
+                return _on_lists(function, [weights, *tie_breaks], arguments).explode(empty_as_null=False)
+
+            def within_groups(each: pl.Expr) -> pl.Expr:
+                # An input such as `w / w.sum()` must still be worked out within each outer group.
+                return each.over(outer_keys) if outer_keys and not _ignores_groups(each) else each
+
             # Codes tell categories apart as well as their text does, and far faster.
-            codes = [key.to_physical() for key in [*outer, *rest[: len(keys)]]]
-            if not codes:
-                return _on_lists(function, inputs, arguments).explode(empty_as_null=False)
-            return call(function, [first, *codes, *rest[len(keys) :]], {**arguments, "keys": len(codes)})
+            codes = [key.to_physical() for key in [*outer_keys, *map(within_groups, inner_keys)]]
+            inputs = [within_groups(weights), *codes, *map(within_groups, tie_breaks)]
+            return call(function, inputs, {**arguments, "keys": len(codes)})
 
         grouped = with_keys([])
         # Polars has no public way to make a subclass's instance. Where this one fails, Polars groups, more slowly.
         with suppress(TypeError, AttributeError):
-            vars(grouped)["_with_keys"], grouped.__class__ = with_keys, cls
+            vars(grouped)["_with_keys"] = with_keys
+            grouped.__class__ = cls
         return grouped
 
     def over(self, partition_by: Any = None, *more_exprs: Any, **options: Any) -> pl.Expr:
         keys = [*_several(partition_by), *more_exprs]
-        is_usual = all(
+        are_options_usual = all(
             isinstance(value, str | bool | None) and (name, value) in _USUAL_OVER for name, value in options.items()
         )
-        if self._with_keys and is_usual and keys and all(isinstance(key, str | pl.Expr | pl.Series) for key in keys):
+        are_keys_usual = bool(keys) and all(isinstance(key, str | pl.Expr | pl.Series) for key in keys)
+        if self._with_keys and are_options_usual and are_keys_usual:
             return self._with_keys(_as_keys("partition_by", keys))
         return super().over(keys or None, **options)
 
 
+#: The defaults of `Expr.over`.
 _USUAL_OVER = {("order_by", None), ("descending", False), ("nulls_last", False), ("mapping_strategy", "group_to_rows")}
 
 

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from dataclasses import dataclass, replace
-from typing import Any, Concatenate, ParamSpec, Protocol, cast, overload
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, Protocol, TypeVar, cast
 
 import polars as pl
 import polars.selectors as cs
@@ -12,7 +12,7 @@ import polars.selectors as cs
 from polars_backbone import _native
 from polars_backbone._columns import DEFAULT_COLUMNS, Columns, check_new_columns, check_present
 from polars_backbone._errors import BackboneError
-from polars_backbone._options import Names, mdl_options
+from polars_backbone._plan.plan import DEFAULT_PLAN, Plan
 from polars_backbone._plugin import call, column, run
 
 
@@ -24,23 +24,22 @@ class ArrowTable(Protocol):
 
 Table = pl.DataFrame | pl.LazyFrame | ArrowTable
 Frame = pl.DataFrame | pl.LazyFrame
-Options = ParamSpec("Options")
+
+# A function `(edges: FrameT | ArrowTable) -> FrameT` is lazy exactly when its table is. For a table that is not
+# Polars', the default applies. Only type checkers need it, and `typing` has it only from Python 3.13.
+if TYPE_CHECKING:
+    import typing_extensions
+
+    FrameT = typing_extensions.TypeVar("FrameT", bound=Frame, default=pl.DataFrame)
+else:
+    FrameT = TypeVar("FrameT", bound=Frame)
 
 
-class TableFunction(Protocol[Options]):
-    """A function whose result is lazy exactly when its table is."""
-
-    @overload
-    def __call__(self, edges: pl.LazyFrame, *args: Options.args, **kwargs: Options.kwargs) -> pl.LazyFrame: ...
-    @overload
-    def __call__(
-        self, edges: pl.DataFrame | ArrowTable, *args: Options.args, **kwargs: Options.kwargs
-    ) -> pl.DataFrame: ...
-
-
-def keeps_laziness(function: Callable[Concatenate[Table, Options], Frame]) -> TableFunction[Options]:
-    """Tells type checkers so, without repeating the function's options in overloads."""
-    return cast("TableFunction[Options]", function)
+def like_input(table: FrameT | ArrowTable, result: Frame) -> FrameT:
+    """`result`, which is collected unless the user's `table` is lazy."""
+    if isinstance(result, pl.LazyFrame) and not isinstance(table, pl.LazyFrame):
+        result = run(result.collect)
+    return cast("FrameT", result)
 
 
 def as_frame(table: Table, columns: Columns | None = None) -> Frame:
@@ -48,7 +47,8 @@ def as_frame(table: Table, columns: Columns | None = None) -> Frame:
     if isinstance(table, pl.DataFrame | pl.LazyFrame):
         return table
     if type(table).__module__.partition(".")[0] == "pandas" and hasattr(table, "index"):
-        table = table if columns is None else _with_index(table, columns)
+        if columns is not None:
+            table = _with_index(table, columns)
         if hasattr(table, "columns"):
             # Its Arrow stream would add the index as a column.
             return pl.DataFrame(table, nan_to_null=True)
@@ -72,8 +72,9 @@ def _with_index(table: Any, columns: Columns) -> Any:
 
 
 def refuse_objects(schema: pl.Schema, names: list[str]) -> None:
-    for name in (name for name in names if schema.get(name) == pl.Object):
-        raise BackboneError(f"column {name!r} holds Python objects; convert them to text or numbers")
+    for name in names:
+        if schema.get(name) == pl.Object:
+            raise BackboneError(f"column {name!r} holds Python objects; convert them to text or numbers")
 
 
 @dataclass(frozen=True)
@@ -84,66 +85,90 @@ class EdgeTable:
     schema: pl.Schema
     columns: Columns
     weighted: bool
-    #: Columns of our own, which results must not have.
-    hidden: tuple[str, ...] = ()
 
     @classmethod
     def of(cls, table: Table, columns: Columns, *, weighted: bool = True) -> EdgeTable:
         frame = as_frame(table, columns)
+        if columns.weight_expression is not None:
+            frame = frame.with_columns(columns.weight_expression.alias(columns.weight))
         schema = frame.collect_schema()
         check_present(schema.names(), columns, weighted=weighted)
         refuse_objects(schema, columns.all_names())
         return cls(frame, schema, columns, weighted)
 
-    @classmethod
-    def weighted_by(cls, table: Table, source: str, target: str, weight: str | pl.Expr, by: Names) -> EdgeTable:
-        """As `of`, where the weight may be an expression."""
-        if not isinstance(weight, pl.Expr):
-            return cls.of(table, Columns.of(source, target, weight, by))
-        if weight.meta.has_multiple_outputs():
-            raise ValueError(f"weight must give one column, but {weight} can give several")
-        # Errors about weights show this name.
-        name = str(weight)[:200] + " "
-        frame = as_frame(table, columns := Columns.of(source, target, name, by))
-        return replace(cls.of(frame.with_columns(weight.alias(name)), columns), hidden=(name,))
+    @property
+    def hidden(self) -> list[str]:
+        """The columns that we added, which results must not have."""
+        return [] if self.columns.weight_expression is None else [self.columns.weight]
 
-    def call(self, function: str, arguments: dict[str, Any], *extra: pl.Expr, **flags: bool) -> pl.Expr:
-        """An expression that sees the whole table, laid out as `expressions/layout.rs` expects."""
+    def call(
+        self,
+        function: str,
+        plan: Plan = DEFAULT_PLAN,
+        extra: object = None,
+        more_inputs: Sequence[pl.Expr] = (),
+        *,
+        changes_length: bool = False,
+    ) -> pl.Expr:
+        """An expression that sees the whole table, as `Arguments` in `expressions/arguments.rs` describes."""
+        if self.weighted:
+            inputs = [column(self.columns.weight)]
+        else:
+            inputs = [pl.repeat(1, pl.len(), dtype=pl.UInt8).alias(self.columns.weight)]
+
         ends = [self.columns.source, self.columns.target]
         dtypes = [self.schema[name] for name in ends]
-        spaces = [dtypes.index(dtype) if isinstance(dtype, pl.Categorical | pl.Enum) else None for dtype in dtypes]
-        ones = pl.repeat(1, pl.len(), dtype=pl.UInt8).alias(self.columns.weight)
-        inputs = [column(self.columns.weight) if self.weighted else ones]
-        inputs += [
-            column(name) if space is None else column(name).to_physical()
-            for name, space in zip(ends, spaces, strict=True)
-        ]
-        inputs += [_dictionary(name) for name, space in zip(ends, spaces, strict=True) if space is not None]
-        inputs += [column(name).to_physical() for name in self.columns.by]
-        return call(function, [*inputs, *extra], {**arguments, "layout": {"code_spaces": spaces}}, **flags)
+        code_spaces: list[int | None] = []
+        dictionaries = []
+        for name, dtype in zip(ends, dtypes, strict=True):
+            if isinstance(dtype, pl.Categorical | pl.Enum):
+                inputs.append(column(name).to_physical())
+                code_spaces.append(dtypes.index(dtype))
+                dictionaries.append(_dictionary(name))
+            else:
+                inputs.append(column(name))
+                code_spaces.append(None)
 
-    def keep(self, mask: pl.Expr, flag: str | None) -> Frame:
-        """The rows of `mask` or, given a `flag`, every row with the mask under that name."""
-        check_new_columns(self.schema.names(), flag)
-        rows = run(lambda: self.frame.filter(mask) if flag is None else self.frame.with_columns(mask.alias(flag)))
-        return rows.drop(cs.by_name(self.hidden)) if self.hidden else rows
+        keys = [column(name).to_physical() for name in self.columns.by]
+        arguments = {"plan": plan.for_core(), "code_spaces": code_spaces, "extra": extra}
+        return call(function, [*inputs, *dictionaries, *keys, *more_inputs], arguments, changes_length=changes_length)
+
+    def compute(
+        self, function: str, plan: Plan = DEFAULT_PLAN, extra: object = None, more_inputs: Sequence[pl.Expr] = ()
+    ) -> pl.Series:
+        """The result of an expression that has a length of its own."""
+        result = self.frame.lazy().select(self.call(function, plan, extra, more_inputs, changes_length=True))
+        return run(result.collect).to_series()
 
     def only_edges(self, names: list[str] | None = None) -> pl.DataFrame:
         """Some or all columns of the rows that are edges. Bad weights are refused."""
-        edges = self.frame.lazy().filter(self.call("is_edge", {}))
+        edges = self.frame.lazy().filter(self.call("is_edge"))
         return run(edges.select(map(column, names or self.schema.names())).collect)
-
-    def compute(self, function: str, arguments: dict[str, Any], *extra: pl.Expr) -> pl.Series:
-        """The result of an expression that has a length of its own."""
-        result = self.frame.lazy().select(self.call(function, arguments, *extra, changes_length=True))
-        return run(result.collect).to_series()
 
     def needs_real_model(self) -> list[bool]:
         """For each network, whether it has a weight that no whole-number model accepts."""
-        return self.compute("needs_real_model", {}).to_list()
+        return self.compute("needs_real_model").to_list()
 
-    def like_input(self, result: pl.LazyFrame) -> Frame:
-        return result if isinstance(self.frame, pl.LazyFrame) else run(result.collect)
+    def backbone(self, plan: Plan) -> Frame:
+        """The rows that the plan's method keeps or, if it has a `flag`, every row with the mask under that name."""
+        check_new_columns(self.schema.names(), plan.flag, plan.score)
+        if plan.score is None:
+            rows = _masked(self.frame, self.call("backbone", plan), plan.flag)
+        else:
+            verdicts = self.call("scored_backbone", plan).alias(plan.score)
+            verdict = column(plan.score).struct
+            rows = _masked(run(lambda: self.frame.with_columns(verdicts)), verdict["kept"], plan.flag)
+            rows = rows.select(~cs.by_name(plan.score), verdict["score"].alias(plan.score))
+        return rows.drop(cs.by_name(self.hidden)) if self.hidden else rows
+
+
+def _masked(frame: Frame, mask: pl.Expr, flag: str | None) -> Frame:
+    return run(lambda: frame.filter(mask) if flag is None else frame.with_columns(mask.alias(flag)))
+
+
+def backbone_of(edges: FrameT | ArrowTable, plan: Plan) -> FrameT:
+    """Carries out a plan in memory, whatever its method."""
+    return like_input(edges, EdgeTable.of(edges, plan.columns).backbone(plan))
 
 
 def numbered(ids: pl.Series) -> tuple[pl.Series, pl.Series]:
@@ -151,9 +176,10 @@ def numbered(ids: pl.Series) -> tuple[pl.Series, pl.Series]:
     if ids.is_empty():
         return pl.Series(dtype=pl.UInt32), ids
     table = EdgeTable.of(pl.DataFrame({"source": ids, "target": ids}), DEFAULT_COLUMNS, weighted=False)
-    numbers = table.compute("node_numbers", {"options": mdl_options(), "own": None})
-    firsts = numbers.arg_unique()
-    return numbers, ids.gather(firsts.gather(numbers.gather(firsts).arg_sort()))
+    numbers = table.compute("node_numbers")
+    first_rows = numbers.arg_unique()
+    in_order_of_number = first_rows.gather(numbers.gather(first_rows).arg_sort())
+    return numbers, ids.gather(in_order_of_number)
 
 
 def _dictionary(name: str) -> pl.Expr:
@@ -162,7 +188,7 @@ def _dictionary(name: str) -> pl.Expr:
     return pl.struct(code=used.to_physical().cast(pl.UInt32), name=used.cast(pl.String))
 
 
-def check_summary_names(by: list[str]) -> None:
+def check_summary_names(by: Sequence[str]) -> None:
     for name in by:
         if name in _native.SUMMARY_COLUMNS:
             raise ValueError(f"the summary has a column {name!r} of its own; rename that by column")

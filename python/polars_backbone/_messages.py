@@ -8,6 +8,7 @@ words are safe in it.
 from __future__ import annotations
 
 import json
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 
@@ -67,7 +68,7 @@ def either(option: str) -> Message:
     return Message(Setting(option, True), " or ", Setting(option, False))
 
 
-def listing(options: list[str]) -> Message:
+def listing(options: Sequence[str]) -> Message:
     """Two or more options, as in "source, target and weight"."""
     first, *middle, last = map(Option, options)
     return Message(first, *(Message(", ", option) for option in middle), " and ", last)

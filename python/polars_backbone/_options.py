@@ -1,7 +1,8 @@
-"""Checks options. The Rust core checks the values of those that it shares with Rust callers."""
+"""The types of options, and checks that turn a user's argument into a plain value or a clear error."""
 
 from __future__ import annotations
 
+import json
 import re
 from collections.abc import Callable, Iterable, Sequence
 from numbers import Integral, Real
@@ -19,10 +20,16 @@ Ties = Literal["break", "keep"]
 IfEmpty = Literal["drop", "keep", "heaviest"]
 Merge = Literal["sum", "max", "count"]
 Correction = Literal["bonferroni", "holm", "fdr"]
+Measure = Literal["cosine", "jaccard", "count"]
+ProjectionMethod = Literal["local", "top_k", "sdsm", "all"]
 Names = str | Sequence[str] | None
 #: Called with the phase, the rows done in it, and its rows in all (0 if unknown).
 OnProgress = Callable[[str, int, int], None]
 IDENTICAL = _native.IDENTICAL
+
+#: As in "512MB" or "1.5 GiB".
+_SIZE = re.compile(r"\s*(?P<amount>\d+\.?\d*|\.\d+)\s*(?:(?P<prefix>[kmgt])(?P<binary>i?))?b?\s*", re.IGNORECASE)
+_POWERS = {"": 0, "k": 1, "m": 2, "g": 3, "t": 4}
 
 
 def wrong_type(option: str, value: object, expected: str) -> TypeError:
@@ -30,20 +37,23 @@ def wrong_type(option: str, value: object, expected: str) -> TypeError:
 
 
 def bad_value(option: str, value: object, expected: str) -> OptionError:
-    shown = repr(value) if isinstance(value, str) else str(value)
+    shown = json.dumps(value, ensure_ascii=False) if isinstance(value, str) else str(value)
     return OptionError(Message(Option(option), f" must be {expected}, not {shown}"))
 
 
 def text(option: str, value: object) -> str:
     if not isinstance(value, str):
         raise wrong_type(option, value, "a string")
-    return value
+    # A subclass's instance, such as a StrEnum's, becomes a plain string.
+    return str.__str__(value)
 
 
-def one_of(option: str, value: object, words: Any) -> str:
-    """One of the `Literal` type `words`."""
-    if (word := text(option, value)) not in get_args(words):
-        raise bad_value(option, word, f"one of {', '.join(map(repr, get_args(words)))}")
+def one_of(option: str, value: object, literal: Any) -> Any:
+    """One of the words of a `Literal` type."""
+    word = text(option, value)
+    if word not in get_args(literal):
+        allowed = ", ".join(map(json.dumps, get_args(literal)))
+        raise bad_value(option, word, f"one of {allowed}")
     return word
 
 
@@ -55,9 +65,10 @@ def number(option: str, value: object) -> float:
 
 def within(option: str, value: object, low: float, high: float) -> float:
     """A number above `low` and at most `high`."""
-    if not low < (found := number(option, value)) <= high:
+    checked = number(option, value)
+    if not low < checked <= high:
         raise bad_value(option, value, f"above {low:g} and at most {high:g}")
-    return found
+    return checked
 
 
 def whole(option: str, value: object, least: int) -> int:
@@ -86,48 +97,13 @@ def names(option: str, value: object) -> list[str]:
 def parse_size(size: int | str) -> int:
     """Bytes, from a number of them or from text such as `"512MB"` or `"1.5 GiB"`."""
     if isinstance(size, str):
-        found = re.fullmatch(r"\s*(\d+\.?\d*|\.\d+)\s*(?:([kmgt])(i?))?b?\s*", size, re.IGNORECASE)
-        if found is None:
+        match = _SIZE.fullmatch(size)
+        if match is None:
             raise bad_value("memory_limit", size, 'a size such as "512MB" or "2GiB"')
-        amount, prefix, binary = found.groups("")
-        size = int(float(amount) * (1024 if binary else 1000) ** ("kmgt".index(prefix.lower()) + 1 if prefix else 0))
+        base = 1024 if match["binary"] else 1000
+        size = int(float(match["amount"]) * base ** _POWERS[(match["prefix"] or "").lower()])
     if isinstance(size, bool) or not isinstance(size, Integral):
         raise wrong_type("memory_limit", size, 'a whole number of bytes or text such as "512MB"')
     if size <= 0:
         raise bad_value("memory_limit", size, "above 0")
     return min(int(size), 2**63)
-
-
-def mdl_options(
-    *,
-    method: str = "local",
-    model: str = "microcanonical",
-    models: Names = None,
-    directed: bool = True,
-    direction: str = "out",
-    max_fraction: float = 0.5,
-    ties: str = "break",
-    if_empty: str = "drop",
-    prior_rate: float | None = None,
-    connected: bool = False,
-    identical: float = IDENTICAL,
-    merge: str | None = None,
-    use: Literal["expression", "backbone", "summary"] = "backbone",
-) -> dict[str, Any]:
-    """The options as the core takes them. Raises at once if one is bad for this `use`."""
-    options = {
-        "method": text("method", method),
-        "model": text("model", model),
-        "models": None if models is None else names("models", models),
-        "directed": boolean("directed", directed),
-        "direction": text("direction", direction),
-        "max_fraction": number("max_fraction", max_fraction),
-        "ties": text("ties", ties),
-        "if_empty": text("if_empty", if_empty),
-        "prior_rate": None if prior_rate is None else number("prior_rate", prior_rate),
-        "connected": boolean("connected", connected),
-        "identical": number("identical", identical),
-        "merge": None if merge is None else text("merge", merge),
-    }
-    _native.check_options(options, use)
-    return options

@@ -71,15 +71,16 @@ def lazy_frame(schema: pl.Schema, batches: Callable[[list[str]], Iterable[pl.Dat
     def read(
         names: list[str] | None, predicate: pl.Expr | None, limit: int | None, _batch_size: int | None
     ) -> Iterator[pl.DataFrame]:
-        names = schema.names() if names is None else names
+        if names is None:
+            names = schema.names()
+        needed = names if predicate is None else [*names, *predicate.meta.root_names()]
         # Rows cannot be counted without some column.
-        for batch in batches(
-            [*names, *([] if predicate is None else predicate.meta.root_names())] or schema.names()[:1]
-        ):
+        for batch in batches(needed or schema.names()[:1]):
             if limit is not None:
                 batch = batch.head(limit)
                 limit -= len(batch)
-            batch = batch if predicate is None else batch.filter(predicate)
+            if predicate is not None:
+                batch = batch.filter(predicate)
             # Selecting no columns would lose the rows too.
             yield batch.select(map(column, names)) if names else pl.DataFrame(height=len(batch))
             if limit == 0:

@@ -8,7 +8,14 @@ import polars as pl
 
 from polars_backbone import _native
 from polars_backbone._columns import Columns
-from polars_backbone._frames import EdgeTable, Frame, Table, check_summary_names, keeps_laziness, unpack_summaries
+from polars_backbone._frames import (
+    ArrowTable,
+    EdgeTable,
+    FrameT,
+    check_summary_names,
+    like_input,
+    unpack_summaries,
+)
 from polars_backbone._io.paths import FilePath
 from polars_backbone._job.bounded import Bounded
 from polars_backbone._options import (
@@ -21,15 +28,16 @@ from polars_backbone._options import (
     ModelOrAuto,
     Names,
     Ties,
-    mdl_options,
-    text,
+    names,
+    one_of,
 )
+from polars_backbone._plan.mdl import Mdl
+from polars_backbone._plan.plan import Plan, Weighting
 from polars_backbone._plugin import column
 
 
-@keeps_laziness
 def backbone(
-    edges: Table,
+    edges: FrameT | ArrowTable,
     method: Method = "local",
     *,
     source: str = "source",
@@ -48,7 +56,7 @@ def backbone(
     memory_limit: int | str | None = None,
     temp_dir: FilePath | None = None,
     identical: float = IDENTICAL,
-) -> Frame:
+) -> FrameT:
     """Keep the rows of a network's minimum description length backbone.
 
     These are the edges that stand out, so that describing them apart from the rest takes the fewest
@@ -99,27 +107,25 @@ def backbone(
     >>> pb.backbone(edges).rows()
     [('a', 'c', 90)]
     """
-    options = mdl_options(
+    mdl = Mdl(
         method=method,
         model=model,
-        directed=directed,
-        direction=direction,
         max_fraction=max_fraction,
         ties=ties,
         if_empty=if_empty,
         prior_rate=prior_rate,
         identical=identical,
-        connected=connected,
     )
-    table = EdgeTable.weighted_by(edges, source, target, weight, by)
-    if bounded := Bounded.of(table, options, memory_limit, temp_dir):
-        return table.like_input(bounded.backbone(flag))
-    return table.keep(table.call("backbone", {"options": options}), flag)
+    columns = Columns.weighted_by(source, target, weight, by)
+    plan = Plan(mdl, columns, directed=directed, direction=direction, connected=connected, flag=flag)
+    table = EdgeTable.of(edges, columns)
+    if bounded := Bounded.of(table, plan, memory_limit, temp_dir):
+        return like_input(edges, bounded.backbone())
+    return like_input(edges, table.backbone(plan))
 
 
-@keeps_laziness
 def summarize(
-    edges: Table,
+    edges: FrameT | ArrowTable,
     *,
     source: str = "source",
     target: str = "target",
@@ -133,7 +139,7 @@ def summarize(
     memory_limit: int | str | None = None,
     temp_dir: FilePath | None = None,
     identical: float = IDENTICAL,
-) -> Frame:
+) -> FrameT:
     """Compare how well each method and model describes a network.
 
     The other parameters are those of `backbone`.
@@ -159,30 +165,32 @@ def summarize(
     >>> pb.summarize(edges).select("method", "model", "backbone_edges").row(0)
     ('global', 'microcanonical', 1)
     """
-    options = mdl_options(
-        use="summary",
-        models=models,
+    named = names("models", models)
+    if models is not None and not named:
+        raise ValueError("models is empty; name a model, or pass None")
+    plan = Plan(
+        Mdl(max_fraction=max_fraction, prior_rate=prior_rate, identical=identical),
+        Columns.weighted_by(source, target, weight, by),
         directed=directed,
         direction=direction,
-        max_fraction=max_fraction,
-        prior_rate=prior_rate,
-        identical=identical,
+        models=tuple(one_of("model", name, Model) for name in named),
     )
-    table = EdgeTable.weighted_by(edges, source, target, weight, by)
-    check_summary_names(table.columns.by)
-    summaries = table.call("summarize", {"options": options}, changes_length=True).alias("method")
-    if table.columns.by:
-        networks = pl.struct(*map(column, table.columns.by)).unique(maintain_order=True).alias("model")
+    table = EdgeTable.of(edges, plan.columns)
+    check_summary_names(plan.columns.by)
+    # Until they are unpacked, the lists and the keys go under names that no key can have: those of the summary.
+    summaries = table.call("summarize", plan, changes_length=True).alias("method")
+    if plan.columns.by:
+        networks = pl.struct(*map(column, plan.columns.by)).unique(maintain_order=True).alias("model")
         rows = unpack_summaries(table.frame.lazy().select(networks, summaries).unnest("model"))
     else:
         rows = unpack_summaries(table.frame.lazy().select(summaries))
-    bounded = Bounded.of(table, options, memory_limit, temp_dir)
-    return table.like_input(bounded.summarize(rows.collect_schema()) if bounded else rows)
+    if bounded := Bounded.of(table, plan, memory_limit, temp_dir):
+        return like_input(edges, bounded.summarize(rows.collect_schema()))
+    return like_input(edges, rows)
 
 
-@keeps_laziness
 def merge_edges(
-    edges: Table,
+    edges: FrameT | ArrowTable,
     how: Merge = "sum",
     *,
     source: str = "source",
@@ -190,7 +198,7 @@ def merge_edges(
     weight: str = "weight",
     directed: bool = True,
     by: Names = None,
-) -> Frame:
+) -> FrameT:
     """Make one edge of all the rows that join one pair of nodes.
 
     The other parameters are those of `backbone`.
@@ -215,18 +223,29 @@ def merge_edges(
     >>> pb.merge_edges(calls, "count", directed=False).rows()
     [('a', 'b', 2), ('b', 'c', 1)]
     """
-    options = mdl_options(merge=text("how", how), directed=directed)
-    columns = Columns.of(source, target, weight, by)
-    _native.check_mergeable([source, target, weight], columns.by)
-    table = EdgeTable.of(edges, columns, weighted=how != "count")
-    merged = column(weight).struct
-    ends = [column(source), column(target)]
-    if not directed and table.schema[source] == table.schema[target]:
-        ends = [pl.when(merged.field("swap")).then(other).otherwise(end) for end, other in (ends, ends[::-1])]
-    keys = [*map(column, columns.by), ends[0].alias(source), ends[1].alias(target)]
-    return table.like_input(
-        table.frame.lazy()
-        .with_columns(table.call("merge_edges", {"options": options}).alias(weight))
-        .filter(merged.field("weight").is_not_null())
-        .select(*keys, merged.field("weight").alias(weight))
+    plan = Plan(
+        columns=Columns.of(source, target, weight, by),
+        weighting=Weighting(merge=one_of("how", how, Merge)),
+        directed=directed,
     )
+    _native.check_mergeable(plan.for_core())
+    table = EdgeTable.of(edges, plan.columns, weighted=how != "count")
+    merged = column(weight).struct
+    first = column(source)
+    second = column(target)
+    if not directed and table.schema[source] == table.schema[target]:
+        if_swapped = pl.when(merged.field("swap"))
+        first = if_swapped.then(column(target)).otherwise(column(source))
+        second = if_swapped.then(column(source)).otherwise(column(target))
+    pairs = (
+        table.frame.lazy()
+        .with_columns(table.call("merge_edges", plan).alias(weight))
+        .filter(merged.field("weight").is_not_null())
+        .select(
+            *map(column, plan.columns.by),
+            first.alias(source),
+            second.alias(target),
+            merged.field("weight").alias(weight),
+        )
+    )
+    return like_input(edges, pairs)

@@ -14,8 +14,8 @@ use super::edges::streamed::Streamed;
 use super::input::dataset::Dataset;
 use super::input::files::Files;
 use super::input::schema::polars::is_from_polars;
-use super::output::stream::Plan;
-use super::settings::Job;
+use super::output::stream::Contents;
+use super::setup::{Setup, Stage};
 use crate::error::{Error, Result};
 use crate::table::{Column, Ends, Ids, MORSEL, Mask, MergedWeights, Merger, Needs, Rows, Side, Totals, weigh};
 
@@ -51,9 +51,9 @@ impl Merged {
 
 /// The merged edges, as `merge_edges` gives them.
 ///
-/// It asks for room for the `masks` of the work to come, so that a refusal names a limit that does for both.
-pub fn merge(job: &Job, dataset: Dataset, masks: usize) -> Result<Files> {
-    let store = Store::open(job, dataset, masks)?;
+/// It asks for room for the masks of the work to come, so that a refusal names a limit that does for both.
+pub fn merge(setup: &Setup, stage: Stage, dataset: Dataset) -> Result<Files> {
+    let store = Store::open(setup, stage, dataset, setup.plan.masks())?;
     let (streamed, dataset) = (&store.streamed, &store.streamed.dataset);
     let swaps = swaps_ends(streamed)?;
     let totals = Totals::total(&weigh(&store, &[], None)?, 0);
@@ -71,21 +71,21 @@ pub fn merge(job: &Job, dataset: Dataset, masks: usize) -> Result<Files> {
 
     let columns: Vec<_> = streamed.by.iter().copied().chain(streamed.ends).collect();
     let weights = |rows| Ok(merger.array(merged.keys(rows)?.into_iter()));
-    let plan = Plan {
+    let contents = Contents {
         columns,
         swap: swaps.then_some(&put_in_order),
-        added: vec![(Field::new(&job.weight, merger.data_type.clone(), true), &weights)],
+        added: vec![(Field::new(&setup.plan.columns.weight, merger.data_type.clone(), true), &weights)],
         rows: Some(&firsts.finish()),
         note: None,
     };
-    derive(&store, &plan, Some(totals))
+    derive(&store, &contents, Some(totals))
 }
 
 /// Whether the ends are undirected, and can trade values.
 fn swaps_ends(streamed: &Streamed) -> Result<bool> {
     let [source, target] = streamed.ends.map(|end| &streamed.dataset.columns[end]);
     let [source_type, target_type] = streamed.ends.map(|end| streamed.dataset.schema().field(end).data_type());
-    let swaps = !streamed.job.options.directed && source_type == target_type;
+    let swaps = !streamed.setup.plan.options.directed && source_type == target_type;
     if let Some(column) = [source, target].iter().find(|column| swaps && column.has_int96) {
         return Err(Error::Data(format!(
             "column {:?} holds INT96 timestamps, which merging undirected edges would change; store it in microseconds",
@@ -109,8 +109,8 @@ fn put_in_order(source: &mut ArrayRef, target: &mut ArrayRef) -> Result<()> {
 
 fn merge_on_disk(store: &Store, merger: &Merger, firsts: &mut Mask) -> Result<SpillFile> {
     let streamed = &store.streamed;
-    let file = SpillFile::new(streamed.job.temp_dir(), streamed.dataset.len().div_ceil(STRIPE))?;
-    let arcs: &[_] = if streamed.job.options.directed {
+    let file = SpillFile::new(streamed.setup.temp_dir.clone(), streamed.dataset.len().div_ceil(STRIPE))?;
+    let arcs: &[_] = if streamed.setup.plan.options.directed {
         &[(Side::Forward, Near::Source)]
     } else {
         &[(Side::Forward, Near::Smaller)]

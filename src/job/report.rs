@@ -4,15 +4,14 @@ use serde::Serialize;
 use serde_json::{Value, json};
 
 use super::edges::store::Store;
-use super::settings::Job;
 use crate::error::Result;
-use crate::network::backbones::Algorithm;
+use crate::plan::Plan;
 use crate::table::{Choice, Needs, Selection, Totals, weigh};
 
 /// Raised only when a reader of the old layout would misread the new one.
 const FOOTER_VERSION: u32 = 1;
 
-/// What a [`Job`] read and kept.
+/// What a [`Job`](crate::Job) read and kept.
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct Report {
@@ -41,8 +40,8 @@ pub struct Report {
 }
 
 impl Report {
-    pub(super) fn new(store: &Store, selection: &Selection, job: &Job) -> Result<Self> {
-        let options = &job.options;
+    pub(super) fn new(store: &Store, selection: &Selection, plan: &Plan) -> Result<Self> {
+        let options = &plan.options;
         let Selection { mask, choices, split_groups, added_edges } = selection;
         let totals = Totals::total(&weigh(store, &[mask], options.models())?, 1);
         let input = store.streamed.dataset.files.derived.as_ref().and_then(|derived| derived.merged_from.as_ref());
@@ -52,9 +51,9 @@ impl Report {
             Some(_) => "mixed".into(),
             None => asked,
         };
-        let (method, model) = match job.algorithm {
-            Algorithm::Mdl => (options.method.to_string(), options.model_name()),
-            rival => (json!(rival)["method"].as_str().unwrap_or_default().into(), "none"),
+        let (method, model) = match plan.rival {
+            None => (options.method.to_string(), options.model_name()),
+            Some(rival) => (json!(rival)["method"].as_str().unwrap_or_default().into(), "none"),
         };
         Ok(Self {
             method: common(|choice| choice.method.to_string(), method),
@@ -71,28 +70,34 @@ impl Report {
         })
     }
 
-    pub(super) fn footer(&self, job: &Job) -> String {
-        let mut options = json!(job.options);
-        options["model"] = json!(job.options.model_name());
-        options["source"] = json!(job.source);
-        options["target"] = json!(job.target);
-        options["weight"] = json!(job.weight);
-        options["by"] = json!(job.by);
-        options["flag"] = json!(job.flag);
-        options["merge"] = json!(job.merge);
-        for (name, is_set) in
-            [("absolute", job.absolute), ("distances", job.distances), ("no_self_loops", job.skips_loops)]
-        {
-            if is_set {
+    pub(super) fn footer(&self, plan: &Plan) -> String {
+        let Plan { columns, weighting, .. } = plan;
+        let mut options = json!(plan.options);
+        options["model"] = json!(plan.options.model_name());
+        options["source"] = json!(columns.source);
+        options["target"] = json!(columns.target);
+        options["weight"] = json!(columns.weight);
+        options["by"] = json!(columns.by);
+        options["flag"] = json!(plan.flag);
+        options["merge"] = json!(weighting.merge);
+        let switches = [
+            ("absolute", weighting.absolute),
+            ("distances", weighting.distances),
+            ("no_self_loops", weighting.no_self_loops),
+        ];
+        for (name, is_on) in switches {
+            if is_on {
                 options[name] = true.into();
             }
         }
-        if job.algorithm != Algorithm::Mdl
-            && let Value::Object(settings) = json!(job.algorithm)
-        {
-            options["score"] = json!(job.score);
-            let unused = ["model", "max_fraction", "ties", "if_empty"].map(|name| (name.to_owned(), Value::Null));
-            unused.into_iter().chain(settings).for_each(|(name, value)| options[name] = value);
+        if let Value::Object(settings) = json!(plan.rival) {
+            options["score"] = json!(plan.score);
+            for unused in ["model", "max_fraction", "ties", "if_empty"] {
+                options[unused] = Value::Null;
+            }
+            for (name, value) in settings {
+                options[name] = value;
+            }
         }
         let footer = json!({
             "format_version": FOOTER_VERSION,

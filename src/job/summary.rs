@@ -8,29 +8,19 @@ use arrow_array::{RecordBatch, UInt32Array};
 use super::edges::store::Store;
 use super::edges::streamed::Streamed;
 use super::input::files::Files;
-use super::settings::Job;
+use super::setup::Setup;
+use super::steps::on_edges;
 use crate::error::Result;
-use crate::mdl::Model;
 use crate::nested::compact;
 use crate::table::{self, Summary};
 
-impl Job {
-    /// The `by` columns of each network, if there are any, and the network's summaries.
-    pub(crate) fn summarize(
-        &self,
-        files: &Arc<Files>,
-        models: Option<&[Model]>,
-    ) -> Result<(Option<RecordBatch>, Vec<Vec<Summary>>)> {
-        self.options.check_has_length()?;
-        let masks = 2 * models.map_or(Model::tried().count(), <[_]>::len);
-        // Under `similarity` alone, negative weights go before any merging, as they do for a backbone.
-        let mut job = self.clone();
-        job.options.model = models.filter(|models| models.len() == 1).map(|models| models[0]);
-        job.on_edges(files, None, masks, |store| {
-            let summaries = table::summarize(&store, &self.options, models)?;
-            Ok((network_keys(&store)?, summaries))
-        })
-    }
+/// The `by` columns of each network, if there are any, and the network's summaries.
+pub fn summarize(setup: &Setup, files: &Arc<Files>) -> Result<(Option<RecordBatch>, Vec<Vec<Summary>>)> {
+    let plan = &setup.plan;
+    on_edges(setup, files, None, plan.masks(), |store| {
+        let summaries = table::summarize(&store, &plan.options, plan.named_models())?;
+        Ok((network_keys(&store)?, summaries))
+    })
 }
 
 /// The `by` columns, with one row for each network.

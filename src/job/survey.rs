@@ -1,27 +1,32 @@
-//! What the command needs to know to choose a model, and to explain a result.
+//! What the command needs to know of the edges to choose a model, and to explain or draw a result.
 
 use std::sync::Arc;
 
+use arrow_array::{ArrayRef, BooleanArray, Float64Array, RecordBatch, UInt64Array};
 use serde::Serialize;
 
 use super::edges::store::Store;
 use super::input::files::Files;
-use super::settings::Job;
-use super::steps::Backbone;
+use super::setup::Setup;
+use super::steps::{Backbone, load, on_edges, prepare};
 use crate::error::Result;
-use crate::table::{Needs, Reading, Rows, Side, Table, nodes_reached};
+use crate::table::{Column, Edges, Ids, Needs, Reading, Rows, Side, Table, Weights, nodes_reached};
 
 /// The weights of the edges, by their size.
 #[derive(Clone, Copy, Serialize)]
-pub struct Survey {
+pub struct WeightRange {
     least: f64,
     greatest: f64,
     has_fractions: bool,
     has_negatives: bool,
 }
 
-impl Survey {
-    const NONE: Self = Self { least: f64::MAX, greatest: 0.0, has_fractions: false, has_negatives: false };
+impl WeightRange {
+    const EMPTY: Self = Self { least: f64::MAX, greatest: 0.0, has_fractions: false, has_negatives: false };
+
+    fn of_one(size: f64, is_negative: bool) -> Self {
+        Self { least: size, greatest: size, has_fractions: size.fract() != 0.0, has_negatives: is_negative }
+    }
 
     fn merge(self, other: Self) -> Self {
         Self {
@@ -33,42 +38,69 @@ impl Survey {
     }
 }
 
-impl Job {
-    pub(crate) fn survey(&self, files: &Arc<Files>) -> Result<Survey> {
-        self.on_edges(files, None, 1, |store| {
-            let partials = store.fold(
-                Needs::Weights,
-                || Survey::NONE,
-                |survey, edges, rows| {
-                    let (mut sizes, mut positive) = (vec![0; rows.len()], vec![0; rows.len()]);
-                    edges.weights.clone().by_size().fill(rows.clone(), Reading::Real, &mut sizes)?;
-                    edges.fill(rows.clone(), Reading::Positive, Side::Forward, &mut positive)?;
-                    edges.clear_others(rows, Side::Forward, &mut sizes);
-                    for (size, positive) in sizes.into_iter().zip(positive).filter(|&(size, _)| size != 0) {
-                        let (size, has_negatives) = (f64::from_bits(size), positive == 0);
-                        let has_fractions = size.fract() != 0.0;
-                        *survey = survey.merge(Survey { least: size, greatest: size, has_fractions, has_negatives });
+pub fn weight_range(setup: &Setup, files: &Arc<Files>) -> Result<WeightRange> {
+    on_edges(setup, files, None, 1, |store| {
+        let partials = store.fold(
+            Needs::Weights,
+            || WeightRange::EMPTY,
+            |range, edges, rows| {
+                let mut sizes = vec![0; rows.len()];
+                edges.weights.clone().by_size().fill(rows.clone(), Reading::Real, &mut sizes)?;
+                edges.clear_others(rows.clone(), Side::Forward, &mut sizes);
+                let mut positives = vec![0; rows.len()];
+                edges.fill(rows, Reading::Positive, Side::Forward, &mut positives)?;
+                for (size, positive) in sizes.into_iter().zip(positives) {
+                    if size != 0 {
+                        *range = range.merge(WeightRange::of_one(f64::from_bits(size), positive == 0));
                     }
-                    Ok(())
-                },
-            )?;
-            Ok(partials.into_iter().fold(Survey::NONE, Survey::merge))
-        })
+                }
+                Ok(())
+            },
+        )?;
+        Ok(partials.into_iter().fold(WeightRange::EMPTY, WeightRange::merge))
+    })
+}
+
+/// For all rows, or at most the first `rows`: the `weight` that is judged, which is 0 for a row that is no
+/// edge, and whether the edge `is_loop`.
+pub fn judged_weights(setup: &Setup, files: &Arc<Files>, rows: Option<usize>) -> Result<RecordBatch> {
+    let plan = &setup.plan;
+    let names = [&plan.columns.source, &plan.columns.target, &plan.columns.weight].map(String::clone);
+    let batch = load(setup, &prepare(setup, files)?, &names, rows)?;
+    let [source, target, weight] = [0, 1, 2].map(|place| Column::single(&names[place], batch.column(place).clone()));
+    let ends = plan.ends(Ids::new(&source)?, Ids::new(&target)?)?;
+    let edges = Edges::new(plan.weighting.judged(Weights::new(&weight)?)?, Some(ends), setup.monitor.workers());
+
+    let reading = edges.sizes(plan.named_models());
+    if reading == Reading::Positive {
+        // Only the model's own reading refuses a similarity below -1.
+        edges.keys(Reading::Odds(plan.options.identical))?;
     }
+    let keys = edges.keys(reading)?;
+    // A self-loop has no arc back.
+    let mut back = keys.clone();
+    edges.clear_others(0..edges.len(), Side::Back, &mut back);
+    let is_loop: BooleanArray = keys.iter().zip(back).map(|(&key, back)| Some(key != back)).collect();
+    let weights: ArrayRef = if reading.is_real() {
+        Arc::new(Float64Array::from_iter_values(keys.into_iter().map(f64::from_bits)))
+    } else {
+        Arc::new(UInt64Array::from(keys))
+    };
+    Ok(RecordBatch::try_from_iter([("weight", weights), ("is_loop", Arc::new(is_loop) as ArrayRef)])?)
 }
 
 impl Backbone {
     /// The nodes of the network, and those of the backbone. `None` if the ids do not fit in memory.
     pub fn count_nodes(&self) -> Result<Option<[usize; 2]>> {
-        let (job, files) = (&self.store.streamed.job, &self.store.streamed.dataset.files);
+        let setup = &self.store.streamed.setup;
         let count = |store: &Store| {
-            let reading = store.sizes(job.options.models());
+            let reading = store.sizes(setup.plan.named_models());
             store.loaded().map(|edges| nodes_reached(edges, reading, &self.mask)).transpose()
         };
         if self.report.spilled || self.store.loaded().is_some() {
             return count(&self.store);
         }
         // A global cut loads only the weights. Work with two masks loads the ids too.
-        job.on_edges(files, None, 2, |store| count(&store))
+        on_edges(setup, &self.store.streamed.dataset.files, None, 2, |store| count(&store))
     }
 }

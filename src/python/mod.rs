@@ -23,13 +23,13 @@ mod _native {
 
     #[pymodule_export]
     use crate::python::{
-        convert::options::{check_mergeable, check_new_columns, check_options},
+        convert::plan::{check_mergeable, check_new_columns, check_plan},
         errors::last_failure,
         inputs::{
             Files, check_tables, common_columns, count_lines, find_files, hive_columns, matching, parse_regular,
             would_find,
         },
-        job::Job,
+        job::JobSteps,
         outputs::{Batches, PartialFile, TemporaryFolder, check_output},
         projection::{Memberships, Pairs},
         signals::interruptible,

@@ -8,57 +8,54 @@ use arrow_array::{ArrayRef, Float64Array, Int64Array, RecordBatch, UInt32Array};
 use pyo3::prelude::*;
 
 use super::convert::arrow::{ArrowStream, to_batch};
-use super::convert::from_json;
+use super::convert::plan::Pickled;
 use super::signals::{Follower, wait_for};
 use crate::error::{Error, Result};
 use crate::job::{Monitor, available_memory};
-use crate::network::projection;
+use crate::network::projection::{self, ProjectionPlan};
 use crate::parallel::Workers;
 
 /// A pair of the result at its widest: two views of text, and three numbers.
 const PAIR_BYTES: u64 = 56;
 
 #[pyclass(frozen)]
-pub struct Memberships(Arc<projection::Memberships>);
+pub struct Memberships {
+    table: Arc<projection::Memberships>,
+    plan: Arc<ProjectionPlan>,
+}
 
 #[pymethods]
 impl Memberships {
     /// `numbers` has those of the nodes and those of the groups, as UInt32 without nulls.
     #[new]
-    fn new(py: Python<'_>, numbers: &Bound<'_, PyAny>, largest: Option<usize>) -> PyResult<Self> {
+    fn new(py: Python<'_>, numbers: &Bound<'_, PyAny>, plan: Pickled<ProjectionPlan>) -> PyResult<Self> {
         let numbers = to_batch(numbers)?;
         wait_for(py, move || {
             let [nodes, groups] = [0, 1].map(|place| numbers.column(place).as_primitive::<UInt32Type>().values());
-            let largest = largest.unwrap_or(usize::MAX);
-            Ok(Self(Arc::new(projection::Memberships::new(nodes, groups, largest, &Workers::ALL)?)))
+            let largest = plan.0.max_group_size.unwrap_or(usize::MAX);
+            let table = projection::Memberships::new(nodes, groups, largest, &Workers::ALL)?;
+            Ok(Self { table: table.into(), plan: plan.0.into() })
         })
     }
 
     /// The size of each group: 0 for one that is left out.
     fn sizes(&self) -> Result<ArrowStream> {
-        let sizes = Int64Array::from_iter_values(self.0.members.iter().map(|members| members.len() as i64));
+        let sizes = Int64Array::from_iter_values(self.table.members.iter().map(|members| members.len() as i64));
         Ok(RecordBatch::try_from_iter([("size", Arc::new(sizes) as ArrayRef)])?.into())
     }
 
     fn count_nodes(&self) -> usize {
-        self.0.degrees.iter().filter(|&&degree| degree > 0).count()
+        self.table.degrees.iter().filter(|&&degree| degree > 0).count()
     }
 
-    /// The method and the measure are JSON.
-    fn project(
-        &self,
-        py: Python<'_>,
-        method: &str,
-        measure: &str,
-        in_query: bool,
-        on_progress: Option<Py<PyAny>>,
-    ) -> PyResult<Pairs> {
-        let (table, method, measure) = (self.0.clone(), from_json(method)?, from_json(measure)?);
+    fn project(&self, py: Python<'_>, in_query: bool, on_progress: Option<Py<PyAny>>) -> PyResult<Pairs> {
+        let table = self.table.clone();
+        let plan = self.plan.clone();
         let monitor = Monitor::default();
         let workers = monitor.workers();
         let work = move || {
             let most = (available_memory() / PAIR_BYTES) as usize;
-            projection::Projection::new(table, method, measure, most, &workers).map(Pairs)
+            projection::Projection::new(table, &plan, most, &workers).map(Pairs)
         };
         Follower { in_query, on_progress }.wait(py, &monitor, work)
     }

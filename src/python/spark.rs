@@ -8,19 +8,31 @@ use pyo3_polars::derive::polars_expr;
 use pyo3_polars::export::polars_core::prelude::*;
 use serde::Deserialize;
 
-use super::convert::options::RawOptions;
+use super::convert::plan::Pickled;
 use super::convert::series::to_series;
 use super::convert::{from_json, to_json};
 use super::expressions::inputs::Inputs;
 use crate::error::{Error, Result};
 use crate::mdl::{Counter, Model, Probe, Tally, Task, narrow, shortest_first};
+use crate::plan::Plan;
 use crate::table;
 use crate::table::{Side, Threshold};
 
-/// Runs `work` on the task that `options` describe. Its `models` share a domain.
-fn with_task<T>(options: &RawOptions, with_lengths: bool, work: impl FnOnce(Task) -> Result<T>) -> Result<T> {
-    let models = options.models()?.unwrap_or_else(|| vec![Model::default()]);
-    work(Task { domain: models[0].domain(), models: &models, rule: options.parse()?.rule(), with_lengths })
+/// What to fit to each group. `spark/_cuts/fitting.py` builds it.
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Fitting {
+    plan: Plan,
+    /// At least one. They share a domain.
+    models: Vec<Model>,
+    with_lengths: bool,
+}
+
+impl Fitting {
+    fn task(&self) -> Task<'_> {
+        let domain = self.models.first().copied().unwrap_or_default().domain();
+        Task { domain, models: &self.models, rule: self.plan.options.rule(), with_lengths: self.with_lengths }
+    }
 }
 
 /// How a model reads weights: `"whole"`, `"real"` or `"odds"`.
@@ -37,9 +49,8 @@ pub fn tried_models(domain: &str) -> Vec<&'static str> {
 
 #[derive(Deserialize)]
 struct Batch {
-    options: RawOptions,
+    fitting: Fitting,
     keys: usize,
-    with_lengths: bool,
 }
 
 type RowOf = fn(&Threshold) -> Option<u32>;
@@ -66,22 +77,22 @@ fn cuts_type(_: &[Field]) -> PolarsResult<Field> {
 #[polars_expr(output_type_func = cuts_type)]
 fn group_thresholds(inputs: &[Series], kwargs: Batch) -> PolarsResult<Series> {
     let Inputs { edges, keys, .. } = Inputs::new(inputs, Some(kwargs.keys))?;
-    cuts_series(&with_task(&kwargs.options, kwargs.with_lengths, |task| table::group_thresholds(&edges, &keys, task))?)
+    cuts_series(&table::group_thresholds(&edges, &keys, kwargs.fitting.task())?)
 }
 
 #[derive(Deserialize)]
 struct Pass {
+    fitting: Fitting,
     probe: String,
-    model: Model,
-    identical: f64,
 }
 
 /// Counts a probe over some weights of one large group.
 #[polars_expr(output_type = String)]
 fn tally(inputs: &[Series], kwargs: Pass) -> PolarsResult<Series> {
-    let (edges, probe) = (Inputs::new(inputs, Some(0))?.edges, from_json(&kwargs.probe)?);
-    let (mut counter, reading) = (Counter::new(&probe), table::Reading::of(kwargs.model.domain(), kwargs.identical));
-    edges.read(0..edges.len(), reading, Side::Forward, |_, keys| counter.add(keys))?;
+    let edges = Inputs::new(inputs, Some(0))?.edges;
+    let probe = from_json(&kwargs.probe)?;
+    let mut counter = Counter::new(&probe);
+    edges.read(0..edges.len(), kwargs.fitting.task().into(), Side::Forward, |_, keys| counter.add(keys))?;
     to_series("", &LargeStringArray::from(vec![to_json(&counter.finish())]))
 }
 
@@ -97,20 +108,15 @@ type LargeCut = (Option<u64>, u64, f64);
 /// Replays the search of a large group on the `tallies` so far. Gives the next probe to count
 /// or, when none is needed, each model's cut.
 #[pyfunction]
-pub fn next_step(
-    options: RawOptions,
-    with_lengths: bool,
-    tallies: Vec<String>,
-) -> Result<(Option<String>, Vec<LargeCut>)> {
-    let (mut tallies, mut wanted) = (tallies.iter(), None);
-    let fits = with_task(&options, with_lengths, |task| {
-        narrow(&task, &mut |probe| match tallies.next() {
-            Some(tally) => Ok(vec![from_json::<Tally>(tally)?]),
-            None => {
-                wanted = Some(to_json(probe));
-                Err(Error::Interrupted)
-            }
-        })
+pub fn next_step(fitting: Pickled<Fitting>, tallies: Vec<String>) -> Result<(Option<String>, Vec<LargeCut>)> {
+    let mut tallies = tallies.iter();
+    let mut wanted = None;
+    let fits = narrow(&fitting.0.task(), &mut |probe| match tallies.next() {
+        Some(tally) => Ok(vec![from_json::<Tally>(tally)?]),
+        None => {
+            wanted = Some(to_json(probe));
+            Err(Error::Interrupted)
+        }
     });
     if wanted.is_some() {
         return Ok((wanted, Vec::new()));

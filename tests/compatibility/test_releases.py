@@ -42,11 +42,22 @@ def test_calls_still_bind(folder):
     assert issubclass(pb.BackboneError, pl.exceptions.ComputeError)
 
 
+#: The defaults that 62b2c53 gave in its help and applied, but kept from Click, so that its record lacks them.
+APPLIED_AFTER_PARSING = {
+    "--alpha": 0.05,
+    "--cutoff": 0.5,
+    "--delta": 1.64,
+    "--identical": 0.999999,
+    "--reinforcement": 1,
+}
+
+
 def test_flags_still_parse(folder):
     flags, released = release.flags(), recorded(folder, "flags")
     for name, then in released.items():
         assert set(then["choices"]) <= set(flags[name]["choices"]), name
-        assert flags[name] | {"choices": then["choices"]} == then, name
+        default = then["default"] or APPLIED_AFTER_PARSING.get(name.split()[1])
+        assert flags[name] | {"choices": then["choices"]} == then | {"default": default}, name
     commands = {name.split()[0] for name in released}
     assert not any(flags[name]["required"] for name in set(flags) - set(released) if name.split()[0] in commands)
 

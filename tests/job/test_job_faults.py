@@ -18,8 +18,7 @@ from samples import COMMAND, random_edges, run
 import polars_backbone as pb
 from polars_backbone._io.stores import Stores
 from polars_backbone._job.opening import Input
-from polars_backbone._options import mdl_options
-from polars_backbone._read.options import ReadOptions
+from polars_backbone._plan.plan import Plan
 from polars_backbone._write.destination import Destination
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="uses POSIX signals, limits and links")
@@ -217,9 +216,9 @@ def run_watched(inputs, output, on_progress, limit=40_000_000, flag=None):
     destination, paths = Destination(str(output), stores := Stores()), list(map(str, inputs))
     with (
         Input(paths, [destination], stores, limit, None, on_progress) as opened,
-        opened.job(ReadOptions(), mdl_options(), by=[], format="parquet", flag=flag) as (job, *_),
+        opened.job(Plan(format="parquet", flag=flag)) as run,
     ):
-        job.write(destination)
+        run.job.write(destination)
 
 
 @pytest.mark.parametrize("limit", [40_000_000, 10**10])

@@ -23,6 +23,7 @@ LAYERS = [
     "table",
     "in_memory",
     "network",
+    "plan",
     "job",
     "python",
 ]

@@ -9,13 +9,12 @@ import click
 import polars as pl
 
 from polars_backbone import __version__
-from polars_backbone._cli.choosing.refusal import ARGUMENTS
 from polars_backbone._cli.commands.compare import compare
 from polars_backbone._cli.commands.extract import extract
 from polars_backbone._cli.commands.project import project
 from polars_backbone._cli.commands.summarize import summarize
 from polars_backbone._cli.reporting.display import printable
-from polars_backbone._cli.reporting.spelling import FlagSpelling
+from polars_backbone._cli.reporting.spelling import ARGUMENTS, FlagSpelling
 from polars_backbone._plugin import message_of
 
 

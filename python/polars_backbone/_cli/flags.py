@@ -2,82 +2,82 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any, get_args
 
 import click
 from click.core import ParameterSource
 
-from polars_backbone._options import Correction, Direction, Merge
+from polars_backbone._options import Direction, Merge
+from polars_backbone._plan.algorithm import Algorithm
+from polars_backbone._plan.settings import Declaration
 
+#: The values of a command's flags, by the names of its parameters. They go no further than `plans.py`.
+Flags = dict[str, Any]
 Command = Callable[..., None]
-
-
-#: The sections of the help, and the parameters in each. Any others go in the last.
-_SECTIONS = {
-    "Main options": ("output", "picture", "node", "group", "weight", "undirected", "connected", "method", "methods"),
-    "Columns": ("source", "target", "labels", "by", "directed", "direction", "merge"),
-    "Weights": ("measure", "model", "models", "overlap", "distances", "absolute", "no_self_loops", "identical"),
-    "Fine control": ("if_empty", "ties", "max_fraction", "prior_rate"),
-    "Settings of other methods": (
-        "k",
-        "alpha",
-        "correction",
-        "n_edges",
-        "score",
-        "delta",
-        "reinforcement",
-        "cutoff",
-        "max_roots",
-        "seed",
-    ),
-    "Reading text and workbooks": (
-        "separator",
-        "header",
-        "comments",
-        "encoding",
-        "decimal",
-        "sheet",
-        "matrix",
-        "null_values",
-    ),
-    "Large tables": ("max_group_size", "memory_limit", "temp_dir"),
-    "Output": (),
-}
-
-
-class GroupedHelp(click.Command):
-    def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
-        options = (each for each in self.get_params(ctx) if isinstance(each, click.Option))
-        records = {each.name: record for each in options if (record := each.get_help_record(ctx))}
-        others = [name for name in records if not any(name in names for names in _SECTIONS.values())]
-        for title, names in _SECTIONS.items():
-            if rows := [records[name] for name in names or others if name in records]:
-                with formatter.section(title):
-                    formatter.write_dl(rows, col_max=22)
+Decorator = Callable[[Command], Command]
 
 
 def choice(words: Any) -> click.Choice[str]:
     return click.Choice(get_args(words))
 
 
-def given_among(names: Iterable[str]) -> list[str]:
-    """The flags that the user typed."""
-    return [name for name in names if click.get_current_context().get_parameter_source(name) != ParameterSource.DEFAULT]
+def typed(flags: Flags, names: Iterable[str]) -> Flags:
+    """Those of the flags `names` that the user typed."""
+    context = click.get_current_context()
+    return {name: flags[name] for name in names if context.get_parameter_source(name) == ParameterSource.COMMANDLINE}
 
 
-def refuse_given(names: Iterable[str], method: str) -> None:
-    for name in given_among(names):
-        raise ValueError(f"--{name.replace('_', '-')} does not apply to --method {method}; leave it out")
-
-
-def _together(*flags: Callable[[Command], Command]) -> Callable[[Command], Command]:
+def _together(*flags: Decorator) -> Decorator:
     def add(command: Command) -> Command:
         for flag in reversed(flags):
             command = flag(command)
         return command
 
     return add
+
+
+def setting_names(algorithms: Iterable[type[Algorithm]]) -> list[str]:
+    """Those of their settings that have flags."""
+    return list(_setting_owners(algorithms))
+
+
+def setting_flags(algorithms: Iterable[type[Algorithm]], only: Sequence[str] | None = None) -> Decorator:
+    """A flag for each of their settings, or for those that `only` names."""
+    owners = _setting_owners(algorithms)
+    names = owners if only is None else only
+    return _together(
+        *(_setting_flag(name, owners[name].declarations()[name], getattr(owners[name], name)) for name in names)
+    )
+
+
+def _setting_owners(algorithms: Iterable[type[Algorithm]]) -> dict[str, type[Algorithm]]:
+    """Where several have a setting of one name, the first gives the flag its help and its default."""
+    owners: dict[str, type[Algorithm]] = {}
+    for algorithm in algorithms:
+        for name, declaration in algorithm.declarations().items():
+            if declaration.help is not None:
+                owners.setdefault(name, algorithm)
+    return owners
+
+
+def _setting_flag(name: str, declaration: Declaration, default: object) -> Decorator:
+    details: dict[str, Any] = {"type": declaration.values.type}
+    words = declaration.values.words
+    if words and declaration.may_be_none:
+        default = "none" if default is None else default
+        details = {"type": click.Choice([*words, "none"]), "callback": _none_as_none}
+    elif words:
+        details = {"type": click.Choice(words)}
+    help = declaration.help
+    if declaration.default_help is not None or default is not None:
+        help = f"{help}  [default: {declaration.default_help or default}]"
+    flag = "--" + name.replace("_", "-")
+    return click.option(flag, default=default, help=help, metavar=declaration.metavar, **details)
+
+
+def _none_as_none(_context: click.Context, _flag: click.Parameter, word: str) -> str | None:
+    return None if word == "none" else word
 
 
 input_argument = click.argument("inputs", metavar="INPUT...", nargs=-1, required=True)
@@ -102,76 +102,6 @@ output_flags = _together(
     click.option(
         "--guard-formulas", is_flag=True, help="In CSV and TSV, put ' before text that a spreadsheet would run."
     ),
-)
-
-
-def method_flags(correction: str) -> Callable[[Command], Command]:
-    """For the methods that test or rank edges, with the default `correction`."""
-    return _together(
-        click.option("--k", type=int, default=10, show_default=True, help="For top-k: how many edges each node keeps."),
-        click.option(
-            "--alpha",
-            type=float,
-            help="For a method with p-values: keep the edges whose p is below this.  [default: 0.05]",
-        ),
-        click.option(
-            "--correction",
-            type=click.Choice([*get_args(Correction), "none"]),
-            metavar="NAME",
-            default=correction,
-            show_default=True,
-            callback=lambda _context, _flag, name: None if name == "none" else name,
-            help="For a method with p-values: allow for testing many edges at once, by fdr (Benjamini and Hochberg), "
-            "holm, bonferroni or none.",
-        ),
-    )
-
-
-sampling_flags = _together(
-    click.option(
-        "--max-roots",
-        type=click.IntRange(1),
-        default=10_000,
-        show_default=True,
-        help="The most nodes from which salience is measured. Fewer is faster.",
-    ),
-    click.option(
-        "--seed",
-        type=click.IntRange(0),
-        default=0,
-        show_default=True,
-        help="The seed for the roots of salience and, in compare, for estimating reachability.",
-    ),
-)
-
-rival_flags = _together(
-    click.option(
-        "--n-edges", type=click.IntRange(0), help="For a rival that scores edges: keep this many of the best."
-    ),
-    click.option(
-        "--score",
-        metavar="[NAME]",
-        is_flag=False,
-        flag_value="score",
-        help="For a rival that scores edges: add a column with the uncorrected p-value, the noise-corrected standard "
-        "score or the salience. With --flag, the dropped edges have it too.",
-    ),
-    click.option(
-        "--delta",
-        type=float,
-        help="For noise-corrected: keep the edges this many standard deviations above chance.  [default: 1.64]",
-    ),
-    click.option(
-        "--reinforcement",
-        type=float,
-        help="For polya: how much each unit of weight draws the next to the same edge.  [default: 1]",
-    ),
-    click.option(
-        "--cutoff",
-        type=float,
-        help="For high-salience: keep the edges on a shortest path from this share of the nodes.  [default: 0.5]",
-    ),
-    sampling_flags,
 )
 
 network_flags = _together(
@@ -208,13 +138,6 @@ network_flags = _together(
         "Unless told otherwise, this goes with --model exponential --connected.",
     ),
     click.option("--no-self-loops", is_flag=True, help="A row from a node to itself is not an edge."),
-    click.option(
-        "--identical",
-        type=float,
-        metavar="SCORE",
-        help="Under the similarity model, two nodes count as the same from this score up. Their edge stays, and hides "
-        "no other.  [default: 0.999999]",
-    ),
     click.option("--absolute", is_flag=True, help="Judge each weight by its size. It is written with its sign."),
     click.option(
         "--undirected", is_flag=True, help="Each row stands for both directions.  [default: if the file says so]"
@@ -237,24 +160,12 @@ network_flags = _together(
     ),
 )
 
-fit_flags = _together(
+large_table_flags = _together(
     click.option(
         "--by",
         metavar="COLUMN",
         multiple=True,
         help="A column, such as a year, that splits the table into separate networks. Repeatable.",
-    ),
-    click.option(
-        "--max-fraction",
-        type=float,
-        default=0.5,
-        show_default=True,
-        help="The greatest share of a node's (or the network's) edges to keep.",
-    ),
-    click.option(
-        "--prior-rate",
-        type=float,
-        help="The rate of the prior in the poisson and exponential models.  [default: from the mean]",
     ),
     click.option(
         "--memory-limit", metavar="SIZE", help="Spill to disk above this, such as 2GB.  [default: half of free memory]"

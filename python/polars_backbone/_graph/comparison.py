@@ -1,94 +1,19 @@
-"""`compare`, and every method by its name."""
+"""`compare`."""
 
 from __future__ import annotations
-
-from collections.abc import Callable
-from functools import cache
-from inspect import signature
-from typing import Any, get_args
 
 import polars as pl
 
 from polars_backbone._columns import Columns
 from polars_backbone._errors import BackboneError
-from polars_backbone._frames import Table
+from polars_backbone._frames import Table, backbone_of
 from polars_backbone._graph.matching import standard_edges
-from polars_backbone._graph.measures import check_direction, fitting_model, measure
+from polars_backbone._graph.measures import Sampling, comparison_plan, for_network, measure
 from polars_backbone._messages import Message
-from polars_backbone._methods import filters, skeletons
-from polars_backbone._options import IDENTICAL, Direction, Method, Model, Names, OnProgress, mdl_options, names, whole
-from polars_backbone._tables import backbone
+from polars_backbone._methods.table import METHODS, PAPER, NamedMethod, chosen_methods
+from polars_backbone._options import IDENTICAL, Direction, Model, Names, OnProgress, names
+from polars_backbone._plan.plan import Plan
 from polars_backbone._warnings import warn
-
-#: By the names that the core and the command know.
-RIVALS: dict[str, Callable[..., Any]] = {
-    "disparity": filters.disparity_filter,
-    "noise-corrected": filters.noise_corrected_backbone,
-    "marginal-likelihood": filters.marginal_likelihood_filter,
-    "lans": filters.lans_filter,
-    "polya": filters.polya_filter,
-    "high-salience": skeletons.high_salience_skeleton,
-    "metric": skeletons.metric_backbone,
-    "percolation": skeletons.percolation_backbone,
-    "spanning-forest": skeletons.spanning_forest,
-    "top-k": skeletons.top_k_filter,
-}
-
-#: The settings of `backbone` that each name stands for.
-MDL: dict[str, dict[str, Any]] = {
-    "mdl_global": {"method": "global"},
-    "mdl_local": {"method": "local"},
-    "mdl_connected": {"method": "local", "connected": True},
-}
-#: As `backbone` and the command's `extract` call them.
-_SHORT = {name: {"method": name} for name in get_args(Method)}
-
-PAPER = ["mdl_global", "mdl_local", "disparity_matched", "disparity_0.05", "high_salience", "percolation"]
-
-ALL = [
-    *MDL,
-    "disparity_matched",
-    "disparity_0.05",
-    *(name.replace("-", "_") for name in RIVALS if name not in ("disparity", "top-k")),
-]
-#: `top_k` runs only by name, since "all" was released without it.
-NAMES = [*ALL, "top_k"]
-
-
-def chosen_methods(asked: list[str]) -> list[str]:
-    """Hyphens may stand for underscores, and `disparity` for `disparity_0.05`."""
-    for name in asked:
-        if name.replace("-", "_") not in (*NAMES, *_SHORT, "disparity", "all"):
-            raise ValueError(f'there is no method {name!r}; choose "all", or from {", ".join(NAMES)}')
-    if not asked:
-        raise ValueError("methods is empty; name a method, or pass None")
-    if "all" not in asked:
-        return asked
-    return NAMES if {"top_k", "top-k"} & set(asked) else ALL
-
-
-def masks_by_name(network: pl.DataFrame, **settings: Any) -> Callable[[str], pl.Series]:
-    """Gives what a method keeps, under those of `settings` that it takes."""
-
-    def run(function: Callable[..., Any], **own: Any) -> pl.Series:
-        taken = {name: value for name, value in settings.items() if name in signature(function).parameters}
-        flagged: pl.DataFrame = function(network, flag="kept", **taken, **own)
-        return flagged["kept"]
-
-    @cache
-    def mask(name: str) -> pl.Series:
-        if name in MDL | _SHORT:
-            return run(backbone, **(MDL | _SHORT)[name])
-        if name == "disparity_matched":
-            return run(filters.disparity_filter, n_edges=mask("mdl_local").sum())
-        return run(RIVALS[name.removesuffix("_0.05").replace("_", "-")])
-
-    return lambda name: mask(name.replace("-", "_"))
-
-
-#: These refuse some weights that the others take.
-_FOR_COUNTS = ("noise_corrected", "marginal_likelihood")
-_MAX_STARTS = 10_000
 
 
 def compare(
@@ -101,7 +26,7 @@ def compare(
     direction: Direction = "out",
     model: Model | None = None,
     max_roots: int = 10_000,
-    max_starts: int = _MAX_STARTS,
+    max_starts: int = 10_000,
     seed: int = 0,
     methods: Names = None,
     identical: float = IDENTICAL,
@@ -128,43 +53,50 @@ def compare(
     [('mdl_local', 1), ('top_k', 4)]
     """
     asked = PAPER if methods is None else names("methods", methods)
-    settings: dict[str, Any] = {
-        "directed": directed,
-        "direction": direction,
-        "max_roots": max_roots,
-        "max_starts": max_starts,
-    }
-    return run_methods(
-        edges, Columns.of(source, target, weight), asked, model=model, seed=seed, identical=identical, **settings
-    )
+    chosen_methods(asked)
+    sampling = Sampling(max_roots, max_starts, seed)
+    plan = comparison_plan(model, directed=directed, direction=direction, identical=identical)
+    network = standard_edges(edges, Columns.of(source, target, weight), model=model)
+    results, notices = run_methods(network, asked, for_network(network, plan), sampling)
+    warn(notices)
+    return results
 
 
 def run_methods(
-    edges: Table,
-    columns: Columns,
-    asked: list[str],
-    on_progress: OnProgress = lambda *_: None,
-    *,
-    model: Model | None,
-    max_roots: int,
-    seed: int,
-    max_starts: int = _MAX_STARTS,
-    **options: Any,
-) -> pl.DataFrame:
-    chosen, network = chosen_methods(asked), standard_edges(edges, columns, model=model)
-    options["model"] = fitting_model(network, model)
-    check_direction(options["direction"])
-    mdl_options(use="summary", **options)
-    # Refuses bad options before the long work.
-    measure(network.clear(), {}, max_starts, seed, **options)
-    mask_of, masks = masks_by_name(network, max_roots=whole("max_roots", max_roots, 1), seed=seed, **options), {}
-    for number, name in enumerate(chosen, 1):
-        on_progress(f"{name} ({number} of {len(chosen)})", 0, 0)
+    network: pl.DataFrame, asked: list[str], plan: Plan, sampling: Sampling, on_progress: OnProgress = lambda *_: None
+) -> tuple[pl.DataFrame, list[Message]]:
+    """The measures of each method on a network of `standard_edges`, and a notice for each that was left out."""
+    methods = chosen_methods(asked)
+    backbones = Backbones(network, plan, sampling)
+    masks = {}
+    notices = []
+    for number, (name, method) in enumerate(methods.items(), 1):
+        on_progress(f"{name} ({number} of {len(methods)})", 0, 0)
         try:
-            masks[name] = mask_of(name)
+            masks[name] = backbones.mask(method)
         except BackboneError as error:
-            if "all" not in asked or name not in _FOR_COUNTS:
+            if "all" not in asked or not method.algorithm.needs_counts:
                 raise
-            warn([Message(f"{name} is left out: ", error.message, ".")])
+            notices.append(Message(f"{name} is left out: ", error.message, "."))
     on_progress("measuring", 0, 0)
-    return measure(network, masks, max_starts, seed, **options)
+    return measure(network, masks, plan, sampling), notices
+
+
+class Backbones:
+    """Those of one network under several methods. Each is found once."""
+
+    def __init__(self, network: pl.DataFrame, plan: Plan, sampling: Sampling) -> None:
+        self._network = network
+        self._plan = plan
+        #: Each method takes those of these settings that it has.
+        self._shared = {"model": plan.mdl.model, "identical": plan.mdl.identical, **vars(sampling)}
+        self._masks: dict[Plan, pl.Series] = {}
+
+    def mask(self, method: NamedMethod) -> pl.Series:
+        settings = {name: value for name, value in self._shared.items() if name in method.algorithm.declarations()}
+        if method.is_matched:
+            settings["n_edges"] = self.mask(METHODS["mdl_local"]).sum()
+        plan = self._plan.changed(algorithm=method.algorithm, connected=bool(method.connected), flag="kept", **settings)
+        if plan not in self._masks:
+            self._masks[plan] = backbone_of(self._network, plan)["kept"]
+        return self._masks[plan]

@@ -9,15 +9,16 @@ import polars as pl
 
 from polars_backbone._columns import Columns
 from polars_backbone._frames import EdgeTable, Table
-from polars_backbone._options import mdl_options, number, whole, wrong_type
+from polars_backbone._options import number, whole, wrong_type
+from polars_backbone._plan.plan import Plan
 
 
 def _run(
     function: str, edges: Table, columns: Columns, directed: bool, chances: list[float], **counts: Any
 ) -> pl.Series:
-    own = {name: None if count is None else whole(name, count, 1) for name, count in counts.items()}
-    arguments = {"options": mdl_options(directed=directed), "own": {"chances": chances, **own}}
-    return EdgeTable.of(edges, columns).compute(function, arguments)
+    extra = {name: None if count is None else whole(name, count, 1) for name, count in counts.items()}
+    plan = Plan(columns=columns, directed=directed)
+    return EdgeTable.of(edges, columns).compute(function, plan, {"chances": chances, **extra})
 
 
 def epidemic_size(

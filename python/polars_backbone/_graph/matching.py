@@ -10,12 +10,13 @@ from polars_backbone._columns import DEFAULT_COLUMNS, Columns
 from polars_backbone._errors import BackboneError
 from polars_backbone._frames import EdgeTable, Table, as_frame
 from polars_backbone._options import Model
+from polars_backbone._plan.plan import Plan
 from polars_backbone._plugin import column
 
 ENDS = ["source", "target"]
 
 
-def positive_scores(schema: pl.Schema, weight: str) -> pl.Expr:
+def _positive_scores(schema: pl.Schema, weight: str) -> pl.Expr:
     """Drops the similarities that are no edges. Bad weights stay, for the core to refuse."""
     is_numeric = weight in schema and schema[weight].is_numeric()
     return ~column(weight).is_between(-_native.GREATEST_SCORE, 0) if is_numeric else pl.lit(True)
@@ -36,9 +37,11 @@ def standard_edges(
     """The rows that are edges, as `source`, `target` and `weight`, which only `needs_weight` requires."""
     frame = as_frame(edges, columns)
     weighted = needs_weight or columns.weight in frame.collect_schema()
-    names = {"source": columns.source, "target": columns.target} | ({"weight": columns.weight} if weighted else {})
+    names = {"source": columns.source, "target": columns.target}
+    if weighted:
+        names["weight"] = columns.weight
     if model == "similarity":
-        frame = frame.filter(positive_scores(frame.collect_schema(), columns.weight))
+        frame = frame.filter(_positive_scores(frame.collect_schema(), columns.weight))
     rows = EdgeTable.of(frame, columns, weighted=weighted).only_edges(list(names.values()))
     standard = pl.DataFrame({role: rows[name] for role, name in names.items()})
     return standard.with_columns((cs.categorical() | cs.enum()).cast(pl.String))
@@ -48,11 +51,14 @@ def pairs(first: pl.DataFrame, second: pl.DataFrame, *, directed: bool) -> tuple
     """The rows of both, in types that compare, and with the smaller id first if undirected."""
 
     def prepared(edges: pl.DataFrame) -> pl.DataFrame:
-        alike = first.schema == second.schema and first["source"].dtype == first["target"].dtype
-        rows = edges if alike else edges.with_columns(cs.integer().cast(pl.Int128), cs.float().cast(pl.Float64))
+        rows = edges
+        if first.schema != second.schema or first["source"].dtype != first["target"].dtype:
+            rows = edges.with_columns(cs.integer().cast(pl.Int128), cs.float().cast(pl.Float64))
         if directed or edges.is_empty():
             return rows
-        swap = pl.when(EdgeTable.of(edges, DEFAULT_COLUMNS, weighted=False).compute("out_of_order", {}))
+        swap = pl.when(
+            EdgeTable.of(edges, DEFAULT_COLUMNS, weighted=False).compute("out_of_order", Plan(directed=False))
+        )
         return rows.with_columns(
             source=swap.then("target").otherwise("source"), target=swap.then("source").otherwise("target")
         )
@@ -70,11 +76,10 @@ def pairs(first: pl.DataFrame, second: pl.DataFrame, *, directed: bool) -> tuple
 def mask_of(name: str, backbone: pl.DataFrame, network: pl.DataFrame, *, directed: bool) -> pl.Series:
     """Which rows of `network` are in `backbone`. Each row of a backbone stands for one parallel edge."""
     kept, rows = pairs(backbone, network.select(backbone.columns), directed=directed)
-    key = kept.columns
-    if "weight" in key and kept["weight"].dtype != rows["weight"].dtype:
+    if "weight" in kept.columns and kept["weight"].dtype != rows["weight"].dtype:
         kept, rows = (table.cast({"weight": pl.Float64}) for table in (kept, rows))
     kept = kept.cast(rows.schema, strict=False)
-    # One word for each row rules most of them out far sooner than the join would.
+    # A hash of each row rules most of them out far sooner than the join would.
     likely = pl.lit(rows.hash_rows()).is_in(kept.hash_rows().implode())
     found = rows.with_row_index("row").filter(likely)
     if not found.drop("row").equals(kept):

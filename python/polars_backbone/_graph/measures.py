@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import Any
+from dataclasses import dataclass
 
 import polars as pl
 
@@ -12,38 +12,51 @@ from polars_backbone._errors import OptionError
 from polars_backbone._frames import EdgeTable, Table
 from polars_backbone._graph.matching import ENDS, mask_of, pairs, sizes, standard_edges
 from polars_backbone._messages import Message, Setting
-from polars_backbone._options import IDENTICAL, Direction, Model, boolean, mdl_options, text, whole, wrong_type
+from polars_backbone._methods.skeletons import HighSalience
+from polars_backbone._options import IDENTICAL, Direction, Model, boolean, one_of, text, whole, wrong_type
+from polars_backbone._plan import default_model
+from polars_backbone._plan.mdl import Mdl
+from polars_backbone._plan.plan import Plan, Weighting
 
 
-def fitting_model(network: pl.DataFrame, model: Model | None) -> Model:
-    """`model`, or else the paper's, unless the weights need the real one."""
-    if model is not None:
-        return model
-    return "exponential" if any(EdgeTable.of(network, DEFAULT_COLUMNS).needs_real_model()) else "microcanonical"
+def comparison_plan(model: Model | None, *, directed: bool, direction: Direction, identical: float) -> Plan:
+    plan = Plan(Mdl(identical=identical), directed=directed, direction=direction, left_open=frozenset({"model"}))
+    check_direction(plan.direction)
+    return plan if model is None else plan.changed(model=one_of("model", model, Model))
 
 
-def check_direction(direction: str) -> None:
+def for_network(network: pl.DataFrame, plan: Plan) -> Plan:
+    """`plan` for a table of `standard_edges`, whose weights are derived already and decide a model that is open."""
+    if "model" in plan.left_open:
+        has_fractions = any(EdgeTable.of(network, DEFAULT_COLUMNS).needs_real_model())
+        plan = plan.changed(model=default_model.for_comparing(has_fractions=has_fractions))
+    return plan.changed(columns=DEFAULT_COLUMNS, weighting=Weighting())
+
+
+def check_direction(direction: Direction) -> None:
     if direction == "both":
-        raise OptionError(
-            Message(
-                Setting("direction", "both"),
-                " has no single strength or description length; use ",
-                Setting("direction", "out"),
-                " or ",
-                Setting("direction", "in"),
-            )
-        )
+        problem = Message(Setting("direction", "both"), " has no single strength or description length")
+        raise OptionError(Message(problem, "; use ", Setting("direction", "out"), " or ", Setting("direction", "in")))
 
 
-def measure(
-    network: pl.DataFrame, masks: Mapping[str, pl.Series], max_starts: int, seed: int, **options: Any
-) -> pl.DataFrame:
-    own = {"masks": len(masks), "max_starts": whole("max_starts", max_starts, 1), "seed": whole("seed", seed, 0)}
-    arguments = {"options": mdl_options(use="expression", **options), "own": own}
-    check_direction(options["direction"])
+@dataclass(frozen=True)
+class Sampling:
+    """How measures and methods that start from every node make do with some."""
+
+    max_roots: int = HighSalience.max_roots
+    max_starts: int = 10_000
+    seed: int = HighSalience.seed
+
+    def __post_init__(self) -> None:
+        for name, least in [("max_roots", 1), ("max_starts", 1), ("seed", 0)]:
+            object.__setattr__(self, name, whole(name, getattr(self, name), least))
+
+
+def measure(network: pl.DataFrame, masks: Mapping[str, pl.Series], plan: Plan, sampling: Sampling) -> pl.DataFrame:
     flags = [mask.alias(str(place)) for place, mask in enumerate(masks.values())]
     table = EdgeTable.of(network.with_columns(flags), DEFAULT_COLUMNS)
-    measures = table.compute("evaluate", arguments, *(pl.col(flag.name) for flag in flags))
+    extra = {"masks": len(masks), "max_starts": sampling.max_starts, "seed": sampling.seed}
+    measures = table.compute("evaluate", plan, extra, [pl.col(flag.name) for flag in flags])
     return pl.DataFrame([pl.Series("name", list(masks), pl.String), *measures.struct.unnest()])
 
 
@@ -93,17 +106,17 @@ def evaluate(
     """
     if not isinstance(backbones, Mapping):
         raise wrong_type("backbones", type(backbones), "a mapping from names to tables")
-    columns, directed = Columns.of(source, target, weight), boolean("directed", directed)
+    columns = Columns.of(source, target, weight)
+    plan = comparison_plan(model, directed=directed, direction=direction, identical=identical)
+    sampling = Sampling(max_starts=max_starts, seed=seed)
     network = standard_edges(edges, columns, model=model)
-    masks = {
-        text("a backbone's name", name): mask_of(
-            name, standard_edges(kept, columns, needs_weight=False, model=model), network, directed=directed
-        )
-        for name, kept in backbones.items()
-    }
+    masks = {}
+    for name, backbone in backbones.items():
+        text("a backbone's name", name)
+        kept = standard_edges(backbone, columns, needs_weight=False, model=model)
+        masks[name] = mask_of(name, kept, network, directed=directed)
     network = network.with_columns(sizes(network["weight"]))
-    options = {"directed": directed, "direction": direction, "identical": identical}
-    return measure(network, masks, max_starts, seed, model=fitting_model(network, model), **options)
+    return measure(network, masks, for_network(network, plan), sampling)
 
 
 def jaccard(
@@ -125,9 +138,11 @@ def jaccard(
     >>> pb.jaccard(path.head(2), path.tail(2)) == 1 / 3
     True
     """
-    columns, directed = Columns.of(source, target, weight), boolean("directed", directed)
-    tables = (standard_edges(table, columns, needs_weight=False).select(ENDS) for table in (first, second))
-    ours, theirs = (table.unique() for table in pairs(*tables, directed=directed))
+    columns = Columns.of(source, target, weight)
+    directed = boolean("directed", directed)
+    ours = standard_edges(first, columns, needs_weight=False).select(ENDS)
+    theirs = standard_edges(second, columns, needs_weight=False).select(ENDS)
+    ours, theirs = (table.unique() for table in pairs(ours, theirs, directed=directed))
     if ours.is_empty() or theirs.is_empty():
         return float(len(ours) == len(theirs))
     shared = len(ours.join(theirs, on=ENDS, how="semi"))

@@ -5,16 +5,16 @@ from __future__ import annotations
 import json
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
 
 import polars as pl
 
 from polars_backbone import _native
-from polars_backbone._columns import Columns
 from polars_backbone._frames import check_summary_names, unpack_summaries
 from polars_backbone._io.spool import Staged
 from polars_backbone._io.workspace import Workspace
 from polars_backbone._options import OnProgress
+from polars_backbone._plan.default_model import WeightRange
+from polars_backbone._plan.plan import Plan
 from polars_backbone._write.destination import Destination
 
 
@@ -59,17 +59,9 @@ class Report:
 
 
 @dataclass(frozen=True)
-class Survey:
-    """The weights of the edges, by their size."""
-
-    least: float
-    greatest: float
-    has_fractions: bool
-    has_negatives: bool
-
-    @property
-    def are_scores(self) -> bool:
-        return self.has_fractions and self.greatest <= _native.GREATEST_SCORE
+class NodeCounts:
+    network: int
+    backbone: int
 
 
 @dataclass
@@ -77,33 +69,23 @@ class Job:
     """Its steps are `prepare`, `load`, `mask`, and one of the ways to write. Use it in a `with`."""
 
     staged: Staged
-    columns: Columns
-    options: dict[str, Any]
+    #: It has the names of the columns in `staged`.
+    plan: Plan
     workspace: Workspace
-    #: What the rows will be written as: "parquet", "ipc", or "polars" for what Polars is to print.
-    format: str = ""
-    flag: str | None = None
     memory_limit: int | None = None
     on_progress: OnProgress | None = None
-    #: Whether a weight counts by its size.
-    absolute: bool = False
-    #: Whether it counts by its reciprocal.
-    distances: bool = False
-    no_self_loops: bool = False
-    #: Whether the weight is a new column, of overlaps.
-    overlap: bool = False
-    #: For that: a column in which a zero or a null marks a row that is no edge.
-    presence: str | None = None
     #: Whether it runs inside a Polars query, on a thread for which Python handles no signals.
     in_query: bool = False
-    #: A method that chooses instead of MDL.
-    rival: str | None = None
-    #: The name of a column for its scores.
-    score: str | None = None
 
     def __enter__(self) -> Job:
-        settings = {**vars(self), **vars(self.columns), "temp_dir": self.workspace.parent}
-        self._steps = _native.Job(self.staged.files, settings)
+        self._steps = _native.JobSteps(
+            self.staged.files,
+            self.plan.for_core(),
+            self.memory_limit,
+            self.workspace.parent,
+            self.in_query,
+            self.on_progress,
+        )
         return self
 
     def __exit__(self, *_: object) -> None:
@@ -116,15 +98,20 @@ class Job:
     def count_rows(self) -> int:
         return len(self.staged.files)
 
-    def survey(self) -> Survey:
-        return Survey(**json.loads(self._steps.survey()))
+    def weight_range(self) -> WeightRange:
+        return WeightRange(**json.loads(self._steps.weight_range()))
+
+    def judged_weights(self, rows: int | None = None) -> pl.DataFrame:
+        """For all rows, or the first: the `weight` that is judged, or 0 for no edge, and whether it `is_loop`."""
+        return pl.DataFrame(self._steps.judged_weights(rows))
 
     def report(self) -> Report:
         return Report(**json.loads(self._steps.report()))
 
-    def count_nodes(self) -> list[int] | None:
-        """Those of the network and of the backbone, if the ids fit in memory."""
-        return self._steps.count_nodes()
+    def count_nodes(self) -> NodeCounts | None:
+        """None unless the ids fit in memory."""
+        counts = self._steps.count_nodes()
+        return None if counts is None else NodeCounts(*counts)
 
     def load(self, names: list[str], rows: int | None = None, *, as_written: bool = False) -> pl.DataFrame:
         """If `as_written`, in the types that the job's format would print."""
@@ -148,9 +135,10 @@ class Job:
             with destination.local_path() as path:
                 return self._write(path)
         # Only Polars can write the types that only it reads.
-        report = self._write(written := self.workspace.path())
+        written = self.workspace.path()
+        report = self._write(written)
         with destination.open() as file:
-            if self.format == "ipc":
+            if self.plan.format == "ipc":
                 self.staged.decode(pl.scan_ipc(written, glob=False)).sink_ipc(file, compression="uncompressed")
             else:
                 footer = pl.read_parquet_metadata(written)
@@ -161,10 +149,12 @@ class Job:
 
     def batches(self) -> tuple[Report, Iterator[pl.DataFrame]]:
         """The rows that are to be written, in at least one batch. They can be read after the job has ended."""
-        report = self._write(written := self.workspace.path())
+        written = self.workspace.path()
+        report = self._write(written)
         return report, (self.staged.decode(pl.DataFrame(batch)) for batch in _native.Batches(written))
 
     def summarize(self) -> pl.DataFrame:
-        check_summary_names(self.columns.by)
-        networks = self.staged.decode(pl.DataFrame(self._steps.summarize()), only=self.columns.by)
+        by = list(self.plan.columns.by)
+        check_summary_names(by)
+        networks = self.staged.decode(pl.DataFrame(self._steps.summarize()), only=by)
         return unpack_summaries(networks.lazy()).collect()

@@ -4,14 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 import polars as pl
 
+from polars_backbone._columns import Columns
 from polars_backbone._io.attributes import unique_names
-from polars_backbone._io.listing import Listing, list_inputs
+from polars_backbone._io.listing import list_inputs
 from polars_backbone._io.paths import FilePath, as_path
 from polars_backbone._io.spool import Staged
 from polars_backbone._io.stores import Stores
@@ -19,11 +20,21 @@ from polars_backbone._io.workspace import Workspace
 from polars_backbone._job.native import Job
 from polars_backbone._messages import Message
 from polars_backbone._options import OnProgress, parse_size
+from polars_backbone._plan.algorithm import Changes
+from polars_backbone._plan.plan import Plan
 from polars_backbone._read.options import ReadOptions, Roles
 from polars_backbone._read.resolve import Opener, resolve
-from polars_backbone._read.roles import columns_of, find_roles
-from polars_backbone._read.sources.kinds import Query, Source
+from polars_backbone._read.roles import no_weight_column
+from polars_backbone._read.sources.kinds import Query, Source, roles_of
 from polars_backbone._write.destination import Destination
+
+
+@dataclass(frozen=True)
+class OpenJob:
+    job: Job
+    source: Source
+    #: What was detected in the input.
+    notices: list[Message]
 
 
 class Input:
@@ -38,11 +49,14 @@ class Input:
         temp_dir: FilePath | None = None,
         on_progress: OnProgress = lambda *_: None,
     ) -> None:
-        self._inputs, self._outputs, self._stores, self.on_progress = inputs, outputs, stores, on_progress
+        self.on_progress = on_progress
+        self._inputs = inputs
+        self._outputs = outputs
+        self._stores = stores
         self._limit = None if memory_limit is None else parse_size(memory_limit)
         self._workspace = Workspace(None if temp_dir is None else as_path("temp_dir", temp_dir))
-        self._listing = Listing([], [], [], [])
-        self._sources: dict[str, Source] = {}
+        self._notices: list[Message] = []
+        self._sources: dict[ReadOptions, Source] = {}
         self._staged: dict[tuple[Source, bool], Staged] = {}
 
     def __enter__(self) -> Input:
@@ -54,58 +68,64 @@ class Input:
 
     @cached_property
     def _open(self) -> Opener:
-        if isinstance(inputs := self._inputs, list):
-            self._listing = list_inputs(inputs, self._stores, [output.path for output in self._outputs])
-        for output in self._outputs:
-            output.prepare(self._listing.files, self._workspace.parent)
-        if isinstance(inputs, list):
-            return resolve(self._listing, self._stores, self._workspace)
-        return lambda *_: Query("the query", inputs)
+        if isinstance(self._inputs, pl.LazyFrame):
+            self._prepare_outputs([])
+            query = Query("the query", self._inputs)
+            return lambda *_: query
+        listing = list_inputs(self._inputs, self._stores, [output.path for output in self._outputs])
+        self._notices = listing.notices
+        self._prepare_outputs(listing.files)
+        return resolve(listing, self._stores, self._workspace)
 
-    def source(self, reading: ReadOptions) -> tuple[Source, Roles]:
-        if (key := repr(reading)) not in self._sources:
-            self._sources[key] = self._open(reading.within(self._limit), self.on_progress)
-        found = self._sources[key]
-        return found, found.roles or find_roles(found.name, found.column_names(), reading)
+    def _prepare_outputs(self, input_files: list[str]) -> None:
+        for output in self._outputs:
+            output.prepare(input_files, self._workspace.parent)
+
+    def source(self, options: ReadOptions) -> tuple[Source, Roles]:
+        if options not in self._sources:
+            self._sources[options] = self._open(options.within(self._limit), self.on_progress)
+        source = self._sources[options]
+        return source, roles_of(source, options)
 
     @contextmanager
-    def job(
-        self,
-        reading: ReadOptions,
-        options: dict[str, Any],
-        *,
-        by: Sequence[str],
-        heeds_undirected: bool = False,
-        **settings: Any,
-    ) -> Iterator[tuple[Job, Source, list[Message]]]:
-        """The job, with the other `settings` of `Job`, its input, and notices.
-
-        If it `heeds_undirected`, a file that says that it is undirected is read so.
-        """
-        overlap, counts = settings.get("overlap"), options["merge"] == "count"
-        reading = replace(reading, weight=reading.weight or False) if overlap else reading
-        found, roles = self.source(replace(reading, weight=False) if counts else reading)
-        made = None
-        if overlap:
-            made, settings["presence"] = unique_names([*found.column_names(), "overlap"])[-1], roles.weight
-        elif counts:
-            name = reading.weight if isinstance(reading.weight, str) else "weight"
-            made = unique_names([*roles.names(), *by, name])[-1]
-        columns = columns_of(found.name, found.column_names, roles, by, made)
+    def job(self, plan: Plan) -> Iterator[OpenJob]:
+        """The job's own plan has the columns and the direction that were left open filled in."""
+        source, roles = self.source(ReadOptions.of(plan))
+        plan = _filled_in(plan, source, roles)
         # Text is staged whole either way.
-        merges = options["merge"] is not None and found.roles is None and not overlap
-        if (found, merges) not in self._staged:
-            self._staged[found, merges] = found.stage(columns, self._workspace, merges=merges)
-        if heeds_undirected and found.is_undirected:
-            options = options | {"directed": False}
-        settings |= {"memory_limit": self._limit, "on_progress": self.on_progress}
-        with Job(self._staged[found, merges], columns, options, self._workspace, **settings) as job:
-            yield job, found, self._listing.notices + found.notices + _about_units(job)
+        merges = plan.weighting.merge is not None and source.roles is None and not plan.weighting.overlap
+        if (source, merges) not in self._staged:
+            self._staged[source, merges] = source.stage(plan.columns, self._workspace, merges=merges)
+        with Job(self._staged[source, merges], plan, self._workspace, self._limit, self.on_progress) as job:
+            yield OpenJob(job, source, self._notices + source.notices + _about_units(job))
+
+
+def _filled_in(plan: Plan, source: Source, roles: Roles) -> Plan:
+    changes: Changes = {}
+    if plan.weighting.overlap:
+        weight = unique_names([*source.column_names(), "overlap"])[-1]
+        changes["presence"] = roles.weight
+        if plan.weighting.merge is not None:
+            # The rows of a pair all have the same overlap.
+            changes["merge"] = "max"
+    elif plan.weighting.merge == "count":
+        weight = unique_names([*roles.names(), *plan.columns.by, plan.columns.weight])[-1]
+    elif roles.weight is not None:
+        weight = roles.weight
+    else:
+        raise no_weight_column(source.name, source.column_names())
+    if "directed" in plan.left_open and source.is_undirected:
+        changes["directed"] = False
+    columns = Columns.of(roles.source, roles.target, weight, plan.columns.by)
+    return plan.changed(source=columns.source, target=columns.target, weight=columns.weight, **changes)
 
 
 def _about_units(job: Job) -> list[Message]:
-    names = job.staged.files.columns_in_seconds() if job.format == "parquet" else []
-    written = [name for name in names if job.options["merge"] is None or name in job.columns.all_names()]
+    plan = job.plan
+    if plan.format != "parquet":
+        return []
     return [
-        Message(f"Parquet has no unit of seconds, so column {name!r} is written in milliseconds.") for name in written
+        Message(f"Parquet has no unit of seconds, so column {name!r} is written in milliseconds.")
+        for name in job.staged.files.columns_in_seconds()
+        if plan.weighting.merge is None or name in plan.columns.all_names()
     ]

@@ -2,16 +2,34 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
+
 import polars as pl
 
-from polars_backbone._frames import Frame, Table, keeps_laziness
-from polars_backbone._methods.rivals import encoded, keep
+from polars_backbone._columns import Columns
+from polars_backbone._frames import ArrowTable, FrameT, backbone_of
+from polars_backbone._methods.rivals import FIXED_SIZE, PValueFilter, ScoringFilter
 from polars_backbone._options import Correction, Direction
+from polars_backbone._plan.algorithm import Citation
+from polars_backbone._plan.plan import Plan
+from polars_backbone._plan.settings import FINITE_NUMBERS, numbers, setting
 
 
-@keeps_laziness
+@dataclass(frozen=True)
+class Disparity(PValueFilter):
+    name = "disparity"
+    title = "the disparity filter"
+    citation = Citation(
+        "Serrano, Boguñá and Vespignani",
+        2009,
+        "Extracting the multiscale backbone of complex weighted networks, Proceedings of the National Academy of "
+        "Sciences 106, 6483.",
+    )
+    takes_direction = True
+
+
 def disparity_filter(
-    edges: Table,
+    edges: FrameT | ArrowTable,
     *,
     alpha: float = 0.05,
     n_edges: int | None = None,
@@ -24,7 +42,7 @@ def disparity_filter(
     connected: bool = False,
     score: str | None = None,
     correction: Correction | None = None,
-) -> Frame:
+) -> FrameT:
     """Keep the edges that hold an improbably large share of a node's strength.
 
     The other parameters and the result are those of `backbone`.
@@ -54,22 +72,35 @@ def disparity_filter(
     >>> pb.disparity_filter(edges, score="p").with_columns(pl.col("p").round(6)).rows()
     [('a', 'c', 90, 7.7e-05)]
     """
-    method = encoded("disparity", alpha=alpha, n_edges=n_edges, correction=correction)
-    return keep(
-        method,
-        edges,
-        (source, target, weight),
-        flag,
-        score=score,
-        directed=directed,
-        direction=direction,
-        connected=connected,
+    algorithm = Disparity(alpha=alpha, n_edges=n_edges, correction=correction)
+    columns = Columns.weighted_by(source, target, weight)
+    plan = Plan(algorithm, columns, directed=directed, direction=direction, connected=connected, flag=flag, score=score)
+    return backbone_of(edges, plan)
+
+
+@dataclass(frozen=True)
+class NoiseCorrected(ScoringFilter):
+    name = "noise-corrected"
+    title = "the noise-corrected method"
+    citation = Citation(
+        "Coscia and Neffke",
+        2017,
+        "Network backboning with noisy data, IEEE International Conference on Data Engineering, 425.",
+    )
+    is_in_all = True
+    needs_counts = True
+    thresholds = ("delta",)
+
+    delta: float = setting(
+        1.64, FINITE_NUMBERS, "For noise-corrected: keep the edges this many standard deviations above chance."
     )
 
+    def phrases(self) -> list[str]:
+        return [FIXED_SIZE if self.has_fixed_size else f"at a threshold of {self.delta:g} standard deviations"]
 
-@keeps_laziness
+
 def noise_corrected_backbone(
-    edges: Table,
+    edges: FrameT | ArrowTable,
     *,
     delta: float = 1.64,
     n_edges: int | None = None,
@@ -80,7 +111,7 @@ def noise_corrected_backbone(
     flag: str | None = None,
     connected: bool = False,
     score: str | None = None,
-) -> Frame:
+) -> FrameT:
     """Keep the edges that are clearly heavier than the strengths of both their ends predict.
 
     Weights are read as counts. Fractions are allowed, but the unit matters. The other parameters
@@ -107,13 +138,27 @@ def noise_corrected_backbone(
     >>> pb.noise_corrected_backbone(edges).rows()
     [('a', 'x', 40), ('b', 'y', 30)]
     """
-    method = encoded("noise-corrected", delta=delta, n_edges=n_edges)
-    return keep(method, edges, (source, target, weight), flag, score=score, directed=directed, connected=connected)
+    algorithm = NoiseCorrected(delta=delta, n_edges=n_edges)
+    columns = Columns.weighted_by(source, target, weight)
+    plan = Plan(algorithm, columns, directed=directed, connected=connected, flag=flag, score=score)
+    return backbone_of(edges, plan)
 
 
-@keeps_laziness
+@dataclass(frozen=True)
+class MarginalLikelihood(PValueFilter):
+    name = "marginal-likelihood"
+    title = "the marginal likelihood filter"
+    citation = Citation(
+        "Dianati",
+        2016,
+        "Unwinding the hairball graph: pruning algorithms for weighted complex networks, Physical Review E 93, 012304.",
+    )
+    is_in_all = True
+    needs_counts = True
+
+
 def marginal_likelihood_filter(
-    edges: Table,
+    edges: FrameT | ArrowTable,
     *,
     alpha: float = 0.05,
     n_edges: int | None = None,
@@ -125,7 +170,7 @@ def marginal_likelihood_filter(
     connected: bool = False,
     score: str | None = None,
     correction: Correction | None = None,
-) -> Frame:
+) -> FrameT:
     """Keep the edges that would seldom be so heavy if weight fell at random between nodes of these strengths.
 
     Weights must be whole numbers. The parameters and the result are those of `disparity_filter`.
@@ -141,13 +186,27 @@ def marginal_likelihood_filter(
     >>> pb.marginal_likelihood_filter(edges, correction="holm").rows()
     [('a', 'x', 40), ('b', 'y', 30)]
     """
-    method = encoded("marginal-likelihood", alpha=alpha, n_edges=n_edges, correction=correction)
-    return keep(method, edges, (source, target, weight), flag, score=score, directed=directed, connected=connected)
+    algorithm = MarginalLikelihood(alpha=alpha, n_edges=n_edges, correction=correction)
+    columns = Columns.weighted_by(source, target, weight)
+    plan = Plan(algorithm, columns, directed=directed, connected=connected, flag=flag, score=score)
+    return backbone_of(edges, plan)
 
 
-@keeps_laziness
+@dataclass(frozen=True)
+class Lans(PValueFilter):
+    name = "lans"
+    title = "locally adaptive network sparsification"
+    citation = Citation(
+        "Foti, Hughes and Rockmore",
+        2011,
+        "Nonparametric sparsification of complex multiscale networks, PLoS ONE 6, e16431.",
+    )
+    takes_direction = True
+    is_in_all = True
+
+
 def lans_filter(
-    edges: Table,
+    edges: FrameT | ArrowTable,
     *,
     alpha: float = 0.05,
     n_edges: int | None = None,
@@ -160,7 +219,7 @@ def lans_filter(
     connected: bool = False,
     score: str | None = None,
     correction: Correction | None = None,
-) -> Frame:
+) -> FrameT:
     """Keep the edges that few of a node's others outweigh, by locally adaptive network sparsification.
 
     The p-value is the share of the node's edges that are strictly heavier. It is 0 for the heaviest,
@@ -177,22 +236,34 @@ def lans_filter(
     >>> pb.lans_filter(edges, alpha=0.3, score="p").rows()
     [('a', 'c', 90, 0.0), ('a', 'd', 2, 0.25)]
     """
-    method = encoded("lans", alpha=alpha, n_edges=n_edges, correction=correction)
-    return keep(
-        method,
-        edges,
-        (source, target, weight),
-        flag,
-        score=score,
-        directed=directed,
-        direction=direction,
-        connected=connected,
+    algorithm = Lans(alpha=alpha, n_edges=n_edges, correction=correction)
+    columns = Columns.weighted_by(source, target, weight)
+    plan = Plan(algorithm, columns, directed=directed, direction=direction, connected=connected, flag=flag, score=score)
+    return backbone_of(edges, plan)
+
+
+@dataclass(frozen=True)
+class Polya(PValueFilter):
+    name = "polya"
+    title = "the Pólya filter"
+    citation = Citation(
+        "Marcaccioli and Livan",
+        2019,
+        "A Pólya urn approach to information filtering in complex networks, Nature Communications 10, 745.",
+    )
+    takes_direction = True
+    is_in_all = True
+
+    reinforcement: float = setting(
+        1.0, numbers(1e-9, 1e9), "For polya: how much each unit of weight draws the next to the same edge."
     )
 
+    def phrases(self) -> list[str]:
+        return [f"with a reinforcement of {self.reinforcement:g}", *super().phrases()]
 
-@keeps_laziness
+
 def polya_filter(
-    edges: Table,
+    edges: FrameT | ArrowTable,
     *,
     reinforcement: float = 1.0,
     alpha: float = 0.05,
@@ -206,7 +277,7 @@ def polya_filter(
     connected: bool = False,
     score: str | None = None,
     correction: Correction | None = None,
-) -> Frame:
+) -> FrameT:
     """Keep the edges that a Pólya urn, dealing out a node's strength, would seldom make so heavy.
 
     If any weight has a fraction, p-values are those of the limit of large strengths. The other
@@ -229,14 +300,11 @@ def polya_filter(
     >>> pb.polya_filter(edges).rows()
     [('a', 'c', 90)]
     """
-    method = encoded("polya", reinforcement=reinforcement, alpha=alpha, n_edges=n_edges, correction=correction)
-    return keep(
-        method,
-        edges,
-        (source, target, weight),
-        flag,
-        score=score,
-        directed=directed,
-        direction=direction,
-        connected=connected,
-    )
+    algorithm = Polya(reinforcement=reinforcement, alpha=alpha, n_edges=n_edges, correction=correction)
+    columns = Columns.weighted_by(source, target, weight)
+    plan = Plan(algorithm, columns, directed=directed, direction=direction, connected=connected, flag=flag, score=score)
+    return backbone_of(edges, plan)
+
+
+#: For `table.py`, in the order in which `compare` and the help list them.
+ALGORITHMS = (Disparity, NoiseCorrected, MarginalLikelihood, Lans, Polya)

@@ -1,64 +1,72 @@
-"""What the rival backbones share: their settings, and the call."""
+"""What several rivals of MDL share."""
 
 from __future__ import annotations
 
-import json
-import math
-from collections.abc import Callable
-from dataclasses import replace
-from typing import Any
+from dataclasses import dataclass
 
-import polars as pl
-import polars.selectors as cs
+from polars_backbone._messages import Option
+from polars_backbone._options import Correction
+from polars_backbone._plan.algorithm import Algorithm, Changes
+from polars_backbone._plan.plan import not_both
+from polars_backbone._plan.settings import numbers, setting, whole_numbers, words
 
-from polars_backbone._columns import check_new_columns
-from polars_backbone._frames import EdgeTable, Frame, Table
-from polars_backbone._options import Correction, bad_value, mdl_options, number, one_of, whole, within
-from polars_backbone._plugin import column, run
+FIXED_SIZE = "keeping a fixed number of the best-scoring edges"
+_CORRECTIONS = {None: "no", "fdr": "the Benjamini-Hochberg", "holm": "Holm's", "bonferroni": "Bonferroni's"}
 
 
-def _finite(option: str, value: object) -> float:
-    if not math.isfinite(found := number(option, value)):
-        raise bad_value(option, value, "finite")
-    return found
+def alpha_setting() -> float:
+    return setting(0.05, numbers(0, 1), "For a method with p-values: keep the edges whose p is below this.")
 
 
-#: For each setting that a method may have.
-CHECKS: dict[str, Callable[[str, object], object]] = {
-    "alpha": lambda option, value: within(option, value, 0, 1),
-    "correction": lambda option, value: None if value is None else one_of(option, value, Correction),
-    "cutoff": lambda option, value: within(option, value, 0, 1),
-    "delta": _finite,
-    "k": lambda option, value: whole(option, value, 1),
-    "max_roots": lambda option, value: whole(option, value, 1),
-    "n_edges": lambda option, value: None if value is None else whole(option, value, 0),
-    "reinforcement": lambda option, value: within(option, value, 1e-9, 1e9),
-    "seed": lambda option, value: whole(option, value, 0),
-}
+def correction_setting(default: Correction | None) -> Correction | None:
+    return setting(
+        default,
+        words(Correction),
+        "For a method with p-values: allow for testing many edges at once, by fdr (Benjamini and Hochberg), "
+        "holm, bonferroni or none.",
+        may_be_none=True,
+        metavar="NAME",
+    )
 
 
-def encoded(method: str, **settings: object) -> str:
-    """A method and its settings, as the core takes them. Raises at once if one is bad."""
-    if settings.get("correction") is not None and settings.get("n_edges") is not None:
-        raise ValueError("give correction or n_edges, not both")
-    return json.dumps({"method": method, **{name: CHECKS[name](name, value) for name, value in settings.items()}})
+def significance_phrases(alpha: float, correction: Correction | None) -> list[str]:
+    return [
+        f"at a significance level of {alpha:g}",
+        f"with {_CORRECTIONS[correction]} correction for multiple testing",
+    ]
 
 
-def keep(
-    method: str,
-    edges: Table,
-    roles: tuple[str, str, str | pl.Expr],
-    flag: str | None,
-    *,
-    score: str | None = None,
-    **options: Any,
-) -> Frame:
-    """`roles` are the source, the target and the weight."""
-    arguments = {"options": mdl_options(**options), "own": method}
-    table = EdgeTable.weighted_by(edges, *roles, None)
-    if score is None:
-        return table.keep(table.call("rival_backbone", arguments), flag)
-    check_new_columns(table.schema.names(), flag, score)
-    scored = run(lambda: table.frame.with_columns(table.call("rival_scores", arguments).alias(score)))
-    rows = replace(table, frame=scored).keep(column(score).struct["kept"], flag)
-    return rows.select(~cs.by_name(score), column(score).struct["score"].alias(score))
+@dataclass(frozen=True)
+class ScoringFilter(Algorithm):
+    """It scores each edge, so it can keep any number of the best."""
+
+    has_scores = True
+
+    n_edges: int | None = setting(None, whole_numbers(0), "For a rival that scores edges: keep this many of the best.")
+
+    @property
+    def has_fixed_size(self) -> bool:
+        return self.n_edges is not None
+
+
+@dataclass(frozen=True)
+class PValueFilter(ScoringFilter):
+    """Its scores are p-values."""
+
+    thresholds = ("alpha", "correction")
+
+    alpha: float = alpha_setting()
+    correction: Correction | None = correction_setting(None)
+
+    def __post_init__(self) -> None:
+        if self.correction is not None and self.n_edges is not None:
+            raise not_both(Option("correction"), Option("n_edges"))
+        super().__post_init__()
+
+    def phrases(self) -> list[str]:
+        return [FIXED_SIZE] if self.has_fixed_size else significance_phrases(self.alpha, self.correction)
+
+    def looser(self) -> list[Changes]:
+        if self.correction is None:
+            return []
+        return [{"correction": looser} for looser in ("fdr", None) if looser != self.correction]

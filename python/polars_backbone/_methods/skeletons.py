@@ -2,16 +2,32 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
+
 import polars as pl
 
-from polars_backbone._frames import Frame, Table, keeps_laziness
-from polars_backbone._methods.rivals import encoded, keep
+from polars_backbone._columns import Columns
+from polars_backbone._frames import ArrowTable, FrameT, backbone_of
 from polars_backbone._options import Direction
+from polars_backbone._plan.algorithm import Algorithm, Citation
+from polars_backbone._plan.plan import Plan
+from polars_backbone._plan.settings import numbers, setting, whole_numbers
 
 
-@keeps_laziness
+@dataclass(frozen=True)
+class TopK(Algorithm):
+    name = "top-k"
+    title = "the rule that each node selects its k heaviest edges"
+    takes_direction = True
+
+    k: int = setting(10, whole_numbers(1), "For top-k: how many edges each node keeps.")
+
+    def phrases(self) -> list[str]:
+        return [f"with k = {self.k}"]
+
+
 def top_k_filter(
-    edges: Table,
+    edges: FrameT | ArrowTable,
     k: int = 10,
     *,
     direction: Direction = "out",
@@ -21,7 +37,7 @@ def top_k_filter(
     directed: bool = True,
     flag: str | None = None,
     connected: bool = False,
-) -> Frame:
+) -> FrameT:
     """Keep each node's `k` heaviest edges: the nearest-neighbour baseline.
 
     Ties go to the smaller id. An undirected edge, or any under `direction="both"`, stays if either
@@ -33,15 +49,46 @@ def top_k_filter(
     >>> pb.top_k_filter(edges, 2).rows()
     [('a', 'c', 90), ('a', 'd', 2)]
     """
-    method = encoded("top-k", k=k)
-    return keep(
-        method, edges, (source, target, weight), flag, directed=directed, direction=direction, connected=connected
+    algorithm = TopK(k=k)
+    columns = Columns.weighted_by(source, target, weight)
+    plan = Plan(algorithm, columns, directed=directed, direction=direction, connected=connected, flag=flag)
+    return backbone_of(edges, plan)
+
+
+@dataclass(frozen=True)
+class HighSalience(Algorithm):
+    name = "high-salience"
+    title = "the high-salience skeleton"
+    citation = Citation(
+        "Grady, Thiemann and Brockmann",
+        2012,
+        "Robust classification of salient links in complex networks, Nature Communications 3, 864.",
+    )
+    has_scores = True
+    is_in_all = True
+
+    cutoff: float = setting(
+        0.5, numbers(0, 1), "For high-salience: keep the edges on a shortest path from this share of the nodes."
+    )
+    max_roots: int = setting(
+        10_000, whole_numbers(1), "The most nodes from which salience is measured. Fewer is faster."
+    )
+    seed: int = setting(
+        0, whole_numbers(0), "The seed for the roots of salience and, in compare, for estimating reachability."
     )
 
+    def phrases(self) -> list[str]:
+        return [f"keeping edges with a salience of at least {self.cutoff:g}"]
 
-@keeps_laziness
+    def remarks(self, edges: int) -> list[str]:
+        # With two nodes at most for each edge, every node of a smaller network is a root.
+        if 2 * edges <= self.max_roots:
+            return []
+        return [f"Salience was measured from up to {self.max_roots:,} nodes, sampled with the seed {self.seed}."]
+
+
 def high_salience_skeleton(
-    edges: Table,
+    edges: FrameT | ArrowTable,
     *,
     cutoff: float = 0.5,
     max_roots: int = 10_000,
@@ -53,7 +100,7 @@ def high_salience_skeleton(
     flag: str | None = None,
     connected: bool = False,
     score: str | None = None,
-) -> Frame:
+) -> FrameT:
     """Keep the edges that lie on shortest paths from most nodes, with `1 / weight` as length.
 
     Where paths are equally short, the edges of all of them count. The other parameters and the
@@ -79,13 +126,26 @@ def high_salience_skeleton(
     >>> pb.high_salience_skeleton(edges, directed=False, score="salience").rows()
     [('a', 'b', 9, 1.0), ('b', 'c', 8, 1.0), ('c', 'd', 5, 1.0)]
     """
-    method = encoded("high-salience", cutoff=cutoff, max_roots=max_roots, seed=seed)
-    return keep(method, edges, (source, target, weight), flag, score=score, directed=directed, connected=connected)
+    algorithm = HighSalience(cutoff=cutoff, max_roots=max_roots, seed=seed)
+    columns = Columns.weighted_by(source, target, weight)
+    plan = Plan(algorithm, columns, directed=directed, connected=connected, flag=flag, score=score)
+    return backbone_of(edges, plan)
 
 
-@keeps_laziness
+@dataclass(frozen=True)
+class Metric(Algorithm):
+    name = "metric"
+    title = "the metric backbone"
+    citation = Citation(
+        "Simas, Correia and Rocha",
+        2021,
+        "The distance backbone of complex networks, Journal of Complex Networks 9, cnab021.",
+    )
+    is_in_all = True
+
+
 def metric_backbone(
-    edges: Table,
+    edges: FrameT | ArrowTable,
     *,
     source: str = "source",
     target: str = "target",
@@ -93,7 +153,7 @@ def metric_backbone(
     directed: bool = True,
     flag: str | None = None,
     connected: bool = False,
-) -> Frame:
+) -> FrameT:
     """Keep the edges with no strictly shorter path between their ends, with `1 / weight` as length.
 
     Every shortest path survives, and no self-loop. The parameters and the result are those of `backbone`.
@@ -109,13 +169,27 @@ def metric_backbone(
     >>> pb.metric_backbone(edges).rows()
     [('a', 'b', 9), ('b', 'c', 8), ('c', 'd', 5)]
     """
-    method = encoded("metric")
-    return keep(method, edges, (source, target, weight), flag, directed=directed, connected=connected)
+    algorithm = Metric()
+    columns = Columns.weighted_by(source, target, weight)
+    plan = Plan(algorithm, columns, directed=directed, connected=connected, flag=flag)
+    return backbone_of(edges, plan)
 
 
-@keeps_laziness
+@dataclass(frozen=True)
+class Percolation(Algorithm):
+    name = "percolation"
+    title = "the percolation threshold"
+    citation = Citation(
+        "Kirkley",
+        2025,
+        "Fast nonparametric inference of network backbones for weighted graph sparsification, Physical Review X 15, "
+        "031013, where it is a baseline.",
+    )
+    is_in_all = True
+
+
 def percolation_backbone(
-    edges: Table,
+    edges: FrameT | ArrowTable,
     *,
     source: str = "source",
     target: str = "target",
@@ -123,7 +197,7 @@ def percolation_backbone(
     directed: bool = True,
     flag: str | None = None,
     connected: bool = False,
-) -> Frame:
+) -> FrameT:
     """Keep the edges at or above the highest weight that leaves each weak component whole.
 
     The parameters and the result are those of `backbone`.
@@ -139,13 +213,27 @@ def percolation_backbone(
     >>> pb.percolation_backbone(edges)["weight"].to_list()
     [9, 8, 5]
     """
-    method = encoded("percolation")
-    return keep(method, edges, (source, target, weight), flag, directed=directed, connected=connected)
+    algorithm = Percolation()
+    columns = Columns.weighted_by(source, target, weight)
+    plan = Plan(algorithm, columns, directed=directed, connected=connected, flag=flag)
+    return backbone_of(edges, plan)
 
 
-@keeps_laziness
+@dataclass(frozen=True)
+class SpanningForest(Algorithm):
+    name = "spanning-forest"
+    title = "the maximum spanning forest"
+    citation = Citation(
+        "Kruskal",
+        1956,
+        "On the shortest spanning subtree of a graph and the traveling salesman problem, Proceedings of the "
+        "American Mathematical Society 7, 48.",
+    )
+    is_in_all = True
+
+
 def spanning_forest(
-    edges: Table,
+    edges: FrameT | ArrowTable,
     *,
     source: str = "source",
     target: str = "target",
@@ -153,7 +241,7 @@ def spanning_forest(
     directed: bool = True,
     flag: str | None = None,
     connected: bool = False,
-) -> Frame:
+) -> FrameT:
     """Keep the maximum spanning forest: the fewest and heaviest edges that leave each weak component whole.
 
     Equal weights go by id, as under `connected`. The parameters and the result are those of `backbone`.
@@ -169,5 +257,11 @@ def spanning_forest(
     >>> pb.spanning_forest(edges)["weight"].to_list()
     [9, 8, 5]
     """
-    method = encoded("spanning-forest")
-    return keep(method, edges, (source, target, weight), flag, directed=directed, connected=connected)
+    algorithm = SpanningForest()
+    columns = Columns.weighted_by(source, target, weight)
+    plan = Plan(algorithm, columns, directed=directed, connected=connected, flag=flag)
+    return backbone_of(edges, plan)
+
+
+#: For `table.py`, in the order in which `compare` and the help list them.
+ALGORITHMS = (HighSalience, Metric, Percolation, SpanningForest, TopK)

@@ -3,29 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from inspect import signature
-from typing import Literal
 
 import polars as pl
 
 from polars_backbone._columns import Columns, check_roles
-from polars_backbone._frames import Frame, Table, as_frame, keeps_laziness, refuse_objects
-from polars_backbone._methods.rivals import encoded
-from polars_backbone._options import Correction, one_of, text
+from polars_backbone._frames import ArrowTable, Frame, FrameT, Table, as_frame, like_input, refuse_objects
+from polars_backbone._methods.skeletons import TopK
+from polars_backbone._options import Correction, Measure, ProjectionMethod, text
 from polars_backbone._plugin import column, lazy_frame
-from polars_backbone._projection.memberships import Memberships, group_limit
+from polars_backbone._projection.memberships import Memberships
+from polars_backbone._projection.plan import ProjectionPlan, Sdsm
 from polars_backbone._warnings import warn
 
-ProjectionMethod = Literal["local", "top_k", "sdsm", "all"]
-Measure = Literal["cosine", "jaccard", "count"]
 
-#: The settings of each method that has any.
-OWN_SETTINGS = {"top_k": ["k"], "sdsm": ["alpha", "correction"]}
-
-
-@keeps_laziness
 def project(
-    memberships: Table,
+    memberships: FrameT | ArrowTable,
     method: ProjectionMethod = "local",
     *,
     node: str = "node",
@@ -35,7 +27,7 @@ def project(
     alpha: float = 0.05,
     correction: Correction | None = "fdr",
     max_group_size: int | None = None,
-) -> Frame:
+) -> FrameT:
     """Join the nodes that share groups, such as products in baskets, and keep the backbone of that network.
 
     The pairs that are dropped are never stored. The memberships and the result must fit in memory,
@@ -90,36 +82,32 @@ def project(
     >>> pb.project(baskets, "all", node="item", group="basket", measure="jaccard").rows()
     [('jam', 'milk', 0.5, 1), ('jam', 'tea', 0.5, 1), ('milk', 'tea', 1.0, 2)]
     """
-    given = {"k": k, "alpha": alpha, "correction": correction}
-    name = one_of("method", text("method", method).replace("top-k", "top_k"), ProjectionMethod)
-    own = OWN_SETTINGS.get(name, [])
-    if unused := [option for option in given if option not in own and given[option] != DEFAULTS[option]]:
-        raise ValueError(f'{unused[0]} does not apply to the "{method}" method; leave it out')
-    chosen = encoded(name, **{option: given[option] for option in own})
-    one_of("measure", measure, Measure)
-    largest = group_limit(max_group_size)
+    # An argument at its default may have been left out, so it is no fault if the method lacks it.
+    defaults = TopK().settings() | Sdsm().settings()
+    settings = {"k": k, "alpha": alpha, "correction": correction}
+    given = {name: value for name, value in settings.items() if value != defaults[name]}
+    plan = ProjectionPlan.of(method, given, measure, max_group_size)
     rows = _two_columns(memberships, text("node", node), text("group", group))
 
     def batches(_wanted: list[str]) -> Iterator[pl.DataFrame]:
         nodes, groups = rows.lazy().collect()
-        table = Memberships(nodes, groups, largest)
+        table = Memberships(nodes, groups, plan)
         warn(table.about_huge_groups())
-        return table.project(chosen, measure, in_query=isinstance(rows, pl.LazyFrame))
+        return table.project(in_query=isinstance(rows, pl.LazyFrame))
 
     if isinstance(rows, pl.DataFrame):
-        return pl.concat(batches([]), rechunk=False)
+        return like_input(memberships, pl.concat(batches([]), rechunk=False))
     ids = rows.collect_schema()[node]
     schema = pl.Schema({"source": ids, "target": ids, "weight": pl.Float64(), "shared": pl.Int64()})
-    return lazy_frame(pl.Schema({**schema, "p_value": pl.Float64()}) if method == "sdsm" else schema, batches)
-
-
-DEFAULTS = {name: signature(project).parameters[name].default for names in OWN_SETTINGS.values() for name in names}
+    if plan.algorithm.has_scores:
+        schema["p_value"] = pl.Float64()
+    return like_input(memberships, lazy_frame(schema, batches))
 
 
 def _two_columns(table: Table, node: str, group: str) -> Frame:
     if node == group:
         raise ValueError(f"node and group must be different columns, not both {node!r}")
-    frame = as_frame(table, Columns(node, group, "", []))
+    frame = as_frame(table, Columns(node, group, ""))
     schema = frame.collect_schema()
     check_roles(schema.names(), [("node", node), ("group", group)])
     refuse_objects(schema, [node, group])

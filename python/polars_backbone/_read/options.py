@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-import codecs
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Literal, Protocol
 
@@ -12,76 +11,42 @@ import polars as pl
 from polars_backbone._errors import OptionError
 from polars_backbone._io.attributes import Attributes
 from polars_backbone._messages import Message, Setting
-from polars_backbone._options import bad_value, boolean, text
+from polars_backbone._plan.dialect import WHITESPACE as WHITESPACE
+from polars_backbone._plan.dialect import Dialect
+from polars_backbone._plan.plan import Plan
 
 #: A column's name, or its position counted from 1.
-Choice = str | int | None
-WHITESPACE = "whitespace"
-_SEPARATOR_WORDS = {
-    "tab": "\t",
-    "\\t": "\t",
-    "comma": ",",
-    "semicolon": ";",
-    "pipe": "|",
-    "space": WHITESPACE,
-    " ": WHITESPACE,
-}
+NameOrPosition = str | int | None
+_LEAST_BLOCK = 1 << 18
 
 
-@dataclass
-class ReadOptions:
-    """Each field is detected where it is None."""
+@dataclass(frozen=True)
+class ReadOptions(Dialect):
+    """With the columns to look for. Each is detected where it is None."""
 
-    source: Choice = None
-    target: Choice = None
+    source: NameOrPosition = None
+    target: NameOrPosition = None
     #: False if no weights are wanted.
-    weight: Choice | Literal[False] = None
-    separator: str | None = None
-    header: bool | None = None
-    comments: bool | None = None
-    encoding: str | None = None
-    decimal: str | None = None
-    sheet: str | None = None
-    matrix: bool | None = None
-    null_values: Sequence[str] = ()
-    #: The node attribute to use as the ids. It is never detected, only offered.
-    labels: str | None = None
-    #: Whether the user says so. Then a symmetric matrix gives each pair once.
-    is_undirected: bool = False
-    #: Whether each row puts a node, its source, in a group, its target. Equal ids are then different things.
-    is_two_mode: bool = False
+    weight: NameOrPosition | Literal[False] = None
     block_size: int = 1 << 22
 
-    def __post_init__(self) -> None:
-        for option in ("header", "comments", "matrix"):
-            if getattr(self, option) is not None:
-                boolean(option, getattr(self, option))
-        spellings = self.null_values if isinstance(self.null_values, list | tuple) else [self.null_values]
-        self.null_values = [text("null_values", spelling).strip() for spelling in spellings]
-        # That is how pandas writes such a code among floats.
-        self.null_values += [f"{code}.0" for code in self.null_values if code.removeprefix("-").isdecimal()]
-        if self.separator is not None:
-            self.separator = _SEPARATOR_WORDS.get(text("separator", self.separator), self.separator)
-            if self.separator != WHITESPACE and (len(self.separator) != 1 or self.separator in '"\r\n'):
-                raise bad_value("separator", self.separator, 'one character, "tab" or "whitespace"')
-        if self.labels is not None:
-            text("labels", self.labels)
-        if self.decimal not in (None, ".", ","):
-            raise bad_value("decimal", self.decimal, '"." or ","')
-        if self.encoding is not None:
-            try:
-                "".encode(text("encoding", self.encoding))
-                self.encoding = codecs.lookup(self.encoding).name
-            except LookupError:
-                raise bad_value("encoding", self.encoding, 'a name such as "utf-8" or "cp1250"') from None
+    @classmethod
+    def of(cls, plan: Plan) -> ReadOptions:
+        weight: str | Literal[False] | None = plan.named_column("weight")
+        if plan.weighting.overlap:
+            # A column that the user names then tells which rows are edges.
+            weight = weight or False
+        elif plan.weighting.merge == "count":
+            weight = False
+        return cls(
+            **vars(plan.dialect), source=plan.named_column("source"), target=plan.named_column("target"), weight=weight
+        )
 
     def within(self, memory_limit: int | None) -> ReadOptions:
         """With blocks small enough. One takes some thirty times its size while it is split and checked."""
-        return (
-            self
-            if memory_limit is None
-            else replace(self, block_size=min(self.block_size, max(memory_limit // 64, 1 << 18)))
-        )
+        if memory_limit is None:
+            return self
+        return replace(self, block_size=min(self.block_size, max(memory_limit // 64, _LEAST_BLOCK)))
 
     def refuse_labels(self, name: str) -> None:
         """For an input that has only edges."""
@@ -105,7 +70,7 @@ class Roles:
     weight: str | None
 
     def names(self) -> list[str]:
-        return [self.source, self.target] + ([] if self.weight is None else [self.weight])
+        return [name for name in (self.source, self.target, self.weight) if name is not None]
 
 
 @dataclass(frozen=True)

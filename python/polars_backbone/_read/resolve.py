@@ -33,30 +33,40 @@ Opener = Callable[[ReadOptions, OnProgress], Source]
 
 def resolve(listing: Listing, stores: Stores, workspace: Workspace, *, is_scan: bool = False) -> Opener:
     """A job gets local copies of the bytes in a store. If it `is_scan`, Polars reads Parquet and Arrow there."""
-    names = [] if listing.is_delta else ["standard input" if file == "-" else shown(file) for file in listing.files]
-    paths = [] if listing.is_delta else _local_copies(listing.files, names, stores, workspace, is_scan=is_scan)
+    if listing.is_delta:
+        return partial(_open_delta, listing, stores)
+    names = ["standard input" if file == "-" else shown(file) for file in listing.files]
+    paths = _local_copies(listing.files, names, stores, workspace, is_scan=is_scan)
+    #: The files that were taken out of a zip, by their paths.
     members: dict[str, InputFile] = {}
     for place, path in enumerate(paths):
         # Parquet and Arrow report their own faults, and may come in thousands.
-        if not is_url(path) and not names[place].lower().endswith(COLUMNAR_SUFFIXES):
-            inner = unpacked(file := InputFile(path, names[place]), workspace)
-            if inner is not file:
-                paths[place], names[place], members[inner.path] = inner.path, inner.name, inner
+        if is_url(path) or names[place].lower().endswith(COLUMNAR_SUFFIXES):
+            continue
+        file = InputFile(path, names[place])
+        member = unpacked(file, workspace)
+        if member is not file:
+            paths[place] = member.path
+            names[place] = member.name
+            members[member.path] = member
 
     def open_as(options: ReadOptions, on_progress: OnProgress) -> Source:
-        if not (listing.is_delta or any(map(is_url, paths)) or is_columnar(InputFile(paths[0], names[0]))):
+        if not (any(map(is_url, paths)) or is_columnar(InputFile(paths[0], names[0]))):
             named = zip(paths, names, strict=True)
             files = [members.get(path) or InputFile(path, name, workspace) for path, name in named]
             return Text(listing, files, options, on_progress)
-        options.refuse_labels(name := listing.name if listing.is_delta else names[0])
-        if listing.is_delta:
-            return Query(name, _scan_delta(listing.inputs[0], stores), stores)
+        options.refuse_labels(names[0])
         if options.matrix:
-            problem = f" is for text and xlsx, and {name} is neither; in Python, use from_matrix"
+            problem = f" is for text and xlsx, and {names[0]} is neither; in Python, use from_matrix"
             raise OptionError(Message(Setting("matrix", True), problem))
-        return ColumnarFiles(name, listing, paths, stores)
+        return ColumnarFiles(names[0], listing, paths, stores)
 
     return open_as
+
+
+def _open_delta(listing: Listing, stores: Stores, options: ReadOptions, _on_progress: OnProgress) -> Source:
+    options.refuse_labels(listing.name)
+    return Query(listing.name, _scan_delta(listing.inputs[0], stores), stores)
 
 
 def _scan_delta(path: str, stores: Stores) -> pl.LazyFrame:
@@ -81,9 +91,11 @@ def _local_copies(
 ) -> list[str]:
     """Each file itself, or a copy of what cannot be read twice where it is."""
     urls = [file for file in files if is_url(file)]
-    stored = [url for url in urls if is_scan and not is_web(url)]
-    if all(start.startswith((b"PAR1", b"ARROW1")) for start in side_by_side(stores.start_of, stored)):
-        urls = [url for url in urls if is_web(url) or not is_scan]
+    if is_scan:
+        starts = side_by_side(stores.start_of, [url for url in urls if not is_web(url)])
+        if all(start.startswith((b"PAR1", b"ARROW1")) for start in starts):
+            # Polars reads those in the store.
+            urls = [url for url in urls if is_web(url)]
     copies = {url: workspace.path(shown(url)) for url in urls}
     side_by_side(lambda url: workspace.save(copies[url], stores.download(url)), list(copies))
     for file, name in zip(files, names, strict=True):

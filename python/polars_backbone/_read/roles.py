@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
-from polars_backbone._columns import Columns
 from polars_backbone._errors import MissingColumnError, OptionError
 from polars_backbone._messages import Message, Option, Setting, listing
 from polars_backbone._options import wrong_type
-from polars_backbone._read.options import Choice, ReadOptions, Roles
+from polars_backbone._read.options import NameOrPosition, ReadOptions, Roles
 
 _USUAL = {
     "source": ["from", "src", "origin", "fromnodeid", "fromnode", "fromid", "sourceid", "node1", "nodea"],
@@ -17,6 +16,7 @@ _USUAL = {
     "weight": ["count", "value", "weights", "edgeweight", "edgew"],
 }
 _IN_TWO_MODES = {"source": "node", "target": "group"}
+_MOST_LISTED = 30
 
 
 def folded(name: str) -> str:
@@ -35,8 +35,9 @@ def usual(names: Sequence[str], role: str) -> list[str]:
 
 
 def _usual_in(names: Sequence[str], role: str, options: ReadOptions) -> list[str]:
-    own = _matching(names, _IN_TWO_MODES.get(role, role)) if options.is_two_mode else []
-    return own or usual(names, role)
+    if options.is_two_mode and (matching := _matching(names, _IN_TWO_MODES.get(role, role))):
+        return matching
+    return usual(names, role)
 
 
 def is_header(fields: Sequence[str | None], options: ReadOptions) -> bool:
@@ -48,7 +49,10 @@ def is_header(fields: Sequence[str | None], options: ReadOptions) -> bool:
 
 
 def listed(names: Sequence[str]) -> str:
-    return ", ".join(repr(name[:60]) for name in names[:30]) + (", ..." if len(names) > 30 else "")
+    shown = [repr(name[:60]) for name in names[:_MOST_LISTED]]
+    if len(names) > _MOST_LISTED:
+        shown.append("...")
+    return ", ".join(shown)
 
 
 def _how_to_choose(role: str, names: Sequence[str]) -> Message:
@@ -56,11 +60,12 @@ def _how_to_choose(role: str, names: Sequence[str]) -> Message:
     return Message("set ", Option(role), f' to one of {listed(names)}, or to a position from "1" to "{len(names)}"')
 
 
-def chosen_column(file: str, names: Sequence[str], role: str, choice: Choice) -> str:
+def chosen_column(file: str, names: Sequence[str], role: str, choice: NameOrPosition) -> str:
     if isinstance(choice, bool) or not isinstance(choice, str | int):
         raise wrong_type(role, choice, "a column name or a position")
-    if isinstance(choice, str) and len(found := _matching(names, choice)) == 1:
-        return found[0]
+    matching = _matching(names, choice) if isinstance(choice, str) else []
+    if len(matching) == 1:
+        return matching[0]
     if str(choice).isdecimal() and 1 <= int(choice) <= len(names):
         return names[int(choice) - 1]
     raise MissingColumnError(Message(f"{file}: has no column {choice!r}; ", _how_to_choose(role, names)))
@@ -78,13 +83,14 @@ def find_roles(file: str, names: Sequence[str], options: ReadOptions, in_order: 
         if role in found:
             continue
         free = [name for name in names if name not in found.values()]
-        candidates = (
-            _usual_in(free, role, options)
-            if in_order is None
-            else [name for name in in_order[place : place + 1] if name in free]
-        )
         if options.is_two_mode and found and len(free) == 1:
             candidates = free
+        elif in_order is None:
+            candidates = _usual_in(free, role, options)
+        elif place < len(in_order) and in_order[place] in free:
+            candidates = [in_order[place]]
+        else:
+            candidates = []
         if len(candidates) > 1:
             raise MissingColumnError(
                 Message(f"{file}: any of {listed(candidates)} could be the {role}; choose one with ", Setting(role))
@@ -96,12 +102,7 @@ def find_roles(file: str, names: Sequence[str], options: ReadOptions, in_order: 
     return Roles(found["source"], found["target"], found.get("weight"))
 
 
-def columns_of(file: str, names: Callable[[], list[str]], roles: Roles, by: Sequence[str], made: str | None) -> Columns:
-    """The columns for a job. Where it makes the weights itself, they are named after `made`."""
-    if made is not None:
-        return Columns.of(roles.source, roles.target, made, by)
-    if roles.weight is None:
-        choose = Message("set ", Option("weight"), f" to one of {listed(names())}")
-        count = Message("use ", Setting("merge", "count"), " to count the rows of each pair")
-        raise MissingColumnError(Message(f"{file}: no column looks like the weight; ", choose, ", or ", count))
-    return Columns.of(roles.source, roles.target, roles.weight, by)
+def no_weight_column(file: str, names: Sequence[str]) -> MissingColumnError:
+    choose = Message("set ", Option("weight"), f" to one of {listed(names)}")
+    count = Message("use ", Setting("merge", "count"), " to count the rows of each pair")
+    return MissingColumnError(Message(f"{file}: no column looks like the weight; ", choose, ", or ", count))

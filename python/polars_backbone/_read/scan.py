@@ -7,24 +7,24 @@ from typing import Any, Literal
 
 import polars as pl
 
+from polars_backbone._columns import ROLES
 from polars_backbone._io.attributes import unique_names
 from polars_backbone._io.listing import list_inputs
 from polars_backbone._io.paths import FilePath, as_paths
 from polars_backbone._io.stores import Stores
 from polars_backbone._io.workspace import Workspace
-from polars_backbone._read.options import Choice, ReadOptions
+from polars_backbone._read.options import NameOrPosition, ReadOptions
 from polars_backbone._read.resolve import resolve
-from polars_backbone._read.roles import find_roles
-from polars_backbone._read.sources.kinds import about_direction
+from polars_backbone._read.sources.kinds import about_direction, roles_of
 from polars_backbone._warnings import warn
 
 
 def scan_edges(
     path: FilePath | Sequence[FilePath],
     *,
-    source: Choice = None,
-    target: Choice = None,
-    weight: Choice | Literal[False] = None,
+    source: NameOrPosition = None,
+    target: NameOrPosition = None,
+    weight: NameOrPosition | Literal[False] = None,
     separator: str | None = None,
     header: bool | None = None,
     comments: bool | None = None,
@@ -95,28 +95,29 @@ def scan_edges(
     [{'source': 'a', 'target': 'b', 'weight': 3}]
     """
     options = ReadOptions(
-        source,
-        target,
-        weight,
-        separator,
-        header,
-        comments,
-        encoding,
-        decimal,
-        sheet,
-        matrix,
-        () if null_values is None else null_values,
-        labels,
+        source=source,
+        target=target,
+        weight=weight,
+        separator=separator,
+        header=header,
+        comments=comments,
+        encoding=encoding,
+        decimal=decimal,
+        sheet=sheet,
+        matrix=matrix,
+        null_values=() if null_values is None else null_values,
+        labels=labels,
     )
     stores = Stores(storage_options)
     with Workspace(lasts=True) as workspace:
         listing = list_inputs(as_paths("path", path), stores)
-        found = resolve(listing, stores, workspace, is_scan=True)(options, lambda *_: None)
-        roles = found.roles or find_roles(found.name, found.column_names(), options)
-        edges = found.scan([roles.source, roles.target])
-        # Polars' scan would not keep a copy from being removed.
-        edges = edges.collect().lazy() if found.roles is None and workspace.has_files else edges
-    warn(listing.notices + found.notices + about_direction(found))
+        table = resolve(listing, stores, workspace, is_scan=True)(options, lambda *_: None)
+        roles = roles_of(table, options)
+        edges = table.scan([roles.source, roles.target])
+        if table.roles is None and workspace.has_files:
+            # Polars' scan would not keep a copy from being removed.
+            edges = edges.collect().lazy()
+    warn(listing.notices + table.notices + about_direction(table))
     others = [name for name in edges.collect_schema() if name not in roles.names()]
-    standard = ["source", "target", "weight"][: len(roles.names())]
+    standard = ROLES[: len(roles.names())]
     return edges.rename(dict(zip([*roles.names(), *others], unique_names([*standard, *others]), strict=True)))

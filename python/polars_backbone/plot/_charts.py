@@ -13,7 +13,9 @@ from polars_backbone._errors import BackboneError, MissingColumnError
 from polars_backbone._expressions import mdl_fit
 from polars_backbone._frames import Table, as_frame
 from polars_backbone._graph.matching import standard_edges
-from polars_backbone._options import IDENTICAL, Direction, Model, mdl_options
+from polars_backbone._options import IDENTICAL, Direction, Model
+from polars_backbone._plan.mdl import Mdl
+from polars_backbone._plan.plan import Plan
 from polars_backbone._plugin import call
 from polars_backbone.plot._style import ACCENT, INK, LITERAL_TEXT, MUTED, new_figure
 
@@ -22,7 +24,9 @@ if TYPE_CHECKING:
 
 _CURVE_POINTS = 1000
 
-_HIGHER, _LOWER = "higher is better", "lower is better"
+_PANELS_IN_A_ROW = 4
+_HIGHER = "higher is better"
+_LOWER = "lower is better"
 _PANELS = {
     "edge_share": ("Share of edges", "lower is sparser"),
     "weight_share": ("Share of weight", _HIGHER),
@@ -59,11 +63,10 @@ def description_length(
     >>> edges = pl.DataFrame({"source": "a", "target": list("bcde"), "weight": [1, 90, 2, 1]})
     >>> pb.plot.description_length(edges, node="a").savefig("lengths.png")
     """
-    fitting: dict[str, Any] = {"model": model, "max_fraction": max_fraction, "prior_rate": prior_rate}
-    fitting["identical"] = identical
-    options = mdl_options(use="summary", directed=directed, direction=direction, **fitting)
-    columns = Columns.of(source, target, weight)
-    figure, arcs = new_figure(7, 4.2), standard_edges(edges, columns, model=model)
+    mdl = Mdl(model=model, max_fraction=max_fraction, prior_rate=prior_rate, identical=identical)
+    plan = Plan(mdl, Columns.of(source, target, weight), directed=directed, direction=direction, models=(model,))
+    figure = new_figure(7, 4.2)
+    arcs = standard_edges(edges, plan.columns, model=model)
     if not directed:
         back = arcs.filter(pl.col("source") != pl.col("target")).with_columns(source="target", target="source")
         arcs = pl.concat([arcs, back], how="vertical_relaxed")
@@ -72,12 +75,13 @@ def description_length(
         if arcs.is_empty():
             raise BackboneError(f"node {node!r} has no {direction}-edges; name another, or change direction")
 
-    fit = arcs.select(mdl_fit(**fitting)).item()
-    count, best = fit["edges"], fit["backbone_edges"]
-    # Evenly spaced, and closer together near 0, where the curve is steepest.
-    steps = [step / _CURVE_POINTS for step in range(_CURVE_POINTS + 1)]
-    sizes = sorted({0, best, *(round(count * step) for step in steps), *(int(count**step) for step in steps if count)})
-    curve = call("mdl_curve", [pl.col("weight")], {"options": options, "sizes": sizes}, changes_length=True)
+    fit = arcs.select(
+        mdl_fit(model=model, max_fraction=max_fraction, prior_rate=prior_rate, identical=identical)
+    ).item()
+    count = fit["edges"]
+    best = fit["backbone_edges"]
+    sizes = sorted({best, *_sizes_to_draw(count)})
+    curve = call("mdl_curve", [pl.col("weight")], {"plan": plan.for_core(), "sizes": sizes}, changes_length=True)
 
     axes = figure.subplots()
     axes.plot(sizes, arcs.select(curve).to_series().to_list(), color=INK)
@@ -89,6 +93,14 @@ def description_length(
     axes.spines[["top", "right"]].set_visible(False)
     figure.legend(loc="outside lower center", ncols=2, frameon=False)
     return figure
+
+
+def _sizes_to_draw(edges: int) -> set[int]:
+    """Evenly spaced, and closer together near 0, where the curve is steepest."""
+    if edges == 0:
+        return {0}
+    steps = [step / _CURVE_POINTS for step in range(_CURVE_POINTS + 1)]
+    return {round(edges * step) for step in steps} | {int(edges**step) for step in steps}
 
 
 def comparison(results: Table) -> Figure:
@@ -104,8 +116,8 @@ def comparison(results: Table) -> Figure:
     panels = {name: words for name, words in _PANELS.items() if name in table.columns and table[name].count()}
     if "name" not in table.columns or not panels:
         raise MissingColumnError("results must have a name column and a measure; pass what compare or evaluate returns")
-    rows = -(-len(panels) // 4)
-    columns = -(-len(panels) // rows)
+    rows = math.ceil(len(panels) / _PANELS_IN_A_ROW)
+    columns = math.ceil(len(panels) / rows)
     figure = new_figure(1.5 + 2.6 * columns, rows * (1.2 + 0.27 * len(table)))
     figure.set_layout_engine("constrained", hspace=0.08, wspace=0.04)
     names = [str(name)[:40] for name in table["name"]]
@@ -121,11 +133,13 @@ def comparison(results: Table) -> Figure:
 def _draw_dots(axes: Any, values: list[float | None], colours: list[str]) -> None:
     """Bars would have to start at 0, which hides the differences among values near 1."""
     known = [value for value in values if value is not None]
-    least, spread = min(known), max(known) - min(known) or 0.1
+    least = min(known)
+    spread = max(known) - least or 0.1
     digits = min(6, max(2, 1 - math.floor(math.log10(spread))))
     axes.scatter([math.nan if value is None else value for value in values], range(len(values)), 30, colours, zorder=3)
     for place, value in enumerate(values):
-        label, x = ("n/a", least) if value is None else (f"{value:.{digits}f}", value)
+        label = "n/a" if value is None else f"{value:.{digits}f}"
+        x = least if value is None else value
         box = {"facecolor": "white", "linewidth": 0, "pad": 1}
         axes.annotate(label, (x, place), (6, 0), textcoords="offset points", va="center", fontsize=8, bbox=box)
     axes.set(xlim=(least - 0.08 * spread, least + 1.3 * spread), ylim=(len(values) - 0.4, -0.6))

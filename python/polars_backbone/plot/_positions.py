@@ -14,12 +14,12 @@ from polars_backbone._frames import EdgeTable
 from polars_backbone._graph.matching import ENDS
 from polars_backbone._io.attributes import Attributes
 from polars_backbone._methods.skeletons import spanning_forest
-from polars_backbone._options import mdl_options
 
 Positions = Mapping[Any, Sequence[float]]
 
 #: A spoke of the backbone has the length 1. Its pieces are set apart, and a node outside it stays close.
-_BETWEEN_PIECES, _OUTSIDE = 1.3, 0.6
+_BETWEEN_PIECES = 1.3
+_OUTSIDE = 0.6
 
 
 def ends_of(edges: pl.DataFrame) -> pl.Series:
@@ -32,10 +32,20 @@ def among(edges: pl.DataFrame, nodes: pl.Series) -> pl.DataFrame:
 
 def positions_in(nodes: dict[str, Attributes], edges: pl.DataFrame) -> Positions | None:
     """Those of a graph file, if every end of `edges` has one. Some programs write 0, 0 for want of any."""
-    ids = {end for name in ENDS for end in edges[name].unique()} if nodes else set()
-    found: dict[Any, list[Any]] = {id_: [nodes.get(str(id_), {}).get(axis) for axis in "xy"] for id_ in ids}
-    places = {id_: at for id_, at in found.items() if all(type(v) in (int, float) and math.isfinite(v) for v in at)}
-    return places if len(places) == len(ids) and len(set(map(tuple, places.values()))) > 1 else None
+    if not nodes:
+        return None
+    positions: dict[Any, tuple[Any, Any]] = {}
+    for node in {end for name in ENDS for end in edges[name].unique()}:
+        attributes = nodes.get(str(node), {})
+        position = (attributes.get("x"), attributes.get("y"))
+        if not all(map(_is_finite_number, position)):
+            return None
+        positions[node] = position
+    return positions if len(set(positions.values())) > 1 else None
+
+
+def _is_finite_number(value: Any) -> bool:
+    return type(value) in (int, float) and math.isfinite(value)
 
 
 def looked_up(ids: pl.Series, positions: Positions) -> pl.DataFrame:
@@ -51,13 +61,15 @@ def looked_up(ids: pl.Series, positions: Positions) -> pl.DataFrame:
 
 def laid_out(drawn: pl.DataFrame, edges: pl.DataFrame, seed: int) -> pl.DataFrame:
     """The same for the ends of `drawn`. They follow its backbone, and the heaviest `edges` that join its pieces."""
-    nodes, kept = ends_of(drawn), drawn.filter("kept")
+    nodes = ends_of(drawn)
+    kept = drawn.filter("kept")
     others = among(edges, nodes).select(*ENDS, weight=pl.col("size").rank("dense").cast(pl.Int64))
     spine = kept.select(*ENDS, weight=pl.lit(len(others) + 1, pl.Int64))
     joins = spanning_forest(pl.concat([spine, others]), directed=False).filter(pl.col("weight") <= len(others))
     is_between = pl.all_horizontal(pl.col(end).is_in(ends_of(kept).implode()) for end in ENDS)
     counts = pl.concat([kept[end] for end in ENDS]).value_counts()
-    degrees = pl.zeros(len(nodes) and nodes[-1] + 1, eager=True).scatter(counts["source"], counts["count"])
+    node_count = 0 if nodes.is_empty() else nodes[-1] + 1
+    degrees = pl.zeros(node_count, eager=True).scatter(counts["source"], counts["count"])
     lengths = [
         # Two hubs need room between them for their spokes.
         spine.with_columns(
@@ -68,5 +80,5 @@ def laid_out(drawn: pl.DataFrame, edges: pl.DataFrame, seed: int) -> pl.DataFram
         pl.DataFrame({"source": nodes, "target": nodes}).with_columns(weight=1.0),
     ]
     table = EdgeTable.of(pl.concat(lengths).sort(pl.all()), DEFAULT_COLUMNS)
-    points = table.compute("positions", {"options": mdl_options(), "own": seed})
+    points = table.compute("positions", extra=seed)
     return pl.DataFrame({"node": nodes, "x": points.gather_every(2), "y": points.gather_every(2, 1)})

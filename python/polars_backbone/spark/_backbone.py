@@ -2,23 +2,13 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
 
 from polars_backbone._columns import Columns
-from polars_backbone._options import (
-    IDENTICAL,
-    Direction,
-    IfEmpty,
-    Method,
-    ModelOrAuto,
-    Names,
-    Ties,
-    mdl_options,
-    wrong_type,
-)
+from polars_backbone._options import IDENTICAL, Direction, IfEmpty, Method, ModelOrAuto, Names, Ties, wrong_type
+from polars_backbone._plan.mdl import Mdl
+from polars_backbone._plan.plan import Plan
 from polars_backbone.spark._columns import Renamed
 from polars_backbone.spark._cuts.find import find_cuts
 from polars_backbone.spark._cuts.verdicts import by_cuts
@@ -59,40 +49,42 @@ def backbone(
     >>> backbone(edges).collect()
     [Row(source='a', target='c', weight=90)]
     """
-    options = mdl_options(
+    mdl = Mdl(
         method=method,
         model=model,
-        directed=directed,
-        direction=direction,
         max_fraction=max_fraction,
         ties=ties,
         if_empty=if_empty,
         prior_rate=prior_rate,
         identical=identical,
     )
+    plan = Plan(mdl, Columns.of(source, target, weight, by), directed=directed, direction=direction, flag=flag)
     if not isinstance(edges, DataFrame):
         raise wrong_type("edges", type(edges), "a PySpark DataFrame")
     if edges.isStreaming:
         raise ValueError("a backbone needs all the edges at once; for a stream, call this in foreachBatch")
-    renamed = Renamed.of(edges, Columns.of(source, target, weight, by), flag)
-    network, flagged = Network.of(renamed, options), flag is not None
-    parts = _judge(network, options, flagged=flagged) if network.edges else []
-    if not parts or (flagged and network.ignored_rows):
-        parts.append(renamed.table.where(~is_edge() if flagged else F.lit(False)).withColumn("kept", F.lit(False)))
-    added = {} if flag is None else {"kept": flag}
-    result = union(part.select(*renamed.originals, *added) for part in parts)
-    return result.toDF(*edges.columns, *added.values())
+    renamed = Renamed.of(edges, plan.columns, plan.flag)
+    network = Network.of(renamed, plan)
+    parts = _judge(network, plan) if network.edges else []
+    if plan.flag is None:
+        no_rows = renamed.table.where(F.lit(False))
+        return union(part.select(*renamed.originals) for part in parts or [no_rows]).toDF(*edges.columns)
+    if network.ignored_rows or not parts:
+        parts.append(renamed.table.where(~is_edge()).withColumn("kept", F.lit(False)))
+    return union(part.select(*renamed.originals, "kept") for part in parts).toDF(*edges.columns, plan.flag)
 
 
-def _judge(network: Network, options: dict[str, Any], *, flagged: bool) -> list[DataFrame]:
+def _judge(network: Network, plan: Plan) -> list[DataFrame]:
     """In tasks as far as the edges allow, and the rest by cuts."""
-    parts, rest = list[DataFrame](), network
-    if keys := task_keys(network, options):
+    parts = []
+    rest = network
+    if keys := task_keys(network, plan):
         large, ordinary = split_off_large(network, keys)
-        parts.append(in_task(ordinary, keys, options, flagged=flagged))
+        parts.append(in_task(ordinary, keys, plan))
         if large is None:
             return parts
         rest = large
-    for share in rest.by_domain(options["model"]):
-        parts.append(by_cuts(share, find_cuts(share, options), breaks_ties=options["ties"] == "break", flagged=flagged))
+    for share in rest.by_domain(plan.mdl.model):
+        cuts = find_cuts(share, plan)
+        parts.append(by_cuts(share, cuts, breaks_ties=plan.mdl.ties == "break", flagged=plan.flag is not None))
     return parts

@@ -10,7 +10,6 @@ from pyspark.sql import functions as F
 
 from polars_backbone._columns import Columns, check_new_columns, check_present
 from polars_backbone._errors import BackboneError
-from polars_backbone._options import text
 from polars_backbone.spark._types import comparable, is_comparable
 
 ROLES = ["source", "target", "weight"]
@@ -34,7 +33,9 @@ class Renamed:
 
         def spelled(name: str) -> str:
             """As the table spells it. Spark's usual rule ignores case."""
-            alike = [other for other in present if other == name] or [o for o in present if fold(o) == fold(name)]
+            alike = [other for other in present if other == name]
+            if not alike:
+                alike = [other for other in present if fold(other) == fold(name)]
             if len(alike) > 1:
                 raise BackboneError(f"the table has {len(alike)} columns named {name!r}; drop or rename all but one")
             return alike[0] if alike else name
@@ -44,11 +45,12 @@ class Renamed:
         )
         check_present(present, names)
         if flag is not None:
-            check_new_columns([flag for name in present if fold(name) == fold(text("flag", flag))], flag)
+            check_new_columns([flag for name in present if fold(name) == fold(flag)], flag)
 
         keys = {name: f"by{place}" for place, name in enumerate(names.by)}
         keys |= zip((names.source, names.target, names.weight), ROLES, strict=True)
-        originals, derived = [], {}
+        originals = []
+        derived = {}
         for place, field in enumerate(edges.schema.fields):
             is_key = field.name in keys
             originals.append(keys[field.name] if is_key and is_comparable(field.dataType) else f"c{place}")

@@ -3,19 +3,24 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from typing import Any
 
 import pyarrow as pa
 from pyspark.sql import Column, DataFrame
 from pyspark.sql import functions as F
 from pyspark.sql import types as T
 
-from polars_backbone import _native, _tables
+from polars_backbone import _native
 from polars_backbone._columns import DEFAULT_COLUMNS
-from polars_backbone._frames import EdgeTable
+from polars_backbone._frames import EdgeTable, backbone_of
+from polars_backbone._plan.plan import Plan
 from polars_backbone.spark._arrow import from_driver, to_driver, to_polars
 from polars_backbone.spark._columns import ROLES, Renamed
 from polars_backbone.spark._joins import joined, same_names, union
+
+#: The names for `_telling_weights`.
+_TELLING = ["least", "greatest", "fraction"]
+#: Above this, a float cannot hold every integer.
+_GREATEST_EXACT_FLOAT = 2**53
 
 
 def is_edge() -> Column:
@@ -31,9 +36,9 @@ def _telling_weights(weight: Column, dtype: T.DataType) -> list[Column]:
 
 def _need_real_model(telling: pa.Table) -> list[bool]:
     """For each row of `_telling_weights`, the core's verdict."""
-    weights = to_polars(telling.rename_columns(["least", "greatest", "fraction"])).with_row_index("network")
+    weights = to_polars(telling).with_row_index("network")
     edges = weights.unpivot(index="network", value_name="weight").with_columns(source="network", target="network")
-    return EdgeTable.of(edges, replace(DEFAULT_COLUMNS, by=["network"])).needs_real_model()
+    return EdgeTable.of(edges, replace(DEFAULT_COLUMNS, by=("network",))).needs_real_model()
 
 
 @dataclass(frozen=True)
@@ -54,33 +59,42 @@ class Network:
     few: frozenset[str] = frozenset()
 
     @classmethod
-    def of(cls, renamed: Renamed, options: dict[str, Any]) -> Network:
+    def of(cls, renamed: Renamed, plan: Plan) -> Network:
         """Refuses bad data by giving the telling rows to the one-machine function."""
-        table, names, weight = renamed.table, renamed.names, F.col("weight")
+        table = renamed.table
+        weight = F.col("weight")
         dtype = table.schema["weight"].dataType
+        # Errors then show the user's own names.
+        checking = plan.changed(columns=replace(renamed.names, by=()), flag=None)
 
         def check(rows: pa.Table) -> None:
-            frame = to_polars(rows.rename_columns([names.source, names.target, names.weight]))
-            shared = {name: options[name] for name in ("method", "model", "directed")}
-            _tables.backbone(frame, source=names.source, target=names.target, weight=names.weight, **shared)
+            backbone_of(to_polars(rows.rename_columns(checking.columns.all_names())), checking)
 
         if not isinstance(dtype, T.NumericType | T.NullType):
             check(to_driver(table.select(ROLES).where(weight.isNotNull()).limit(1)))
-        no_ends = [F.lit(None).cast(table.schema[end].dataType) for end in ("source", "target")]
-        telling = [*_telling_weights(weight, dtype), *_telling_weights(F.when(is_edge(), weight), dtype)]
-        facts = to_driver(table.agg(*telling, F.count("*"), F.count_if(is_edge()), *no_ends).toDF(*"abcdefghij"))
-        check(pa.concat_tables(facts.select([8, 9, place]).rename_columns(ROLES) for place in range(3)))
-        greatest, rows, edges = (facts[place][0].as_py() or 0 for place in (1, 6, 7))
-        has_fractions = any(_need_real_model(facts.select([3, 4, 5])))
+        of_rows = [f"rows_{name}" for name in _TELLING]
+        aggregates = {
+            "rows": F.count("*"),
+            "edges": F.count_if(is_edge()),
+            "no_source": F.lit(None).cast(table.schema["source"].dataType),
+            "no_target": F.lit(None).cast(table.schema["target"].dataType),
+            **dict(zip(of_rows, _telling_weights(weight, dtype), strict=True)),
+            **dict(zip(_TELLING, _telling_weights(F.when(is_edge(), weight), dtype), strict=True)),
+        }
+        facts = to_driver(table.agg(*(aggregate.alias(name) for name, aggregate in aggregates.items())))
+        check(
+            pa.concat_tables(facts.select(["no_source", "no_target", name]).rename_columns(ROLES) for name in of_rows)
+        )
+        rows, edges, greatest = (facts[name][0].as_py() or 0 for name in ("rows", "edges", "rows_greatest"))
         return cls(
-            table.where(is_edge()),
-            renamed.by,
-            options["directed"],
-            edges,
-            rows - edges,
-            has_fractions,
-            greatest > 2**53,
-            options["identical"],
+            table=table.where(is_edge()),
+            by=renamed.by,
+            directed=plan.directed,
+            edges=edges,
+            ignored_rows=rows - edges,
+            has_fractions=any(_need_real_model(facts.select(_TELLING))),
+            has_huge_weights=greatest > _GREATEST_EXACT_FLOAT,
+            identical=plan.mdl.identical,
         )
 
     def split(self, keys: DataFrame) -> tuple[Network, Network]:
@@ -95,7 +109,7 @@ class Network:
         if not (self.has_fractions and self.by):
             return [replace(self, domain="real" if self.has_fractions else "whole")]
         weights = _telling_weights(F.col("weight"), self.table.schema["weight"].dataType)
-        networks = to_driver(self.table.groupBy(*self.by).agg(*weights).toDF(*self.by, "a", "b", "c"))
+        networks = to_driver(self.table.groupBy(*self.by).agg(*weights).toDF(*self.by, *_TELLING))
         are_real = _need_real_model(networks.drop_columns(self.by))
         if len(set(are_real)) < 2:
             return [replace(self, domain="real" if any(are_real) else "whole")]
@@ -132,5 +146,7 @@ class Network:
         """`by` and `nodes`. A name and a number are never the same node."""
         ends = [self.table.select(*self.by, F.col(end).alias("node")) for end in ("source", "target")]
         kinds = {isinstance(end.schema["node"].dataType, T.StringType | T.BinaryType) for end in ends}
-        distinct = [end.distinct().drop("node") for end in (ends if len(kinds) > 1 else [union(ends)])]
+        if len(kinds) == 1:
+            ends = [union(ends)]
+        distinct = [end.distinct().drop("node") for end in ends]
         return union(distinct).groupBy(*self.by).agg(F.count("*").alias("nodes"))

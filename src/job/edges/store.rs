@@ -10,9 +10,8 @@ use super::streamed::Streamed;
 use crate::error::{Error, Result};
 use crate::job::budget::Budget;
 use crate::job::input::dataset::Dataset;
-use crate::job::settings::Job;
+use crate::job::setup::{Setup, Stage};
 use crate::nested::own_bytes;
-use crate::network::backbones::Algorithm;
 use crate::table::{
     BYTES_TO_GROUP_AN_ARC, Edges, Grouping, Needs, Networks, Outcome, Request, Rows, Table, arcs_per_row, fit_single,
 };
@@ -38,19 +37,19 @@ pub struct Store {
 
 impl Store {
     /// Prepares for work that holds `masks` bits for each row.
-    pub fn open(job: &Job, dataset: Dataset, masks: usize) -> Result<Self> {
+    pub fn open(setup: &Setup, stage: Stage, dataset: Dataset, masks: usize) -> Result<Self> {
         let mask_bytes = (dataset.len() / 8).saturating_mul(masks);
         let footer_bytes = dataset.footer_bytes().saturating_sub(FOOTER_ALLOWANCE);
-        let budget = Budget::new(job.memory_limit, mask_bytes.saturating_add(footer_bytes), &job.monitor.workers());
-        let mut streamed = Streamed::new(job, dataset, budget)?;
+        let budget = Budget::new(setup.memory_limit, mask_bytes.saturating_add(footer_bytes), &setup.monitor.workers());
+        let mut streamed = Streamed::new(setup, stage, dataset, budget)?;
         let (loaded, first_rows) = match load(&streamed, masks)? {
             Some((loaded, first_rows)) => (Some(loaded), first_rows),
-            None if job.by.is_empty() => (None, Vec::new()),
+            None if streamed.by.is_empty() => (None, Vec::new()),
             None => (None, streamed.find_networks(masks * BYTES_PER_NETWORK_AND_MASK)?),
         };
         streamed.budget.check()?;
         if loaded.is_none() {
-            streamed.decoded = Decoded::on_disk(job.temp_dir());
+            streamed.decoded = Decoded::on_disk(setup.temp_dir.clone());
         }
         let has_integer_weights = streamed.edges(Needs::Ids, &[]).is_ok_and(|(edges, _)| edges.has_integer_weights());
         Ok(Self { streamed, loaded, first_rows, has_integer_weights })
@@ -63,12 +62,13 @@ impl Store {
 
 /// Loads the id and weight columns, unless they and the work on them would not fit.
 fn load(streamed: &Streamed, masks: usize) -> Result<Option<(Loaded, Vec<usize>)>> {
-    let Streamed { job, dataset, budget, .. } = streamed;
-    let arcs_per_row = arcs_per_row(&job.options, !job.by.is_empty(), job.merge.is_some() || job.overlap || masks > 1);
+    let Streamed { setup, stage, dataset, budget, .. } = streamed;
+    let needs_both_ends = *stage != Stage::Judge || masks > 1;
+    let arcs_per_row = arcs_per_row(&setup.plan.options, !streamed.by.is_empty(), needs_both_ends);
     // One cut for the whole table needs the ids only if it falls among equal weights.
     let needs = if arcs_per_row == 0 { Needs::Weights } else { Needs::Ids };
     // A rival works only in memory, so no limit applies to it.
-    let room = if job.algorithm == Algorithm::Mdl { budget.for_edges() } else { usize::MAX };
+    let room = if setup.plan.rival.is_none() { budget.for_edges() } else { usize::MAX };
     let columns = streamed.columns(needs);
     let used = dataset.len().saturating_mul(arcs_per_row * BYTES_TO_GROUP_AN_ARC);
     let width = |&column: &usize| dataset.schema().field(column).data_type().primitive_width().unwrap_or(4);
@@ -94,10 +94,13 @@ fn load(streamed: &Streamed, masks: usize) -> Result<Option<(Loaded, Vec<usize>)
         edges.networks = Some(networks);
     }
     let fits = first_rows.len() * masks * BYTES_PER_NETWORK_AND_MASK <= room;
-    for (first_row, arrays) in batches.into_iter().filter(|_| fits) {
+    if !fits {
+        return Ok(None);
+    }
+    for (first_row, arrays) in batches {
         columns.iter().zip(arrays).for_each(|(&column, array)| streamed.decoded.hold(column, first_row, array));
     }
-    Ok(fits.then_some((Loaded { needs, edges }, first_rows)))
+    Ok(Some((Loaded { needs, edges }, first_rows)))
 }
 
 impl Rows for Store {

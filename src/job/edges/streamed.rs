@@ -15,15 +15,17 @@ use crate::job::input::dataset::Dataset;
 use crate::job::input::files::Split;
 use crate::job::input::formats::format::{Batching, LEAST_BATCH_ROOM};
 use crate::job::input::schema::column::Nulls;
-use crate::job::settings::Job;
+use crate::job::setup::{Setup, Stage};
 use crate::options::Merge;
 use crate::parallel::{lock, unlock};
-use crate::table::{Column, Edges, Ends, Ids, Merger, Needs, Networks, Reading, RowNumbers, Rows, Weights, stretches};
+use crate::plan::Plan;
+use crate::table::{Column, Edges, Ids, Merger, Needs, Networks, Reading, RowNumbers, Rows, Weights, stretches};
 
 type Visit<'a> = dyn FnMut(Range<usize>, Vec<ArrayRef>) -> Result<()> + 'a;
 
 pub struct Streamed {
-    pub job: Job,
+    pub setup: Setup,
+    pub stage: Stage,
     pub dataset: Dataset,
     pub budget: Budget,
     batching: Batching,
@@ -41,33 +43,38 @@ pub struct Streamed {
 }
 
 impl Streamed {
-    pub fn new(job: &Job, dataset: Dataset, budget: Budget) -> Result<Self> {
-        let ends = [dataset.column(&job.source, "source")?, dataset.column(&job.target, "target")?];
-        let weight = (job.merge != Some(Merge::Count)).then_some(&job.weight);
-        let weight = if job.overlap { job.presence.as_ref() } else { weight };
+    pub fn new(setup: &Setup, stage: Stage, dataset: Dataset, budget: Budget) -> Result<Self> {
+        let Plan { columns, weighting, options, .. } = &*setup.plan;
+        let ends = [dataset.column(&columns.source, "source")?, dataset.column(&columns.target, "target")?];
+        let weight = match stage {
+            Stage::Overlap => weighting.presence.as_ref(),
+            Stage::Merge { how: Merge::Count, .. } => None,
+            Stage::Merge { .. } | Stage::Judge => Some(&columns.weight),
+        };
         let mut streamed = Self {
             merger: None,
             decoded: Decoded::default(),
-            job: job.clone(),
+            setup: setup.clone(),
+            stage,
             batching: Batching {
                 rows: budget.batch_rows(dataset.files.row_bytes),
                 room: budget.for_thread().max(LEAST_BATCH_ROOM),
-                temp_dir: job.temp_dir(),
+                temp_dir: setup.temp_dir.clone(),
             },
             budget,
             weight: weight.map(|name| dataset.column(name, "weight")).transpose()?,
             ends,
-            by: job.by.iter().map(|name| dataset.column(name, "by")).collect::<Result<_>>()?,
-            ends_matter: !job.options.directed
-                || job.skips_loops
+            by: columns.by.iter().map(|name| dataset.column(name, "by")).collect::<Result<_>>()?,
+            ends_matter: !options.directed
+                || weighting.no_self_loops
                 || ends.iter().any(|&end| dataset.columns[end].nulls != Nulls::None),
             networks: HashMap::new(),
             dataset,
         };
-        if let Some(how) = job.merge {
+        if let Stage::Merge { how, has_signs } = stage {
             let merger = Merger::new(how, &streamed.edges(Needs::Ids, &[])?.0.weights);
             streamed.merger =
-                Some(if job.absolute || job.merges_signs { merger.with_signs(job.absolute) } else { merger });
+                Some(if weighting.absolute || has_signs { merger.with_signs(weighting.absolute) } else { merger });
         }
         Ok(streamed)
     }
@@ -95,25 +102,28 @@ impl Streamed {
             Some(_) => columns.remove(0),
             None => {
                 let rows = batches.iter().map(|batch| batch[0].len()).sum();
-                Column::single(&self.job.weight, Arc::new(UInt8Array::from_value(1, rows)))
+                Column::single(&self.setup.plan.columns.weight, Arc::new(UInt8Array::from_value(1, rows)))
             }
         };
-        let ends = <[_; 2]>::try_from(ids(columns)?).ok();
-        let ends = ends.map(|[source, target]| {
-            Ends::new(source, target, self.job.options.directed)
-                .map(|ends| Ends { skips_loops: self.job.skips_loops, ..ends })
-        });
-        let weights = match (&self.merger, Weights::new(&weights)?) {
-            (Some(merger), weights) if Reading::of_sizes(false, self.job.options.models()) == Reading::Positive => {
-                merger.prepare(weights.positive())?
-            }
-            (Some(merger), weights) => merger.prepare(weights)?,
-            (None, weights) => {
-                let sizes = if self.job.absolute { weights.by_size() } else { weights };
-                if self.job.distances { sizes.reciprocals()? } else { sizes }
-            }
+        let ends = match <[_; 2]>::try_from(ids(columns)?) {
+            Ok([source, target]) => Some(self.setup.plan.ends(source, target)?),
+            Err(_) => None,
         };
-        Ok((Edges::new(weights, ends.transpose()?, self.budget.workers.clone()), by))
+        let weights = self.for_stage(Weights::new(&weights)?)?;
+        Ok((Edges::new(weights, ends, self.budget.workers.clone()), by))
+    }
+
+    fn for_stage(&self, weights: Weights) -> Result<Weights> {
+        let plan = &self.setup.plan;
+        match (self.stage, &self.merger) {
+            (Stage::Overlap, _) => Ok(weights.by_size()),
+            // A negative similarity is no edge, so it must not cancel a positive one.
+            (_, Some(merger)) if Reading::of_sizes(false, plan.named_models()) == Reading::Positive => {
+                merger.prepare(weights.positive())
+            }
+            (_, Some(merger)) => merger.prepare(weights),
+            (_, None) => plan.weighting.judged(weights),
+        }
     }
 
     /// As [`Dataset::read`], but takes the columns that have been decoded before from where they are kept.

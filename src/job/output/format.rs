@@ -11,17 +11,10 @@ use crate::job::input::schema::column::InputColumn;
 use crate::job::input::schema::parquet_types::{Loss, UNKNOWN_TYPE};
 use crate::job::input::schema::polars::is_from_polars;
 use crate::nested::{all_fields, children};
+use crate::plan::Format;
 
 /// An output whose name ends in one of these is Arrow IPC, and any other is Parquet.
 pub const IPC_SUFFIXES: [&str; 3] = [".arrow", ".ipc", ".feather"];
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Format {
-    Parquet,
-    Ipc,
-    /// Arrow IPC in the types that Polars takes, for the command to turn into text.
-    ForPolars,
-}
 
 impl Format {
     pub fn of(path: &Path) -> Self {

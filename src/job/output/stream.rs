@@ -31,7 +31,7 @@ pub type Make<'a> = dyn Fn(Range<usize>) -> Result<ArrayRef> + Sync + 'a;
 pub type Swap<'a> = dyn Fn(&mut ArrayRef, &mut ArrayRef) -> Result<()> + Sync + 'a;
 
 /// What to write.
-pub struct Plan<'a> {
+pub struct Contents<'a> {
     /// The input's columns to write.
     pub columns: Vec<usize>,
     /// For the last two of those.
@@ -44,7 +44,7 @@ pub struct Plan<'a> {
     pub note: Option<String>,
 }
 
-impl Plan<'_> {
+impl Contents<'_> {
     /// The input's columns from which the output's column at this place takes its values.
     pub fn sources(&self, place: usize) -> Vec<usize> {
         match self.columns.get(place) {
@@ -61,7 +61,7 @@ impl Plan<'_> {
 
 pub struct Stream<'a> {
     pub store: &'a Store,
-    pub plan: &'a Plan<'a>,
+    pub contents: &'a Contents<'a>,
     pub output: &'a Output,
 }
 
@@ -73,7 +73,7 @@ impl Stream<'_> {
         let slabs: Vec<_> =
             dataset.files.splits.chunk_by(|a, b| a.rows.start / slab_rows == b.rows.start / slab_rows).collect();
         let columns = [false, true].map(|copied| -> Vec<_> {
-            let columns = self.plan.columns.iter().enumerate();
+            let columns = self.contents.columns.iter().enumerate();
             columns.filter(|&(place, _)| sink.copies(place) == copied).map(|(_, &column)| column).collect()
         });
         let most_pending = (budget.for_thread() / 2).max(LEAST_PENDING_BYTES);
@@ -114,7 +114,7 @@ impl Stream<'_> {
         [decoded, copied]: &[Vec<usize>; 2],
         visit: &mut dyn FnMut(Vec<ArrayRef>, Vec<StoredRows>) -> Result<()>,
     ) -> Result<()> {
-        let Plan { swap, added, rows: mask, .. } = self.plan;
+        let Contents { swap, added, rows: mask, .. } = self.contents;
         let wanted = |rows: &Range<usize>| {
             mask.map_or_else(|| BooleanBuffer::new_set(rows.len()), |mask| mask.slice(rows.start, rows.len()))
         };

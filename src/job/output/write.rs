@@ -6,27 +6,28 @@ use arrow_schema::{DataType, Field, Schema};
 use super::categories::Categories;
 use super::file::Output;
 use super::for_polars::{convert, converted};
-use super::format::Format;
 use super::ipc::IpcSink;
 use super::parquet::sink::{OutputColumn, ParquetSink};
-use super::stream::{Plan, Stream};
+use super::stream::{Contents, Stream};
 use crate::error::Result;
 use crate::job::edges::store::Store;
 use crate::job::input::schema::arrow_types::{holds_bytes, with_codes_for, with_wide_codes};
 use crate::job::input::schema::column::InputColumn;
 use crate::job::input::schema::polars::is_from_polars;
 use crate::nested::{leaves, map_leaf_arrays, map_leaves};
+use crate::plan::Format;
 
 /// Each Parquet row group repeats up to this many categories. If there are more, it has only those of its own input.
 const MOST_REPEATED: usize = 1 << 16;
 
-pub fn write(store: &Store, plan: &Plan, format: Format, output: &Output) -> Result<()> {
-    let (dataset, stream) = (&store.streamed.dataset, Stream { store, plan, output });
-    let kept = plan.columns.iter().map(|&column| dataset.columns[column].clone());
-    let mut columns: Vec<_> = kept.chain(plan.added.iter().map(|(field, _)| InputColumn::new(field.clone()))).collect();
-    let has_new_columns = !(plan.added.is_empty() && dataset.files.partitions.is_empty());
+pub fn write(store: &Store, contents: &Contents, format: Format, output: &Output) -> Result<()> {
+    let (dataset, stream) = (&store.streamed.dataset, Stream { store, contents, output });
+    let kept = contents.columns.iter().map(|&column| dataset.columns[column].clone());
+    let mut columns: Vec<_> =
+        kept.chain(contents.added.iter().map(|(field, _)| InputColumn::new(field.clone()))).collect();
+    let has_new_columns = !(contents.added.is_empty() && dataset.files.partitions.is_empty());
     let metadata = dataset.metadata.describe(&columns, has_new_columns);
-    let (file, note) = (&output.handle, plan.note.as_deref());
+    let (file, note) = (&output.handle, contents.note.as_deref());
     let failed = |problem| output.error(problem);
     match format {
         Format::ForPolars => {
@@ -37,7 +38,7 @@ pub fn write(store: &Store, plan: &Plan, format: Format, output: &Output) -> Res
         Format::Ipc => {
             let mut dictionaries = Vec::new();
             for (place, column) in columns.iter_mut().enumerate() {
-                let gathered = gather(store, &plan.sources(place), column, |_| Some(usize::MAX))?
+                let gathered = gather(store, &contents.sources(place), column, |_| Some(usize::MAX))?
                     .into_iter()
                     .zip(leaves(&column.field));
                 let with_values =
@@ -55,7 +56,8 @@ pub fn write(store: &Store, plan: &Plan, format: Format, output: &Output) -> Res
             })
         }
         Format::Parquet => {
-            let columns = columns.into_iter().enumerate().map(|(place, input)| for_parquet(store, plan, place, input));
+            let columns =
+                columns.into_iter().enumerate().map(|(place, input)| for_parquet(store, contents, place, input));
             let columns = columns.collect::<Result<Vec<_>>>()?;
             let sink =
                 ParquetSink::new(file, &columns, metadata, note, dataset.files.has_arrow_schema).map_err(failed)?;
@@ -64,15 +66,15 @@ pub fn write(store: &Store, plan: &Plan, format: Format, output: &Output) -> Res
     }
 }
 
-fn for_parquet(store: &Store, plan: &Plan, place: usize, mut input: InputColumn) -> Result<OutputColumn> {
-    let (index, is_rewritten) = (plan.columns.get(place), plan.rewrites(place));
+fn for_parquet(store: &Store, contents: &Contents, place: usize, mut input: InputColumn) -> Result<OutputColumn> {
+    let (index, is_rewritten) = (contents.columns.get(place), contents.rewrites(place));
     let is_end = index.is_some_and(|index| store.streamed.ends.contains(index));
     let most = |leaf: &Field| match leaf.dict_is_ordered() {
         _ if is_from_polars(leaf) => None,
         Some(true) => Some(usize::MAX),
         _ => Some(MOST_REPEATED),
     };
-    let gathered = gather(store, &plan.sources(place), &mut input, most)?;
+    let gathered = gather(store, &contents.sources(place), &mut input, most)?;
     let is_categorical = matches!(input.field.data_type(), DataType::Dictionary(_, values) if holds_bytes(values));
     let categories = gathered.into_iter().next().flatten().filter(|_| is_categorical);
     Ok(OutputColumn { input, is_rewritten, categories, is_end })

@@ -23,41 +23,29 @@ use super::Graph;
 use super::correction::{Correction, is_below};
 use crate::error::Result;
 use crate::options::Options;
-use crate::table::{Edges, Selection, Table, connect, select};
+use crate::table::{Edges, Selection, Table, connect};
 
-/// Every method, with the settings that only it has.
+/// Every method but MDL, with the settings that only it has. `_methods/` has a class for each, with the same fields.
+///
+/// A variant without settings has braces too, or Serde would not refuse unknown ones.
 #[derive(Clone, Copy, Debug, PartialEq, Deserialize, Serialize)]
-#[serde(tag = "method", rename_all = "kebab-case")]
-pub enum Algorithm {
-    // Local, global or the better of the two, as the options say. The rest are its rivals.
-    Mdl,
+#[serde(tag = "method", rename_all = "kebab-case", deny_unknown_fields)]
+pub enum Rival {
     Disparity(Test),
     Lans(Test),
     MarginalLikelihood(Test),
-    NoiseCorrected {
-        delta: f64,
-        n_edges: Option<usize>,
-    },
-    Polya {
-        reinforcement: f64,
-        #[serde(flatten)]
-        test: Test,
-    },
-    HighSalience {
-        cutoff: f64,
-        max_roots: usize,
-        seed: u64,
-    },
-    Metric,
-    Percolation,
-    SpanningForest,
-    TopK {
-        k: usize,
-    },
+    NoiseCorrected { delta: f64, n_edges: Option<usize> },
+    Polya { reinforcement: f64, alpha: f64, n_edges: Option<usize>, correction: Option<Correction> },
+    HighSalience { cutoff: f64, max_roots: usize, seed: u64 },
+    Metric {},
+    Percolation {},
+    SpanningForest {},
+    TopK { k: usize },
 }
 
 /// Which p-values stay.
 #[derive(Clone, Copy, Debug, PartialEq, Deserialize, Serialize)]
+#[serde(deny_unknown_fields)]
 pub struct Test {
     alpha: f64,
     n_edges: Option<usize>,
@@ -81,7 +69,7 @@ impl Test {
     }
 }
 
-impl Algorithm {
+impl Rival {
     /// The backbone and, if they are `wanted` and the method has any, the scores. A row that is no edge has none.
     pub fn select(self, edges: &Edges, options: &Options, wanted: bool) -> Result<(Selection, Option<Float64Array>)> {
         let direction = options.direction;
@@ -89,12 +77,11 @@ impl Algorithm {
         let tested = |test: Test, scores, scale| test.keep(&scores, scale).map(|mask| scored(mask, scores, scale));
         let forest = |mask| connect(edges, mask, edges.sizes(None));
         let (mask, scores) = match self {
-            Self::Mdl => return Ok((select(edges, options)?, None)),
             Self::Disparity(test) => tested(test, disparity::score(edges, direction)?, Scale::Log)?,
             Self::Lans(test) => tested(test, lans::score(edges, direction)?, Scale::Plain)?,
             Self::MarginalLikelihood(test) => tested(test, marginal_likelihood::score(edges)?, Scale::Log)?,
-            Self::Polya { reinforcement, test } => {
-                tested(test, polya::score(edges, direction, reinforcement)?, Scale::Log)?
+            Self::Polya { reinforcement, alpha, n_edges, correction } => {
+                tested(Test { alpha, n_edges, correction }, polya::score(edges, direction, reinforcement)?, Scale::Log)?
             }
             Self::NoiseCorrected { delta, n_edges } => {
                 let scores = noise_corrected::score(edges)?;
@@ -104,9 +91,9 @@ impl Algorithm {
                 let scores = salience::score(edges, max_roots, seed)?;
                 scored(scores.keep(None, |negated| -negated >= cutoff)?, scores, Scale::Negated)
             }
-            Self::Metric => (metric::backbone(&Graph::new(edges)?, 0.0)?, None),
-            Self::Percolation => (percolation::backbone(edges)?, None),
-            Self::SpanningForest => (forest(BooleanBuffer::new_unset(edges.len()))?.0, None),
+            Self::Metric {} => (metric::backbone(&Graph::new(edges)?, 0.0)?, None),
+            Self::Percolation {} => (percolation::backbone(edges)?, None),
+            Self::SpanningForest {} => (forest(BooleanBuffer::new_unset(edges.len()))?.0, None),
             Self::TopK { k } => (top_k::backbone(edges, direction, k)?, None),
         };
         let (mask, added_edges) = if options.connected { forest(mask)? } else { (mask, 0) };

@@ -25,16 +25,27 @@ use self::sdsm::Sdsm;
 use super::correction::Correction;
 use crate::error::Result;
 use crate::mdl::{Domain, Fitter, Task};
-use crate::options::{IfEmpty, Options};
+use crate::options::Options;
 use crate::parallel::Workers;
 
+/// What a user asks of a projection. `_projection/plan.py` builds it.
+#[cfg_attr(feature = "python", derive(Deserialize), serde(deny_unknown_fields))]
+pub struct ProjectionPlan {
+    /// A method that chooses instead of MDL.
+    rival: Option<PairRival>,
+    /// For MDL, which judges each node's pairs as a group.
+    options: Options,
+    measure: Measure,
+    /// Larger groups are left out.
+    pub max_group_size: Option<usize>,
+}
+
 #[derive(Clone, Copy, Deserialize)]
-#[serde(tag = "method", rename_all = "snake_case")]
-pub enum Method {
-    Local,
+#[serde(tag = "method", rename_all = "kebab-case", deny_unknown_fields)]
+enum PairRival {
     TopK { k: usize },
     Sdsm { alpha: f64, correction: Option<Correction> },
-    All,
+    All {},
 }
 
 /// Some of the pairs that stay, as columns.
@@ -56,18 +67,14 @@ pub struct Projection {
 
 impl Projection {
     /// Refuses a result of more than `most` pairs.
-    pub fn new(
-        memberships: Arc<Memberships>,
-        method: Method,
-        measure: Measure,
-        most: usize,
-        workers: &Workers,
-    ) -> Result<Self> {
-        let (table, mut sdsm) = (&*memberships, None);
-        let pairs = match method {
-            Method::Local => {
-                let model = if measure == Measure::Count { "microcanonical" } else { "similarity" }.parse()?;
-                let task = Task::cut(&model, Options { if_empty: IfEmpty::Heaviest, ..Options::default() }.rule());
+    pub fn new(memberships: Arc<Memberships>, plan: &ProjectionPlan, most: usize, workers: &Workers) -> Result<Self> {
+        let table = &*memberships;
+        let measure = plan.measure;
+        let mut sdsm = None;
+        let pairs = match plan.rival {
+            None => {
+                let model = plan.options.one_model()?;
+                let task = Task::cut(&model, plan.options.rule());
                 gather(table, most, workers, || {
                     let (mut keys, mut fitter, mut copy) = (Keys::default(), Fitter::new(task), Vec::new());
                     move |row: Row, kept: &mut Vec<Pair>| {
@@ -77,7 +84,7 @@ impl Projection {
                     }
                 })
             }
-            Method::TopK { k } => gather(table, most, workers, || {
+            Some(PairRival::TopK { k }) => gather(table, most, workers, || {
                 let (mut keys, mut best) = (Keys::default(), Vec::new());
                 move |row: Row, kept: &mut Vec<Pair>| {
                     let cut = top(keys.fill(table, row, measure, Domain::Real), k, &mut best);
@@ -85,11 +92,11 @@ impl Projection {
                     Ok(())
                 }
             }),
-            Method::Sdsm { alpha, correction } => {
+            Some(PairRival::Sdsm { alpha, correction }) => {
                 let test = &*sdsm.insert(Sdsm::new(table, alpha, correction, workers)?);
                 symmetric(table, most, workers, |pair| test.passes(pair))
             }
-            Method::All => symmetric(table, most, workers, |_| true),
+            Some(PairRival::All {}) => symmetric(table, most, workers, |_| true),
         }?;
         Ok(Self { memberships, measure, sdsm, pairs })
     }

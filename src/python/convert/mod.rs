@@ -1,7 +1,7 @@
 //! Python's and Polars' values as ours, and back.
 
 pub mod arrow;
-pub mod options;
+pub mod plan;
 pub mod records;
 pub mod series;
 
@@ -9,7 +9,7 @@ use serde::de::DeserializeOwned;
 
 use crate::error::{Error, Result};
 
-/// Reports, settings and the messages between Spark's workers go as JSON. They have only string keys, so this cannot fail.
+/// Reports and the messages between Spark's workers go as JSON. They have only string keys, so this cannot fail.
 pub fn to_json(report: &impl serde::Serialize) -> String {
     serde_json::to_string(report).unwrap_or_default()
 }

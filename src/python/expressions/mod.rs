@@ -1,7 +1,7 @@
 //! What Polars calls: expressions on weights alone, on whole tables, and on networks.
 
+mod arguments;
 pub mod inputs;
-mod layout;
 mod network;
 mod tables;
 mod weights;

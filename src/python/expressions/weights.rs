@@ -10,13 +10,13 @@ use serde::Deserialize;
 use super::inputs::{Inputs, result_field};
 use crate::mdl::{GroupFit, Task};
 use crate::network::backbones::disparity;
-use crate::python::convert::options::RawOptions;
+use crate::plan::Plan;
 use crate::python::convert::series::to_series;
 use crate::table::{fit_stretches, length_curve, mask_by};
 
 #[derive(Deserialize)]
 struct Arguments {
-    options: RawOptions,
+    plan: Plan,
     /// As in [`Inputs::new`].
     keys: Option<usize>,
 }
@@ -27,14 +27,15 @@ fn mask_type(inputs: &[Field]) -> PolarsResult<Field> {
 
 #[polars_expr(output_type_func = mask_type)]
 fn mdl_backbone(inputs: &[Series], kwargs: Arguments) -> PolarsResult<Series> {
-    let (model, rule) = (kwargs.options.model()?, kwargs.options.parse()?.rule());
+    let model = kwargs.plan.options.one_model()?;
+    let rule = kwargs.plan.options.rule();
     let inputs = Inputs::new(inputs, kwargs.keys)?;
     let mask = mask_by(&inputs.edges, inputs.groups()?, Task::cut(&model, rule))?;
     inputs.result(Arc::new(BooleanArray::new(mask, inputs.nulls.clone())))
 }
 
 #[derive(Deserialize)]
-struct Keys {
+struct KeyCount {
     keys: Option<usize>,
 }
 
@@ -43,7 +44,7 @@ fn pvalue_type(inputs: &[Field]) -> PolarsResult<Field> {
 }
 
 #[polars_expr(output_type_func = pvalue_type)]
-fn disparity_pvalue(inputs: &[Series], kwargs: Keys) -> PolarsResult<Series> {
+fn disparity_pvalue(inputs: &[Series], kwargs: KeyCount) -> PolarsResult<Series> {
     let inputs = Inputs::new(inputs, kwargs.keys)?;
     let pvalues = disparity::pvalues(&inputs.edges, inputs.groups()?)?;
     inputs.result(Arc::new(Float64Array::new(pvalues.into(), inputs.nulls.clone())))
@@ -63,7 +64,8 @@ fn fit_type(inputs: &[Field]) -> PolarsResult<Field> {
 /// The fit of each list of weights.
 #[polars_expr(output_type_func = fit_type)]
 fn mdl_fit(inputs: &[Series], kwargs: Arguments) -> PolarsResult<Series> {
-    let (model, rule) = (kwargs.options.model()?, kwargs.options.parse()?.rule());
+    let model = kwargs.plan.options.one_model()?;
+    let rule = kwargs.plan.options.rule();
     let Inputs { weight, edges, starts, .. } = Inputs::new(inputs, None)?;
     let fits = fit_stretches(&edges, &starts.unwrap_or_default(), &model, rule)?;
     let each = || fits.iter().map(|(fit, _)| fit);
@@ -86,13 +88,14 @@ fn mdl_fit(inputs: &[Series], kwargs: Arguments) -> PolarsResult<Series> {
 
 #[derive(Deserialize)]
 struct Curve {
-    options: RawOptions,
+    plan: Plan,
     sizes: Vec<u64>,
 }
 
 #[polars_expr(output_type = Float64)]
 fn mdl_curve(inputs: &[Series], kwargs: Curve) -> PolarsResult<Series> {
-    let (model, rule) = (kwargs.options.model()?, kwargs.options.parse()?.rule());
+    let model = kwargs.plan.options.one_model()?;
+    let rule = kwargs.plan.options.rule();
     let lengths = length_curve(&Inputs::new(inputs, Some(0))?.edges, Task::cut(&model, rule), &kwargs.sizes)?;
     to_series(inputs[0].name(), &Float64Array::from(lengths))
 }

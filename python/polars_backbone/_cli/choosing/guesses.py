@@ -8,7 +8,9 @@ from itertools import combinations, product
 import polars as pl
 
 from polars_backbone import _native
-from polars_backbone._cli.jobs import Flags
+from polars_backbone._cli.choosing.refusal import Remedy
+from polars_backbone._plan.algorithm import Changes
+from polars_backbone._plan.plan import Plan
 from polars_backbone._read.roles import folded, usual
 from polars_backbone._read.text.numbers import is_missing, is_number
 
@@ -28,30 +30,49 @@ _WEIGHTS = (
 #: Perhaps with a unit.
 _DISTANCE = re.compile("(distances?|dist|length)(m|km|mi|miles|metres|meters)?|km|miles")
 #: Gephi numbers and colours its edges, and pandas and R number their rows.
-_NO_WEIGHTS = ("id", "key", "r", "g", "b", "alpha", "column1")
-_MOST_READINGS = 4
-#: How many values show what kind of column it is, and how many columns are tried as ends.
-_FEW = 200
+_COLOURS = ("r", "g", "b", "alpha")
+_ROW_NUMBERS = ("id", "column1")
+_MOST_REMEDIES = 4
+#: How many values show whether a column of text holds numbers.
+_FEW_VALUES = 200
+#: How many columns are tried as ends.
 _MOST_ENDS = 12
 #: How many rows show whether two columns hold the same nodes.
-_SOME = 1 << 14
+_SAMPLE_ROWS = 1 << 14
+#: Fewer values in common than this may be chance.
+_MANY_IDS = 10
 
 
 def as_numbers(values: pl.Series) -> pl.Series | None:
     """None unless the column holds numbers."""
-    values = values.alias("").drop_nulls()
-    if values.dtype == pl.String:
-        texts = [text for text in values.head(_FEW) if not is_missing(text)]
-        is_numeric = bool(texts) and all(map(is_number, texts))
-        return values.str.replace(",", ".").cast(pl.Float64, strict=False) if is_numeric else None
-    return values.cast(pl.Float64) if values.dtype.is_numeric() and len(values) else None
+    values = _unnamed(values).drop_nulls()
+    if values.dtype.is_numeric() and len(values):
+        return values.cast(pl.Float64)
+    if values.dtype != pl.String:
+        return None
+    texts = [text for text in values.head(_FEW_VALUES) if not is_missing(text)]
+    if texts and all(map(is_number, texts)):
+        return values.str.replace(",", ".").cast(pl.Float64, strict=False)
+    return None
+
+
+def _unnamed(values: pl.Series) -> pl.Series:
+    """Polars would read a name such as `^a$` as a pattern."""
+    return values.alias("")
+
+
+def _ids(values: pl.Series) -> set[str]:
+    return set(map(str, _unnamed(values).drop_nulls()))
 
 
 def _is_bookkeeping(values: pl.Series, names: list[str]) -> bool:
     name = folded(values.name)
-    if name in ("r", "g", "b", "alpha"):
+    if name in _COLOURS:
         return {"r", "g", "b"} <= set(names)
-    return (name in _NO_WEIGHTS and values.alias("").n_unique() == len(values)) or name == "key"
+    if name in _ROW_NUMBERS:
+        return _unnamed(values).n_unique() == len(values)
+    # NetworkX tells parallel edges apart by this.
+    return name == "key"
 
 
 def numeric_columns(rows: pl.DataFrame, taken: list[str]) -> list[str]:
@@ -60,65 +81,86 @@ def numeric_columns(rows: pl.DataFrame, taken: list[str]) -> list[str]:
     return [values.name for values in others if as_numbers(values) is not None]
 
 
+def _is_distance(name: str) -> bool:
+    return _DISTANCE.fullmatch(folded(name)) is not None
+
+
 def named_weight(numeric: list[str], *, distances: bool) -> str | None:
     """The one column whose name says that it is the weight."""
-    found = [name for name in numeric if (_DISTANCE.fullmatch(folded(name)) if distances else folded(name) in _WEIGHTS)]
-    return found[0] if len(found) == 1 else None
+    if distances:
+        named = [name for name in numeric if _is_distance(name)]
+    else:
+        named = [name for name in numeric if folded(name) in _WEIGHTS]
+    return named[0] if len(named) == 1 else None
 
 
-def likely_ends(rows: pl.DataFrame, given: Flags, taken: list[str]) -> list[tuple[str, str]]:
+def likely_ends(rows: pl.DataFrame, given: dict[str, str], taken: list[str]) -> list[tuple[str, str]]:
     """The pairs with usual names, or else the pair that has the most values in common."""
     free = [values for values in rows if values.name not in taken and not values.dtype.is_nested()]
     names = [values.name for values in free]
-    known = [[given[end]] if given.get(end) else usual(names, end) for end in ("source", "target")]
-    if all(known):
-        return [(source, target) for source, target in product(*known) if source != target][:_MOST_READINGS]
+    sources, targets = ([given[end]] if end in given else usual(names, end) for end in ("source", "target"))
+    if sources and targets:
+        return [(source, target) for source, target in product(sources, targets) if source != target][:_MOST_REMEDIES]
+
     weights = {*usual(names, "weight"), named_weight(names, distances=False)}
-    free = [values for values in free if values.name not in weights and not _is_bookkeeping(values, names)]
-    ids = {values.name: set(map(str, values.alias("").drop_nulls())) for values in free[:_MOST_ENDS]}
-    kinds = {values.name: as_numbers(values) for values in free[:_MOST_ENDS]}
+    tried = [values for values in free if values.name not in weights and not _is_bookkeeping(values, names)]
+    ids = {values.name: _ids(values) for values in tried[:_MOST_ENDS]}
+    numbers = {values.name: as_numbers(values) for values in tried[:_MOST_ENDS]}
 
     def merit(pair: tuple[str, str]) -> tuple[bool, bool, int, int]:
-        numbers = [found for name in pair if (found := kinds.get(name)) is not None]
-        are_whole = all((found % 1 == 0).all() for found in numbers)
+        """Ids have no fractions, the two ends share many, and text is likelier than numbers."""
+        numeric = [values for values in map(numbers.get, pair) if values is not None]
+        are_whole = all((values % 1 == 0).all() for values in numeric)
         shared = len(ids.get(pair[0], set()) & ids.get(pair[1], set()))
-        return are_whole, shared > 0 and not numbers, shared, -len(numbers)
+        return are_whole, shared > 0 and not numeric, shared, -len(numeric)
 
-    pairs = product(known[0] or ids, known[1] or ids) if any(known) else combinations(ids, 2)
-    return sorted((pair for pair in pairs if pair[0] != pair[1]), key=merit, reverse=True)[:1]
+    pairs = product(sources or ids, targets or ids) if sources or targets else combinations(ids, 2)
+    different = [(source, target) for source, target in pairs if source != target]
+    return [max(different, key=merit)] if different else []
 
 
-def other_ends(rows: pl.DataFrame, flags: Flags) -> Flags | None:
+def other_ends(rows: pl.DataFrame, plan: Plan) -> Changes | None:
     """Without a header, the first two columns are the ends. These are the positions of two that are far more alike."""
-    if flags["source"] or flags["target"] or not any(name.startswith("column_") for name in rows.columns):
+    is_numbered = any(name.startswith("column_") for name in rows.columns)
+    if plan.named_column("source") or plan.named_column("target") or not is_numbered:
         return None
-    ids = [set(map(str, values.alias("").drop_nulls())) for values in rows.head(_SOME).get_columns()[:_MOST_ENDS]]
-    alike = {(a + 1, b + 1): len(ids[a] & ids[b]) for a, b in combinations(range(len(ids)), 2)}
-    source, target = max(
-        alike, key=lambda pair: (as_numbers(rows[:, pair[0] - 1]) is None and alike[pair] > 9, alike[pair])
-    )
-    is_better = alike[1, 2] <= 1 and 2 * alike[source, target] > len(ids[source - 1] | ids[target - 1]) > 9
-    return {"source": source, "target": target} if is_better else None
+    ids = [_ids(values) for values in rows.head(_SAMPLE_ROWS).get_columns()[:_MOST_ENDS]]
+    shared = {(a, b): len(ids[a] & ids[b]) for a, b in combinations(range(len(ids)), 2)}
+
+    def merit(pair: tuple[int, int]) -> tuple[bool, int]:
+        is_text = as_numbers(rows[:, pair[0]]) is None
+        return is_text and shared[pair] >= _MANY_IDS, shared[pair]
+
+    source, target = max(shared, key=merit)
+    nodes = len(ids[source] | ids[target])
+    if shared[0, 1] <= 1 and nodes >= _MANY_IDS and shared[source, target] > nodes / 2:
+        return {"source": str(source + 1), "target": str(target + 1)}
+    return None
 
 
-def ways_to_weigh(rows: pl.DataFrame, ends: tuple[str, str], taken: list[str], flags: Flags) -> list[tuple[str, Flags]]:
-    """Each sensible reading of the weights, in words and in flags."""
+def ways_to_weigh(rows: pl.DataFrame, ends: tuple[str, str], taken: list[str], *, distances: bool) -> list[Remedy]:
+    """Each sensible place for the weights to come from."""
     numeric = numeric_columns(rows, [*ends, *taken])
-    named = usual(numeric, "weight") or list(filter(None, [named_weight(numeric, distances=flags["distances"])]))
-    ways: list[tuple[str, Flags]] = []
-    for name in (named or numeric)[:_MOST_READINGS]:
-        numbers, way = as_numbers(rows[name]), {"weight": name}
-        if _DISTANCE.fullmatch(folded(name)) and not flags["distances"]:
-            ways.append((f"a small {name!r} is a strong edge", way | {"distances": True}))
-        elif numbers is not None and len(named or numeric) == 1 and set(numbers.unique()) == {0, 1}:
-            # Any other reading would take the zeros for edges.
-            return [(f"{name!r} marks the edges, so judge by shared neighbours", way | {"overlap": True})]
+    named = usual(numeric, "weight")
+    if not named and (name := named_weight(numeric, distances=distances)):
+        named = [name]
+    candidates = named or numeric
+    ways = []
+    for name in candidates[:_MOST_REMEDIES]:
+        numbers = as_numbers(rows[name])
+        if _is_distance(name) and not distances:
+            ways.append(Remedy(f"a small {name!r} is a strong edge", {"weight": name, "distances": True}))
+        elif numbers is not None and len(candidates) == 1 and set(numbers.unique()) == {0, 1}:
+            # Any other way would take the zeros for edges.
+            meaning = f"{name!r} marks the edges, so judge by shared neighbours"
+            return [Remedy(meaning, {"weight": name, "overlap": True})]
         elif numbers is not None and (numbers < 0).any() and (numbers.abs() > _native.GREATEST_SCORE).any():
-            ways.append((f"{name!r} is the weight, whatever its sign", way | {"absolute": True}))
+            ways.append(Remedy(f"{name!r} is the weight, whatever its sign", {"weight": name, "absolute": True}))
         else:
-            ways.append((f"{name!r} is the weight", way))
-    if named or flags["distances"]:
+            ways.append(Remedy(f"{name!r} is the weight", {"weight": name}))
+    if named or distances:
         return ways
     if rows.select(pl.selectors.by_name(*ends)).is_duplicated().any():
-        ways.append(("each row is an event, so count those of each pair", {"merge": "count"}))
-    return [*ways, ("there are no weights, so judge by shared neighbours", {"overlap": True})]
+        ways.append(Remedy("each row is an event, so count those of each pair", {"merge": "count"}))
+    ways.append(Remedy("there are no weights, so judge by shared neighbours", {"overlap": True}))
+    return ways

@@ -3,42 +3,31 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import click
 
-from polars_backbone._cli.jobs import Flags
 from polars_backbone._cli.reporting.display import printable
-from polars_backbone._cli.reporting.spelling import FlagSpelling, quoted
-from polars_backbone._io.paths import shown
-from polars_backbone._messages import Setting
-
-#: Where the group leaves the words that the user typed.
-ARGUMENTS = "polars_backbone.arguments"
+from polars_backbone._cli.reporting.spelling import command_line
+from polars_backbone._plan.algorithm import Changes
 
 
-def _words(flags: Flags) -> list[str]:
-    return [word for name, value in flags.items() for word in FlagSpelling().arguments(Setting(name, value))]
+@dataclass(frozen=True)
+class Remedy:
+    """One way to understand the input: in words, and as changes to the plan."""
 
+    meaning: str
+    changes: Changes
 
-def spelled(flags: Flags) -> str:
-    """As they would be typed."""
-    return " ".join(map(quoted, _words(flags)))
-
-
-def command_line(more: Flags) -> str:
-    """What the user typed, less any secrets, and with `more` flags."""
-    typed = list(map(shown, click.get_current_context().meta[ARGUMENTS]))
-    # Of two values for a flag, the later counts.
-    end = typed.index("--") if "--" in typed else len(typed)
-    return " ".join(map(quoted, ["polars-backbone", *typed[:end], *_words(more), *typed[end:]]))
+    def followed_by(self, other: Remedy) -> Remedy:
+        return Remedy(f"{self.meaning}; {other.meaning}", self.changes | other.changes)
 
 
 class Refusal(click.ClickException):
-    """`readings` are the flags to add, each after what it means."""
-
-    def __init__(self, problem: str, readings: Sequence[tuple[str, Flags]]) -> None:
-        self.problem, self.readings = problem, readings
-        lines = [printable(f"{problem}. Run {'this' if len(readings) == 1 else 'one of these'}:")]
-        for meaning, flags in readings:
-            lines += ["", printable(f"  # {meaning}"), f"  {command_line(flags)}"]
+    def __init__(self, problem: str, remedies: Sequence[Remedy]) -> None:
+        self.remedies = remedies
+        which = "this" if len(remedies) == 1 else "one of these"
+        lines = [printable(f"{problem}. Run {which}:")]
+        for remedy in remedies:
+            lines += ["", printable(f"  # {remedy.meaning}"), f"  {command_line(remedy.changes)}"]
         super().__init__("\n".join(lines))

@@ -2,21 +2,34 @@
 
 from __future__ import annotations
 
-import warnings
 from typing import Any, get_args
 
 import click
+import polars as pl
 
 from polars_backbone import plot
-from polars_backbone._cli.choosing.choices import settled
-from polars_backbone._cli.flags import GroupedHelp, choice, display_flags, network_flags, sampling_flags, text_flags
-from polars_backbone._cli.jobs import check_usage, load_edges, open_input
-from polars_backbone._cli.reporting.display import notice, print_table, progress_bar
-from polars_backbone._cli.reporting.notices import choices_of, introduce, say
-from polars_backbone._errors import BackboneWarning
-from polars_backbone._graph.comparison import NAMES, PAPER, chosen_methods, run_methods
-from polars_backbone._graph.measures import check_direction
+from polars_backbone._cli.choosing.choices import job_with_choices
+from polars_backbone._cli.flags import (
+    choice,
+    display_flags,
+    network_flags,
+    setting_flags,
+    text_flags,
+)
+from polars_backbone._cli.help import GroupedHelp
+from polars_backbone._cli.plans import open_input, plan_of
+from polars_backbone._cli.reporting.display import progress_bar, say
+from polars_backbone._cli.reporting.notices import about_choices, introduce
+from polars_backbone._cli.reporting.tables import print_table
+from polars_backbone._columns import DEFAULT_COLUMNS
+from polars_backbone._graph.comparison import run_methods
+from polars_backbone._graph.matching import standard_edges
+from polars_backbone._graph.measures import Sampling, check_direction, for_network
+from polars_backbone._job import Job
+from polars_backbone._methods.skeletons import HighSalience
+from polars_backbone._methods.table import NAMES, PAPER, chosen_methods
 from polars_backbone._options import Model
+from polars_backbone._plan.mdl import Mdl
 from polars_backbone._write.pictures import picture_at, save
 
 _HEADINGS = {
@@ -51,7 +64,7 @@ _HEADINGS = {
     "[default: the paper's six]",
 )
 @network_flags
-@sampling_flags
+@setting_flags([Mdl, HighSalience], only=["identical", "max_roots", "seed"])
 @text_flags
 @display_flags
 def compare(
@@ -78,24 +91,31 @@ def compare(
     asked = list(methods) or PAPER
     chosen_methods(asked)
     check_direction(flags["direction"])
-    flags |= {"use": "summary", "model": model}
-    check_usage(flags)
-    with open_input(flags, [output]) as opened, settled(opened, flags) as run:
-        introduce(run, flags)
-        say(choices_of(run), flags)
-        job, edges, model = run.job, load_edges(run.job), (flags | run.chosen)["model"]
-    with warnings.catch_warnings(record=True) as left_out, progress_bar(quiet=flags["quiet"]) as on_progress:
-        warnings.simplefilter("always", BackboneWarning)
-        options = {"directed": job.options["directed"], "direction": flags["direction"], "seed": seed}
-        options["identical"] = job.options["identical"]
-        results = run_methods(edges, job.columns, asked, on_progress, model=model, max_roots=max_roots, **options)
-    for warning in [] if flags["quiet"] else left_out:
-        notice(str(warning.message))
+    sampling = Sampling(max_roots=max_roots, seed=seed)
+    plan = plan_of(flags, Mdl(identical=flags["identical"]), left_open=["model"])
+    if model is not None:
+        plan = plan.changed(model=model)
+    quiet = flags["quiet"]
+
+    with open_input(flags, [output]) as opened, job_with_choices(opened, plan) as (run, choices):
+        introduce(run, plan, quiet=quiet)
+        say(about_choices(choices), quiet=quiet)
+        network = _judged_edges(run.job)
+    with progress_bar(quiet=quiet) as on_progress:
+        results, left_out = run_methods(network, asked, for_network(network, run.job.plan), sampling, on_progress)
+    say(left_out, quiet=quiet)
     if output is not None:
         save(plot.comparison(results), output)
     if as_json:
         click.echo(results.write_json())
         return
     print_table(results.select(list(_HEADINGS)), _HEADINGS)
-    if results["reachability_sampled"].any() and not flags["quiet"]:
-        notice("Reachability was estimated from a sample of nodes.")
+    if results["reachability_sampled"].any():
+        say(["Reachability was estimated from a sample of nodes."], quiet=quiet)
+
+
+def _judged_edges(job: Job) -> pl.DataFrame:
+    job.prepare()
+    source, target = job.load([job.plan.columns.source, job.plan.columns.target])
+    rows = pl.DataFrame({"source": source, "target": target, "weight": job.judged_weights()["weight"]})
+    return standard_edges(rows, DEFAULT_COLUMNS)

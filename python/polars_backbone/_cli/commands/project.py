@@ -8,34 +8,38 @@ from typing import Any, get_args
 import click
 import polars as pl
 
-from polars_backbone._cli.choosing.memberships import about_weights, checked, read_options
+from polars_backbone._cli.choosing.memberships import about_weights, choose_shape
 from polars_backbone._cli.flags import (
-    GroupedHelp,
+    Flags,
     choice,
     display_flags,
-    given_among,
     input_argument,
-    method_flags,
     output_flags,
-    refuse_given,
+    setting_flags,
+    setting_names,
     temp_dir_flag,
     text_flags,
+    typed,
 )
-from polars_backbone._cli.jobs import Flags, open_input
+from polars_backbone._cli.help import GroupedHelp
 from polars_backbone._cli.outputs import Outputs
-from polars_backbone._cli.reporting.notices import say
+from polars_backbone._cli.plans import dialect_of, open_input
+from polars_backbone._cli.reporting.display import say
 from polars_backbone._cli.reporting.paragraph import of_projection
-from polars_backbone._columns import DEFAULT_COLUMNS
+from polars_backbone._columns import DEFAULT_COLUMNS, ROLES
+from polars_backbone._io.attributes import Attributes
 from polars_backbone._job.opening import Input
 from polars_backbone._messages import counted
-from polars_backbone._methods.rivals import encoded
-from polars_backbone._options import mdl_options
-from polars_backbone._projection.memberships import Memberships, group_limit
-from polars_backbone._projection.project import DEFAULTS, OWN_SETTINGS, Measure, ProjectionMethod
-from polars_backbone._read.options import ReadOptions
+from polars_backbone._options import Measure, ProjectionMethod
+from polars_backbone._plan.mdl import Mdl
+from polars_backbone._plan.plan import Format, Plan, Weighting
+from polars_backbone._projection.memberships import Memberships
+from polars_backbone._projection.plan import PROJECTION_METHODS, ProjectionPlan
 from polars_backbone._read.sources.kinds import Source
 from polars_backbone._write.text import check_holds
 from polars_backbone.plot._scene import Scene
+
+_RIVALS = [type(algorithm) for algorithm in PROJECTION_METHODS.values() if not isinstance(algorithm, Mdl)]
 
 
 @click.command(cls=GroupedHelp)
@@ -69,7 +73,7 @@ from polars_backbone.plot._scene import Scene
     show_default=True,
     help="The weight of a pair: a similarity of the two nodes' groups, or the count of those that they share.",
 )
-@method_flags(correction="fdr")
+@setting_flags(_RIVALS)
 @click.option("--max-group-size", type=int, metavar="N", help="Leave out groups with more members.")
 @temp_dir_flag
 @text_flags
@@ -86,65 +90,98 @@ def project(**flags: Any) -> None:
       polars-backbone project sales.csv -o pairs.csv --node item --group basket
       polars-backbone project votes.csv -o allies.gexf --method sdsm
     """
-    method, outputs, reading = flags["method"].replace("-", "_"), Outputs(flags), read_options(flags)
-    own = OWN_SETTINGS.get(method, [])
-    refuse_given([name for name in DEFAULTS if name not in own], flags["method"])
-    given = DEFAULTS | {name: flags[name] for name in given_among(own)}
-    chosen = encoded(method, **{name: given[name] for name in own})
-    flags["max_group_size"] = group_limit(flags["max_group_size"])
+    outputs = Outputs(flags)
+    reading = _reading_plan(flags, outputs.format)
+    settings = typed(flags, setting_names(_RIVALS))
+    plan = ProjectionPlan.of(flags["method"], settings, flags["measure"], flags["max_group_size"])
+    quiet = flags["quiet"]
+
     with open_input(flags, [outputs.result, outputs.picture]) as opened:
-        table, found, rows = _load(opened, checked(opened, reading, flags), flags, outputs)
+        table, source = _load(opened, reading, plan, outputs, quiet=quiet)
         cost = f"Counting their pairs takes {counted(table.work, 'addition')}."
-        say([_about_input(table), cost, *table.about_huge_groups()], flags)
-        batches = list(table.project(chosen, flags["measure"], on_progress=opened.on_progress))
-        ids = set(table.ids.cast(pl.String)) if found.nodes else set()
-        nodes = {node: attributes for node, attributes in found.nodes.items() if node in ids}
+        say([_about_input(table), cost, *table.about_huge_groups()], quiet=quiet)
+        batches = list(table.project(on_progress=opened.on_progress))
         opened.on_progress("writing", 0, 0)
-        lost = outputs.write(iter(batches), DEFAULT_COLUMNS, nodes, directed=False)
+        losses = outputs.write(iter(batches), DEFAULT_COLUMNS, _attributes(source, table), directed=False)
+
     pairs = pl.concat(batches, rechunk=False)
     reached = pl.concat([pairs["source"].unique(), pairs["target"].unique()]).n_unique()
-    result = f"Kept {counted(len(pairs), 'pair')} (method {flags['method']}, measure {flags['measure']}). "
-    result += f"They reach {reached:,} of {table.node_count:,} nodes." if len(pairs) else _why_empty(table, method)
-    say([] if flags["quiet"] else [result, *lost], flags)
+    result = f"Kept {counted(len(pairs), 'pair')} (method {flags['method']}, measure {plan.measure}). "
+    result += f"They reach {reached:,} of {table.node_count:,} nodes." if len(pairs) else _why_empty(table, plan)
+    if not quiet:
+        say([result, *losses], quiet=quiet)
     if outputs.picture is not None:
         # A file's positions are those of a drawing with the groups in it, such as two rows.
         scene = Scene.of(pairs.with_columns(size="weight", kept=True), None, directed=False)
-        methods = of_projection(chosen, flags["measure"], flags["max_group_size"], len(pairs))
-        say(outputs.draw(scene, [_about_input(table), result], methods), flags)
+        say(outputs.draw(scene, [_about_input(table), result], of_projection(plan, len(pairs))), quiet=quiet)
     if flags["as_json"]:
-        counts = {"rows": rows, "ignored_rows": table.ignored_rows, "nodes": table.node_count}
-        counts |= {"groups": len(table.groups), "additions": table.work}
-        counts |= {"backbone_edges": len(pairs), "backbone_nodes": reached}
-        click.echo(json.dumps({"method": method, "measure": flags["measure"]} | counts), err=flags["output"] == "-")
+        report = {
+            "method": plan.method,
+            "measure": plan.measure,
+            "rows": table.rows,
+            "ignored_rows": table.ignored_rows,
+            "nodes": table.node_count,
+            "groups": len(table.groups),
+            "additions": table.work,
+            "backbone_edges": len(pairs),
+            "backbone_nodes": reached,
+        }
+        click.echo(json.dumps(report), err=outputs.is_standard_output)
 
 
-def _load(opened: Input, reading: ReadOptions, flags: Flags, outputs: Outputs) -> tuple[Memberships, Source, int]:
-    """Also the source, and how many rows it has."""
+def _reading_plan(flags: Flags, format: Format) -> Plan:
+    """For a job that only reads: a node as the source, and its group as the target."""
     # A job that is to count the rows needs no weights.
-    with opened.job(reading, mdl_options(merge="count"), by=(), format=outputs.format) as (job, found, notices):
-        node, group = job.columns.source, job.columns.target
-        say([*notices, f"Columns: node {node!r}, group {group!r}.", *about_weights(found, [node, group])], flags)
-        nodes, groups = job.load([node], as_written=True).to_series(), job.load([group]).to_series()
-    if outputs.format == "polars":
+    plan = Plan(
+        weighting=Weighting(merge="count"),
+        dialect=dialect_of(flags, is_two_mode=True),
+        format=format,
+        left_open=frozenset(ROLES),
+    )
+    columns = {"source": flags["node"], "target": flags["group"]}
+    return plan.changed(**{role: name for role, name in columns.items() if name is not None})
+
+
+def _load(
+    opened: Input, reading: Plan, plan: ProjectionPlan, outputs: Outputs, *, quiet: bool
+) -> tuple[Memberships, Source]:
+    reading, notices = choose_shape(opened, reading)
+    say(notices, quiet=quiet)
+    with opened.job(reading) as run:
+        node = run.job.plan.columns.source
+        group = run.job.plan.columns.target
+        say([*run.notices, f"Columns: node {node!r}, group {group!r}."], quiet=quiet)
+        say(about_weights(run.source, [node, group]), quiet=quiet)
+        nodes = run.job.load([node], as_written=True).to_series()
+        groups = run.job.load([group]).to_series()
+    if outputs.format == "for_polars":
         check_holds(nodes.to_frame(), outputs.result)
-    return Memberships(nodes, groups, flags["max_group_size"]), found, len(nodes)
+    return Memberships(nodes, groups, plan), run.source
+
+
+def _attributes(source: Source, table: Memberships) -> dict[str, Attributes]:
+    """Those that a graph file gives the nodes, without its groups."""
+    if not source.nodes:
+        return {}
+    ids = set(table.ids.cast(pl.String))
+    return {node: attributes for node, attributes in source.nodes.items() if node in ids}
 
 
 def _about_input(table: Memberships) -> str:
-    ignored = f" Ignored {counted(table.ignored_rows, 'row')} with a null." if table.ignored_rows else ""
-    left_out = f" Left out {counted(table.groups_left_out, 'larger group')}." if table.groups_left_out else ""
     memberships = counted(int(table.groups["size"].sum()), "membership")
-    nodes, groups = counted(table.node_count, "node"), counted(len(table.groups), "group")
-    return f"Read {memberships} of {nodes} in {groups}.{ignored}{left_out}"
+    text = f"Read {memberships} of {counted(table.node_count, 'node')} in {counted(len(table.groups), 'group')}."
+    if table.ignored_rows:
+        text += f" Ignored {counted(table.ignored_rows, 'row')} with a null."
+    if table.groups_left_out:
+        text += f" Left out {counted(table.groups_left_out, 'larger group')}."
+    return text
 
 
-def _why_empty(table: Memberships, method: str) -> str:
-    if method == "sdsm" and (table.groups["size"] > 1).any():
+def _why_empty(table: Memberships, plan: ProjectionPlan) -> str:
+    if plan.method == "sdsm" and (table.groups["size"] > 1).any():
         return "None shares more groups than chance allows; --method local keeps each node's strongest."
     if table.groups_left_out:
         return "No two nodes share a group that is left; raise --max-group-size."
-    return (
-        "The input has no memberships."
-        if table.groups.is_empty()
-        else "No two nodes share a group; check --node and --group."
-    )
+    if table.groups.is_empty():
+        return "The input has no memberships."
+    return "No two nodes share a group; check --node and --group."

@@ -7,13 +7,25 @@ from typing import Any, get_args
 import click
 import polars.selectors as cs
 
-from polars_backbone._cli.choosing.choices import settled
-from polars_backbone._cli.flags import GroupedHelp, choice, display_flags, fit_flags, network_flags, text_flags
-from polars_backbone._cli.jobs import check_usage, open_input
-from polars_backbone._cli.reporting.display import print_table
-from polars_backbone._cli.reporting.notices import choices_of, introduce, say
+from polars_backbone._cli.choosing.choices import job_with_choices
+from polars_backbone._cli.flags import (
+    choice,
+    display_flags,
+    large_table_flags,
+    network_flags,
+    setting_flags,
+    text_flags,
+    typed,
+)
+from polars_backbone._cli.help import GroupedHelp
+from polars_backbone._cli.plans import open_input, plan_of
+from polars_backbone._cli.reporting.display import say
+from polars_backbone._cli.reporting.notices import about_choices, introduce
+from polars_backbone._cli.reporting.tables import print_table
 from polars_backbone._options import Model
+from polars_backbone._plan.mdl import Mdl
 
+_SETTINGS = ("max_fraction", "prior_rate", "identical")
 _HEADINGS = {
     "method": "method",
     "model": "model",
@@ -39,7 +51,8 @@ _HEADINGS = {
     "[default: the whole-number ones, or exponential for fractions]",
 )
 @network_flags
-@fit_flags
+@setting_flags([Mdl], only=_SETTINGS)
+@large_table_flags
 @text_flags
 @display_flags
 def summarize(models: tuple[str, ...], as_json: bool, **flags: Any) -> None:
@@ -50,11 +63,10 @@ def summarize(models: tuple[str, ...], as_json: bool, **flags: Any) -> None:
       polars-backbone summarize edges.parquet
       polars-backbone summarize edges.csv --undirected --model poisson --json
     """
-    flags |= {"use": "summary", "models": models or None}
-    check_usage(flags)
-    with open_input(flags) as opened, settled(opened, flags) as run:
-        introduce(run, flags)
-        say(choices_of(run), flags)
+    plan = plan_of(flags, Mdl(**typed(flags, _SETTINGS)), models=tuple(dict.fromkeys(models)))
+    with open_input(flags) as opened, job_with_choices(opened, plan) as (run, choices):
+        introduce(run, plan, quiet=flags["quiet"])
+        say(about_choices(choices), quiet=flags["quiet"])
         summary = run.job.summarize()
     if as_json:
         click.echo(summary.with_columns(cs.binary().bin.encode("hex")).write_json())
@@ -62,4 +74,5 @@ def summarize(models: tuple[str, ...], as_json: bool, **flags: Any) -> None:
     counts = summary.select("nodes", "edges", "ignored_rows").unique()
     if len(counts) == 1:
         click.echo("Nodes: {:,}. Edges: {:,}. Ignored rows: {:,}.\n".format(*counts.row(0)))
-    print_table(summary.drop(counts.columns) if len(counts) == 1 else summary, _HEADINGS)
+        summary = summary.drop(counts.columns)
+    print_table(summary, _HEADINGS)

@@ -1,17 +1,16 @@
-"""What the command shows. Users' text is only ever shown as plain text."""
+"""Notices and progress. Users' text is only ever shown as plain text."""
 
 from __future__ import annotations
 
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
-import polars as pl
-from rich.cells import cell_len
+import click
 
+from polars_backbone._cli.reporting.spelling import FlagSpelling
+from polars_backbone._messages import Message
 from polars_backbone._options import OnProgress
-
-_WIDTH = 80
 
 
 def printable(text: str) -> str:
@@ -19,9 +18,14 @@ def printable(text: str) -> str:
     return "".join(letter if letter.isprintable() else ascii(letter)[1:-1] for letter in text)
 
 
-def notice(message: str) -> None:
-    # Not through click, so that a progress bar can make room.
-    print(printable(message), file=sys.stderr)
+def say(notices: Iterable[str | Message], *, quiet: bool) -> None:
+    """To standard error. If `quiet`, only the warnings."""
+    spelling = FlagSpelling(click.get_current_context().command.name)
+    for notice in notices:
+        message = notice if isinstance(notice, Message) else Message(notice)
+        if message.is_warning or not quiet:
+            # Not through click, so that a progress bar can make room.
+            print(printable(spelling.spell(message)), file=sys.stderr)
 
 
 @contextmanager
@@ -40,49 +44,15 @@ def progress_bar(*, quiet: bool) -> Iterator[OnProgress]:
         transient=True,
         redirect_stdout=False,
     ) as bar:
-        phases = [("", bar.add_task("starting", total=None))]
+        current_phase = ""
+        task = bar.add_task("starting", total=None)
 
         def show(phase: str, done: int, total: int) -> None:
-            if phase != phases[-1][0]:
-                bar.remove_task(phases[-1][1])
-                phases.append((phase, bar.add_task(phase, total=total or None)))
-            bar.update(phases[-1][1], completed=done)
+            nonlocal current_phase, task
+            if phase != current_phase:
+                bar.remove_task(task)
+                current_phase = phase
+                task = bar.add_task(phase, total=total or None)
+            bar.update(task, completed=done)
 
         yield show
-
-
-def _cell(name: str, value: object) -> str:
-    if value is None:
-        return "-"
-    if isinstance(value, float):
-        return f"{value:,.1f}" if name.endswith("length") else f"{value:.3f}"
-    return f"{value:,}" if isinstance(value, int) else str(value)
-
-
-def print_table(table: pl.DataFrame, headings: dict[str, str]) -> None:
-    """Prints the columns in `headings` under those, after any others as they are.
-
-    One that is too wide goes on below, where the columns that name its rows are repeated.
-    """
-    texts = {
-        values.name: [
-            *(headings[values.name].split("\n") if values.name in headings else [printable(values.name)]),
-            *(printable(_cell(values.name, value) if values.name in headings else str(value)) for value in values),
-        ]
-        for values in table
-    }
-    height, columns = max(map(len, texts.values())), {}
-    for name, cells in texts.items():
-        width, is_numeric = max(map(cell_len, cells)), table[name].dtype.is_numeric()
-        cells = [*[""] * (height - len(cells)), *cells]
-        cells.insert(height - len(table), "-" * width)
-        gaps = [" " * (width - cell_len(cell)) for cell in cells]
-        columns[name] = [gap + cell if is_numeric else cell + gap for gap, cell in zip(gaps, cells, strict=True)]
-    keys = [name for name in columns if name not in headings or not table[name].dtype.is_numeric()]
-    parts = [list(keys)]
-    for name in (name for name in columns if name not in keys):
-        if sum(cell_len(columns[each][0]) + 1 for each in [*parts[-1], name]) > _WIDTH + 1 and parts[-1] != keys:
-            parts.append(list(keys))
-        parts[-1].append(name)
-    rows = ([" ".join(row).rstrip() for row in zip(*map(columns.__getitem__, part), strict=True)] for part in parts)
-    print("\n\n".join("\n".join(filter(None, lines)) for lines in rows))

@@ -2,57 +2,55 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-
-import click
-
+from polars_backbone._cli.choosing.choices import Choices
 from polars_backbone._cli.choosing.guesses import other_ends
-from polars_backbone._cli.choosing.refusal import spelled
-from polars_backbone._cli.jobs import Flags, Run
-from polars_backbone._cli.reporting.display import notice
-from polars_backbone._cli.reporting.spelling import FlagSpelling
+from polars_backbone._cli.reporting.display import say
+from polars_backbone._cli.reporting.spelling import as_flags
 from polars_backbone._job import Job
+from polars_backbone._job.opening import OpenJob
 from polars_backbone._messages import Message, warning
+from polars_backbone._plan.plan import Plan
 from polars_backbone._tables import merge_edges
 
 #: How many rows are searched for repeated pairs.
 _SAMPLE_ROWS = 1 << 18
 
 
-def introduce(run: Run, flags: Flags) -> None:
-    """Says what was found."""
-    job, lines = run.job, list[str | Message](run.notices)
-    if not (flags["undirected"] or job.options["directed"]):
-        lines.append(f"{run.found.name} says that it is undirected, and was read so; --directed changes that.")
-    if "column_4" in job.staged.files.column_names() and (ends := other_ends(run.found.first_rows(), flags)):
-        lines.append(warning(f"the first two columns do not hold the same nodes; {spelled(ends)} may be the ends."))
-    weight = "" if job.options["merge"] == "count" else f", weight {job.columns.weight!r}"
-    lines.append(f"Columns: source {job.columns.source!r}, target {job.columns.target!r}{weight}.")
-    say(lines if flags["quiet"] else [*lines, *_about_repeats(job)], flags)
+def introduce(run: OpenJob, asked: Plan, *, quiet: bool) -> None:
+    """Says what was found in the input, where the user's plan was `asked`."""
+    plan = run.job.plan
+    notices = list(run.notices)
+    if asked.directed and not plan.directed:
+        notices.append(
+            Message(f"{run.source.name} says that it is undirected, and was read so; --directed changes that.")
+        )
+    # A file without a header has numbered columns.
+    if "column_4" in run.job.staged.files.column_names() and (ends := other_ends(run.source.first_rows(), asked)):
+        notices.append(warning(f"the first two columns do not hold the same nodes; {as_flags(ends)} may be the ends."))
+    columns = f"source {plan.columns.source!r}, target {plan.columns.target!r}"
+    if plan.weighting.merge != "count":
+        columns += f", weight {plan.columns.weight!r}"
+    notices.append(Message(f"Columns: {columns}."))
+    if not quiet:
+        notices += _about_repeats(run.job)
+    say(notices, quiet=quiet)
 
 
-def say(lines: Iterable[str | Message], flags: Flags) -> None:
-    spelling = FlagSpelling(click.get_current_context().command.name)
-    for line in lines:
-        message = line if isinstance(line, Message) else Message(line)
-        if message.is_warning or not flags["quiet"]:
-            notice(spelling.spell(message))
-
-
-def choices_of(run: Run) -> list[str]:
-    because = f", because {', and '.join(run.reasons)}" if run.reasons else ""
-    return [f"Running with {spelled(run.chosen)}{because}."] * bool(run.chosen)
+def about_choices(choices: Choices) -> list[str]:
+    if not choices.changes:
+        return []
+    because = f", because {', and '.join(choices.reasons)}" if choices.reasons else ""
+    return [f"Running with {as_flags(choices.changes)}{because}."]
 
 
 def _about_repeats(job: Job) -> list[Message]:
-    source, target, weight = job.columns.source, job.columns.target, job.columns.weight
-    by = [name for name in job.columns.by if name not in (source, target, weight)]
-    if job.options["merge"] is not None or job.overlap:
+    plan = job.plan
+    if plan.weighting.merge is not None or plan.weighting.overlap:
         return []
+    source, target, weight = plan.columns.source, plan.columns.target, plan.columns.weight
+    by = [name for name in plan.columns.by if name not in (source, target, weight)]
     sample = job.load([source, target, *by], _SAMPLE_ROWS)
-    pairs = merge_edges(
-        sample, "count", source=source, target=target, weight=weight, by=by, directed=job.options["directed"]
-    )
+    pairs = merge_edges(sample, "count", source=source, target=target, weight=weight, by=by, directed=plan.directed)
     repeated = pairs.filter(pairs[weight] > 1)
     if repeated.is_empty():
         return []

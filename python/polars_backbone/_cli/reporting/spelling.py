@@ -6,8 +6,14 @@ import os
 import shlex
 import subprocess
 
-from polars_backbone._messages import Message, Option, Setting, Spelling
+import click
 
+from polars_backbone._io.paths import shown
+from polars_backbone._messages import Message, Option, Setting, Spelling
+from polars_backbone._plan.algorithm import Changes
+
+#: Where the group of commands leaves the words that the user typed.
+ARGUMENTS = "polars_backbone.arguments"
 #: The flags whose names do not follow from those of their options.
 _FLAG_NAMES = {"null_values": "null"}
 _FLAG_NAMES_IN_PROJECT = _FLAG_NAMES | {"source": "node", "target": "group"}
@@ -57,3 +63,24 @@ def quoted(word: str) -> str:
         return shlex.quote(word)
     # Printed as they are, control characters could steer the terminal.
     return "$'" + "".join(f"\\x{byte:02x}" for byte in os.fsencode(word)) + "'"
+
+
+def _arguments(changes: Changes) -> list[str]:
+    spelling = FlagSpelling(click.get_current_context().command.name)
+    arguments = []
+    for name, value in changes.items():
+        arguments += spelling.arguments(Setting(name, "none" if value is None else value))
+    return arguments
+
+
+def as_flags(changes: Changes) -> str:
+    """As they would be typed."""
+    return " ".join(map(quoted, _arguments(changes)))
+
+
+def command_line(changes: Changes) -> str:
+    """What the user typed, less any secrets, and with flags for the `changes`."""
+    typed = list(map(shown, click.get_current_context().meta[ARGUMENTS]))
+    # Of two values for a flag, the later counts.
+    end = typed.index("--") if "--" in typed else len(typed)
+    return " ".join(map(quoted, ["polars-backbone", *typed[:end], *_arguments(changes), *typed[end:]]))

@@ -92,7 +92,9 @@ class GraphFile(Reader):
         if options.is_two_mode:
             self.roles = find_roles(file.name, ["source", "target"], options)
         else:
-            ends = ReadOptions(options.source or "source", options.target or "target", options.weight)
+            ends = ReadOptions(
+                source=options.source or "source", target=options.target or "target", weight=options.weight
+            )
             self.roles = find_roles(file.name, ["source", "target", *names], ends)
         attribute = None if (weight := self.roles.weight) is None else names.get(weight)
         if attribute is not None and any(isinstance(found.get(attribute), Timed) for *_, found in links):

@@ -14,7 +14,8 @@ from polars_backbone._io.spool import Staged, spool
 from polars_backbone._io.stores import Stores
 from polars_backbone._io.workspace import Workspace
 from polars_backbone._messages import Message, Setting
-from polars_backbone._read.options import Roles
+from polars_backbone._read.options import ReadOptions, Roles
+from polars_backbone._read.roles import find_roles
 
 _FIRST_ROWS = 1 << 14
 
@@ -83,8 +84,12 @@ class Query(Source):
         return self._rows
 
 
-def about_direction(found: Source, *, directed: bool = True) -> list[Message]:
+def roles_of(table: Source, options: ReadOptions) -> Roles:
+    return table.roles or find_roles(table.name, table.column_names(), options)
+
+
+def about_direction(table: Source, *, directed: bool = True) -> list[Message]:
     """Python leaves the choice to the caller."""
-    if directed and found.is_undirected:
-        return [Message(f"{found.name} says that it is undirected; pass ", Setting("directed", False), ".")]
+    if directed and table.is_undirected:
+        return [Message(f"{table.name} says that it is undirected; pass ", Setting("directed", False), ".")]
     return []

@@ -15,7 +15,9 @@ from pyspark.sql import functions as F
 from pyspark.sql import types as T
 
 from polars_backbone import _native
+from polars_backbone._plan.plan import Plan
 from polars_backbone.spark._arrow import from_driver, on_driver, to_driver
+from polars_backbone.spark._cuts.fitting import Fitting
 from polars_backbone.spark._cuts.large import NUMBER, large_cuts
 from polars_backbone.spark._cuts.ordinary import ordinary_cuts
 from polars_backbone.spark._hubs import large_groups
@@ -34,37 +36,39 @@ class Cuts:
     are_few: bool
 
     @classmethod
-    def find(cls, network: Network, method: str, ends: list[str], task: dict[str, Any]) -> Cuts:
-        cuts = _of_groups(network, network.by + (["node"] if method == "local" else []), ends, task)
-        are_few = {*network.by, *(ends if method == "local" else [])} <= network.few
+    def find(cls, network: Network, method: str, ends: list[str], fitting: Fitting) -> Cuts:
+        if method == "local":
+            cuts = _of_groups(network, [*network.by, "node"], ends, fitting)
+            are_few = {*network.by, *ends} <= network.few
+        else:
+            cuts = _of_groups(network, network.by, ends, fitting)
+            are_few = set(network.by) <= network.few
         return cls(on_driver(cuts) if are_few else cuts, network, method, ends, are_few)
 
 
-def find_cuts(network: Network, options: dict[str, Any]) -> list[Cuts]:
-    method, model = options["method"], options["model"]
-    models = _native.tried_models(network.domain) if model == "auto" else [model]
-    task = {"options": {**options, "models": models}, "with_lengths": "auto" in (method, model)}
-    sides = network.sides(options["direction"])
-    candidates = [
-        Cuts.find(network, each, ends, task)
-        for each in (["global", "local"] if method == "auto" else [method])
-        for ends in (sides if each == "local" else sides[:1])
-    ]
-    return _winners(candidates, models) if task["with_lengths"] else candidates
+def find_cuts(network: Network, plan: Plan) -> list[Cuts]:
+    fitting = Fitting.of(plan, network.domain)
+    sides = network.sides(plan.direction)
+    candidates = []
+    if plan.mdl.method in ("global", "auto"):
+        candidates.append(Cuts.find(network, "global", sides[0], fitting))
+    if plan.mdl.method in ("local", "auto"):
+        candidates += [Cuts.find(network, "local", ends, fitting) for ends in sides]
+    return _winners(candidates, fitting.models) if fitting.with_lengths else candidates
 
 
-def _of_groups(network: Network, groups: list[str], ends: list[str], task: dict[str, Any]) -> DataFrame:
+def _of_groups(network: Network, groups: list[str], ends: list[str], fitting: Fitting) -> DataFrame:
     def ordinary(arcs: DataFrame) -> DataFrame:
-        return ordinary_cuts(arcs, groups, task).withColumn("threshold", network.value(F.col("threshold")))
+        return ordinary_cuts(arcs, groups, fitting).withColumn("threshold", network.value(F.col("threshold")))
 
     arcs = network.arcs(ends)
     if not groups:
-        return large_cuts(arcs.withColumn("number", F.lit(0).cast("long")), 1, task).drop("number")
+        return large_cuts(arcs.withColumn("number", F.lit(0).cast("long")), 1, fitting).drop("number")
     keys = large_groups(arcs, groups, network.edges * len(ends))
     if keys is None:
         return ordinary(arcs)
     large = F.broadcast(from_driver(keys.append_column("number", [range(len(keys))]), arcs, NUMBER))
-    counted = large_cuts(joined(arcs, large, same_names(groups)), len(keys), task)
+    counted = large_cuts(joined(arcs, large, same_names(groups)), len(keys), fitting)
     return ordinary(joined(arcs, large, same_names(groups), "anti")).unionByName(
         joined(counted, large, same_names(["number"])).drop("number")
     )
@@ -94,7 +98,8 @@ def _winners(candidates: list[Cuts], models: list[str]) -> list[Cuts]:
     chosen = pa.table({**{name: networks[name] for name in by}, "model": [entry["model"] for entry in won]})
     kept = []
     for cuts in candidates:
-        if any(has_won := [entry["is_local"] == (cuts.method == "local") for entry in won]):
+        has_won = [entry["is_local"] == (cuts.method == "local") for entry in won]
+        if any(has_won):
             keys = from_driver(chosen.filter(has_won), entries, T.StructField("model", T.LongType()))
             kept.append(replace(cuts, table=joined(cuts.table, F.broadcast(keys), same_names(keys.columns), "semi")))
     return kept

@@ -10,7 +10,6 @@ import struct
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from decimal import Decimal
-from typing import Any
 
 import polars as pl
 import pyarrow as pa
@@ -22,6 +21,7 @@ from polars_backbone import _native
 from polars_backbone._plugin import call
 from polars_backbone.spark._arrow import from_driver, on_driver
 from polars_backbone.spark._batches import large_batches, map_groups
+from polars_backbone.spark._cuts.fitting import Fitting
 from polars_backbone.spark._cuts.ordinary import cut_fields
 from polars_backbone.spark._joins import joined, same_names
 
@@ -44,11 +44,11 @@ def _as_table(tallies: dict[int, str]) -> pa.Table:
     return pa.table({"number": pa.array(tallies, pa.int64()), "tally": pa.array(tallies.values(), pa.string())})
 
 
-def _count(arcs: DataFrame, probes: dict[int, str], options: dict[str, Any]) -> dict[int, str]:
-    """One round: the merged tally of each group's probe. Weights are read as the models of `options` read them."""
+def _count(arcs: DataFrame, probes: dict[int, str], fitting: Fitting) -> dict[int, str]:
+    """One round: the merged tally of each group's probe."""
 
     def tally(number: int, group: pl.DataFrame) -> tuple[int, str]:
-        arguments = {"probe": probes[number], "model": options["models"][0], "identical": options["identical"]}
+        arguments = {"probe": probes[number], "fitting": fitting.for_core()}
         return number, group.select(call("tally", [pl.col("amount")], arguments, returns_scalar=True)).item()
 
     def count(batches: Iterable[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
@@ -78,16 +78,17 @@ def _value(key: int | None, dtype: T.DataType, domain: str) -> object:
     return Decimal(value) if isinstance(dtype, T.DecimalType) else float(value)
 
 
-def large_cuts(arcs: DataFrame, count: int, task: dict[str, Any]) -> DataFrame:
+def large_cuts(arcs: DataFrame, count: int, fitting: Fitting) -> DataFrame:
     """`arcs` belong to groups whose `number` runs up to `count`. Thresholds are values."""
-    options, history = task["options"], {number: list[str]() for number in range(count)}
-    steps = {number: _native.next_step(options, task["with_lengths"], []) for number in history}
+    history = {number: list[str]() for number in range(count)}
+    steps = {number: _native.next_step(fitting.for_core(), []) for number in history}
     while probes := {number: probe for number, (probe, _) in steps.items() if probe is not None}:
-        for number, tally in _count(arcs, probes, options).items():
+        for number, tally in _count(arcs, probes, fitting).items():
             history[number].append(tally)
-            steps[number] = _native.next_step(options, task["with_lengths"], history[number])
+            steps[number] = _native.next_step(fitting.for_core(), history[number])
 
-    fields, domain = cut_fields(arcs, "value"), _native.domain_of(options["models"][0])
+    fields = cut_fields(arcs, "value")
+    domain = _native.domain_of(fitting.models[0])
     dtype = arcs.schema["value"].dataType
     rows = [
         {"number": number, "model": model, "length": length, "threshold": _value(key, dtype, domain), "rank": ties}
@@ -111,23 +112,27 @@ def _last_kept(tied: DataFrame, ranks: DataFrame, keys: list[str]) -> DataFrame:
     No task sorts all the tied arcs. While a group has too many ids, a sample suggests two between
     which the rank should lie, and a count shows which of the three stretches does hold it.
     """
-    key, arcs, rank = F.col("tie_key"), F.col("arcs"), F.col("rank")
+    key = F.col("tie_key")
+    arcs = F.col("arcs")
+    rank = F.col("rank")
     candidates = tied.groupBy(*keys, "tie_key").agg(F.count("*").alias("arcs"))
-    by_group, in_order = Window.partitionBy(*keys), Window.partitionBy(*keys).orderBy(key)
+    by_group = Window.partitionBy(*keys)
+    in_order = by_group.orderBy(key)
 
     def with_group(table: DataFrame, facts: DataFrame) -> DataFrame:
         return joined(table, F.broadcast(facts), same_names(keys))
 
     sizes = candidates.groupBy(*keys).agg(F.count("*").alias("ids"), F.sum(arcs).alias("total"))
-    state, attempt = on_driver(with_group(sizes, ranks)), 0
+    state = on_driver(with_group(sizes, ranks))
+    attempt = 0
     while (state.agg(F.max("ids")).collect()[0][0] or 0) > SORTED_IDS:
         attempt += 1
         stride = F.ceil(F.col("ids") * 2 / SORTED_IDS)
         sample = with_group(candidates, state).where(F.pmod(F.xxhash64(key, F.lit(attempt)), stride) == 0)
         sample = sample.withColumns(
-            {"place": F.row_number().over(in_order), "merge": F.sum(arcs).over(in_order) / F.sum(arcs).over(by_group)}
+            {"place": F.row_number().over(in_order), "share": F.sum(arcs).over(in_order) / F.sum(arcs).over(by_group)}
         )
-        expected = F.sum((F.col("merge") < rank / F.col("total")).cast("long")).over(by_group)
+        expected = F.sum((F.col("share") < rank / F.col("total")).cast("long")).over(by_group)
         near = sample.withColumn("gap", F.abs(F.col("place") - expected)).where(F.col("gap") <= 2 * SORTED_IDS**0.5)
         pivots = joined(
             state.select(*keys),

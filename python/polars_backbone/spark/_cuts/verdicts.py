@@ -28,7 +28,8 @@ class _Verdict:
 
     @classmethod
     def of(cls, cuts: Cuts, threshold: Column, last: Column, quota: Column) -> _Verdict:
-        value, tie_key = cuts.network.value(F.col("weight")), cuts.network.tie_key()
+        value = cuts.network.value(F.col("weight"))
+        tie_key = cuts.network.tie_key()
         wins_tie = last.isNull() | (tie_key < last) | ((tie_key == last) & quota.isNull())
         if cuts.method == "global" and not cuts.network.directed:
             # The global cut counts arcs, and an undirected row is two of them.
@@ -39,19 +40,24 @@ class _Verdict:
 
 def _judge(rows: DataFrame, cuts: Cuts, label: str) -> tuple[DataFrame, list[_Verdict]]:
     """`rows` with whatever the verdicts need joined on, under names that start with `label`."""
-    network, table, literal = cuts.network, cuts.table.where(F.col("threshold").isNotNull()), None
+    network = cuts.network
+    table = cuts.table.where(F.col("threshold").isNotNull())
+    literal = None
     if cuts.method == "global" and not network.by:
-        found = table.select("threshold", F.col("last").isNotNull()).collect()
-        if not found:
+        only_cut = table.select("threshold", F.col("last").isNotNull()).collect()
+        if not only_cut:
             return rows, []
+        least_kept, splits_ties = only_cut[0]
         # As a literal, the threshold reaches the scan.
-        literal = F.lit(found[0][0]).cast(table.schema["threshold"].dataType)
-        if not found[0][1]:
+        literal = F.lit(least_kept).cast(table.schema["threshold"].dataType)
+        if not splits_ties:
             return rows, [_Verdict(network.value(F.col("weight")) >= literal, F.lit(None))]
 
     verdicts = []
     for side, end in enumerate(cuts.ends if cuts.method == "local" else [None]):
-        keys = same_names(network.by) | ({} if end is None else {"node": F.col(end)})
+        keys = same_names(network.by)
+        if end is not None:
+            keys["node"] = F.col(end)
         names = {name: f"{label}_{side}_{name}" for name in _FIELDS}
         labelled = table.select(*keys, *_FIELDS).withColumnsRenamed(names)
         rows = joined(rows, F.broadcast(labelled) if cuts.are_few else labelled, keys, "left")
@@ -67,7 +73,8 @@ def _may_part_twins(cuts: Cuts) -> bool:
 
 def by_cuts(network: Network, all_cuts: list[Cuts], *, breaks_ties: bool, flagged: bool) -> DataFrame:
     """The edges that stay or, if `flagged`, all of them, with the column `kept`."""
-    rows, verdicts = network.table, list[_Verdict]()
+    rows = network.table
+    verdicts: list[_Verdict] = []
     for place, cuts in enumerate(all_cuts):
         rows, more = _judge(rows, cuts, f"cut_{place}")
         verdicts += more
@@ -77,7 +84,8 @@ def by_cuts(network: Network, all_cuts: list[Cuts], *, breaks_ties: bool, flagge
         quota = F.greatest(F.lit(None), *(verdict.quota for verdict in verdicts))
         twins = Window.partitionBy(*network.by, network.tie_key(), network.value(F.col("weight")))
         order = [comparable(F.col(name), network.table.schema[name].dataType) for name in twin_order(network.table)]
-        rows = rows if flagged else rows.where(keeps | quota.isNotNull())
+        if not flagged:
+            rows = rows.where(keeps | quota.isNotNull())
         rows = rows.withColumn("turn", F.row_number().over(twins.orderBy(*order)))
         keeps |= F.col("turn") <= quota
     return rows.withColumn("kept", F.coalesce(keeps, F.lit(False))) if flagged else rows.where(keeps)

@@ -97,7 +97,7 @@ impl Spill<'_> {
         // Half as many bins again as would just do, since groups do not spread evenly.
         let wanted = (size.bytes_in_memory() / 2 * 3).div_ceil(budget.for_edges());
         let bins = wanted.min(outboxes / CHUNK_BYTES.start).max(2);
-        let file = SpillFile::new(self.streamed.job.temp_dir(), bins + 1)?;
+        let file = SpillFile::new(self.streamed.setup.temp_dir.clone(), bins + 1)?;
         let chunk_bytes = (outboxes / bins).clamp(CHUNK_BYTES.start, CHUNK_BYTES.end).min(budget.for_thread() / 16);
         let sizes = Scatter { partitioning, file: &file, bins, heavy, chunk_bytes }.scatter(rows)?;
         Ok((file, sizes))
@@ -134,7 +134,9 @@ impl Spill<'_> {
 pub fn fit_groups(streamed: &Streamed, grouping: Grouping, request: &Request, outcome: &Outcome) -> Result<()> {
     use Side::{Back, Forward};
     let arcs: &[_] = match grouping {
-        Grouping::Network if !streamed.job.options.directed => &[(Forward, Near::Smaller), (Back, Near::Smaller)],
+        Grouping::Network if !streamed.setup.plan.options.directed => {
+            &[(Forward, Near::Smaller), (Back, Near::Smaller)]
+        }
         Grouping::Network | Grouping::Source => &[(Forward, Near::Source)],
         Grouping::Target => &[(Forward, Near::Target)],
         Grouping::BothEnds => {

@@ -1,4 +1,6 @@
-//! The inputs of an expression on a whole table.
+//! The arguments and inputs of an expression on a whole table.
+
+use std::sync::Arc;
 
 use arrow_array::cast::AsArray;
 use arrow_array::types::UInt32Type;
@@ -6,22 +8,45 @@ use arrow_array::{ArrayRef, UInt32Array, make_array};
 use pyo3_polars::export::polars_core::prelude::*;
 use serde::Deserialize;
 
-use crate::error::Result;
-use crate::parallel::Workers;
+use crate::error::{Error, Result};
+use crate::options::Options;
+use crate::parallel::{Progress, Workers};
+use crate::plan::Plan;
 use crate::python::convert::series::to_column;
-use crate::table::{Column, Edges, Ends, Ids, Networks, Weights};
+use crate::python::signals::{Interrupts, watch};
+use crate::table::{Column, Edges, Ids, Networks, Weights};
 
+/// What `EdgeTable.call` sends.
+///
 /// The inputs are the weight, the source, the target, the dictionary of each of those two that is
 /// categorical, and then the columns that split the table into networks.
 #[derive(Deserialize)]
-pub struct InputLayout {
+#[serde(deny_unknown_fields)]
+pub struct Arguments<T = ()> {
+    pub plan: Plan,
     /// For the source and the target: `Some` if it comes as the codes of a categorical column.
     /// The numbers are equal if the two share their codes.
     code_spaces: [Option<usize>; 2],
+    /// What only this expression takes.
+    pub extra: T,
 }
 
-impl InputLayout {
-    pub fn edges(&self, inputs: &[Series], directed: bool) -> PolarsResult<Edges> {
+impl<T: Send + 'static> Arguments<T> {
+    /// Runs `work` on the edges in `inputs`, until it is done or interrupted.
+    pub fn run<R: Send + 'static>(
+        self,
+        inputs: &[Series],
+        work: impl FnOnce(&Edges, &Options, T) -> Result<R> + Send + 'static,
+    ) -> PolarsResult<R> {
+        let progress = Arc::<Progress>::default();
+        let mut edges = self.edges(inputs)?;
+        edges.workers = edges.workers.followed_by(progress.clone());
+        let interrupts = Interrupts::new();
+        let go_on = || if interrupts.have_arrived() { Err(Error::Interrupted) } else { Ok(()) };
+        Ok(watch(|| progress.stop(), go_on, move || work(&edges, &self.plan.options, self.extra))?)
+    }
+
+    pub fn edges(&self, inputs: &[Series]) -> PolarsResult<Edges> {
         let weights = Weights::new(&to_column(&inputs[0])?)?;
         let mut rest = inputs[3..].iter();
         let mut end = |index: usize| -> PolarsResult<Ids> {
@@ -31,7 +56,7 @@ impl InputLayout {
                 to_column(rest.next().ok_or_else(|| polars_err!(ComputeError: "a dictionary is missing"))?)?;
             Ok(Ids::new(&with_names(column, &dictionary)?)?.in_code_space(space))
         };
-        let ends = Ends::new(end(0)?, end(1)?, directed)?;
+        let ends = self.plan.ends(end(0)?, end(1)?)?;
         let mut edges = Edges::new(weights, Some(ends), Workers::ALL);
         let by = rest.map(|series| Ok(Ids::new(&to_column(series)?)?)).collect::<PolarsResult<Vec<_>>>()?;
         if !by.is_empty() {
