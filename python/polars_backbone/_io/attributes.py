@@ -10,7 +10,7 @@ from contextlib import suppress
 from typing import Any
 
 Attributes = dict[str, Any]
-#: How a node or an edge is drawn: GEXF's elements and their fields, each with the plain name that it has here.
+#: GEXF's `viz` elements say how to draw a node or an edge. Here is our attribute for each field of each element.
 LOOKS = {
     "color": {"r": "r", "g": "g", "b": "b", "a": "alpha"},
     "position": {"x": "x", "y": "y", "z": "z"},
@@ -21,76 +21,126 @@ LOOKS = {
 #: Where igraph, Gephi and Cytoscape keep the name of a node, the best first.
 _NAME_KEYS = ("name", "label", "sharedname", "displayname", "nodename", "nodelabel", "title")
 
+#: `#f80`, `#ff8800`, or `#ff8800cc` with an opacity.
+_HEX_COLOUR = re.compile(r"#([0-9a-f]{3}|[0-9a-f]{6}|[0-9a-f]{8})")
+#: The start of `rgb(255, 136, 0)` or of `rgba(255, 136, 0, 0.8)`.
+_RGB_COLOUR = re.compile(r"rgba?\( *(\d{1,3}), *(\d{1,3}), *(\d{1,3}) *[,)]")
+#: Our attribute for each field of GML's `graphics`.
+_GRAPHICS_FIELDS = {"x": "x", "y": "y", "z": "z", "w": "size"}
+
+_INT64_MAX = 2**63 - 1
+#: A float holds every integer up to this one exactly.
+_MAX_EXACT_IN_FLOAT = 2**53
+
 
 def unique_names(wanted: Sequence[str]) -> list[str]:
-    """The names in order, with a number added to any that came before."""
+    """The names in order, with a number added to each repeat: `a`, `a` become `a`, `a_2`."""
+    # A dictionary serves as a set that keeps its order.
     names: dict[str, None] = {}
     for name in wanted:
-        candidate, copy = name, 1
+        candidate = name
+        number = 1
         while candidate in names:
-            copy += 1
-            candidate = f"{name}_{copy}"
+            number += 1
+            candidate = f"{name}_{number}"
         names[candidate] = None
     return list(names)
 
 
 def as_text(value: Any) -> str:
-    return json.dumps(value, default=str, ensure_ascii=False) if isinstance(value, dict | list | tuple) else str(value)
+    """A nested value as JSON, and any other as Python prints it."""
+    if isinstance(value, dict | list | tuple):
+        return json.dumps(value, default=str, ensure_ascii=False)
+    return str(value)
 
 
 def folded(key: str) -> str:
-    """Cytoscape's `shared name` is `shared_name` in its JSON, and Gephi's `label` is `Label` in its tables."""
+    """A key in lower case, without spaces or underscores.
+
+    Cytoscape's `shared name` is `shared_name` in its JSON, and Gephi's `label` is `Label` in its tables.
+    """
     return re.sub(r"[\s_]", "", key.casefold())
 
 
 def name_keys(keys: Iterable[str]) -> list[str]:
-    """Those that usually hold names, the best first."""
-    return sorted((key for key in keys if folded(key) in _NAME_KEYS), key=lambda key: _NAME_KEYS.index(folded(key)))
+    """The keys that usually hold a node's name, the best first."""
+    candidates = [key for key in keys if folded(key) in _NAME_KEYS]
+    return sorted(candidates, key=lambda key: _NAME_KEYS.index(folded(key)))
 
 
 def as_name(value: Any) -> str | None:
-    """None if it is missing or blank."""
+    """An attribute's value as the name of a node, or None if it is missing or blank."""
+    if value is None:
+        return None
     if isinstance(value, float):
         # igraph has no integers, and writes NaN for a missing number.
-        value = None if math.isnan(value) else int(value) if value.is_integer() else value
-    return None if value is None or not (text := as_text(value)).strip() else text
+        if math.isnan(value):
+            return None
+        if value.is_integer():
+            value = int(value)
+    text = as_text(value)
+    return text if text.strip() else None
 
 
 def of_one_type(values: Sequence[Any]) -> list[Any]:
     """An attribute's values as integers, floats, Booleans or text, whichever loses nothing."""
-    given = [value for value in values if value is not None]
-    kinds, largest = set(map(type, given)), max((abs(value) for value in given if type(value) is int), default=0)
-    if kinds in ({bool}, {float}) or (kinds == {int} and largest < 2**63):
+    present = [value for value in values if value is not None]
+    types = set(map(type, present))
+    largest_integer = max((abs(value) for value in present if type(value) is int), default=0)
+    if types == {bool} or types == {float}:
         return list(values)
-    convert = float if kinds == {int, float} and largest <= 2**53 else as_text
-    return [None if value is None else convert(value) for value in values]
+    if types == {int} and largest_integer <= _INT64_MAX:
+        return list(values)
+    if types == {int, float} and largest_integer <= _MAX_EXACT_IN_FLOAT:
+        return [None if value is None else float(value) for value in values]
+    return [None if value is None else as_text(value) for value in values]
 
 
 def channels(colour: object) -> Attributes:
-    """The `r`, `g` and `b` of a colour that is written as #rrggbb, #rgb or rgb(r, g, b)."""
-    text = colour.strip().lower() if isinstance(colour, str) else ""
-    values: Sequence[int] = ()
-    if re.fullmatch(r"#([0-9a-f]{3}|[0-9a-f]{6}|[0-9a-f]{8})", text):
-        values = bytes.fromhex(text[1:] if len(text) > 4 else "".join(digit * 2 for digit in text[1:]))
-    elif match := re.match(r"rgba?\( *(\d{1,3}), *(\d{1,3}), *(\d{1,3}) *[,)]", text):
-        values = list(map(int, match.groups()))
-    return dict(zip("rgb", values, strict=False))
+    """The `r`, `g` and `b` of a colour that is written as #rrggbb, #rgb or rgb(r, g, b). Anything else has none."""
+    if not isinstance(colour, str):
+        return {}
+    text = colour.strip().lower()
+    if match := _HEX_COLOUR.fullmatch(text):
+        digits = match[1]
+        if len(digits) == 3:
+            digits = "".join(digit * 2 for digit in digits)
+        red, green, blue, *_opacity = bytes.fromhex(digits)
+    elif match := _RGB_COLOUR.match(text):
+        red, green, blue = map(int, match.groups())
+    else:
+        return {}
+    return {"r": red, "g": green, "b": blue}
 
 
-def with_looks(found: Attributes) -> Attributes:
-    """With the position, colour and size under their plain names, wherever a program has put them."""
-    drawn = found.get("graphics")
-    if isinstance(drawn, str):
-        # In a column, a nested attribute is JSON.
+def with_looks(attributes: Attributes) -> Attributes:
+    """Adds the position, colour and size under the names of `LOOKS`, wherever a program has put them."""
+    graphics = _graphics(attributes.get("graphics"))
+    looks = {name: graphics[field] for field, name in _GRAPHICS_FIELDS.items() if field in graphics}
+    if attributes.keys().isdisjoint(("x", "y")):
+        looks |= _coordinates(attributes.get("pos", attributes.get("_pos")))
+    if attributes.keys().isdisjoint(("r", "g", "b")):
+        looks |= channels(graphics.get("fill", attributes.get("color")))
+    if not looks:
+        return attributes
+    return attributes | {name: value for name, value in looks.items() if name not in attributes}
+
+
+def _graphics(value: object) -> Attributes:
+    """The fields of a `graphics` attribute. One that comes from a table's column is JSON text."""
+    if isinstance(value, str):
         with suppress(ValueError, RecursionError):
-            drawn = json.loads(drawn)
-    drawn = drawn if isinstance(drawn, dict) else {}
-    looks = {name: drawn[field] for field, name in zip("xyzw", ("x", "y", "z", "size"), strict=True) if field in drawn}
-    place = found.get("pos", found.get("_pos"))
-    place = place.strip("()[]!").replace(",", " ").split() if isinstance(place, str) else place
-    if isinstance(place, list) and len(place) in (2, 3) and not found.keys() & {"x", "y"}:
-        with suppress(ValueError, TypeError, OverflowError):
-            looks |= dict(zip("xyz", map(float, place), strict=False))
-    if not found.keys() & {"r", "g", "b"}:
-        looks |= channels(drawn.get("fill", found.get("color")))
-    return found | looks | found if looks else found
+            value = json.loads(value)
+    return value if isinstance(value, dict) else {}
+
+
+def _coordinates(position: object) -> Attributes:
+    """The `x`, `y` and perhaps `z` of a list, or of text such as `(1.5, 2)` or Graphviz's `1.5,2!`."""
+    if isinstance(position, str):
+        position = position.strip("()[]!").replace(",", " ").split()
+    if not isinstance(position, list) or len(position) not in (2, 3):
+        return {}
+    try:
+        return dict(zip("xyz", map(float, position), strict=False))
+    except (ValueError, TypeError, OverflowError):
+        return {}

@@ -12,11 +12,21 @@ from polars_backbone._options import wrong_type
 FilePath = str | os.PathLike[str]
 COLUMNAR_SUFFIXES = (".parquet", ".pq", *_native.IPC_SUFFIXES)
 TEXT_SUFFIXES = (".csv", ".tsv", ".jsonl", ".ndjson")
-_SCHEMES = {"s3a": "s3", "gcs": "gs", "abfs": "az", "abfss": "az", "adl": "az", "azure": "az"}
+#: Other names for the schemes `s3`, `gs` and `az`.
+_SCHEME_ALIASES = {"s3a": "s3", "gcs": "gs", "abfs": "az", "abfss": "az", "adl": "az", "azure": "az"}
+
+#: The `s3://` of a URL. It needs two letters, since one would be a drive on Windows.
+_SCHEME = re.compile(r"[A-Za-z][A-Za-z0-9+.-]+://")
+#: The `://user:password@` or `://token@` of a web address.
+_WEB_LOGIN = re.compile(r"://[^/]*@")
+#: The `://user:password@` of a store's URL. It needs the colon, since Azure's `://container@account` is no secret.
+_STORE_LOGIN = re.compile(r"://[^/]*:[^/]*@")
+#: A query, such as `?signature=abc`. It needs the `=`, since a `?` alone may be a wildcard.
+_QUERY = re.compile(r"\?[^/]*=.*", re.DOTALL)
 
 
 def is_url(path: str) -> bool:
-    return re.match(r"[A-Za-z][A-Za-z0-9+.-]+://", path) is not None
+    return _SCHEME.match(path) is not None
 
 
 def is_web(path: str) -> bool:
@@ -26,7 +36,9 @@ def is_web(path: str) -> bool:
 def canonical(url: str) -> str:
     """One spelling for all the URLs of an object, as `s3a://b//x` and `s3://b/x` are."""
     scheme, _, rest = url.partition("://")
-    return _SCHEMES.get(scheme.lower(), scheme.lower()) + "://" + "/".join(filter(None, rest.split("/")))
+    scheme = scheme.lower()
+    path = "/".join(part for part in rest.split("/") if part)
+    return f"{_SCHEME_ALIASES.get(scheme, scheme)}://{path}"
 
 
 def as_path(option: str, path: object) -> str:
@@ -42,12 +54,15 @@ def as_path(option: str, path: object) -> str:
 
 
 def shown(path: str) -> str:
-    """Without the password and the signature that a URL can carry."""
+    """A path for messages, without the password and the signature that a URL can carry."""
     if not is_url(path):
         return path
-    path = re.sub(r"://[^/]*:[^/]*@" if not is_web(path) else r"://[^/]*@", "://", path, count=1)
-    return re.sub(r"\?[^/]*=.*", "", path, flags=re.DOTALL)
+    login = _WEB_LOGIN if is_web(path) else _STORE_LOGIN
+    without_login = login.sub("://", path, count=1)
+    return _QUERY.sub("", without_login)
 
 
 def as_paths(option: str, paths: FilePath | Sequence[FilePath]) -> list[str]:
-    return [as_path(option, path) for path in (paths if isinstance(paths, list | tuple) else [paths])]
+    if isinstance(paths, list | tuple):
+        return [as_path(option, path) for path in paths]
+    return [as_path(option, paths)]
