@@ -5,9 +5,8 @@ from __future__ import annotations
 import os
 import re
 from collections.abc import Callable, Sequence
-from contextlib import suppress
 from dataclasses import dataclass
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 import polars as pl
 
@@ -22,10 +21,13 @@ from polars_backbone._messages import Message, warning
 Answer = TypeVar("Answer")
 
 _DELTA_LOG = "_delta_log"
+_WILDCARDS = "*?["
 
 
 @dataclass(frozen=True)
 class Listing:
+    """The `files` that the user's `inputs` stand for."""
+
     inputs: list[str]
     files: list[str]
     #: For each input, the folder that it names or lies in.
@@ -37,58 +39,100 @@ class Listing:
     def name(self) -> str:
         return "standard input" if self.inputs[0] == "-" else shown(self.inputs[0])
 
-    def as_local_names(self) -> list[list[str]]:
-        """The files and the roots, in which the core looks for Hive columns."""
-        return [[re.sub(r"^\w+://", "/", shown(path)) for path in paths] for paths in (self.files, self.roots)]
+    def as_local_names(self) -> tuple[list[str], list[str]]:
+        """The files and the roots as local paths, in which the core looks for Hive columns."""
+        files = [_as_local_name(file) for file in self.files]
+        roots = [_as_local_name(root) for root in self.roots]
+        return files, roots
 
     def hive_columns(self, stored: pl.Schema, ends: Sequence[str] = ("", "")) -> pl.DataFrame:
-        """A row for each file. `stored` has the columns that the files hold."""
+        """The values that folders such as `year=2020` give, in a row for each file.
+
+        `stored` has the columns that the files themselves hold, and `ends` names the source and the target.
+        """
         files, roots = self.as_local_names()
         return pl.DataFrame(_native.hive_columns(files, roots, for_core(stored), list(ends)))
+
+
+class _InputFiles(NamedTuple):
+    """The files of one input, and the folder that it names or lies in."""
+
+    files: list[str]
+    root: str
 
 
 def list_inputs(inputs: Sequence[str], stores: Stores, outputs: Sequence[str] = ()) -> Listing:
     """`outputs` are left out of folders and patterns, with a notice."""
     if not inputs:
         raise ValueError("there is no input; name at least one file")
+
     is_delta = len(inputs) == 1 and _is_delta(inputs[0], stores)
-    found = [([], given.rstrip("/")) if is_delta else _list_one(given, stores, outputs) for given in inputs]
-    files, roots = [file for files, _ in found for file in files], [root for _, root in found]
-    notices = [
-        warning(
-            f"{shown(output)} lies within the input {shown(given)}. Any file of that name is not read, and is "
-            "replaced. So that no other run reads it as edges, write it elsewhere, or start its name with _."
-        )
-        for given, root in zip(inputs, roots, strict=True)
-        for output in outputs
-        if output != "-" and _would_find(given, root, output)
-    ]
-    files, doubts = _native.check_tables(files, list(inputs), stores)
-    notices += map(warning, doubts)
     if is_delta:
-        deltalake = need_extra("deltalake", "deltalake", f"{shown(inputs[0])}: is a Delta table, so this")
-        with stores.naming_errors(inputs[0]):
-            # The output must not replace one of them.
-            files = deltalake.DeltaTable(inputs[0], **stores.options_for(inputs[0])).file_uris() if notices else []
+        listed = [_InputFiles([], inputs[0].rstrip("/"))]
+    else:
+        listed = [_list_input(given, stores, outputs) for given in inputs]
+    files = [file for each in listed for file in each.files]
+    roots = [each.root for each in listed]
+
+    notices = _about_outputs_within(inputs, roots, outputs)
+    files, doubts = _native.check_tables(files, list(inputs), stores)
+    notices.extend(warning(doubt) for doubt in doubts)
+    if is_delta:
+        files = _delta_files(inputs[0], stores, has_output_within=bool(notices))
     return Listing(list(inputs), files, roots, notices, is_delta)
 
 
+def _as_local_name(path: str) -> str:
+    """`s3://bucket/key` becomes `/bucket/key`."""
+    return re.sub(r"^\w+://", "/", shown(path))
+
+
+def _about_outputs_within(inputs: Sequence[str], roots: list[str], outputs: Sequence[str]) -> list[Message]:
+    notices = []
+    for given, root in zip(inputs, roots, strict=True):
+        for output in outputs:
+            if output != "-" and _would_find(given, root, output):
+                notice = warning(
+                    f"{shown(output)} lies within the input {shown(given)}. Any file of that name is not read, and is "
+                    "replaced. So that no other run reads it as edges, write it elsewhere, or start its name with _."
+                )
+                notices.append(notice)
+    return notices
+
+
 def _would_find(given: str, root: str, output: str) -> bool:
-    if not (is_url(given) and is_url(output)):
-        return not (is_url(given) or is_url(output)) and _native.would_find(given, output)
-    *before, name = canonical(output).split(canonical(root) + "/", 1)
-    return before == [""] and not is_web(given) and bool(_native.matching(given[len(root) + 1 :], [name]))
+    """Whether the input `given` would take in `output`, once that is written."""
+    if is_url(given) != is_url(output):
+        return False
+    if not is_url(given):
+        return _native.would_find(given, output)
+    folder = canonical(root) + "/"
+    if is_web(given) or not canonical(output).startswith(folder):
+        return False
+    key = canonical(output).removeprefix(folder)
+    return bool(_matching(given, root, [key]))
+
+
+def _matching(given: str, root: str, keys: list[str]) -> list[str]:
+    """Those `keys` within `root` that the folder or pattern `given` stands for."""
+    pattern = given[len(root) + 1 :]
+    return _native.matching(pattern, keys)
 
 
 def _is_pattern(url: str) -> bool:
-    return re.search(r"[*?\[]", url) is not None
+    return any(wildcard in url for wildcard in _WILDCARDS)
+
+
+def _parent(url: str) -> str:
+    return url.rpartition("/")[0]
 
 
 def _if_allowed(request: Callable[[str], Answer], url: str) -> Answer | None:
-    """The right to read an object is not the right to list its neighbours."""
-    with suppress(BackboneError):
+    """The answer, or None if the request fails. A user who may read an object may not be allowed to list."""
+    try:
         return request(url)
-    return None
+    except BackboneError:
+        return None
 
 
 def _is_delta(given: str, stores: Stores) -> bool:
@@ -97,21 +141,49 @@ def _is_delta(given: str, stores: Stores) -> bool:
     return bool(_if_allowed(stores.below, f"{given.rstrip('/')}/{_DELTA_LOG}"))
 
 
-def _list_one(given: str, stores: Stores, outputs: Sequence[str]) -> tuple[list[str], str]:
+def _delta_files(table: str, stores: Stores, *, has_output_within: bool) -> list[str]:
+    """Polars finds a Delta table's files itself. We need them only to see that no output replaces one."""
+    deltalake = need_extra("deltalake", "deltalake", f"{shown(table)}: is a Delta table, so this")
+    if not has_output_within:
+        return []
+    with stores.naming_errors(table):
+        files: list[str] = deltalake.DeltaTable(table, **stores.options_for(table)).file_uris()
+    return files
+
+
+def _list_input(given: str, stores: Stores, outputs: Sequence[str]) -> _InputFiles:
     if given == "-" or is_web(given):
-        return [given], shown(given).rpartition("/")[0] or "."
-    if not is_url(given):
-        return _native.find_files(given, [output for output in outputs if not is_url(output)])
+        return _InputFiles([given], _parent(shown(given)) or ".")
+    if is_url(given):
+        return _list_in_store(given, stores, outputs)
+    local_outputs = [output for output in outputs if not is_url(output)]
+    return _InputFiles(*_native.find_files(given, local_outputs))
+
+
+def _list_in_store(given: str, stores: Stores, outputs: Sequence[str]) -> _InputFiles:
+    """Tries `given` as a folder, then as one object, then as a pattern. As on a disk, a name that exists wins."""
     root = given.rstrip("/")
-    keys = stores.below(root) if root != given and not _is_pattern(root) else _if_allowed(stores.below, root)
-    if not keys and root == given and not (_is_pattern(given) and _if_allowed(stores.start_of, given) is None):
-        return [given], given.rpartition("/")[0]
-    # As on a disk, a name that exists is never a pattern.
+    ends_in_slash = root != given
+    must_be_folder = ends_in_slash and not _is_pattern(root)
+    keys = stores.below(root) if must_be_folder else _if_allowed(stores.below, root)
+
+    if not keys and not ends_in_slash and _is_one_object(given, stores):
+        return _InputFiles([given], _parent(given))
+
+    # A pattern is matched within the nearest folder above it that exists, or that has no wildcard.
     while not keys and _is_pattern(root):
-        root = root.rpartition("/")[0]
+        root = _parent(root)
         keys = _if_allowed(stores.below, root) if _is_pattern(root) else stores.below(root)
-    files = [f"{root}/{key}" for key in _native.matching(given[len(root) + 1 :], keys or [])]
+
+    files = [f"{root}/{key}" for key in _matching(given, root, keys or [])]
     if not files:
         raise BackboneError(f"{shown(given)}: holds no data files; check the path")
-    written = {canonical(output) for output in outputs}
-    return [file for file in files if canonical(file) not in written] or files, root
+    output_urls = {canonical(output) for output in outputs}
+    without_outputs = [file for file in files if canonical(file) not in output_urls]
+    # If there is nothing but an output, it stays, and `Destination.prepare` refuses to replace it.
+    return _InputFiles(without_outputs or files, root)
+
+
+def _is_one_object(url: str, stores: Stores) -> bool:
+    """For a URL that is no folder. With a wildcard in it, it names one object only if that object exists."""
+    return not _is_pattern(url) or _if_allowed(stores.start_of, url) is not None
