@@ -6,8 +6,8 @@ import os
 import re
 from bisect import bisect_left
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
-from itertools import islice, takewhile
+from contextlib import contextmanager
+from itertools import islice
 from threading import Lock, Thread
 from typing import TYPE_CHECKING, Any, TypeVar
 
@@ -24,38 +24,63 @@ if TYPE_CHECKING:
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
-_REQUESTS = 8
-_MOST_LOGGED = 100_000
+_CONCURRENT_REQUESTS = 8
+_POLL_SECONDS = 0.05
+#: At most this many names of a table's log are listed.
+_MAX_LOG_FILES = 100_000
+
+#: Found in the name of a setting whose value is secret, such as `aws_secret_access_key`.
 _SECRET_NAME = re.compile(r"key|secret|token|password|sas|credential|service_account|signature", re.IGNORECASE)
-_CLOUD_VARIABLE = re.compile(r"AWS_|AZURE_|GOOGLE_|HF_")
+_CLOUD_VARIABLE_PREFIXES = ("AWS_", "AZURE_", "GOOGLE_", "HF_")
+#: A shorter value would also match ordinary words of an error.
+_MIN_SECRET_LENGTH = 4
+#: The code in a store's answer, as in `<Code>NoSuchBucket</Code>`.
+_ERROR_CODE = re.compile(r"<Code>(\w+)</Code>")
+#: Where the body of a server's answer starts within a client's error: at XML, HTML or a second line.
+_START_OF_BODY = re.compile(r"<\?xml|<Error|<!|\n")
+#: The `://user:password@` of a URL within other text.
+_URL_LOGIN = re.compile(r"://[^/\s]*@")
+#: The `?signature=abc` of a URL within other text.
+_URL_QUERY = re.compile(r"\?\S*=\S*")
+_MAX_DETAIL_LENGTH = 400
 
 
 def side_by_side(request: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
-    """For requests that mostly wait. A pool's threads would hold the program up after a failure or Ctrl-C."""
-    waiting, results, failures = enumerate(items), dict[int, Result](), list[BaseException]()
+    """Calls `request` for each item on several threads, and returns the results in order.
+
+    The threads are daemons, since those of a pool would hold the program up after a failure or Ctrl-C.
+    """
+    # The threads share this iterator, so each item goes to just one of them.
+    waiting = enumerate(items)
+    results: dict[int, Result] = {}
+    failures: list[BaseException] = []
 
     def work() -> None:
         try:
-            for place, item in takewhile(lambda _: not failures, waiting):
-                results[place] = request(item)
+            for index, item in waiting:
+                if failures:
+                    return
+                results[index] = request(item)
         except BaseException as error:
             failures.append(error)
 
     try:
-        for thread in (threads := [Thread(target=work, daemon=True) for _ in items[:_REQUESTS]]):
+        threads = [Thread(target=work, daemon=True) for _ in range(min(len(items), _CONCURRENT_REQUESTS))]
+        for thread in threads:
             thread.start()
         for thread in threads:
             # Under Polars' signal handler, a wait with no limit would not notice Ctrl-C.
             while thread.is_alive() and not failures:
-                thread.join(0.05)
+                thread.join(_POLL_SECONDS)
     except RuntimeError:
         # Python starts no thread once it is exiting.
-        return list(map(request, items))
+        return [request(item) for item in items]
     except BaseException as error:
+        # Ctrl-C stops the threads too, and is raised ahead of their failures.
         failures.insert(0, error)
     if failures:
         raise failures[0]
-    return [results[place] for place in range(len(items))]
+    return [results[index] for index in range(len(items))]
 
 
 class NotFoundError(BackboneError):
@@ -63,14 +88,19 @@ class NotFoundError(BackboneError):
 
 
 class Stores:
-    """How to reach them: Polars' `storage_options`, and then the environment."""
+    """Reaches buckets and web servers, by Polars' `storage_options` and then by the environment.
+
+    The Rust core calls `some_below` and `read` by name, in src/python/inputs.rs.
+    """
 
     def __init__(self, options: Mapping[str, Any] | None = None) -> None:
         if options is not None and not isinstance(options, Mapping):
             raise wrong_type("storage_options", type(options), "a dictionary")
-        self._options, self._lock = dict(options or {}), Lock()
-        self._clients: dict[str, Bucket | Web] = {}
-        self._listed: dict[str, list[str]] = {}
+        self._options = dict(options or {})
+        self._buckets: dict[str, Bucket] = {}
+        self._buckets_lock = Lock()
+        #: The sorted names within each folder that has been listed.
+        self._listings: dict[str, list[str]] = {}
 
     def options_for(self, path: str) -> dict[str, Any]:
         """The arguments that Polars' scan of `path` takes."""
@@ -81,35 +111,46 @@ class Stores:
         from polars_backbone._io.buckets import Bucket
         from polars_backbone._io.web import HuggingFace, Web
 
-        if is_web(url) or url.startswith("hf://"):
-            return Web() if is_web(url) else HuggingFace(self._options)
-        with self._lock:
-            if (bucket := "/".join(url.split("/")[:3])) not in self._clients:
-                self._clients[bucket] = Bucket(bucket, self._options)
-            return self._clients[bucket]
+        if is_web(url):
+            return Web()
+        if url.startswith("hf://"):
+            return HuggingFace(self._options)
+        # The `s3://bucket` of `s3://bucket/key`.
+        bucket_url = "/".join(url.split("/")[:3])
+        with self._buckets_lock:
+            if bucket_url not in self._buckets:
+                self._buckets[bucket_url] = Bucket(bucket_url, self._options)
+            return self._buckets[bucket_url]
 
     def below(self, folder: str) -> list[str]:
-        """The names within `folder` of all the objects that are not empty."""
+        """The sorted names within `folder`, at any depth, of all the objects that are not empty."""
         with self.naming_errors(folder, "listed"):
-            self._listed[folder] = sorted(self._client(folder).below(folder))
-        return self._listed[folder]
+            self._listings[folder] = sorted(self._client(folder).below(folder))
+        return self._listings[folder]
 
     def some_below(self, folder: str) -> list[str]:
-        """Enough of them to know a table's log, with no request where an earlier listing tells."""
-        for above, names in self._listed.items():
-            if (prefix := f"{folder}/".removeprefix(f"{above}/")) != f"{folder}/":
-                following = map(names.__getitem__, range(bisect_left(names, prefix), len(names)))
-                return [name[len(prefix) :] for name in takewhile(lambda name: name.startswith(prefix), following)]
-        # A Hive partition is no table, and there may be thousands. Not everyone who may read may also list.
-        with suppress(BackboneError), self.naming_errors(folder):
-            if "=" not in folder.split("/")[-2]:
-                return list(islice(self._client(folder).below(folder), _MOST_LOGGED))
-        return []
+        """Enough of the names within `folder` to tell whether it is a table's log. An earlier listing is reused."""
+        path = f"{folder}/"
+        for listed_folder, names in self._listings.items():
+            if path.startswith(f"{listed_folder}/"):
+                return _names_within(path.removeprefix(f"{listed_folder}/"), names)
+
+        # A Hive partition such as `year=2020` is no table, and there may be thousands to ask about.
+        parent_name = folder.split("/")[-2]
+        if "=" in parent_name:
+            return []
+        try:
+            with self.naming_errors(folder):
+                return list(islice(self._client(folder).below(folder), _MAX_LOG_FILES))
+        except BackboneError:
+            # A user who may read may not be allowed to list.
+            return []
 
     def read(self, url: str) -> bytes:
         return b"".join(self.download(url))
 
     def start_of(self, url: str) -> bytes:
+        """The first few bytes, which tell the format."""
         with self.naming_errors(url):
             return self._client(url).start_of(url)
 
@@ -123,7 +164,7 @@ class Stores:
 
     @contextmanager
     def naming_errors(self, path: str, done: str = "read") -> Iterator[None]:
-        """Turns whatever a client raises into an error that names `path`."""
+        """Turns whatever a client raises into an error that says "`path`: cannot be `done`"."""
         try:
             yield
         except (BackboneError, ImportError):
@@ -131,25 +172,49 @@ class Stores:
         except (Exception, pl.exceptions.PanicException) as error:
             raise self._error(f"{shown(path)}: cannot be {done}", error, is_url(path)) from None
 
-    def _error(self, start: str, error: BaseException, is_remote: bool) -> BackboneError:
+    def _error(self, problem: str, error: BaseException, is_remote: bool) -> BackboneError:
+        """Our error for a client's `error`: the `problem`, and then its cause and a remedy."""
         from obstore.exceptions import PermissionDeniedError, UnauthenticatedError
 
-        # A failed listing has no type of its own, but a store's answer has a code.
-        code = next(iter(re.findall(r"<Code>(\w+)</Code>", str(error))), "")
+        # obstore has no types for the ways in which a listing fails, but the store's answer has a code.
+        match = _ERROR_CODE.search(str(error))
+        code = match[1] if match else ""
         answer = f" ({code})" if code else ""
         if isinstance(error, FileNotFoundError) or code in ("NoSuchBucket", "ContainerNotFound"):
-            return NotFoundError(f"{start}: it does not exist{answer}; check the bucket and the path")
+            return NotFoundError(f"{problem}: it does not exist{answer}; check the bucket and the path")
         if isinstance(error, PermissionError | PermissionDeniedError | UnauthenticatedError) or code == "AccessDenied":
-            return BackboneError(f"{start}: the request was refused{answer}; check the credentials and their rights")
+            return BackboneError(f"{problem}: the request was refused{answer}; check the credentials and their rights")
+        detail = self._without_secrets(str(error) or type(error).__name__)
         remedy = "check the address, the settings and the connection" if is_remote else "check that it is whole"
-        return BackboneError(f"{start} ({self._without_secrets(str(error) or type(error).__name__)}); {remedy}")
+        return BackboneError(f"{problem} ({detail}); {remedy}")
 
-    def _without_secrets(self, message: str) -> str:
-        variables = {name: value for name, value in os.environ.items() if _CLOUD_VARIABLE.match(name)}
-        settings = [*self._options.items(), *variables.items()]
-        secrets = {str(value) for name, value in settings if _SECRET_NAME.search(str(name)) and len(str(value)) > 3}
-        for secret in sorted(secrets, key=len, reverse=True):
-            message = message.replace(secret, "...")
-        # A server's answer can echo the request.
-        message = re.split(r"<\?xml|<Error|<!|\n", message)[0]
-        return re.sub(r"\?\S*=\S*", "", re.sub(r"://[^/\s]*@", "://", message)).strip(": ")[:400]
+    def _secrets(self) -> set[str]:
+        """The secret values among the options and the environment."""
+        variables = {name: value for name, value in os.environ.items() if name.startswith(_CLOUD_VARIABLE_PREFIXES)}
+        secrets = set()
+        for name, value in [*self._options.items(), *variables.items()]:
+            if _SECRET_NAME.search(str(name)) and len(str(value)) >= _MIN_SECRET_LENGTH:
+                secrets.add(str(value))
+        return secrets
+
+    def _without_secrets(self, detail: str) -> str:
+        """The text of a client's error, made safe to show."""
+        # The longest goes first, since one secret may contain another.
+        for secret in sorted(self._secrets(), key=len, reverse=True):
+            detail = detail.replace(secret, "...")
+        # The body of a server's answer can echo the request.
+        detail = _START_OF_BODY.split(detail)[0]
+        detail = _URL_LOGIN.sub("://", detail)
+        detail = _URL_QUERY.sub("", detail)
+        return detail.strip(": ")[:_MAX_DETAIL_LENGTH]
+
+
+def _names_within(prefix: str, sorted_names: list[str]) -> list[str]:
+    """The names that start with `prefix`, without it."""
+    within = []
+    for index in range(bisect_left(sorted_names, prefix), len(sorted_names)):
+        name = sorted_names[index]
+        if not name.startswith(prefix):
+            break
+        within.append(name.removeprefix(prefix))
+    return within
