@@ -1,4 +1,4 @@
-"""A temporary folder whose files no error names."""
+"""A folder for temporary copies. An error names the user's file, and never the copy."""
 
 from __future__ import annotations
 
@@ -7,54 +7,67 @@ import re
 import tempfile
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from itertools import takewhile
 
 import polars as pl
 
 from polars_backbone import _native
 from polars_backbone._errors import BackboneError
-from polars_backbone._messages import Message
+from polars_backbone._messages import Message, Part
 
-_DISK_FULL = r"No space left on device|File too large|Disk quota exceeded|not enough space on the disk"
+#: How operating systems say that a disk is full. Polars passes on only their text.
+_DISK_FULL = re.compile(r"No space left on device|File too large|Disk quota exceeded|not enough space on the disk")
+#: What follows the folder in the path of a copy, such as `/3-copy`.
+_COPY_NAME = r"[/\\]\d+-copy"
 
 
 class Workspace:
-    """It is made when first needed. If it `lasts`, it stays after its `with`, until nothing refers to it."""
+    """A temporary folder, which is made when it is first needed.
+
+    It is removed at the end of its `with`. If it `lasts` and nothing failed, it stays until nothing refers to it.
+    """
 
     def __init__(self, temp_dir: str | None = None, *, lasts: bool = False) -> None:
-        self.parent, self._lasts = temp_dir or tempfile.gettempdir(), lasts
+        self.parent = temp_dir or tempfile.gettempdir()
+        self._lasts = lasts
         self._folder: _native.TemporaryFolder | None = None
-        self._stands_for: dict[str, str] = {}
+        #: What errors call each copy, by its path.
+        self._shown_names: dict[str, str] = {}
 
     @property
     def has_files(self) -> bool:
         return self._folder is not None
 
     def path(self, stands_for: str | None = None) -> str:
-        """A new name, for a file that holds a copy of the user's `stands_for`."""
-        self._folder = self._folder or _native.TemporaryFolder(self.parent, self._lasts)
-        path = os.path.join(self._folder.path(), f"{len(self._stands_for)}-copy")
-        self._stands_for[path] = stands_for or f"the temporary folder {self.parent}"
+        """A path for a new file. `stands_for` is the user's name for what the file will hold."""
+        if self._folder is None:
+            self._folder = _native.TemporaryFolder(self.parent, self._lasts)
+        path = os.path.join(self._folder.path(), f"{len(self._shown_names)}-copy")
+        self._shown_names[path] = stands_for or f"the temporary folder {self.parent}"
         return path
 
     def save(self, path: str, chunks: Iterable[bytes]) -> str:
-        """Fills a file from `path()`. On another thread, it stops once the workspace has ended."""
+        """Writes `chunks` to a path that came from `path()`, and returns that path."""
         with self.writing(), open(path, "wb") as file:
-            file.writelines(takewhile(lambda _: self.has_files, chunks))
+            for chunk in chunks:
+                # A download on another thread must stop once the workspace has ended.
+                if not self.has_files:
+                    break
+                file.write(chunk)
         return path
 
     @contextmanager
     def writing(self) -> Iterator[None]:
-        """Blames a full disk on the folder."""
+        """Turns the error of a full disk into one that names the temporary folder."""
         try:
             yield
         except BackboneError:
             raise
         except (OSError, pl.exceptions.PolarsError) as error:
-            if not (full := re.search(_DISK_FULL, str(error))):
+            disk_full = _DISK_FULL.search(str(error))
+            if disk_full is None:
                 raise
             remedy = "free some space, or choose another temporary folder"
-            raise BackboneError(f"{self.parent}: cannot hold temporary files: {full[0]}; {remedy}") from None
+            raise BackboneError(f"{self.parent}: cannot hold temporary files: {disk_full[0]}; {remedy}") from None
 
     def __enter__(self) -> Workspace:
         return self
@@ -64,13 +77,19 @@ class Workspace:
             return
         folder = self._folder.path()
         if error is not None or not self._lasts:
+            # Dropping the last reference removes the folder.
             self._folder = None
         if isinstance(error, BackboneError):
-            # Polars and the core know a copy only by its path.
-            copy = re.compile(re.escape(folder) + r"[/\\]\d+-copy")
-            parts = [
-                copy.sub(lambda path: self._stands_for[path[0]], part) if isinstance(part, str) else part
-                for part in error.message.parts
-            ]
-            error.message = Message(*parts)
+            error.message = self._with_shown_names(error.message, folder)
             error.args = (str(error.message),)
+
+    def _with_shown_names(self, message: Message, folder: str) -> Message:
+        """Puts the user's name in place of each copy's path, which is all that Polars and the core know of it."""
+        copy_path = re.compile(re.escape(folder) + _COPY_NAME)
+        parts: list[Part] = []
+        for part in message.parts:
+            if isinstance(part, str):
+                parts.append(copy_path.sub(lambda match: self._shown_names[match[0]], part))
+            else:
+                parts.append(part)
+        return Message(*parts)
