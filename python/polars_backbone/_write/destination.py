@@ -19,17 +19,20 @@ class Destination:
     """A local file, a URL, or standard output for `-`."""
 
     def __init__(self, path: str, stores: Stores) -> None:
-        self.path, self._stores = path, stores
+        self.path = path
+        self._stores = stores
         self.suffix = ".csv" if path == "-" else os.path.splitext(shown(path))[1].lower()
         self._temp_dir: str | None = None
 
     def prepare(self, inputs: list[str], temp_dir: str) -> None:
         """Refuses a place that cannot be written, or that is one of the files `inputs`."""
         self._temp_dir = temp_dir
-        if not is_url(self.path):
-            if self.path != "-":
-                _native.check_output(self.path, inputs)
-            return
+        if is_url(self.path):
+            self._check_url(inputs)
+        elif self.path != "-":
+            _native.check_output(self.path, inputs)
+
+    def _check_url(self, inputs: list[str]) -> None:
         for file in inputs:
             if canonical(file) == canonical(self.path):
                 problem = f"is the same file as {shown(file)}, which is part of the input"
@@ -40,21 +43,23 @@ class Destination:
             problem = "cannot be written: its bucket does not exist; create it"
             raise BackboneError(f"{shown(self.path)}: {problem}") from None
         except BackboneError:
-            # The right to write is not the right to list.
+            # A user who may write may not be allowed to list.
             pass
 
     @contextmanager
     def local_path(self) -> Iterator[str]:
-        """Where to put the finished file: its own place, or one from which it is then uploaded."""
+        """The local path to write to. For a URL it is a temporary file, which is uploaded afterwards."""
         if not is_url(self.path):
             yield self.path
             return
         with Workspace(self._temp_dir) as workspace:
-            yield (path := workspace.path())
+            path = workspace.path()
+            yield path
             self._stores.upload(path, self.path)
 
     @contextmanager
     def open(self) -> Iterator[IO[bytes]]:
+        """A file to write to. It takes the place of the destination only if the `with` ends without an error."""
         if self.path == "-":
             yield sys.stdout.buffer
             sys.stdout.buffer.flush()
@@ -68,4 +73,5 @@ class Destination:
             except OSError as error:
                 raise BackboneError(f"{path}: cannot be written: {error.strerror or error}; free some space") from error
             finally:
+                # This does nothing if the file was closed whole.
                 partial.close(is_whole=False)

@@ -34,28 +34,40 @@ class Account:
 
 
 def page(figure: Any, account: Account) -> str:
+    """The HTML of a page that has the Plotly `figure`, and the `account` below it."""
+    title = escape(account.title)
+    lines = [
+        '<!DOCTYPE html><html lang="en"><head><meta charset="utf-8">',
+        f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">',
+        '<meta name="viewport" content="width=device-width, initial-scale=1"><link rel="icon" href="data:,">',
+        f"<title>{title}</title><style>{_STYLE}</style></head><body>",
+        f"<h1>{title}</h1>",
+        _figure_html(figure),
+        f'<p class="hint">{_HINT}</p>',
+    ]
+    sections = {
+        "Summary": _paragraphs(account.summary),
+        "The command that made it": f"<pre>{escape(account.command)}</pre>",
+        "For a methods section": _paragraphs([account.methods]),
+        "References": _paragraphs(account.references),
+    }
+    for heading, body in sections.items():
+        if body:
+            lines.append(f"<section><h2>{heading}</h2>{body}</section>")
+    lines.append("</body></html>\n")
+    return "\n".join(lines)
+
+
+def _figure_html(figure: Any) -> str:
     config = {
         "displaylogo": False,
         "responsive": True,
         "showSendToCloud": False,
         "modeBarButtonsToRemove": ["select2d", "lasso2d"],
     }
-    parts = {
-        "Summary": [f"<p>{escape(line)}</p>" for line in account.summary],
-        "The command that made it": [f"<pre>{escape(account.command)}</pre>"],
-        "For a methods section": [f"<p>{escape(account.methods)}</p>"],
-        "References": [f"<p>{escape(line)}</p>" for line in account.references],
-    }
-    return "\n".join(
-        [
-            '<!DOCTYPE html><html lang="en"><head><meta charset="utf-8">',
-            f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">',
-            '<meta name="viewport" content="width=device-width, initial-scale=1"><link rel="icon" href="data:,">',
-            f"<title>{escape(account.title)}</title><style>{_STYLE}</style></head><body>",
-            f"<h1>{escape(account.title)}</h1>",
-            figure.to_html(full_html=False, include_plotlyjs=True, div_id="network", config=config),
-            f'<p class="hint">{_HINT}</p>',
-            *(f"<section><h2>{heading}</h2>{''.join(lines)}</section>" for heading, lines in parts.items() if lines),
-            "</body></html>\n",
-        ]
-    )
+    html: str = figure.to_html(full_html=False, include_plotlyjs=True, div_id="network", config=config)
+    return html
+
+
+def _paragraphs(texts: Sequence[str]) -> str:
+    return "".join(f"<p>{escape(text)}</p>" for text in texts)

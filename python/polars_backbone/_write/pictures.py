@@ -14,25 +14,33 @@ from polars_backbone._write.destination import Destination
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_SUFFIXES = (".png", ".svg", ".pdf")
+_IMAGE_SUFFIXES = (".png", ".svg", ".pdf")
+#: The suffix of an interactive picture.
 PAGE = ".html"
+_DOTS_PER_INCH = 150
 
 
 def picture_at(path: str | None, *, may_be_page: bool = False) -> Destination | None:
+    """Where a picture goes. Refuses, before any work is done, a format that is unknown or that lacks its library."""
     if path is None:
         return None
     picture = Destination(as_path("plot", path), Stores())
-    if picture.suffix not in (known := (*_SUFFIXES, PAGE) if may_be_page else _SUFFIXES):
-        raise ValueError(f"the picture must end in one of {', '.join(known)}")
-    need_extra(*("plotly", "interactive") if picture.suffix == PAGE else ("matplotlib", "plot"))
+    allowed = (*_IMAGE_SUFFIXES, PAGE) if may_be_page else _IMAGE_SUFFIXES
+    if picture.suffix not in allowed:
+        raise ValueError(f"the picture must end in one of {', '.join(allowed)}")
+    if picture.suffix == PAGE:
+        need_extra("plotly", "interactive")
+    else:
+        need_extra("matplotlib", "plot")
     return picture
 
 
 def save(figure: Figure, picture: Destination) -> list[Message]:
-    """Returns any notices."""
-    with picture.open() as file, warnings.catch_warnings(record=True) as caught:
+    """Writes a Matplotlib figure, and returns any notices."""
+    with picture.open() as file, warnings.catch_warnings(record=True) as matplotlib_warnings:
         warnings.simplefilter("always")
-        figure.savefig(file, format=picture.suffix[1:], dpi=150)
-    if any("Glyph" in str(each.message) for each in caught):
+        figure.savefig(file, format=picture.suffix.removeprefix("."), dpi=_DOTS_PER_INCH)
+    # Matplotlib's "Glyph ... missing from font" has no category by which to know it.
+    if any("Glyph" in str(caught.message) for caught in matplotlib_warnings):
         return [warning("the font lacks some letters of the labels; Matplotlib's settings name another.")]
     return []
