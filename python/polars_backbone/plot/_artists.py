@@ -37,7 +37,7 @@ class Labels(Artist):
             axes.annotate(shortened(name), (x, y), (0, 0), **style, **LITERAL_TEXT)
             for name, x, y in scene.nodes.head(count).select("name", "x", "y").rows()
         ]
-        self._leaving = scene.leaving(count)
+        self._leaving = scene.edge_angles(count)
         self.set_in_layout(False)
 
     def draw(self, renderer: Any) -> None:

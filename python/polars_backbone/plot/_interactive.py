@@ -71,7 +71,7 @@ def live_figure(scene: Scene, title: str | None = None) -> Any:
         {"label": label, "method": "restyle", "args": [{"visible": shows_rest}, list(range(len(rest)))]}
         for label, shows_rest in [("Whole network", True), ("Backbone only", False)]
     ]
-    left, right, bottom, top = scene.frame
+    left, right, bottom, top = scene.bounds
     lines = [line.translate(_ESCAPES) for line in heading(title) + scene.caption]
     centred = {"x": 0.5, "xanchor": "center"}
     switch = {"type": "buttons", "direction": "right", "buttons": buttons, "y": 1, "yanchor": "bottom", **centred}
@@ -159,7 +159,7 @@ def _nodes(nodes: pl.DataFrame, name: str, colour: str) -> Iterator[Trace]:
 
 
 def _labels(scene: Scene, reached: int) -> list[dict[str, Any]]:
-    left, right, bottom, top = scene.frame
+    left, right, bottom, top = scene.bounds
     scale = min(_WIDTH / (right - left), _HEIGHT / (top - bottom))
     diameters = scene.nodes["diameter"] * _PIXELS_PER_POINT
     nodes = [
@@ -172,7 +172,7 @@ def _labels(scene: Scene, reached: int) -> list[dict[str, Any]]:
         for name in names
     ]
     frame = Box((left + right) / 2 * scale, (bottom + top) / 2 * scale, _WIDTH, _HEIGHT)
-    boxes = arrange(nodes, sizes, scene.leaving(len(names)), frame)
+    boxes = arrange(nodes, sizes, scene.edge_angles(len(names)), frame)
     style = {"showarrow": False, "font": {"size": 11}, "bgcolor": "rgba(255, 255, 255, 0.8)", "borderpad": 0}
     return [
         {"x": x, "y": y, "xshift": box.x - node.x, "yshift": box.y - node.y, "text": name.translate(_ESCAPES), **style}

@@ -79,7 +79,7 @@ def still_figure(scene: Scene, labels: int, title: str | None = None, axes: Any 
 
     from polars_backbone.plot._artists import Labels, marks
 
-    left, right, bottom, top = scene.frame
+    left, right, bottom, top = scene.bounds
     if axes is None:
         axes = new_figure(8.5, 0.8 + min(7.5, max(2.5, 8.5 * (top - bottom) / (right - left)))).subplots()
     elif not hasattr(axes, "add_collection"):
