@@ -10,7 +10,7 @@ from matplotlib.artist import Artist
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 
-from polars_backbone.plot._labels import Box, arrange, shortened
+from polars_backbone.plot._labels import Box, LabelSize, arrange, shortened
 from polars_backbone.plot._scene import Scene
 from polars_backbone.plot._style import ACCENT, INK, LITERAL_TEXT, NEGATIVE
 
@@ -47,7 +47,7 @@ class Labels(Artist):
         for text in self._texts:
             text.set_visible(True)
         extents = (text.get_window_extent(renderer) for text in self._texts)
-        sizes = [(extent.width + 3 * point, extent.height + point) for extent in extents]
+        sizes = [LabelSize(extent.width + 3 * point, extent.height + point) for extent in extents]
         frame = Box((area.x0 + area.x1) / 2, (area.y0 + area.y1) / 2, area.width, area.height)
         for text, node, box in zip(self._texts, nodes, arrange(nodes, sizes, self._leaving, frame), strict=False):
             text.set_visible(box is not None)

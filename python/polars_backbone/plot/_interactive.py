@@ -12,7 +12,7 @@ import polars as pl
 from polars_backbone._columns import Columns
 from polars_backbone._extras import need_extra
 from polars_backbone._frames import Table
-from polars_backbone.plot._labels import Box, arrange, shortened
+from polars_backbone.plot._labels import Box, LabelSize, arrange, shortened
 from polars_backbone.plot._marking import marked
 from polars_backbone.plot._positions import Positions
 from polars_backbone.plot._scene import MAX_EDGES, OUTSIDE, Layer, Scene
@@ -168,7 +168,7 @@ def _labels(scene: Scene, reached: int) -> list[dict[str, Any]]:
     ]
     names = [shortened(name) for name in scene.nodes["name"].head(min(reached, scene.label_count))]
     sizes = [
-        (6 + sum(8.0 if letter.isupper() else 6.2 if letter < "\u1100" else 11.5 for letter in name), 15.0)
+        LabelSize(6 + sum(8.0 if letter.isupper() else 6.2 if letter < "\u1100" else 11.5 for letter in name), 15.0)
         for name in names
     ]
     frame = Box((left + right) / 2 * scale, (bottom + top) / 2 * scale, _WIDTH, _HEIGHT)

@@ -6,51 +6,91 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-#: Where a label may lie from its node, the best first.
+#: Where a label may lie from its node, as steps to the right and up. The best comes first.
 _SIDES = [(1, 0), (-1, 0), (0, 1), (0, -1), (1, 1), (-1, 1), (1, -1), (-1, -1)]
-_MOST_LETTERS = 30
+#: A node is round, so a label at its corner can come nearer: to this share of its radius, along each axis.
+_CORNER_GAP = 0.7
+#: An edge counts as one point on it, which lies this many label heights beyond the rim of its node.
+_EDGE_POINT_DISTANCE = 0.8
+#: Hiding a node is as bad as hiding this many edges.
+_COST_OF_HIDDEN_NODE = 3
+_MAX_LETTERS = 30
+
+
+class LabelSize(NamedTuple):
+    width: float
+    height: float
 
 
 class Box(NamedTuple):
-    """By its centre."""
+    """A rectangle whose centre is at `x`, `y`."""
 
     x: float
     y: float
     width: float
     height: float
 
-    def meets(self, other: Box) -> bool:
-        are_near = 2 * abs(self.x - other.x) < self.width + other.width
-        return are_near and 2 * abs(self.y - other.y) < self.height + other.height
+    def overlaps(self, other: Box) -> bool:
+        return (
+            2 * abs(self.x - other.x) < self.width + other.width
+            and 2 * abs(self.y - other.y) < self.height + other.height
+        )
 
-    def holds(self, other: Box) -> bool:
-        return self._replace(width=self.width - 2 * other.width, height=self.height - 2 * other.height).meets(other)
+    def contains(self, other: Box) -> bool:
+        return (
+            2 * abs(self.x - other.x) < self.width - other.width
+            and 2 * abs(self.y - other.y) < self.height - other.height
+        )
 
 
 def shortened(name: str) -> str:
+    """A node's name as a label: on one line, and cut short if it is long."""
     name = "".join(letter if letter.isprintable() else " " for letter in name)
-    return name if len(name) <= _MOST_LETTERS else name[: _MOST_LETTERS - 1] + "…"
+    if len(name) <= _MAX_LETTERS:
+        return name
+    return name[: _MAX_LETTERS - 1] + "…"
 
 
 def arrange(
-    nodes: Sequence[Box], sizes: Sequence[tuple[float, float]], leaving: Sequence[Sequence[float]], frame: Box
+    nodes: Sequence[Box], sizes: Sequence[LabelSize], edge_angles: Sequence[Sequence[float]], frame: Box
 ) -> Iterator[Box | None]:
-    """A place for the label of each of the first nodes, or None if there is no room.
+    """A place within `frame` for the label of each of the first nodes, or None if there is no room.
 
-    `sizes` has each label's width and height, and `leaving` the angles of its node's edges.
+    Each label in turn takes the side of its node that is free of labels and hides the fewest nodes and edges.
+    `sizes` has one entry for each label, and `edge_angles` has the angles at which edges leave that label's node.
     """
     taken: list[Box] = []
-    for node, (width, height), angles in zip(nodes, sizes, leaving, strict=False):
-        around = Box(node.x, node.y, node.width + 2 * width, node.height + 2 * height)
-        near, hidden = [other for other in nodes if other != node and around.meets(other)], {}
-        for right, up in _SIDES:
-            gap = node.width * (0.7 if right and up else 1)
-            box = Box(node.x + right * (gap + width) / 2, node.y + up * (gap + height) / 2, width, height)
-            if frame.holds(box) and not any(map(box.meets, taken)):
-                # An edge counts as a point a little way along it.
-                reach = node.width / 2 + height * 0.8
-                edges = (Box(node.x + reach * math.cos(a), node.y + reach * math.sin(a), 0, 0) for a in angles)
-                hidden[box] = 3 * sum(map(box.meets, near)) + sum(map(box.meets, edges))
-        best = min(hidden, key=hidden.__getitem__, default=None)
-        taken += [best] if best else []
+    for node, size, angles in zip(nodes, sizes, edge_angles, strict=False):
+        surroundings = Box(node.x, node.y, node.width + 2 * size.width, node.height + 2 * size.height)
+        neighbours = [other for other in nodes if other != node and surroundings.overlaps(other)]
+        edge_points = _edge_points(node, size, angles)
+
+        best = None
+        least_cost = math.inf
+        for box in _places_beside(node, size):
+            if not frame.contains(box) or any(map(box.overlaps, taken)):
+                continue
+            hidden_nodes = sum(map(box.overlaps, neighbours))
+            hidden_edges = sum(map(box.overlaps, edge_points))
+            cost = _COST_OF_HIDDEN_NODE * hidden_nodes + hidden_edges
+            if cost < least_cost:
+                best = box
+                least_cost = cost
+
+        if best is not None:
+            taken.append(best)
         yield best
+
+
+def _places_beside(node: Box, size: LabelSize) -> Iterator[Box]:
+    for right, up in _SIDES:
+        is_corner = right != 0 and up != 0
+        gap = node.width * _CORNER_GAP if is_corner else node.width
+        x = node.x + right * (gap + size.width) / 2
+        y = node.y + up * (gap + size.height) / 2
+        yield Box(x, y, size.width, size.height)
+
+
+def _edge_points(node: Box, size: LabelSize, angles: Sequence[float]) -> list[Box]:
+    distance = node.width / 2 + size.height * _EDGE_POINT_DISTANCE
+    return [Box(node.x + distance * math.cos(angle), node.y + distance * math.sin(angle), 0, 0) for angle in angles]
