@@ -13,16 +13,25 @@ from polars_backbone._frames import Table
 from polars_backbone._options import whole, wrong_type
 from polars_backbone.plot._marking import marked
 from polars_backbone.plot._positions import Positions
-from polars_backbone.plot._scene import MAX_EDGES, OUTSIDE, Layer, Scene
-from polars_backbone.plot._style import INK, LITERAL_TEXT, MUTED, heading, new_figure
+from polars_backbone.plot._scene import MAX_EDGES, OUTSIDE, Bounds, Scene
+from polars_backbone.plot._style import INK, LITERAL_TEXT, MUTED, clamped, heading, new_figure
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-#: In narrower axes, everything is drawn smaller.
-_USUAL_INCHES = 6.5
-_LETTERS_PER_INCH = 15
+# The size of a new figure, in inches. Its height follows the shape of the network.
+_FIGURE_WIDTH = 8.5
+_MIN_DRAWING_HEIGHT = 2.5
+_MAX_DRAWING_HEIGHT = 7.5
+_CAPTION_AND_LEGEND_HEIGHT = 0.8
+
+#: In axes that are narrower than this many inches, everything is drawn smaller.
+_FULL_SIZE_WIDTH = 6.5
+_CAPTION_LETTERS_PER_INCH = 15
+_MIN_CAPTION_LETTERS = 20
+#: The white rim of a node, as a share of its diameter.
+_NODE_RIM = 0.05
 
 
 def network(
@@ -75,54 +84,92 @@ def network(
 
 
 def still_figure(scene: Scene, labels: int, title: str | None = None, axes: Any = None) -> Figure:
-    from matplotlib.collections import LineCollection
+    """Draws a scene in `axes`, or else in a new figure, and names its first `labels` nodes."""
+    from polars_backbone.plot._artists import NodeLabels, arrows_and_loops
 
-    from polars_backbone.plot._artists import Labels, marks
-
-    left, right, bottom, top = scene.bounds
+    bounds = scene.bounds
     if axes is None:
-        axes = new_figure(8.5, 0.8 + min(7.5, max(2.5, 8.5 * (top - bottom) / (right - left)))).subplots()
+        axes = _new_axes(bounds)
     elif not hasattr(axes, "add_collection"):
         raise wrong_type("ax", type(axes), "one Matplotlib Axes")
-    inches = axes.bbox.width / axes.figure.dpi
-    zoom = min(1.0, (inches / _USUAL_INCHES) ** 0.5)
+    width_in_inches = axes.bbox.width / axes.figure.dpi
+    zoom = min(1.0, (width_in_inches / _FULL_SIZE_WIDTH) ** 0.5)
+
     dropped, positive, negative = scene.layers()
-    for layers in ([dropped], [positive, negative]):
-        edges = pl.concat(layer.edges for layer in layers)
-        segments = [(row[:2], row[2:]) for row in edges.select("x0", "y0", "x1", "y1").rows()]
-        colours, widths = edges["colour"].to_list() or INK, (zoom * edges["width"]).to_list() or 1
-        axes.add_collection(LineCollection(segments, colors=colours, linewidths=widths, alpha=layers[0].opacity))
-    for patch in marks(scene):
+    _add_edges(axes, dropped.edges, dropped.opacity, zoom)
+    _add_edges(axes, pl.concat([positive.edges, negative.edges]), positive.opacity, zoom)
+    for patch in arrows_and_loops(scene):
         axes.add_patch(patch)
-    nodes = scene.nodes.reverse().with_columns(pl.col("diameter") * zoom)
-    colours = [INK if degree else MUTED for degree in nodes["kept_degree"]]
+    _add_nodes(axes, scene.nodes, zoom)
+    axes.add_artist(NodeLabels(axes, scene, labels, zoom))
+
+    axes.set(xlim=(bounds.left, bounds.right), ylim=(bounds.bottom, bounds.top), aspect="equal")
+    axes.set_axis_off()
+    letters_per_line = max(_MIN_CAPTION_LETTERS, int(_CAPTION_LETTERS_PER_INCH * width_in_inches / zoom))
+    caption = [textwrap.fill(line, letters_per_line) for line in scene.caption]
+    axes.set_title("\n".join(heading(title) + caption), fontsize=10 * zoom, color=INK, **LITERAL_TEXT)
+    _add_legend(axes, scene, _legend_columns(width_in_inches))
+
+    # The axes may lie in a subfigure, whose `figure` is the whole one.
+    figure: Figure = axes.figure.figure
+    return figure
+
+
+def _new_axes(bounds: Bounds) -> Axes:
+    height_to_scale = _FIGURE_WIDTH * bounds.height / bounds.width
+    drawing_height = clamped(height_to_scale, least=_MIN_DRAWING_HEIGHT, most=_MAX_DRAWING_HEIGHT)
+    return new_figure(_FIGURE_WIDTH, _CAPTION_AND_LEGEND_HEIGHT + drawing_height).subplots()
+
+
+def _add_edges(axes: Any, edges: pl.DataFrame, opacity: float, zoom: float) -> None:
+    from matplotlib.collections import LineCollection
+
+    segments = [((x0, y0), (x1, y1)) for x0, y0, x1, y1 in edges.select("x0", "y0", "x1", "y1").rows()]
+    # A collection with no edges still gets a colour and a width.
+    colours = edges["colour"].to_list() or INK
+    widths = (zoom * edges["width"]).to_list() or 1
+    axes.add_collection(LineCollection(segments, colors=colours, linewidths=widths, alpha=opacity))
+
+
+def _add_nodes(axes: Any, nodes: pl.DataFrame, zoom: float) -> None:
+    # The most important node is drawn last, on top.
+    nodes = nodes.reverse().with_columns(pl.col("diameter") * zoom)
     axes.scatter(
         nodes["x"],
         nodes["y"],
-        nodes["diameter"] ** 2,
-        colours,
+        s=nodes["diameter"] ** 2,
+        c=[INK if kept_degree else MUTED for kept_degree in nodes["kept_degree"]],
         edgecolors="white",
-        linewidths=0.05 * nodes["diameter"],
+        linewidths=_NODE_RIM * nodes["diameter"],
         zorder=3,
     )
-    axes.add_artist(Labels(axes, scene, labels, zoom))
-    axes.set(xlim=(left, right), ylim=(bottom, top), aspect="equal")
-    axes.set_axis_off()
-    caption = [textwrap.fill(line, max(20, int(_LETTERS_PER_INCH * inches / zoom))) for line in scene.caption]
-    axes.set_title("\n".join(heading(title) + caption), fontsize=10 * zoom, color=INK, **LITERAL_TEXT)
-    _add_legend(axes, scene, columns=4 if inches > 6 else 2 if inches > 3.5 else 1)
-    figure: Figure = axes.figure.figure
-    return figure
+
+
+def _legend_columns(width_in_inches: float) -> int:
+    if width_in_inches > 6:
+        return 4
+    if width_in_inches > 3.5:
+        return 2
+    return 1
 
 
 def _add_legend(axes: Any, scene: Scene, columns: int) -> None:
     from matplotlib.lines import Line2D
 
     dropped, positive, negative = scene.layers()
-    arrow = {"marker": ">" if len(scene.arrows()) else "", "markersize": 5, "linewidth": 2}
-    styles: list[tuple[Layer, dict[str, Any]]] = [(positive, arrow), (negative, arrow), (dropped, {"linewidth": 0.8})]
-    keys = [Line2D([], [], color=each.colour, label=each.name, **style) for each, style in styles if len(each.edges)]
+    has_arrows = len(scene.arrows()) > 0
+    kept_style: dict[str, Any] = {"marker": ">" if has_arrows else "", "markersize": 5, "linewidth": 2}
+    dropped_style: dict[str, Any] = {"linewidth": 0.8}
+
+    entries = []
+    for layer, style in [(positive, kept_style), (negative, kept_style), (dropped, dropped_style)]:
+        if len(layer.edges):
+            entries.append(Line2D([], [], color=layer.colour, label=layer.name, **style))
     if (scene.nodes["kept_degree"] == 0).any():
-        keys.append(Line2D([], [], color=MUTED, linewidth=0, marker="o", markersize=4, label=OUTSIDE))
-    if len(keys) > 1 or arrow["marker"] or len(negative.edges):
-        axes.legend(handles=keys, loc="upper center", bbox_to_anchor=(0.5, 0), ncols=columns, frameon=False, fontsize=8)
+        entries.append(Line2D([], [], color=MUTED, linewidth=0, marker="o", markersize=4, label=OUTSIDE))
+
+    # A picture with one kind of plain line needs no legend.
+    if len(entries) > 1 or has_arrows or len(negative.edges):
+        axes.legend(
+            handles=entries, loc="upper center", bbox_to_anchor=(0.5, 0), ncols=columns, frameon=False, fontsize=8
+        )
