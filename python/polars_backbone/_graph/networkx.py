@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Hashable
 from numbers import Integral, Real
-from typing import Any
+from typing import Any, NamedTuple
 
 import polars as pl
 
@@ -15,8 +16,16 @@ from polars_backbone._messages import Message
 from polars_backbone._options import boolean
 from polars_backbone._warnings import warn
 
-#: Two nodes, a key in a multigraph, and attributes.
-_Link = tuple[Any, Any, Any, dict[str, Any]]
+_INT64_MIN = -(2**63)
+_INT64_MAX = 2**63 - 1
+
+
+class _NetworkxEdge(NamedTuple):
+    source: Any
+    target: Any
+    #: The edge's key in a multigraph. With None, NetworkX chooses one.
+    key: Any
+    attributes: dict[str, Any]
 
 
 def _check_graph(option: str, graph: Any) -> None:
@@ -24,9 +33,9 @@ def _check_graph(option: str, graph: Any) -> None:
         raise TypeError(f"{option} must be a NetworkX graph, not {type(graph).__name__}")
 
 
-def _ids(graph: Any) -> tuple[dict[Any, int | str], type[pl.DataType]]:
-    """What stands for each node in a table."""
-    are_integers = all(isinstance(node, Integral) and -(2**63) <= int(node) < 2**63 for node in graph)
+def _node_ids(graph: Any) -> tuple[dict[Any, int | str], type[pl.DataType]]:
+    """The id that each node has in a table, and the type of those ids."""
+    are_integers = all(isinstance(node, Integral) and _INT64_MIN <= int(node) <= _INT64_MAX for node in graph)
     ids = {node: int(node) if are_integers else str(node) for node in graph}
     if len(set(ids.values())) < len(ids):
         raise BackboneError("two nodes are written alike, as 1 and '1' are; relabel the graph's nodes")
@@ -48,22 +57,28 @@ def from_networkx(graph: Any, weight: str = "weight") -> pl.DataFrame:
     """
     _check_graph("graph", graph)
     edges = list(graph.edges(data=weight))
-    if edges and all(found is None for *_, found in edges):
-        warn([Message(f"no edge has the attribute {weight!r}, so each weighs 1")])
-    weights = [1 if found is None else found for *_, found in edges]
-    for found in weights:
-        if not isinstance(found, Real):
-            raise BackboneError(f"the attribute {weight!r} has the value {found!r}; weights must be numbers")
+    weights = _checked_weights([value for _, _, value in edges], weight)
+    ids, id_type = _node_ids(graph)
+    sources = pl.Series("source", [ids[source] for source, _, _ in edges], id_type)
+    targets = pl.Series("target", [ids[target] for _, target, _ in edges], id_type)
+    return pl.DataFrame([sources, targets, _weight_column(weights)])
 
-    ids, dtype = _ids(graph)
-    are_whole = all(isinstance(found, Integral) and abs(int(found)) < 2**63 for found in weights)
-    return pl.DataFrame(
-        [
-            pl.Series("source", [ids[edge[0]] for edge in edges], dtype),
-            pl.Series("target", [ids[edge[1]] for edge in edges], dtype),
-            pl.Series("weight", list(map(int if are_whole else float, weights)), pl.Int64 if are_whole else pl.Float64),
-        ]
-    )
+
+def _checked_weights(values: list[Any], attribute: str) -> list[Any]:
+    """The values of `attribute`, with 1 for each edge that lacks it."""
+    if values and all(value is None for value in values):
+        warn([Message(f"no edge has the attribute {attribute!r}, so each weighs 1")])
+    weights = [1 if value is None else value for value in values]
+    for weight in weights:
+        if not isinstance(weight, Real):
+            raise BackboneError(f"the attribute {attribute!r} has the value {weight!r}; weights must be numbers")
+    return weights
+
+
+def _weight_column(weights: list[Any]) -> pl.Series:
+    if all(isinstance(weight, Integral) and abs(int(weight)) <= _INT64_MAX for weight in weights):
+        return pl.Series("weight", list(map(int, weights)), pl.Int64)
+    return pl.Series("weight", list(map(float, weights)), pl.Float64)
 
 
 def to_networkx(
@@ -89,48 +104,92 @@ def to_networkx(
     >>> list(pb.to_networkx(pb.backbone(edges)).edges(data=True))
     [('a', 'c', {'weight': 90})]
     """
-    networkx = need_extra("networkx", "networkx")
-    rows = EdgeTable.of(edges, Columns.of(source, target, weight)).only_edges().iter_rows(named=True)
-    links: list[_Link] = [(row.pop(source), row.pop(target), None, {"weight": row[weight], **row}) for row in rows]
+    need_extra("networkx", "networkx")
+    table = EdgeTable.of(edges, Columns.of(source, target, weight))
+    graph_edges = []
+    for row in table.only_edges().iter_rows(named=True):
+        source_id = row.pop(source)
+        target_id = row.pop(target)
+        graph_edges.append(_NetworkxEdge(source_id, target_id, None, {"weight": row[weight], **row}))
     directed = boolean("directed", directed)
-    if like is not None:
+
+    if like is None:
+        graph = _empty_graph(directed=directed, is_multigraph=_has_parallel_edges(graph_edges, directed))
+    else:
         _check_graph("like", like)
-        directed, links = like.is_directed(), _as_in(like, links, weight)
-    pairs = {link[:2] if directed else frozenset(link[:2]) for link in links}
-    is_multi = len(pairs) < len(links) or (like is not None and like.is_multigraph())
-    graph = getattr(networkx, "Multi" * is_multi + "Di" * directed + "Graph")()
-    if like is not None:
+        directed = like.is_directed()
+        graph_edges = _matched_to(like, graph_edges, weight)
+        is_multigraph = like.is_multigraph() or _has_parallel_edges(graph_edges, directed)
+        graph = _empty_graph(directed=directed, is_multigraph=is_multigraph)
         graph.graph.update(like.graph)
         graph.add_nodes_from(like.nodes(data=True))
-    # Those with keys go first, so that no new key takes the place of one.
-    for start, end, key, attributes in sorted(links, key=lambda link: link[2] is None):
-        graph.add_edges_from([(start, end, attributes) if key is None else (start, end, key, attributes)])
+
+    # Edges with keys go first, so that NetworkX does not choose one of their keys for another edge.
+    graph.add_edges_from(edge for edge in graph_edges if edge.key is not None)
+    graph.add_edges_from((edge.source, edge.target, edge.attributes) for edge in graph_edges if edge.key is None)
     return graph
 
 
-def _as_in(like: Any, links: list[_Link], weight: str) -> list[_Link]:
-    """With the nodes of `like`, and the key and attributes of the edge that each is."""
-    nodes = {str(id_): node for node, id_ in _ids(like)[0].items()}
-    unused: dict[object, dict[Any, Any]] = {}
-    found = []
-    for *ends, _, row in links:
-        for stranger in (end for end in ends if str(end) not in nodes):
-            raise BackboneError(f"like has no node {stranger!r}; pass the graph that the edges came from")
-        start, end = (nodes[str(end)] for end in ends)
-        known = like.get_edge_data(start, end, default={})
-        pair = (start, end) if like.is_directed() else frozenset((start, end))
-        parallel = unused.setdefault(pair, dict(known) if like.is_multigraph() else {None: known})
-        # The table's weight may have come from an attribute of any name.
-        key = max(
-            parallel,
-            key=lambda key: [
-                name == "weight"
-                for name, value in parallel[key].items()
-                if isinstance(value, Real) and value == row[weight]
-            ],
-            default=None,
-        )
-        own = parallel.pop(key, {})
-        is_unchanged = any(isinstance(value, Real) and value == row[weight] for value in own.values())
-        found.append((start, end, key, {**row, **own} if is_unchanged else {**own, **row}))
-    return found
+def _empty_graph(*, directed: bool, is_multigraph: bool) -> Any:
+    networkx = need_extra("networkx", "networkx")
+    if is_multigraph:
+        return networkx.MultiDiGraph() if directed else networkx.MultiGraph()
+    return networkx.DiGraph() if directed else networkx.Graph()
+
+
+def _pair(source: Any, target: Any, directed: bool) -> Hashable:
+    """A value that is equal for parallel edges."""
+    return (source, target) if directed else frozenset((source, target))
+
+
+def _has_parallel_edges(edges: list[_NetworkxEdge], directed: bool) -> bool:
+    pairs = {_pair(edge.source, edge.target, directed) for edge in edges}
+    return len(pairs) < len(edges)
+
+
+def _matched_to(like: Any, edges: list[_NetworkxEdge], weight_column: str) -> list[_NetworkxEdge]:
+    """A table's edges with the nodes of `like`, and each with the key and attributes of the edge that it came from."""
+    ids, _ = _node_ids(like)
+    nodes = {str(id_): node for node, id_ in ids.items()}
+    # For each pair of nodes, the edges of `like` that no row has matched yet: their attributes by their key.
+    unmatched: dict[Hashable, dict[Any, dict[str, Any]]] = {}
+    matched = []
+    for edge in edges:
+        source = _node_with_id(edge.source, nodes)
+        target = _node_with_id(edge.target, nodes)
+        pair = _pair(source, target, like.is_directed())
+        if pair not in unmatched:
+            data = like.get_edge_data(source, target, default={})
+            unmatched[pair] = dict(data) if like.is_multigraph() else {None: data}
+
+        weight = edge.attributes[weight_column]
+        key = _best_key(unmatched[pair], weight)
+        original = unmatched[pair].pop(key, {})
+        # The graph's values win over the table's, unless the weight has been changed.
+        is_unchanged = any(_is_weight(value, weight) for value in original.values())
+        attributes = {**edge.attributes, **original} if is_unchanged else {**original, **edge.attributes}
+        matched.append(_NetworkxEdge(source, target, key, attributes))
+    return matched
+
+
+def _node_with_id(id_: Any, nodes: dict[str, Any]) -> Any:
+    if str(id_) not in nodes:
+        raise BackboneError(f"like has no node {id_!r}; pass the graph that the edges came from")
+    return nodes[str(id_)]
+
+
+def _is_weight(value: Any, weight: Any) -> bool:
+    return isinstance(value, Real) and value == weight
+
+
+def _best_key(parallel_edges: dict[Any, dict[str, Any]], weight: Any) -> Any:
+    """The key of the edge that a row with this weight most likely came from, or None if no edge is left.
+
+    The weight may have come from an attribute of any name, but one that is named "weight" is likelier.
+    """
+
+    def evidence(key: Any) -> list[bool]:
+        # Lists compare as [] < [False] < [True]: no match, a match under another name, a match under "weight".
+        return [name == "weight" for name, value in parallel_edges[key].items() if _is_weight(value, weight)]
+
+    return max(parallel_edges, key=evidence, default=None)
