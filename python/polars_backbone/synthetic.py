@@ -14,9 +14,8 @@ from polars_backbone._options import number, whole, within
 
 __all__ = ["dirichlet", "planted"]
 
-
-def _shape(nodes: int, degree: int, seed: int) -> tuple[int, int, int]:
-    return whole("nodes", nodes, 1), whole("degree", degree, 1), whole("seed", seed, 0)
+_MIN_CONCENTRATION = 1e-100
+_MAX_CONCENTRATION = 1e100
 
 
 def planted(
@@ -49,7 +48,11 @@ def planted(
     """
     if method not in ("global", "local"):
         raise ValueError(f'method must be "global" or "local", not {method!r}')
-    return pl.DataFrame(_native.planted(*_shape(nodes, degree, seed), within("noise", noise, 0, 1), method == "local"))
+    nodes = whole("nodes", nodes, 1)
+    degree = whole("degree", degree, 1)
+    seed = whole("seed", seed, 0)
+    noise = within("noise", noise, 0, 1)
+    return pl.DataFrame(_native.planted(nodes, degree, seed, noise, method == "local"))
 
 
 def dirichlet(
@@ -82,8 +85,11 @@ def dirichlet(
     5000
     """
     concentrations = [
-        within("strength_homogeneity", strength_homogeneity, 1e-100, 1e100),
-        within("weight_homogeneity", weight_homogeneity, 1e-100, 1e100),
+        within("strength_homogeneity", strength_homogeneity, _MIN_CONCENTRATION, _MAX_CONCENTRATION),
+        within("weight_homogeneity", weight_homogeneity, _MIN_CONCENTRATION, _MAX_CONCENTRATION),
     ]
-    shape = _shape(nodes, degree, seed)
-    return pl.DataFrame(_native.dirichlet(*shape, number("mean_strength", mean_strength), concentrations))
+    nodes = whole("nodes", nodes, 1)
+    degree = whole("degree", degree, 1)
+    seed = whole("seed", seed, 0)
+    mean_strength = number("mean_strength", mean_strength)
+    return pl.DataFrame(_native.dirichlet(nodes, degree, seed, mean_strength, concentrations))
