@@ -12,23 +12,40 @@ from pyspark.sql import types as T
 
 #: Spark's batches are small, and each call to a kernel has a fixed cost.
 BATCH_BYTES = 8 << 20
-#: A task sorts its rows into this many buckets of whole groups. So a batch is small even if a partition is huge.
+#: A task sorts its rows into this many buckets of whole groups, so that a batch is small even if a partition is huge.
 _BUCKETS = 1 << 12
 
 
 def large_batches(batches: Iterable[pa.RecordBatch], together: str | None = None) -> Iterator[pa.Table]:
-    """Batches joined to about `BATCH_BYTES`. Rows that agree in the sorted column `together` are not parted."""
-    held, size = list[pa.RecordBatch](), 0
-    for batch in filter(len, batches):
-        if size >= BATCH_BYTES:
-            more = 0 if together is None else pc.sum(pc.equal(batch[together], held[-1][together][-1])).as_py()
-            if more < len(batch):
-                yield pa.Table.from_batches([*held, batch[:more]])
-                held, size, batch = [], 0, batch[more:]
-        held.append(batch)
-        size += batch.nbytes
-    if held:
-        yield pa.Table.from_batches(held)
+    """Joins batches into tables of about `BATCH_BYTES`.
+
+    Rows that have the same value in the sorted column `together` stay in one table.
+    """
+    pending: list[pa.RecordBatch] = []
+    pending_bytes = 0
+    for batch in batches:
+        if len(batch) == 0:
+            continue
+        if pending_bytes >= BATCH_BYTES:
+            cut = _rows_continuing(pending[-1], batch, together)
+            if cut < len(batch):
+                yield pa.Table.from_batches([*pending, batch[:cut]])
+                pending = []
+                pending_bytes = 0
+                batch = batch[cut:]
+        pending.append(batch)
+        pending_bytes += batch.nbytes
+    if pending:
+        yield pa.Table.from_batches(pending)
+
+
+def _rows_continuing(previous: pa.RecordBatch, batch: pa.RecordBatch, together: str | None) -> int:
+    """How many rows at the start of `batch` must stay with the last row of `previous`."""
+    if together is None:
+        return 0
+    last_value = previous[together][-1]
+    count: int = pc.sum(pc.equal(batch[together], last_value)).as_py()
+    return count
 
 
 def map_groups(

@@ -14,12 +14,16 @@ def joined(left: DataFrame, right: DataFrame, keys: dict[str, Column], how: str 
     """Joins where each column of `right` named in `keys` equals its expression on `left`. No keys join every pair."""
     if not keys:
         return left.crossJoin(right)
-    renamed = right.withColumnsRenamed({name: f"right_{name}" for name in keys})
-    matches = (key.eqNullSafe(F.col(f"right_{name}")) for name, key in keys.items())
-    return left.join(renamed, reduce(operator.and_, matches), how).drop(*(f"right_{name}" for name in keys))
+    # Both frames may have a column of a key's name, so the right one's is renamed for the join.
+    right_names = {name: f"right_{name}" for name in keys}
+    renamed = right.withColumnsRenamed(right_names)
+    matches = [key.eqNullSafe(F.col(right_names[name])) for name, key in keys.items()]
+    all_match = reduce(operator.and_, matches)
+    return left.join(renamed, all_match, how).drop(*right_names.values())
 
 
 def same_names(names: list[str]) -> dict[str, Column]:
+    """The `keys` of a join on columns that have the same names in both frames."""
     return {name: F.col(name) for name in names}
 
 

@@ -8,7 +8,9 @@ from pyspark.sql import Column
 from pyspark.sql import functions as F
 from pyspark.sql import types as T
 
+#: The collation that compares text by its bytes, as Polars does.
 _BYTEWISE = "UTF8_BINARY"
+#: Types that both reach a Python task unchanged and compare as they do on one machine.
 _SIMPLE = (
     T.NumericType
     | T.BinaryType
@@ -19,26 +21,35 @@ _SIMPLE = (
     | T.TimestampNTZType
     | T.DayTimeIntervalType
 )
-# By name, since Spark 4.0 has no such classes.
-_SPATIAL = ("GeometryType", "GeographyType")
+
+
+# These two go by the name of the class, since Spark 4.0 has no such classes.
+def _is_spatial(dtype: T.DataType) -> bool:
+    return type(dtype).__name__ in ("GeometryType", "GeographyType")
+
+
+def _is_time(dtype: T.DataType) -> bool:
+    return type(dtype).__name__ == "TimeType"
 
 
 def _repeats_names(dtype: T.StructType) -> bool:
     return len({name.lower() for name in dtype.names}) < len(dtype)
 
 
-def _at_any_depth(dtype: T.DataType, test: Callable[[T.DataType], bool]) -> bool:
+def _all_leaves(dtype: T.DataType, test: Callable[[T.DataType], bool]) -> bool:
+    """Whether every type within the structs and arrays of `dtype` is simple, or else passes `test`."""
     if isinstance(dtype, T.StructType):
-        is_plain = len(dtype) > 0 and not _repeats_names(dtype)
-        return is_plain and all(_at_any_depth(field.dataType, test) for field in dtype.fields)
+        if len(dtype) == 0 or _repeats_names(dtype):
+            return False
+        return all(_all_leaves(field.dataType, test) for field in dtype.fields)
     if isinstance(dtype, T.ArrayType):
-        return _at_any_depth(dtype.elementType, test)
-    return isinstance(dtype, _SIMPLE) or type(dtype).__name__ == "TimeType" or test(dtype)
+        return _all_leaves(dtype.elementType, test)
+    return isinstance(dtype, _SIMPLE) or _is_time(dtype) or test(dtype)
 
 
 def is_comparable(dtype: T.DataType) -> bool:
     """Whether Spark compares values of this type as one machine does."""
-    return _at_any_depth(dtype, lambda leaf: isinstance(leaf, T.StringType) and leaf.collation == _BYTEWISE)
+    return _all_leaves(dtype, lambda leaf: isinstance(leaf, T.StringType) and leaf.collation == _BYTEWISE)
 
 
 def travels(dtype: T.DataType) -> bool:
@@ -47,9 +58,9 @@ def travels(dtype: T.DataType) -> bool:
     def leaf_travels(leaf: T.DataType) -> bool:
         if isinstance(leaf, T.MapType):
             return travels(leaf.keyType) and travels(leaf.valueType)
-        return isinstance(leaf, T.StringType | T.VariantType) or type(leaf).__name__ in _SPATIAL
+        return isinstance(leaf, T.StringType | T.VariantType) or _is_spatial(leaf)
 
-    return _at_any_depth(dtype, leaf_travels)
+    return _all_leaves(dtype, leaf_travels)
 
 
 def comparable(values: Column, dtype: T.DataType) -> Column:
@@ -65,13 +76,22 @@ def comparable(values: Column, dtype: T.DataType) -> Column:
         entry = T.StructType().add("key", dtype.keyType).add("value", dtype.valueType)
         return comparable(F.map_entries(values), T.ArrayType(entry))
     if isinstance(dtype, T.StructType) and dtype.fields:
-        if _repeats_names(dtype):
-            dtype = T.StructType([T.StructField(f"f{place}", field.dataType) for place, field in enumerate(dtype)])
-            values = values.cast(dtype)
-        fields = (comparable(values[field.name], field.dataType).alias(field.name) for field in dtype.fields)
-        return F.when(values.isNotNull(), F.struct(*fields))
-    if type(dtype).__name__ in _SPATIAL:
-        return F.when(values.isNotNull(), F.struct(F.st_srid(values).alias("srid"), F.st_asbinary(values).alias("wkb")))
+        return _comparable_struct(values, dtype)
+    if _is_spatial(dtype):
+        parts = F.struct(F.st_srid(values).alias("srid"), F.st_asbinary(values).alias("wkb"))
+        return F.when(values.isNotNull(), parts)
     if isinstance(dtype, T.VariantType):
         return F.to_json(values)
-    return values.cast("long" if isinstance(dtype, T.YearMonthIntervalType) else "string")
+    if isinstance(dtype, T.YearMonthIntervalType):
+        return values.cast("long")
+    return values.cast("string")
+
+
+def _comparable_struct(values: Column, dtype: T.StructType) -> Column:
+    if _repeats_names(dtype):
+        # A field can be picked out only by a name that no other has.
+        dtype = T.StructType([T.StructField(f"f{index}", field.dataType) for index, field in enumerate(dtype)])
+        values = values.cast(dtype)
+    fields = [comparable(values[field.name], field.dataType).alias(field.name) for field in dtype.fields]
+    # A null struct must stay distinct from a struct of nulls.
+    return F.when(values.isNotNull(), F.struct(*fields))
