@@ -73,7 +73,7 @@ fn fit_one_group<W: Weight>(weights: &[W], options: &Options) -> Result<Fit<W>> 
     let edges = Edges::new(Weights::new(&Column::single("weight", Arc::new(array)))?, None, Workers::ALL);
     let model = match model {
         Some(model) => model,
-        None => table::select(&edges, &options)?.choices[0].model,
+        None => table::select(&edges, &options)?.winners[0].model,
     };
     let (found, lightest_kept) = table::fit_stretches(&edges, &[0, edges.len()], &model, options.rule())?[0];
     Ok(Fit {

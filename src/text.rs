@@ -166,10 +166,20 @@ impl Grammar {
 /// The usual field, with no branch for each digit: up to seven of them before `end`. Gives their count too.
 #[inline(always)]
 fn short_integer(bytes: &[u8], end: u8) -> Option<(i64, usize)> {
+    /// A 1 in each byte.
     const EACH: u64 = u64::MAX / 0xff;
+    const TOP_BIT: u64 = 0x80;
+    /// Added to a byte, this sets its top bit exactly if the byte is 10 or more.
+    const PAST_NINE: u64 = TOP_BIT - 10;
+    // Digits become 0 to 9, so the lowest top bit that is then set marks the first byte that is no digit.
+    // A carry starts only in such a byte, and spoils only later ones.
     let word = u64::from_le_bytes(*bytes.first_chunk()?) ^ (EACH * u64::from(b'0'));
-    let len = (((word.wrapping_add(EACH * 0x76) | word) & (EACH * 0x80)).trailing_zeros() / 8) as usize;
-    ((1..8).contains(&len) && bytes[len] == end && (len == 1 || bytes[0] != b'0')).then_some(())?;
+    let not_digits = (word.wrapping_add(EACH * PAST_NINE) | word) & (EACH * TOP_BIT);
+    let len = (not_digits.trailing_zeros() / 8) as usize;
+    let has_leading_zero = len > 1 && bytes[0] == b'0';
+    if !(1..8).contains(&len) || bytes[len] != end || has_leading_zero {
+        return None;
+    }
     // Neighbouring digits become pairs, then fours, then one number.
     let pairs = (word << (64 - 8 * len)).wrapping_mul(10 << 8 | 1) >> 8 & 0x00ff_00ff_00ff_00ff;
     let fours = pairs.wrapping_mul(100 << 16 | 1) >> 16 & 0x0000_ffff_0000_ffff;

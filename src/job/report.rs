@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 use super::edges::store::Store;
 use crate::error::Result;
 use crate::plan::Plan;
-use crate::table::{Choice, Needs, Selection, Totals, weigh};
+use crate::table::{Needs, Selection, Totals, Winner, weigh};
 
 /// Raised only when a reader of the old layout would misread the new one.
 const FOOTER_VERSION: u32 = 1;
@@ -42,12 +42,12 @@ pub struct Report {
 impl Report {
     pub(super) fn new(store: &Store, selection: &Selection, plan: &Plan) -> Result<Self> {
         let options = &plan.options;
-        let Selection { mask, choices, split_groups, added_edges } = selection;
+        let Selection { mask, winners, split_groups, added_edges } = selection;
         let totals = Totals::total(&weigh(store, &[mask], options.models())?, 1);
         let input = store.streamed.dataset.files.derived.as_ref().and_then(|derived| derived.merged_from.as_ref());
         let input = input.unwrap_or(&totals);
-        let common = |name: fn(&Choice) -> String, asked: String| match choices.first().map(name) {
-            Some(first) if choices.iter().all(|choice| name(choice) == first) => first,
+        let common = |name: fn(&Winner) -> String, asked: String| match winners.first().map(name) {
+            Some(first) if winners.iter().all(|winner| name(winner) == first) => first,
             Some(_) => "mixed".into(),
             None => asked,
         };
@@ -56,9 +56,9 @@ impl Report {
             Some(rival) => (json!(rival)["method"].as_str().unwrap_or_default().into(), "none"),
         };
         Ok(Self {
-            method: common(|choice| choice.method.to_string(), method),
-            model: common(|choice| choice.model.name().into(), model.into()),
-            margin_bits: choices.iter().filter_map(|choice| choice.margin).reduce(f64::min),
+            method: common(|winner| winner.method.to_string(), method),
+            model: common(|winner| winner.model.name().into(), model.into()),
+            margin_bits: winners.iter().filter_map(|winner| winner.margin).reduce(f64::min),
             rows: input.rows,
             ignored_rows: input.rows - input.all.edges,
             edges: totals.all.edges,

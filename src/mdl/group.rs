@@ -49,7 +49,7 @@ impl<'a, F: Formula, B: Copy + Into<Block>> Sorted<'a, F, B> {
         let mut total = Part::<F::Weight>::default();
         suffixes.clear();
         for &block in blocks.iter().rev() {
-            if total.weight.minus(total.weight).is_none() {
+            if !F::Weight::SUBTRACTS_EXACTLY {
                 suffixes.push(total.weight);
             }
             total = total.plus(block.into(), scale);

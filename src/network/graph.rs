@@ -10,7 +10,7 @@ use crate::error::Result;
 use crate::lists::Lists;
 use crate::options::Direction;
 use crate::parallel::{Workers, on_pool};
-use crate::table::{Edges, Nodes, Reading};
+use crate::table::{Edges, NodeNumbers, Reading};
 
 #[derive(Clone, Copy, Default)]
 pub struct Edge {
@@ -43,7 +43,7 @@ pub struct Graph {
 impl Graph {
     pub fn new(table: &Edges) -> Result<Self> {
         let keys = table.keys(Reading::Real)?;
-        let nodes = Nodes::new(table, &keys)?;
+        let nodes = NodeNumbers::new(table, &keys)?;
         let edge = |row: usize| {
             let [source, target] = nodes.of_row(row);
             Edge { source, target, row: row as u32, weight: f64::from_bits(keys[row]) }

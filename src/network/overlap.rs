@@ -20,7 +20,7 @@ use crate::error::Result;
 use crate::lists::Lists;
 use crate::parallel::Workers;
 use crate::simd::prefetch_all;
-use crate::table::{Edges, Mask, Nodes, Reading, stretches};
+use crate::table::{Edges, Mask, NodeNumbers, Reading, stretches};
 
 /// Nodes in one piece of work.
 const STRIDE: usize = 1 << 8;
@@ -28,7 +28,7 @@ const STRIDE: usize = 1 << 8;
 /// One value for each row: null for a self-loop, or a row with a null end. The weights only tell which are edges.
 pub fn overlap(edges: &Edges) -> Result<Float64Array> {
     let (keys, workers) = (edges.keys(Reading::Real)?, &edges.workers);
-    let nodes = Nodes::new(edges, &keys)?;
+    let nodes = NodeNumbers::new(edges, &keys)?;
     let is_link = |row: usize| keys[row] != 0 && nodes.ends[0][row] != nodes.ends[1][row];
 
     // Rows stand in for degrees here. Any order of the nodes gives the right counts.

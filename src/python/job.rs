@@ -12,7 +12,7 @@ use super::convert::plan::Pickled;
 use super::convert::records::summary_lists;
 use super::convert::to_json;
 use super::inputs::Files;
-use super::signals::{Follower, Kills};
+use super::signals::{TerminationGuard, Waiter};
 use crate::error::{Error, Result};
 use crate::job::{self, Destination, Setup};
 use crate::plan::{Format, Plan};
@@ -20,11 +20,11 @@ use crate::plan::{Format, Plan};
 #[pyclass]
 pub struct JobSteps {
     setup: Setup,
-    follower: Follower,
+    waiter: Waiter,
     /// The inputs or, after `prepare`, the edges with their new weights.
     files: Arc<job::Files>,
     backbone: Option<Arc<job::Backbone>>,
-    _kills: Kills,
+    _termination_guard: TerminationGuard,
 }
 
 impl JobSteps {
@@ -36,7 +36,7 @@ impl JobSteps {
     ) -> PyResult<T> {
         let setup = self.setup.clone();
         let files = self.files.clone();
-        self.follower.wait(py, &self.setup.monitor, move || step(&setup, &files))
+        self.waiter.wait(py, &self.setup.monitor, move || step(&setup, &files))
     }
 
     /// It is found once.
@@ -64,10 +64,10 @@ impl JobSteps {
     ) -> Result<Self> {
         Ok(Self {
             setup: Setup::new(plan.0, memory_limit, Some(temp_dir), Arc::default())?,
-            follower: Follower { in_query, on_progress },
+            waiter: Waiter { in_query, on_progress },
             files: files.0.clone(),
             backbone: None,
-            _kills: Kills::new(py),
+            _termination_guard: TerminationGuard::new(py),
         })
     }
 
@@ -140,6 +140,6 @@ impl JobSteps {
     fn close(&mut self) {
         self.backbone = None;
         self.files = Arc::default();
-        self._kills = Kills::default();
+        self._termination_guard = TerminationGuard::default();
     }
 }

@@ -10,7 +10,7 @@ use arrow_ipc::reader::FileReader;
 use pyo3::prelude::*;
 
 use super::convert::arrow::ArrowStream;
-use super::signals::Kills;
+use super::signals::TerminationGuard;
 use crate::error::{Error, Result};
 use crate::job::{Destination, Output};
 use crate::nested::own_bytes;
@@ -47,7 +47,7 @@ impl PartialFile {
 #[pyclass(frozen)]
 pub struct TemporaryFolder {
     folder: Temporary,
-    _kills: Option<Kills>,
+    _termination_guard: Option<TerminationGuard>,
 }
 
 #[pymethods]
@@ -55,8 +55,11 @@ impl TemporaryFolder {
     /// One that `lasts` as long as a frame does leaves signals alone, and so goes only at a normal exit.
     #[new]
     fn new(py: Python<'_>, parent: PathBuf, lasts: bool) -> Result<Self> {
-        let _kills = (!lasts).then(|| Kills::new(py));
-        Ok(Self { folder: Temporary::folder(&parent).map_err(|error| Error::no_room(&parent, error.kind()))?, _kills })
+        let _termination_guard = (!lasts).then(|| TerminationGuard::new(py));
+        Ok(Self {
+            folder: Temporary::folder(&parent).map_err(|error| Error::no_room(&parent, error.kind()))?,
+            _termination_guard,
+        })
     }
 
     fn path(&self) -> OsString {

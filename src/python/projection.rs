@@ -9,7 +9,7 @@ use pyo3::prelude::*;
 
 use super::convert::arrow::{ArrowStream, to_batch};
 use super::convert::plan::Pickled;
-use super::signals::{Follower, wait_for};
+use super::signals::{Waiter, wait_for};
 use crate::error::{Error, Result};
 use crate::job::{Monitor, available_memory};
 use crate::network::projection::{self, ProjectionPlan};
@@ -57,7 +57,7 @@ impl Memberships {
             let most = (available_memory() / PAIR_BYTES) as usize;
             projection::Projection::new(table, &plan, most, &workers).map(Pairs)
         };
-        Follower { in_query, on_progress }.wait(py, &monitor, work)
+        Waiter { in_query, on_progress }.wait(py, &monitor, work)
     }
 }
 

@@ -58,11 +58,11 @@ impl Interrupts {
 
 /// While this lives, SIGTERM and SIGHUP end the process only once its temporary files are gone.
 #[derive(Default)]
-pub struct Kills {
+pub struct TerminationGuard {
     _holds: Arc<Vec<Hold>>,
 }
 
-impl Kills {
+impl TerminationGuard {
     /// Python's lock keeps the program from installing a handler meanwhile.
     pub fn new(_: Python<'_>) -> Self {
         let holds = Arc::new(POLITE_KILLS.iter().filter_map(|&signal| Hold::new(signal, true)).collect::<Vec<_>>());
@@ -115,13 +115,13 @@ fn watch_from_python<T: Send + 'static>(
 }
 
 /// Whoever waits for long work that Python called.
-pub struct Follower {
+pub struct Waiter {
     /// Whether that was inside a Polars query, on a thread for which Python handles no signals.
     pub in_query: bool,
     pub on_progress: Option<Py<PyAny>>,
 }
 
-impl Follower {
+impl Waiter {
     /// Passes on what `monitor` shows of `work`, and stops it after Ctrl-C.
     pub fn wait<T: Send + 'static>(
         &self,

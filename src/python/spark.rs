@@ -44,7 +44,7 @@ pub fn domain_of(model: &str) -> Result<String> {
 /// The models of a domain among which `"auto"` chooses.
 #[pyfunction]
 pub fn tried_models(domain: &str) -> Vec<&'static str> {
-    Model::tried().map(Model::name).filter(|name| domain_of(name).is_ok_and(|own| own == domain)).collect()
+    Model::tried().map(Model::name).filter(|name| domain_of(name).is_ok_and(|found| found == domain)).collect()
 }
 
 #[derive(Deserialize)]

@@ -73,7 +73,7 @@ fn restore(signal: c_int) {
 /// While any of these lives, its signal is only noted. The last one passes it on.
 pub struct Hold {
     signal: c_int,
-    /// A fork, or a handler that the program installs, ends the holds before it.
+    /// Incremented when our handler is reinstalled, as after a fork. An older `Hold` does nothing when dropped.
     term: u64,
 }
 

@@ -13,13 +13,13 @@ use crate::parallel::on_pool;
 /// The nodes that have an edge, numbered from 0 by ascending id. So nothing depends on the order of the rows.
 ///
 /// Each network has nodes of its own.
-pub struct Nodes {
+pub struct NodeNumbers {
     pub count: usize,
     /// The source and the target of each row. Those of a row that is no edge mean nothing.
     pub ends: [Vec<u32>; 2],
 }
 
-impl Nodes {
+impl NodeNumbers {
     /// The edges are the rows whose key is not 0.
     pub fn new(edges: &Edges, keys: &[u64]) -> Result<Self> {
         const UNSEEN: u32 = u32::MAX;

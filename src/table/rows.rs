@@ -6,7 +6,7 @@ use std::sync::Mutex;
 use arrow_array::BooleanArray;
 use arrow_buffer::BooleanBuffer;
 
-use super::columns::{Cell, Codes, Ids, Kind, MORSEL, Mask, Reading, Weights, for_each_bit, morsel, stretches};
+use super::columns::{Cell, Codes, IdKind, Ids, MORSEL, Mask, Reading, Weights, for_each_bit, morsel, stretches};
 use crate::error::{Error, Result};
 use crate::parallel::{Workers, lock};
 use crate::simd::BLOCK;
@@ -169,8 +169,8 @@ impl Ends {
     /// A directed network may still run from numbers to names, such as from users to goods.
     pub fn check_comparable(&self) -> Result<()> {
         let kinds = [self.source.kind(), self.target.kind()];
-        let all_null = kinds.contains(&Kind::Other(arrow_schema::DataType::Null));
-        if kinds[0] == kinds[1] || all_null || (self.directed && kinds.contains(&Kind::Text)) {
+        let all_null = kinds.contains(&IdKind::Other(arrow_schema::DataType::Null));
+        if kinds[0] == kinds[1] || all_null || (self.directed && kinds.contains(&IdKind::Text)) {
             return Ok(());
         }
         Err(Error::Data(format!(

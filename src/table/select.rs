@@ -10,12 +10,12 @@ use super::groups::Table;
 use super::model_selection::{ModelSelection, run};
 use super::rows::Needs;
 use crate::error::Result;
-use crate::mdl::{Model, Task};
+use crate::mdl::{Lengths, Model, Task};
 use crate::options::{Method, Options};
 use crate::parallel::{lock, unlock};
 
 /// What won in one network.
-pub struct Choice {
+pub struct Winner {
     pub method: Method,
     pub model: Model,
     /// Its lead over the runner-up, in bits.
@@ -25,7 +25,7 @@ pub struct Choice {
 pub struct Selection {
     pub mask: BooleanBuffer,
     /// For each network, if anything was left to choose.
-    pub choices: Vec<Choice>,
+    pub winners: Vec<Winner>,
     /// The groups whose cut fell among equal weights.
     pub split_groups: u64,
     /// The edges that were added to join the backbone's pieces.
@@ -48,7 +48,7 @@ fn fit(table: &impl Table, options: &Options) -> Result<Selection> {
         let request = Task::cut(model, options.rule()).into();
         let (mut masks, totals) = run(table, options.method, options, &request)?;
         let split_groups = totals.iter().map(|totals| totals.split_groups(0)).sum();
-        return Ok(Selection { mask: masks.remove(0), choices: Vec::new(), split_groups, added_edges: 0 });
+        return Ok(Selection { mask: masks.remove(0), winners: Vec::new(), split_groups, added_edges: 0 });
     }
     let methods = match options.method {
         Method::Auto => vec![Method::Global, Method::Local],
@@ -56,16 +56,17 @@ fn fit(table: &impl Table, options: &Options) -> Result<Selection> {
     };
     let fitted = ModelSelection::fit(table, options, &methods, options.models())?;
     let mut split_groups = 0;
-    let (masks, choices): (Vec<_>, _) = (0..table.network_count())
+    let (masks, winners): (Vec<_>, _) = (0..table.network_count())
         .map(|network| {
             let ranking = fitted.ranking(network);
-            let (winner, shortest) = (&fitted.candidates[ranking[0].0], ranking[0].1.best);
+            let (place, Lengths { best: shortest, .. }) = ranking[0];
+            let winner = &fitted.candidates[place];
             let margin = ranking.get(1).map(|(_, next)| (next.best - shortest).max(0.0));
             split_groups += winner.split_groups[network];
-            (&winner.mask, Choice { method: winner.method, model: winner.model, margin })
+            (&winner.mask, Winner { method: winner.method, model: winner.model, margin })
         })
         .unzip();
-    Ok(Selection { mask: combine(table, &masks)?, choices, split_groups, added_edges: 0 })
+    Ok(Selection { mask: combine(table, &masks)?, winners, split_groups, added_edges: 0 })
 }
 
 /// Takes each row's bit from the mask of its network.

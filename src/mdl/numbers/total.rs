@@ -51,6 +51,8 @@ impl Scale {
 /// A total weight, in whole or in real arithmetic.
 pub trait Total: Copy + Default + Send + 'static {
     const DOMAIN: Domain;
+    /// Whether [`Self::minus`] gives an answer.
+    const SUBTRACTS_EXACTLY: bool = false;
 
     fn plus(self, block: Block, scale: Scale) -> Self;
 
@@ -62,6 +64,7 @@ pub trait Total: Copy + Default + Send + 'static {
 
 impl Total for u128 {
     const DOMAIN: Domain = Domain::Whole;
+    const SUBTRACTS_EXACTLY: bool = true;
 
     #[inline]
     fn plus(self, block: Block, _scale: Scale) -> Self {

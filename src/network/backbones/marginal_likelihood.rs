@@ -4,7 +4,7 @@
 //! chance `ab / T²`, or half that if undirected. An edge's `p` is the chance of at least its weight.
 //! `T` is the sum of the strengths, or half that if undirected.
 
-use super::scores::{Link, Scores};
+use super::scores::{EdgeWithStrengths, Scores};
 use super::tails::ln_beta_below;
 use crate::error::{Error, Result};
 use crate::table::{Edges, Reading};
@@ -22,7 +22,7 @@ pub fn score(table: &Edges) -> Result<Scores<'_>> {
     let ends = if table.require_ends()?.directed { 1.0 } else { 2.0 };
     let total = scores.total_strength()? / ends;
     let pairs = total * total * ends;
-    scores.between_nodes(|Link { weight, strengths: [a, b] }| {
+    scores.between_nodes(|EdgeWithStrengths { weight, strengths: [a, b] }| {
         // A self-loop that holds most of the weight would be more than certain, and heavier than `T`.
         let (product, trials) = ((a * b).min(pairs), total.max(weight));
         // A binomial's upper tail is a beta's lower one.

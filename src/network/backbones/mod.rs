@@ -97,6 +97,6 @@ impl Rival {
             Self::TopK { k } => (top_k::backbone(edges, direction, k)?, None),
         };
         let (mask, added_edges) = if options.connected { forest(mask)? } else { (mask, 0) };
-        Ok((Selection { mask, choices: Vec::new(), split_groups: 0, added_edges }, scores))
+        Ok((Selection { mask, winners: Vec::new(), split_groups: 0, added_edges }, scores))
     }
 }

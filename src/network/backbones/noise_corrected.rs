@@ -10,11 +10,11 @@
 //!
 //! `q` is the edge's share of the weight under a beta prior with the mean `m` and the size `c`.
 
-use super::scores::{Link, Scores};
+use super::scores::{EdgeWithStrengths, Scores};
 use crate::error::{Error, Result};
 use crate::table::{Edges, Reading};
 
-fn z_score(Link { weight: w, strengths: [a, b] }: Link, n: f64) -> f64 {
+fn z_score(EdgeWithStrengths { weight: w, strengths: [a, b] }: EdgeWithStrengths, n: f64) -> f64 {
     // In this order the lift is exactly 1 where one node holds all the weight, and a tie is one either way round.
     let (a, b) = (a.min(b), a.max(b));
     let lift = (w / a) * (n / b);

@@ -33,7 +33,7 @@ pub enum Scale {
 
 /// An edge, with its source's out-strength and its target's in-strength, or both plain strengths if undirected.
 #[derive(Clone, Copy)]
-pub struct Link {
+pub struct EdgeWithStrengths {
     pub weight: f64,
     pub strengths: [f64; 2],
 }
@@ -128,7 +128,7 @@ impl<'a> Scores<'a> {
     }
 
     /// Each edge is scored once, from the strengths of both its ends.
-    pub fn between_nodes(mut self, judge: impl Fn(Link) -> f64 + Sync) -> Result<Self> {
+    pub fn between_nodes(mut self, judge: impl Fn(EdgeWithStrengths) -> f64 + Sync) -> Result<Self> {
         let (nodes, keys, workers) = (self.nodes(Direction::Both)?, &self.keys, &self.table.workers);
         let at = |end: usize, back| {
             let totals = strengths(Grouped { keys, groups: &nodes[end], back }, workers)?;
@@ -146,7 +146,7 @@ impl<'a> Scores<'a> {
             });
             for ((value, &key), strengths) in values.iter_mut().zip(&keys[rows]).zip(sources.into_iter().zip(targets)) {
                 if key != 0 {
-                    *value = judge(Link { weight: f64::from_bits(key), strengths: strengths.into() });
+                    *value = judge(EdgeWithStrengths { weight: f64::from_bits(key), strengths: strengths.into() });
                 }
             }
             Ok(())
@@ -160,12 +160,12 @@ impl<'a> Scores<'a> {
 
     /// The method's own scores.
     pub fn into_array(self, scale: Scale) -> Float64Array {
-        let own = |value: f64| match scale {
+        let unscaled = |value: f64| match scale {
             Scale::Plain => value,
             Scale::Log => value.exp().min(1.0),
             Scale::Negated => 0.0 - value,
         };
-        self.keys.iter().zip(self.values).map(|(&key, value)| (key != 0).then(|| own(value))).collect()
+        self.keys.iter().zip(self.values).map(|(&key, value)| (key != 0).then(|| unscaled(value))).collect()
     }
 
     /// The edges whose score `passes` or, given a `count`, that many with the lowest. Ties go by id.

@@ -10,24 +10,24 @@ use crate::simd::vectorised;
 
 /// Scratch space for one row after another.
 #[derive(Default)]
-pub struct Keys {
+pub struct PairKeys {
     keys: Vec<u64>,
     degrees: Vec<u32>,
     tied: Vec<usize>,
 }
 
-impl Keys {
+impl PairKeys {
     pub fn fill(&mut self, table: &Memberships, row: Row, measure: Measure, domain: Domain) -> &[u64] {
         self.degrees.clear();
         self.degrees.extend(row.others.iter().map(|&other| table.degrees[other as usize]));
         self.keys.resize(row.others.len(), 0);
-        let own = table.degrees[row.node as usize].into();
+        let degree = table.degrees[row.node as usize].into();
         vectorised(
             #[inline(always)]
             || {
                 let weights = self.keys.iter_mut().zip(row.shared.iter().zip(&self.degrees));
                 weights.for_each(|(key, (&shared, &other))| {
-                    *key = measure.weight(shared.into(), own, other.into()).to_bits();
+                    *key = measure.weight(shared.into(), degree, other.into()).to_bits();
                 });
                 match domain {
                     Domain::Whole => self.keys.iter_mut().zip(row.shared).for_each(|(key, &w)| *key = w.into()),

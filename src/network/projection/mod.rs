@@ -16,7 +16,7 @@ use std::sync::Arc;
 
 use serde::Deserialize;
 
-use self::heaviest::{Keys, top};
+use self::heaviest::{PairKeys, top};
 use self::measure::Measure;
 pub use self::memberships::Memberships;
 use self::memberships::Row;
@@ -76,7 +76,7 @@ impl Projection {
                 let model = plan.options.one_model()?;
                 let task = Task::cut(&model, plan.options.rule());
                 gather(table, most, workers, || {
-                    let (mut keys, mut fitter, mut copy) = (Keys::default(), Fitter::new(task), Vec::new());
+                    let (mut keys, mut fitter, mut copy) = (PairKeys::default(), Fitter::new(task), Vec::new());
                     move |row: Row, kept: &mut Vec<Pair>| {
                         keys.fill(table, row, measure, task.domain).clone_into(&mut copy);
                         keys.keep(row, fitter.fit(&mut copy)?[0].cut, kept);
@@ -85,7 +85,7 @@ impl Projection {
                 })
             }
             Some(PairRival::TopK { k }) => gather(table, most, workers, || {
-                let (mut keys, mut best) = (Keys::default(), Vec::new());
+                let (mut keys, mut best) = (PairKeys::default(), Vec::new());
                 move |row: Row, kept: &mut Vec<Pair>| {
                     let cut = top(keys.fill(table, row, measure, Domain::Real), k, &mut best);
                     keys.keep(row, cut, kept);

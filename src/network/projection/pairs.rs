@@ -74,9 +74,9 @@ pub fn gather<J: FnMut(Row, &mut Vec<Pair>) -> Result<()> + Send>(
     workers.begin("choosing pairs", work);
     let pairs = Mutex::new(Vec::new());
     workers.fold(nodes.div_ceil(STRIDE), scratch, |(counter, judge, kept), piece| {
-        let own = (piece * STRIDE) as u32..nodes.min((piece + 1) * STRIDE) as u32;
-        own.clone().try_for_each(|node| workers.check().and_then(|()| judge(counter.row(node), kept)))?;
-        workers.advance(own.map(|node| table.work_at(node)).sum());
+        let stretch = (piece * STRIDE) as u32..nodes.min((piece + 1) * STRIDE) as u32;
+        stretch.clone().try_for_each(|node| workers.check().and_then(|()| judge(counter.row(node), kept)))?;
+        workers.advance(stretch.map(|node| table.work_at(node)).sum());
         let mut pairs = lock(&pairs);
         pairs.append(kept);
         if pairs.len() / 2 > most { Err(too_many(pairs.len() / 2, most)) } else { Ok(()) }

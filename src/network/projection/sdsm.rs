@@ -17,10 +17,10 @@ use crate::network::correction::{Correction, is_below};
 use crate::parallel::{Workers, lock};
 
 /// Among the pairs of one class of nodes: the class at the other end, which is no earlier, and the groups shared.
-type Kind = (u32, u32);
+type PairClass = (u32, u32);
 
 struct Test {
-    kind: Kind,
+    kind: PairClass,
     pairs: u64,
     p: f64,
 }
@@ -77,7 +77,7 @@ impl Sdsm {
     }
 
     #[inline]
-    fn kind(&self, pair: Pair) -> (usize, Kind) {
+    fn kind(&self, pair: Pair) -> (usize, PairClass) {
         let [a, b] = [pair.source, pair.target].map(|node| self.class_of[node as usize]);
         (a.min(b) as usize, (a.max(b), pair.shared))
     }
@@ -101,7 +101,7 @@ fn count_kinds(
     class_of: &[u32],
     classes: usize,
     workers: &Workers,
-) -> Result<Vec<Mutex<HashMap<Kind, u64>>>> {
+) -> Result<Vec<Mutex<HashMap<PairClass, u64>>>> {
     let place = |node: u32| (class_of[node as usize], node);
     let mut nodes: Vec<_> = (0..class_of.len() as u32).filter(|&node| table.degrees[node as usize] > 0).collect();
     nodes.sort_unstable_by_key(|&node| place(node));
@@ -110,7 +110,7 @@ fn count_kinds(
         nodes.chunk_by(|&a, &b| place(a).0 == place(b).0).flat_map(|same| same.chunks(STRIDE)).collect();
     let kinds: Vec<_> = (0..classes).map(|_| Mutex::new(HashMap::new())).collect();
     workers.begin("counting pairs", table.work());
-    let scratch = || (Counter::new(table), HashMap::<Kind, u64>::new());
+    let scratch = || (Counter::new(table), HashMap::<PairClass, u64>::new());
     workers.fold(pieces.len(), scratch, |(counter, own), piece| {
         for &node in pieces[piece] {
             workers.check()?;

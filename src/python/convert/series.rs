@@ -54,7 +54,8 @@ fn convert(array: &dyn PolarsArray) -> Result<ArrayRef, Error> {
         Arc::new(wide.with_data_type(ArrowType::Decimal256(39, 0)))
     } else if let Some(structs) = any.downcast_ref::<PolarsStructs>() {
         let columns = structs.values().iter().map(|values| convert(values.as_ref())).collect::<Result<Vec<_>, _>>()?;
-        let fields = structs.fields().iter().zip(&columns).map(|(own, values)| field(&own.name, values)).collect();
+        let fields =
+            structs.fields().iter().zip(&columns).map(|(theirs, values)| field(&theirs.name, values)).collect();
         Arc::new(StructArray::try_new_with_length(fields, columns, nulls()?, array.len())?)
     } else if let Some(lists) = any.downcast_ref::<PolarsLists<i64>>() {
         let values = convert(lists.values().as_ref())?;

@@ -80,17 +80,16 @@ fn common_length(inputs: &[Series], length: impl Fn(usize) -> usize) -> PolarsRe
 fn flatten(inputs: &[Series]) -> PolarsResult<(Vec<Series>, Vec<usize>)> {
     let mut columns = inputs.iter().map(values_and_starts).collect::<PolarsResult<Vec<_>>>()?;
     let mut starts = columns[0].1.clone();
-    if columns.iter().any(|(_, own)| *own != starts) {
+    if columns.iter().any(|(_, its_starts)| *its_starts != starts) {
         for list in 0..starts.len() - 1 {
             let length = |place: usize| columns[place].1[list + 1] - columns[place].1[list];
             starts[list + 1] = starts[list] + common_length(inputs, length)?;
         }
     }
-    for (values, own) in columns.iter_mut().filter(|(_, own)| *own != starts) {
-        let places = own
-            .windows(2)
-            .zip(starts.windows(2))
-            .flat_map(|(own, all)| (own[0]..own[1]).cycle().take(all[1] - all[0]).map(|place| place as IdxSize));
+    for (values, its_starts) in columns.iter_mut().filter(|(_, its_starts)| *its_starts != starts) {
+        let places = its_starts.windows(2).zip(starts.windows(2)).flat_map(|(its_starts, all)| {
+            (its_starts[0]..its_starts[1]).cycle().take(all[1] - all[0]).map(|place| place as IdxSize)
+        });
         *values = values.take_slice(&places.collect::<Vec<_>>())?;
     }
     Ok((columns.into_iter().map(|(values, _)| values).collect(), starts))

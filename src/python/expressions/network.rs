@@ -10,7 +10,7 @@ use super::arguments::Arguments;
 use crate::network::{Graph, epidemic, layout, measures};
 use crate::python::convert::records;
 use crate::python::convert::series::{to_column, to_series};
-use crate::table::{Nodes, Reading};
+use crate::table::{NodeNumbers, Reading};
 
 /// The x and the y of each node, in order of id. The weights are the edges' lengths, and `extra` is a seed.
 #[polars_expr(output_type = Float64)]
@@ -27,7 +27,7 @@ fn overlap(inputs: &[Series], kwargs: Arguments) -> PolarsResult<Series> {
 /// The number of each row's source.
 #[polars_expr(output_type = UInt32)]
 fn node_numbers(inputs: &[Series], kwargs: Arguments) -> PolarsResult<Series> {
-    let [sources, _] = kwargs.run(inputs, |edges, _, ()| Nodes::new(edges, &edges.keys(Reading::Real)?))?.ends;
+    let [sources, _] = kwargs.run(inputs, |edges, _, ()| NodeNumbers::new(edges, &edges.keys(Reading::Real)?))?.ends;
     to_series("", &UInt32Array::from(sources))
 }
 

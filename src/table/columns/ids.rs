@@ -55,7 +55,7 @@ impl Cell<'_> {
 
 /// Ids can be equal only if their kinds are.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Kind {
+pub enum IdKind {
     Integer,
     Float,
     Text,
@@ -202,17 +202,17 @@ impl Ids {
         self.chunks.len()
     }
 
-    pub fn kind(&self) -> Kind {
+    pub fn kind(&self) -> IdKind {
         let values = match &self.data_type {
             DataType::Dictionary(_, values) => values,
             other => other,
         };
         match values {
-            _ if values.is_integer() => Kind::Integer,
-            _ if values.is_floating() => Kind::Float,
-            _ if values.is_string() => Kind::Text,
-            DataType::Binary | DataType::LargeBinary | DataType::BinaryView => Kind::Text,
-            _ => Kind::Other(values.clone()),
+            _ if values.is_integer() => IdKind::Integer,
+            _ if values.is_floating() => IdKind::Float,
+            _ if values.is_string() => IdKind::Text,
+            DataType::Binary | DataType::LargeBinary | DataType::BinaryView => IdKind::Text,
+            _ => IdKind::Other(values.clone()),
         }
     }
 
@@ -222,7 +222,7 @@ impl Ids {
 
     pub fn describe(&self) -> String {
         match self.kind() {
-            Kind::Text => format!("{:?} holds text", self.name),
+            IdKind::Text => format!("{:?} holds text", self.name),
             _ => format!("{:?} holds {}", self.name, self.data_type),
         }
     }

@@ -13,7 +13,7 @@ mod weights;
 
 pub use self::chunked::{Column, stretches};
 pub use self::codes::Codes;
-pub use self::ids::{Cell, Ids, Kind};
+pub use self::ids::{Cell, IdKind, Ids};
 pub use self::intern::check_fits;
 pub use self::mask::{Mask, for_each_bit, push_bits};
 pub use self::packed::Packed;

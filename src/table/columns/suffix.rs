@@ -4,7 +4,7 @@
 use std::ops::Range;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use super::ids::{Cell, Ids, Kind};
+use super::ids::{Cell, IdKind, Ids};
 use crate::error::Result;
 use crate::parallel::{MORSEL, Workers, morsel};
 
@@ -13,7 +13,7 @@ const WORD: usize = size_of::<u64>();
 /// The length of a prefix that all the ids share, if what follows it always fits a word.
 pub fn shared_prefix(columns: &[&Ids], workers: &Workers) -> Result<Option<usize>> {
     let first = columns.first().filter(|ids| ids.len() > 0).map(|ids| ids.get(0));
-    let (Some(Cell::Bytes(first)), true) = (first, columns.iter().all(|ids| ids.kind() == Kind::Text)) else {
+    let (Some(Cell::Bytes(first)), true) = (first, columns.iter().all(|ids| ids.kind() == IdKind::Text)) else {
         return Ok(None);
     };
     let (fits, mut partials) = (AtomicBool::new(true), Vec::new());

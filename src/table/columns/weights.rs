@@ -77,7 +77,8 @@ impl Weights {
         Self { signs: Signs::Skipped, ..self }
     }
 
-    fn own(&self, reading: Reading) -> Reading {
+    /// A column of keys has had any other reading applied already.
+    fn as_stored(&self, reading: Reading) -> Reading {
         if self.holds_keys && reading.is_real() { Reading::Real } else { reading }
     }
 
@@ -127,7 +128,7 @@ impl Weights {
             return None;
         }
         // The limit is the least bit pattern that is not a good weight.
-        let (keys, limit): (&[u64], u64) = match (&self.data_type, self.own(reading)) {
+        let (keys, limit): (&[u64], u64) = match (&self.data_type, self.as_stored(reading)) {
             (DataType::Float64, Reading::Real | Reading::Positive) => {
                 let values = array.as_primitive::<Float64Type>().values();
                 (bytemuck::cast_slice(values.get(places)?), f64::INFINITY.to_bits())
@@ -149,7 +150,7 @@ impl Weights {
     /// Writes the keys of `rows` to `keys`.
     pub fn fill(&self, rows: Range<usize>, reading: Reading, keys: &mut [u64]) -> Result<()> {
         for (array, places, slots) in self.arrays.pieces(rows) {
-            let piece = Piece { name: &self.name, array, places, reading: self.own(reading), signs: self.signs };
+            let piece = Piece { name: &self.name, array, places, reading: self.as_stored(reading), signs: self.signs };
             let keys = &mut keys[slots];
             let decimal = |digits, scale: i8| Decimal { digits, unit: 10_i128.pow(scale as u32) };
             match self.data_type {

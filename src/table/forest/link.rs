@@ -4,14 +4,14 @@
 ///
 /// The heaviest come first. Ties go by the smaller end, the larger one, the source, and then the row.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Link {
+pub struct RankedEdge {
     /// The complement of the key, and then the smaller and the larger end.
     rank: [u64; 2],
     /// The row, below a bit that is set if the source is the larger end.
     place: u64,
 }
 
-impl Link {
+impl RankedEdge {
     #[inline]
     pub fn new(key: u64, row: usize, [source, target]: [u32; 2]) -> Self {
         let ends = u64::from(source.min(target)) << 32 | u64::from(source.max(target));

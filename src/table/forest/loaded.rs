@@ -7,20 +7,20 @@ use arrow_buffer::BooleanBuffer;
 use petgraph::unionfind::UnionFind;
 use rayon::prelude::*;
 
-use super::link::Link;
+use super::link::RankedEdge;
 use crate::error::Result;
 use crate::parallel::on_pool;
 use crate::table::columns::Reading;
-use crate::table::nodes::Nodes;
+use crate::table::nodes::NodeNumbers;
 use crate::table::rows::Edges;
 
 /// The rows from which a round estimates where to stop.
 const SAMPLE: usize = 1 << 14;
 
 /// The edges that join the pieces of `backbone`.
-pub fn forest(edges: &Edges, backbone: &BooleanBuffer, reading: Reading) -> Result<Vec<Link>> {
+pub fn forest(edges: &Edges, backbone: &BooleanBuffer, reading: Reading) -> Result<Vec<RankedEdge>> {
     let keys = edges.keys(reading)?;
-    let nodes = Nodes::new(edges, &keys)?;
+    let nodes = NodeNumbers::new(edges, &keys)?;
     let (mut pieces, mut forest) = (UnionFind::new(nodes.count), Vec::new());
     let mut joins = 0;
     for [source, target] in backbone.set_indices().filter(|&row| keys[row] != 0).map(|row| nodes.of_row(row)) {
@@ -30,8 +30,8 @@ pub fn forest(edges: &Edges, backbone: &BooleanBuffer, reading: Reading) -> Resu
     let mut wanted = (nodes.count - joins).max(SAMPLE);
     loop {
         let piece = pieces.clone().into_labeling();
-        let link = |row: usize| Link::new(keys[row], row, nodes.of_row(row));
-        let crosses = |link: &Link| piece[link.ends()[0] as usize] != piece[link.ends()[1] as usize];
+        let link = |row: usize| RankedEdge::new(keys[row], row, nodes.of_row(row));
+        let crosses = |link: &RankedEdge| piece[link.ends()[0] as usize] != piece[link.ends()[1] as usize];
         let is_edge = |&row: &usize| keys[row] != 0;
         let mut sample: Vec<_> = (0..keys.len()).step_by(stride).filter(is_edge).map(link).filter(crosses).collect();
         sample.sort_unstable();

@@ -11,7 +11,7 @@ use arrow_buffer::BooleanBuffer;
 use hashbrown::{DefaultHashBuilder, HashTable};
 use petgraph::unionfind::UnionFind;
 
-use super::link::Link;
+use super::link::RankedEdge;
 use crate::error::{Error, Result};
 use crate::table::columns::{Cell, Reading, stretches};
 use crate::table::groups::Table;
@@ -31,7 +31,11 @@ struct Batch<'a> {
 
 impl Batch<'_> {
     /// The places of the rows that are `wanted`, with the numbers of those of their ends that are known.
-    fn look_up(&self, nodes: &Nodes, wanted: impl Fn([Option<u32>; 2]) -> bool) -> Vec<(usize, [Option<u32>; 2])> {
+    fn look_up(
+        &self,
+        nodes: &GrowingNumbering,
+        wanted: impl Fn([Option<u32>; 2]) -> bool,
+    ) -> Vec<(usize, [Option<u32>; 2])> {
         let mut found = Vec::new();
         for (first, keys) in (0..).step_by(FEW).zip(self.ends.chunks(2 * FEW)) {
             let ends = nodes.find_all(keys);
@@ -40,15 +44,15 @@ impl Batch<'_> {
         found
     }
 
-    fn number(&self, nodes: &mut Nodes, place: usize, known: [Option<u32>; 2]) -> Result<[u32; 2]> {
+    fn number(&self, nodes: &mut GrowingNumbering, place: usize, known: [Option<u32>; 2]) -> Result<[u32; 2]> {
         let mut end = |side: usize| known[side].map_or_else(|| nodes.number(self.ends[2 * place + side]), Ok);
         Ok([end(0)?, end(1)?])
     }
 }
 
 /// The edges that join the pieces of `backbone`.
-pub fn forest(table: &impl Table, backbone: &BooleanBuffer, reading: Reading) -> Result<Vec<Link>> {
-    let check_room = |nodes: &Nodes, beside: usize| match table.room() {
+pub fn forest(table: &impl Table, backbone: &BooleanBuffer, reading: Reading) -> Result<Vec<RankedEdge>> {
+    let check_room = |nodes: &GrowingNumbering, beside: usize| match table.room() {
         Some(room) if nodes.bytes() + beside > room => Err(Error::Data(format!(
             "the memory limit is too small to connect the backbone: it is full at {} nodes; \
              raise it by about 100 bytes for each further node",
@@ -58,7 +62,7 @@ pub fn forest(table: &impl Table, backbone: &BooleanBuffer, reading: Reading) ->
     };
 
     // Threads look nodes up side by side, and take turns only to add what is new.
-    let state = RwLock::new((Nodes::default(), UnionFind::new_empty()));
+    let state = RwLock::new((GrowingNumbering::default(), UnionFind::new_empty()));
     let join = |kept: &Batch| {
         let found = kept.look_up(&state.read().unwrap_or_else(PoisonError::into_inner).0, |_| true);
         let (nodes, pieces) = &mut *state.write().unwrap_or_else(PoisonError::into_inner);
@@ -87,7 +91,7 @@ pub fn forest(table: &impl Table, backbone: &BooleanBuffer, reading: Reading) ->
         let (nodes, links) = &mut *state.write().unwrap_or_else(PoisonError::into_inner);
         for (place, known) in crossing {
             let ((key, row), ends) = (others.rows[place], others.number(nodes, place, known)?);
-            links.add(Link::new(key, row, ends), nodes);
+            links.add(RankedEdge::new(key, row, ends), nodes);
         }
         check_room(nodes, links.bytes(nodes))
     };
@@ -130,7 +134,7 @@ const FEWEST: usize = 1 << 14;
 /// The edges that could join two pieces, thinned to a forest whenever they grow many.
 #[derive(Default)]
 struct Links {
-    links: Vec<Link>,
+    links: Vec<RankedEdge>,
     /// How many were left when they were last thinned.
     forest: usize,
     /// The nodes of the links so far, by id.
@@ -139,7 +143,7 @@ struct Links {
 }
 
 impl Links {
-    fn add(&mut self, link: Link, nodes: &Nodes) {
+    fn add(&mut self, link: RankedEdge, nodes: &GrowingNumbering) {
         self.links.push(link);
         // Thinning takes time for each node too, so it waits for as many new links.
         if self.links.len() >= self.forest + nodes.len().max(FEWEST) {
@@ -148,16 +152,16 @@ impl Links {
     }
 
     /// With what thinning takes for each node: its place, its rank and its set.
-    fn bytes(&self, nodes: &Nodes) -> usize {
-        (self.forest + nodes.len()).min(self.links.capacity()) * size_of::<Link>() + 14 * nodes.len()
+    fn bytes(&self, nodes: &GrowingNumbering) -> usize {
+        (self.forest + nodes.len()).min(self.links.capacity()) * size_of::<RankedEdge>() + 14 * nodes.len()
     }
 
-    fn into_forest(mut self, nodes: &Nodes) -> Vec<Link> {
+    fn into_forest(mut self, nodes: &GrowingNumbering) -> Vec<RankedEdge> {
         self.thin(nodes);
         self.links
     }
 
-    fn thin(&mut self, nodes: &Nodes) {
+    fn thin(&mut self, nodes: &GrowingNumbering) {
         if self.links.is_empty() {
             return;
         }
@@ -240,13 +244,13 @@ impl Stored {
 
 /// Numbers the nodes of all networks as they come, and keeps their ids beyond any batch.
 #[derive(Default)]
-struct Nodes {
+struct GrowingNumbering {
     stored: Stored,
     numbers: HashTable<u32>,
     hasher: DefaultHashBuilder,
 }
 
-impl Nodes {
+impl GrowingNumbering {
     fn len(&self) -> usize {
         self.stored.nodes.len()
     }

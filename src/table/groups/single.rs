@@ -76,7 +76,7 @@ struct Interval {
 const SAMPLE: usize = 1 << 15;
 
 /// What one pass saw of the tied arcs.
-struct Survey {
+struct TiesSeen {
     before: u64,
     inside: u64,
     /// Every arc inside whose row has a hash of at most `greatest_hash`.
@@ -84,7 +84,7 @@ struct Survey {
     greatest_hash: u64,
 }
 
-impl Survey {
+impl TiesSeen {
     const EMPTY: Self = Self { before: 0, inside: 0, sample: Vec::new(), greatest_hash: u64::MAX };
 
     fn see(&mut self, interval: &Interval, edges: &Edges, row: usize) {
@@ -143,7 +143,7 @@ impl Survey {
 fn last_kept(rows: &impl Rows, reading: Reading, cut: Cut) -> Result<Place> {
     let (mut known, mut guess) = (Interval::default(), Interval::default());
     loop {
-        let survey = Survey::take(rows, reading, cut.floor, &guess)?;
+        let survey = TiesSeen::take(rows, reading, cut.floor, &guess)?;
         if cut.ties <= survey.before {
             guess = Interval { after: known.after.take(), until: guess.after };
         } else if cut.ties > survey.before + survey.inside {
