@@ -7,14 +7,14 @@ demo: install
 	$(BIN)/python docs/examples/flights.py
 
 test: install .venv/test.installed
-	cargo test --locked
+	cargo test --locked --features polars
 	$(BIN)/pytest --numprocesses 2 --dist loadgroup --no-loadscope-reorder
 
 lint: .venv/test.installed .venv/lint.installed
 	cargo fmt --check
 	PYO3_NO_PYTHON=1 PYO3_BUILD_EXTENSION_MODULE=1 cargo clippy --locked --all-targets --features python -- -D warnings
 	cargo clippy --locked --all-targets -- -D warnings
-	RUSTDOCFLAGS="-D warnings" cargo doc --locked --no-deps
+	RUSTDOCFLAGS="-D warnings" cargo doc --locked --no-deps --features polars
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy

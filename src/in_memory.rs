@@ -126,13 +126,13 @@ pub fn mask(batches: &[RecordBatch], columns: [&str; 3], options: &Options) -> R
 ///
 /// ```
 /// use arrow_array::record_batch;
-/// use polars_backbone::{Method, Options, summarize};
+/// use polars_backbone::{Method, Model, Options, summarize};
 ///
 /// let routes = record_batch!(("from", Int32, [1, 1, 1, 1]), ("to", Int32, [2, 3, 4, 5]), ("seats", Int64, [1, 90, 2, 1]))?;
 /// let mut options = Options::default();
 /// options.model = None;
 /// let best = &summarize(&[routes], ["from", "to", "seats"], &options)?[0];
-/// assert_eq!((best.method, best.model.name(), best.backbone_edges), (Method::Global, "microcanonical", 1));
+/// assert_eq!((best.method, best.model, best.backbone_edges), (Method::Global, Model::MICROCANONICAL, 1));
 /// # Ok::<(), polars_backbone::Error>(())
 /// ```
 pub fn summarize(batches: &[RecordBatch], columns: [&str; 3], options: &Options) -> Result<Vec<Summary>> {
@@ -142,8 +142,11 @@ pub fn summarize(batches: &[RecordBatch], columns: [&str; 3], options: &Options)
 }
 
 fn edges(batches: &[RecordBatch], names: [&str; 3], options: &Options) -> Result<Edges> {
+    edges_of(names.map(|name| column(batches, name)), options)
+}
+
+pub(crate) fn edges_of([source, target, weight]: [Result<Column>; 3], options: &Options) -> Result<Edges> {
     options.check()?;
-    let [source, target, weight] = names.map(|name| column(batches, name));
     let ends = Ends::new(Ids::new(&source?)?, Ids::new(&target?)?, options.directed)?;
     Ok(Edges::new(Weights::new(&weight?)?, Some(ends), Workers::ALL))
 }

@@ -3,9 +3,9 @@
 use std::sync::Arc;
 
 use arrow_array::{ArrayRef, Float64Array, LargeStringArray, StructArray, UInt32Array};
+use polars_core::prelude::*;
 use pyo3::prelude::*;
 use pyo3_polars::derive::polars_expr;
-use pyo3_polars::export::polars_core::prelude::*;
 use serde::Deserialize;
 
 use super::convert::plan::Pickled;

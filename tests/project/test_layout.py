@@ -22,6 +22,7 @@ LAYERS = [
     "options",
     "table",
     "in_memory",
+    "data_frame",
     "network",
     "plan",
     "job",

@@ -11,21 +11,34 @@ use super::search::{Search, search};
 use crate::error::{Error, Result};
 
 macro_rules! models {
-    ($($file:ident::$formula:ident),+ $(,)?) => {
+    ($($(#[$doc:meta])* $constant:ident = $file:ident::$formula:ident,)+) => {
         $(mod $file;)+
         const MODELS: &[Entry] = &[$(Entry::of::<$file::$formula>()),+];
+
+        /// Numbers the models as `MODELS` does.
+        enum Place { $($formula),+ }
+
+        impl Model {
+            $($(#[$doc])* pub const $constant: Self = Self(Place::$formula as usize);)+
+        }
     };
 }
 
 // The first is the default, and of two with equal lengths the earlier wins.
-models![
-    microcanonical::Microcanonical,
-    geometric::Geometric,
-    poisson::Poisson,
-    exponential::Exponential,
-    normal::Normal,
-    similarity::Similarity
-];
+models! {
+    /// The paper's model for counts, and the default.
+    MICROCANONICAL = microcanonical::Microcanonical,
+    /// For counts.
+    GEOMETRIC = geometric::Geometric,
+    /// For counts that vary little.
+    POISSON = poisson::Poisson,
+    /// For amounts.
+    EXPONENTIAL = exponential::Exponential,
+    /// For amounts that vary little.
+    NORMAL = normal::Normal,
+    /// For cosines, correlations and other scores of at most 1.
+    SIMILARITY = similarity::Similarity,
+}
 
 /// A [`Formula`] with its type erased.
 struct Entry {
@@ -50,8 +63,18 @@ impl Entry {
     }
 }
 
-/// A model of the weights. Parse one from its name: `"microcanonical"` (the default),
-/// `"geometric"`, `"poisson"`, `"exponential"`, `"normal"` or `"similarity"`.
+/// A model of the weights. Each is a constant, and is displayed as the name that it is parsed from.
+///
+/// ```
+/// use polars_backbone::{Model, Options, fit};
+///
+/// let mut options = Options::default();
+/// options.model = Some(Model::EXPONENTIAL);
+/// let model = fit(&[0.5, 90.0, 2.0, 1.5], &options)?.model;
+/// assert_eq!(model.to_string(), "exponential");
+/// assert_eq!("exponential".parse::<Model>()?, model);
+/// # Ok::<(), polars_backbone::Error>(())
+/// ```
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub struct Model(usize);
 
@@ -108,6 +131,12 @@ impl serde::Serialize for Model {
 impl<'de> serde::Deserialize<'de> for Model {
     fn deserialize<D: serde::Deserializer<'de>>(input: D) -> Result<Self, D::Error> {
         String::deserialize(input)?.parse().map_err(serde::de::Error::custom)
+    }
+}
+
+impl fmt::Display for Model {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.pad(self.name())
     }
 }
 

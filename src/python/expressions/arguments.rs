@@ -5,14 +5,14 @@ use std::sync::Arc;
 use arrow_array::cast::AsArray;
 use arrow_array::types::UInt32Type;
 use arrow_array::{ArrayRef, UInt32Array, make_array};
-use pyo3_polars::export::polars_core::prelude::*;
+use polars_core::prelude::*;
 use serde::Deserialize;
 
+use crate::data_frame::to_column;
 use crate::error::{Error, Result};
 use crate::options::Options;
 use crate::parallel::{Progress, Workers};
 use crate::plan::Plan;
-use crate::python::convert::series::to_column;
 use crate::python::signals::{Interrupts, watch};
 use crate::table::{Column, Edges, Ids, Networks, Weights};
 

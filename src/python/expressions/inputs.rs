@@ -2,11 +2,12 @@
 
 use arrow_array::ArrayRef;
 use arrow_buffer::{NullBuffer, NullBufferBuilder};
-use pyo3_polars::export::polars_core::prelude::*;
+use polars_core::prelude::*;
 
+use crate::data_frame::to_column;
 use crate::error::{Error, Result};
 use crate::parallel::Workers;
-use crate::python::convert::series::{to_column, to_series};
+use crate::python::convert::series::to_series;
 use crate::table::{Codes, Column, Edges, Ids, Weights};
 
 pub struct Inputs {

@@ -2,14 +2,15 @@
 
 use arrow_array::cast::AsArray;
 use arrow_array::{Float64Array, UInt32Array};
+use polars_core::prelude::*;
 use pyo3_polars::derive::polars_expr;
-use pyo3_polars::export::polars_core::prelude::*;
 use serde::Deserialize;
 
 use super::arguments::Arguments;
+use crate::data_frame::to_column;
 use crate::network::{Graph, epidemic, layout, measures};
 use crate::python::convert::records;
-use crate::python::convert::series::{to_column, to_series};
+use crate::python::convert::series::to_series;
 use crate::table::{NodeNumbers, Reading};
 
 /// The x and the y of each node, in order of id. The weights are the edges' lengths, and `extra` is a seed.

@@ -4,14 +4,15 @@ use std::sync::Arc;
 
 use arrow_array::{ArrayRef, BooleanArray, Float64Array, StructArray, make_array};
 use arrow_buffer::{BooleanBuffer, NullBuffer};
+use polars_core::prelude::*;
 use pyo3_polars::derive::polars_expr;
-use pyo3_polars::export::polars_core::prelude::*;
 
 use super::arguments::Arguments;
+use crate::data_frame::to_column;
 use crate::error::Error;
 use crate::options::Merge;
 use crate::python::convert::records::summary_lists;
-use crate::python::convert::series::{to_column, to_series};
+use crate::python::convert::series::to_series;
 use crate::table;
 use crate::table::{Merger, Weights};
 

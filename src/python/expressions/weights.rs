@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use arrow_array::{BooleanArray, Float64Array, Int64Array};
+use polars_core::prelude::*;
 use pyo3_polars::derive::polars_expr;
-use pyo3_polars::export::polars_core::prelude::*;
 use serde::Deserialize;
 
 use super::inputs::{Inputs, result_field};
