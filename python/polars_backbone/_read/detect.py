@@ -14,8 +14,8 @@ from polars_backbone._read.packed import ZIP, root_of
 from polars_backbone._read.stream import InputFile, detect_encoding
 from polars_backbone._read.text.delimited import Delimited, MatrixMarket
 from polars_backbone._read.text.excel import Sheet, Workbook
+from polars_backbone._read.text.grid import TextGrid
 from polars_backbone._read.text.jsonl import JsonLines
-from polars_backbone._read.text.lines import TextGrid
 
 _EXPORT = "export its edges as CSV"
 #: The formats that are not read, by how they start, each with a remedy.

@@ -16,7 +16,7 @@ from polars_backbone._read.graphs.reader import MAX_GRAPH
 from polars_backbone._read.options import Block, Reader, ReadOptions
 from polars_backbone._read.packed import EdgeMember
 from polars_backbone._read.stream import InputFile, detect_encoding
-from polars_backbone._read.text.lines import TextGrid
+from polars_backbone._read.text.grid import TextGrid
 from polars_backbone._read.text.numbers import is_missing
 
 #: A larger table is not worth its time and memory, unless its names are asked for.

@@ -14,8 +14,8 @@ from polars_backbone._read.matrix.recognise import looks_like_matrix
 from polars_backbone._read.matrix.shape import SIGNS, find_shape, used_width, without_margins
 from polars_backbone._read.options import Block, Reader, ReadOptions, Roles
 from polars_backbone._read.roles import find_roles
+from polars_backbone._read.text.column_layout import Grid
 from polars_backbone._read.text.header import Row
-from polars_backbone._read.text.layout import Grid
 
 _FIELDS = pl.col("fields")
 _TOTALS = ("all", "total", "totals", "grand total", "sum")

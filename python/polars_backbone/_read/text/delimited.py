@@ -11,10 +11,10 @@ import polars as pl
 from polars_backbone._messages import Message
 from polars_backbone._read.options import WHITESPACE, Block, Reader, ReadOptions
 from polars_backbone._read.stream import InputFile, as_lines, text_blocks
+from polars_backbone._read.text.column_layout import Layout
 from polars_backbone._read.text.fields import QuoteJoiner, has_quotes, split
+from polars_backbone._read.text.grid import IS_FILLED, TextGrid
 from polars_backbone._read.text.header import Row
-from polars_backbone._read.text.layout import Layout
-from polars_backbone._read.text.lines import IS_FILLED, TextGrid
 from polars_backbone._read.text.regular import RawBlock
 
 Parse = Callable[[RawBlock], pl.DataFrame | None]

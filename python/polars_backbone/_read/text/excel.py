@@ -16,8 +16,8 @@ from polars_backbone._messages import Message, Setting
 from polars_backbone._read.options import Block, Reader, ReadOptions
 from polars_backbone._read.packed import check_workbook
 from polars_backbone._read.stream import InputFile
+from polars_backbone._read.text.column_layout import SAMPLE_ROWS, Layout, check_width
 from polars_backbone._read.text.header import Row
-from polars_backbone._read.text.layout import SAMPLE_ROWS, Layout, check_width
 
 _BLOCK_CELLS = 1 << 16
 

@@ -13,7 +13,7 @@ from polars_backbone._messages import Message
 from polars_backbone._read.options import Block, Reader, ReadOptions
 from polars_backbone._read.roles import find_roles
 from polars_backbone._read.stream import InputFile, line_blocks
-from polars_backbone._read.text.layout import SAMPLE_ROWS, check_width
+from polars_backbone._read.text.column_layout import SAMPLE_ROWS, check_width
 
 
 class JsonLines(Reader):

@@ -11,9 +11,9 @@ from polars_backbone._errors import BackboneError
 from polars_backbone._messages import Message
 from polars_backbone._plugin import column
 from polars_backbone._read.options import Block, Reader, ReadOptions
+from polars_backbone._read.text.column_types import Integers, SpelledIntegers, TypedIntegers, WeightSurvey
 from polars_backbone._read.text.delimited import Delimited
 from polars_backbone._read.text.regular import Allowed, RawBlock, only_words, parse_regular
-from polars_backbone._read.text.surveys import Integers, SpelledIntegers, TypedIntegers, WeightSurvey
 
 
 class TextTable:

@@ -11,9 +11,9 @@ from polars_backbone._messages import Message, either
 from polars_backbone._read.options import WHITESPACE, ReadOptions
 from polars_backbone._read.roles import is_header
 from polars_backbone._read.stream import InputFile, line_blocks
+from polars_backbone._read.text.column_layout import MAX_COLUMNS, SAMPLE_ROWS, check_width
 from polars_backbone._read.text.fields import MARKED, SURE_COMMENT, TEXT, QuoteJoiner, as_rows, has_quotes, split, tidy
 from polars_backbone._read.text.header import Row, number_columns, usual_width
-from polars_backbone._read.text.layout import MAX_COLUMNS, SAMPLE_ROWS, check_width
 from polars_backbone._read.text.numbers import is_number, pattern
 
 #: The earlier wins a tie: the later are likelier to be part of a name or a number.
