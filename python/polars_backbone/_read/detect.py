@@ -10,10 +10,10 @@ from polars_backbone._messages import Message, Setting, warning
 from polars_backbone._read.graphs.reader import GraphFile
 from polars_backbone._read.matrix.reader import as_matrix
 from polars_backbone._read.options import Reader, ReadOptions
-from polars_backbone._read.packed import ZIP, root_of
+from polars_backbone._read.packed import ZIP_MAGIC, root_of
 from polars_backbone._read.stream import InputFile, detect_encoding
 from polars_backbone._read.text.delimited import Delimited, MatrixMarket
-from polars_backbone._read.text.excel import Sheet, Workbook
+from polars_backbone._read.text.excel import Sheet, SheetReader
 from polars_backbone._read.text.grid import TextGrid
 from polars_backbone._read.text.jsonl import JsonLines
 
@@ -77,9 +77,9 @@ def is_columnar(file: InputFile) -> bool:
 
 
 def open_reader(file: InputFile, options: ReadOptions) -> Reader:
-    if file.start.startswith(ZIP):
+    if file.start.startswith(ZIP_MAGIC):
         sheet = Sheet(file, options)
-        return as_matrix(sheet, options) or Workbook(sheet, options)
+        return as_matrix(sheet, options) or SheetReader(sheet, options)
     _refuse_binary(file)
     stated = options.encoding or _xml_encoding(file)
     encoding = stated or detect_encoding(file)

@@ -44,7 +44,7 @@ def root_of(file: InputFile, data: IO[bytes]) -> str | None:
     return None
 
 
-ZIP = b"PK\x03\x04"
+ZIP_MAGIC = b"PK\x03\x04"
 MAX_UNPACKED, MAX_WORKBOOK = 2 << 30, 1 << 30
 _ASIDE = (
     r"(?i)(^|/)(__MACOSX/|\.|read_?me\b[^/]*$|_SUCCESS$)"
@@ -148,7 +148,7 @@ class EdgeMember(InputFile):
 
 def unpacked(file: InputFile, workspace: Workspace) -> InputFile:
     """The file with the edges in a zip, an unpacked copy of compressed Parquet or Arrow, or else `file` itself."""
-    if file.start.startswith(ZIP):
+    if file.start.startswith(ZIP_MAGIC):
         with _opened(file) as archive:
             if "[Content_Types].xml" in archive.namelist():
                 return file

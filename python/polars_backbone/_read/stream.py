@@ -113,7 +113,7 @@ def detect_encoding(file: InputFile) -> str:
     return "cp1252" if 2 * letters.count("\ufffd") > len(letters) else "utf-8"
 
 
-def too_long(file: InputFile, line: int) -> BackboneError:
+def _too_long(file: InputFile, line: int) -> BackboneError:
     return file.error(
         f"is longer than the limit of {MAX_LINE:,} characters; an edge list has one edge on each line", line
     )
@@ -161,7 +161,7 @@ def as_lines(file: InputFile, number: int, text: bytes) -> pl.DataFrame:
     texts: pl.Series = pl.Series("text", [text.decode().removesuffix("\n")]).str.split("\n")[0].alias("text")
     lines = texts.to_frame().with_row_index("line").with_columns(pl.col("line").cast(pl.Int64) + number)
     for line, _ in lines.filter(pl.col("text").str.len_chars() > MAX_LINE).head(1).rows():
-        raise too_long(file, line)
+        raise _too_long(file, line)
     # A byte-order mark can follow wherever files were joined, and DOS ends a file with ^Z.
     return lines.with_columns(pl.col("text").str.strip_chars("\ufeff\x1a"))
 

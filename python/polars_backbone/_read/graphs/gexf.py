@@ -7,8 +7,8 @@ from typing import Any
 from xml.etree.ElementTree import Element
 
 from polars_backbone._io.attributes import LOOKS, Attributes, channels, unique_names
-from polars_backbone._read.graphs.markup import Keys, typed, walk
-from polars_backbone._read.graphs.parsed import Parsed, Timed
+from polars_backbone._read.graphs.markup import AttributeDeclarations, typed, walk
+from polars_backbone._read.graphs.parsed import ParsedGraph, TimedValues
 
 _TIMES = ("start", "end", "timestamp", "timestamps", "intervals")
 
@@ -44,12 +44,12 @@ def _own(element: Element, around: list[Element], clock: str) -> Attributes:
     return {name: value for name, value in found.items() if value is not None}
 
 
-def _values(keys: Keys, texts: list[tuple[str, str | None, Any, Any]]) -> Iterator[tuple[str, Any]]:
-    timed: dict[str, Timed] = {}
+def _values(keys: AttributeDeclarations, texts: list[tuple[str, str | None, Any, Any]]) -> Iterator[tuple[str, Any]]:
+    timed: dict[str, TimedValues] = {}
     for key, text, start, end in texts:
         name, value = keys.read(key, text)
         if (start, end) != (None, None):
-            timed.setdefault(name, Timed()).append((value, start, end))
+            timed.setdefault(name, TimedValues()).append((value, start, end))
         if name != "networkx_key":
             yield name, timed.get(name, value)
 
@@ -65,8 +65,12 @@ def _add_looks(items: list[tuple[Attributes, Attributes]], *, looks_first: bool)
         found |= looks | found
 
 
-def gexf(text: str) -> Parsed:
-    graph, keys, listed = Parsed(is_by_node=True), {"node": Keys(), "edge": Keys()}, 0
+def gexf(text: str) -> ParsedGraph:
+    graph, keys, listed = (
+        ParsedGraph(is_by_node=True),
+        {"node": AttributeDeclarations(), "edge": AttributeDeclarations()},
+        0,
+    )
     # An attribute may be declared after its use, so values are read last.
     waiting: dict[str, list[tuple[Attributes, Attributes, list[tuple[str, str | None, Any, Any]]]]]
     waiting = {"node": [], "edge": []}
@@ -104,7 +108,7 @@ def gexf(text: str) -> Parsed:
         for found, _, texts in items:
             values = keys[owner].gather(_values(keys[owner], texts))
             # Beside the weights of each time, Gephi writes one that stands for them all.
-            whole = values | found | {name: value for name, value in values.items() if isinstance(value, Timed)}
+            whole = values | found | {name: value for name, value in values.items() if isinstance(value, TimedValues)}
             found.clear()
             found |= whole
         # A node's x is always its position, but an edge's r may be a correlation that the user asks for by name.

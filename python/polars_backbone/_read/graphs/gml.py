@@ -9,7 +9,7 @@ from html.entities import name2codepoint
 from typing import Any
 
 from polars_backbone._io.attributes import Attributes, as_text
-from polars_backbone._read.graphs.parsed import MAX_DEPTH, GraphError, Parsed
+from polars_backbone._read.graphs.parsed import MAX_DEPTH, GraphError, ParsedGraph
 
 _TOKEN = re.compile(r'"[^"]*"|#.*|[^\s\[\]"]+|\S')
 #: NetworkX puts this before the only item of a list.
@@ -77,8 +77,8 @@ def _records(tree: Attributes, name: str) -> list[Attributes]:
     return records
 
 
-def gml(text: str) -> Parsed:
-    graph, outside = Parsed(is_by_node=True), _tree(text)
+def gml(text: str) -> ParsedGraph:
+    graph, outside = ParsedGraph(is_by_node=True), _tree(text)
     if len(trees := _records(outside, "graph")) != 1:
         raise GraphError(f"it holds {len(trees)} graphs, not one", "save each graph in a file of its own")
     nodes, edges = _records(trees[0], "node"), _records(trees[0], "edge")

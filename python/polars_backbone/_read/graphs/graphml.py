@@ -6,8 +6,8 @@ from collections import Counter
 from xml.etree.ElementTree import Element
 
 from polars_backbone._io.attributes import Attributes
-from polars_backbone._read.graphs.markup import Keys, typed, walk
-from polars_backbone._read.graphs.parsed import GraphError, Parsed
+from polars_backbone._read.graphs.markup import AttributeDeclarations, typed, walk
+from polars_backbone._read.graphs.parsed import GraphError, ParsedGraph
 
 
 def _drawn(data: Element) -> Attributes:
@@ -32,10 +32,14 @@ def _is_directed(edge: Element, around: list[Element]) -> bool:
     return bool(defaults) and defaults[-1].strip().lower() == "directed"
 
 
-def graphml(text: str) -> Parsed:
-    graph, keys, seen = Parsed(is_by_node=True), {"node": Keys(), "edge": Keys()}, Counter[str]()
+def graphml(text: str) -> ParsedGraph:
+    graph, keys, seen = (
+        ParsedGraph(is_by_node=True),
+        {"node": AttributeDeclarations(), "edge": AttributeDeclarations()},
+        Counter[str](),
+    )
     # A key may be declared after its use, so values are read last.
-    waiting: list[tuple[Keys, Attributes, list[tuple[str, str]]]] = []
+    waiting: list[tuple[AttributeDeclarations, Attributes, list[tuple[str, str]]]] = []
 
     def visit(element: Element, around: list[Element]) -> None:
         seen[tag := element.tag] += 1

@@ -76,7 +76,7 @@ def typed(text: str | None, kind: str) -> Any:
     return text
 
 
-class Keys:
+class AttributeDeclarations:
     """The attributes that a file declares for its nodes, or for its edges."""
 
     def __init__(self) -> None:

@@ -9,7 +9,7 @@ from polars_backbone._io.attributes import Attributes, as_name, folded, name_key
 from polars_backbone._messages import Message, Option, Setting
 from polars_backbone._read.stream import InputFile
 
-Nodes = dict[str, Attributes]
+AttributesByNode = dict[str, Attributes]
 
 
 def _are_numbering(ids: Iterable[str]) -> bool:
@@ -17,11 +17,11 @@ def _are_numbering(ids: Iterable[str]) -> bool:
     return all(re.fullmatch(r"([nv]|node_?)?\d+(::n\d+)*", node) for node in ids)
 
 
-def _keys(nodes: Nodes) -> list[str]:
+def _keys(nodes: AttributesByNode) -> list[str]:
     return list({key: None for found in nodes.values() for key in found})
 
 
-def _fault(nodes: Nodes, key: str) -> str | None:
+def _fault(nodes: AttributesByNode, key: str) -> str | None:
     """Why an attribute cannot stand for the ids."""
     owners: dict[str, str] = {}
     for node, found in nodes.items():
@@ -33,7 +33,7 @@ def _fault(nodes: Nodes, key: str) -> str | None:
     return None
 
 
-def usable_keys(nodes: Nodes) -> list[str]:
+def usable_keys(nodes: AttributesByNode) -> list[str]:
     """The attributes that would give better ids, the best first."""
     return [
         key
@@ -52,7 +52,7 @@ def offer(file: str, usable: list[list[str]]) -> list[Message]:
     ]
 
 
-def named(file: InputFile, nodes: Nodes, labels: str) -> tuple[dict[str, str], Nodes]:
+def named(file: InputFile, nodes: AttributesByNode, labels: str) -> tuple[dict[str, str], AttributesByNode]:
     """The name of each id, and the nodes by their names."""
     keys = _keys(nodes)
     matches = [labels] if labels in keys else [key for key in keys if folded(key) == folded(labels)]

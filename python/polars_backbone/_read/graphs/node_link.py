@@ -6,7 +6,7 @@ import json
 from typing import Any
 
 from polars_backbone._io.attributes import Attributes, as_text
-from polars_backbone._read.graphs.parsed import GraphError, Parsed
+from polars_backbone._read.graphs.parsed import GraphError, ParsedGraph
 
 _LISTS = ("links", "edges")
 
@@ -42,7 +42,7 @@ def _items(listed: Any) -> list[Attributes]:
     return [item if isinstance(item, dict) else {"id": item} for item in listed] if isinstance(listed, list) else []
 
 
-def _parts(document: Any, graph: Parsed) -> tuple[list[Attributes], list[Attributes], list[bool]]:
+def _parts(document: Any, graph: ParsedGraph) -> tuple[list[Attributes], list[Attributes], list[bool]]:
     """The nodes and the links in NetworkX's form, and whether each link has a direction."""
     top = document if isinstance(document, dict) else {"elements": document}
     parts = top.get("elements", top)
@@ -79,8 +79,8 @@ def _end(link: Attributes, name: str, other: str) -> Any:
     return end.get("id", end.get("index", end.get("name", end))) if isinstance(end, dict) else end
 
 
-def node_link(text: str) -> Parsed:
-    graph = Parsed()
+def node_link(text: str) -> ParsedGraph:
+    graph = ParsedGraph()
     nodes, links, directed = _parts(_load(text), graph)
     ends = [(_end(link, "source", "from"), _end(link, "target", "to")) for link in links]
     named = [end for pair in ends for end in pair]

@@ -11,7 +11,7 @@ import polars as pl
 from polars_backbone._errors import BackboneError
 from polars_backbone._io.attributes import folded, name_keys, unique_names
 from polars_backbone._messages import Message, Setting
-from polars_backbone._read.graphs.names import Nodes, named
+from polars_backbone._read.graphs.names import AttributesByNode, named
 from polars_backbone._read.graphs.reader import MAX_GRAPH
 from polars_backbone._read.options import Block, Reader, ReadOptions
 from polars_backbone._read.packed import EdgeMember
@@ -29,13 +29,13 @@ def _whole(node: str) -> str | None:
     return str(int(value)) if is_number and (value := float(node)) < 2**53 and value.is_integer() else None
 
 
-def _read(file: InputFile, options: ReadOptions) -> Nodes:
+def _read(file: InputFile, options: ReadOptions) -> AttributesByNode:
     grid = TextGrid(file, options.encoding or detect_encoding(file), ReadOptions(comments=False))
     rows = (row for block in grid.cells() for row in block["fields"].to_list() if any(row))
     # Netzschleuder puts its header behind a #.
     keys = unique_names([(key or "").lstrip("# ") for key in next(rows, [])])
     id_key = next((key for key in keys if folded(key) in ("id", "index")), "".join(keys[:1]))
-    nodes: Nodes = {}
+    nodes: AttributesByNode = {}
     for row in rows:
         found = {key: value for key, value in zip(keys, row, strict=False) if value is not None}
         if any(row[len(keys) :]):
@@ -60,7 +60,7 @@ def _ends(edges: Reader, block: Block, ids: pl.Series) -> Iterator[pl.Series]:
         yield ends.replace(odd, pl.Series(spelled, dtype=pl.String))
 
 
-def listed_nodes(file: EdgeMember, edges: Reader, options: ReadOptions) -> Nodes:
+def listed_nodes(file: EdgeMember, edges: Reader, options: ReadOptions) -> AttributesByNode:
     """Only if they fit the first edges. Nobody asked for them, so a fault in them stops nothing."""
     with suppress(BackboneError):
         if file.nodes_size <= MAX_UNASKED:

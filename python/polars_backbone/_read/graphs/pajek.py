@@ -9,7 +9,7 @@ from contextlib import suppress
 from polars_backbone._io.attributes import Attributes, unique_names
 from polars_backbone._messages import Message, Setting
 from polars_backbone._read.graphs.gml import character
-from polars_backbone._read.graphs.parsed import GraphError, Parsed
+from polars_backbone._read.graphs.parsed import GraphError, ParsedGraph
 from polars_backbone._read.text.numbers import is_missing, is_number
 
 _LINKS = ("*arcs", "*edges", "*arcslist", "*edgeslist", "*links", "*matrix")
@@ -39,7 +39,7 @@ def _sections(text: str) -> list[tuple[str, _Row, list[_Row]]]:
 
 class _Network:
     def __init__(self, name: str) -> None:
-        self.name, self.graph, self.first_mode = name, Parsed(), 0
+        self.name, self.graph, self.first_mode = name, ParsedGraph(), 0
         self.size: int | None = None
         #: Their names, by their numbers.
         self._relations: dict[str, str] = {}
@@ -111,7 +111,7 @@ class _Network:
             ends = self._node(str(source + 1), row), self._node(str(self.first_mode + target + 1), row)
             self.graph.add(*ends, {"weight": value} | relation, is_directed=not self.first_mode)
 
-    def finished(self) -> Parsed:
+    def finished(self) -> ParsedGraph:
         related = [found for *_, found in self.graph.arcs + self.graph.edges if "relation" in found]
         count = len({found["relation"] for found in related})
         for found in related:
@@ -127,8 +127,8 @@ class _Network:
         return self.graph.by_label()
 
 
-def pajek(text: str) -> Parsed:
-    whole, networks, name, before, skipped = Parsed(), [_Network("1")], "", "", Counter[str]()
+def pajek(text: str) -> ParsedGraph:
+    whole, networks, name, before, skipped = ParsedGraph(), [_Network("1")], "", "", Counter[str]()
     for kind, head, rows in _sections(text):
         if kind == "*network":
             name = " ".join(head[1][1:])

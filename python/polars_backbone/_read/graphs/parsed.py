@@ -9,7 +9,7 @@ from typing import Any
 from polars_backbone._io.attributes import Attributes
 from polars_backbone._messages import Message
 
-Link = tuple[str, str, Attributes]
+GraphEdge = tuple[str, str, Attributes]
 #: No program nests its elements or lists as deep as this.
 MAX_DEPTH = 200
 
@@ -21,16 +21,16 @@ class GraphError(Exception):
         self.cause, self.remedy = cause, remedy
 
 
-class Timed(list[tuple[Any, Any, Any]]):
+class TimedValues(list[tuple[Any, Any, Any]]):
     """An attribute that changes: each value, with its start and its end."""
 
 
 @dataclass
-class Parsed:
+class ParsedGraph:
     nodes: dict[str, Attributes] = field(default_factory=dict)
     #: Arcs have a direction, and edges have none.
-    arcs: list[Link] = field(default_factory=list)
-    edges: list[Link] = field(default_factory=list)
+    arcs: list[GraphEdge] = field(default_factory=list)
+    edges: list[GraphEdge] = field(default_factory=list)
     #: Each is said of the file. A warning means that edges may be missing.
     notices: list[str | Message] = field(default_factory=list)
     warnings: list[str | Message] = field(default_factory=list)
@@ -54,7 +54,7 @@ class Parsed:
     def _ids(self) -> list[str]:
         return list(dict.fromkeys([*self.nodes, *(end for link in self.arcs + self.edges for end in link[:2])]))
 
-    def by_label(self) -> Parsed:
+    def by_label(self) -> ParsedGraph:
         """Where ids are only numbers in a list, the labels name the nodes, if each has one of its own."""
         names = {node: str(self.nodes.get(node, {}).get("label", node)) for node in self._ids()}
         for label, count in Counter(names.values()).most_common(1):
@@ -67,13 +67,13 @@ class Parsed:
         """With those that only edges mention."""
         return {node: self.nodes.get(node, {}) for node in self._ids()}
 
-    def renamed(self, names: dict[str, str], nodes: dict[str, Attributes]) -> Parsed:
+    def renamed(self, names: dict[str, str], nodes: dict[str, Attributes]) -> ParsedGraph:
         self.nodes, self.first_mode = nodes, {names[node] for node in self.first_mode}
         for links in (self.arcs, self.edges):
             links[:] = [(names[source], names[target], attributes) for source, target, attributes in links]
         return self
 
-    def links(self) -> list[Link]:
+    def links(self) -> list[GraphEdge]:
         """One for each row. A table has one direction, so among arcs an edge goes both ways."""
         links = self.arcs + self.edges
         if self.arcs and self.edges:

@@ -16,7 +16,7 @@ from polars_backbone._read.graphs.graphml import graphml
 from polars_backbone._read.graphs.names import named, usable_keys
 from polars_backbone._read.graphs.node_link import node_link
 from polars_backbone._read.graphs.pajek import pajek
-from polars_backbone._read.graphs.parsed import GraphError, Link, Parsed, Timed
+from polars_backbone._read.graphs.parsed import GraphEdge, GraphError, ParsedGraph, TimedValues
 from polars_backbone._read.graphs.sif import sif
 from polars_backbone._read.graphs.two_mode import memberships
 from polars_backbone._read.options import Block, Reader, ReadOptions
@@ -26,7 +26,7 @@ from polars_backbone._read.text.numbers import is_missing, is_number
 
 #: A graph is held in memory, where it takes up to some twenty times this.
 MAX_GRAPH = 256 << 20
-_PARSERS: dict[str, Callable[[str], Parsed]] = {
+_PARSERS: dict[str, Callable[[str], ParsedGraph]] = {
     "GraphML": graphml,
     "GEXF": gexf,
     "GML": gml,
@@ -48,16 +48,16 @@ def _text(file: InputFile, encoding: str, kind: str) -> str:
         raise file.error(Message(f"is not {encoding} text; name its encoding with ", Setting("encoding"))) from error
 
 
-def _names(links: list[Link]) -> dict[str, str]:
+def _names(links: list[GraphEdge]) -> dict[str, str]:
     """The attributes, by the names of their columns."""
     attributes = list({name: None for *_, found in links for name in found})
     return dict(zip(unique_names(["source", "target", *attributes])[2:], attributes, strict=True))
 
 
-def _by_time(links: list[Link], weight: str, time: str, until: str) -> Iterator[Link]:
+def _by_time(links: list[GraphEdge], weight: str, time: str, until: str) -> Iterator[GraphEdge]:
     """A link for each value of a weight that changes."""
     for source, target, found in links:
-        if not isinstance(values := found.get(weight), Timed):
+        if not isinstance(values := found.get(weight), TimedValues):
             yield source, target, found
             continue
         for value, start, end in values:
@@ -80,7 +80,7 @@ class GraphFile(Reader):
             fault = GraphError("it has half of a character that takes two escapes")
         raise file.error(f"could not be read as {kind} ({fault.cause}); {fault.remedy}")
 
-    def _read(self, file: InputFile, graph: Parsed, options: ReadOptions) -> None:
+    def _read(self, file: InputFile, graph: ParsedGraph, options: ReadOptions) -> None:
         self.name, self.nameless, self.is_undirected = file.name, set(), bool(graph.edges) and not graph.arcs
         if options.labels is not None:
             graph.renamed(*named(file, graph.every_node(), options.labels))
@@ -97,7 +97,7 @@ class GraphFile(Reader):
             )
             self.roles = find_roles(file.name, ["source", "target", *names], ends)
         attribute = None if (weight := self.roles.weight) is None else names.get(weight)
-        if attribute is not None and any(isinstance(found.get(attribute), Timed) for *_, found in links):
+        if attribute is not None and any(isinstance(found.get(attribute), TimedValues) for *_, found in links):
             time, until = unique_names([*names, "time", "until"])[-2:]
             names = _names(links := list(_by_time(links, attribute, time, until)))
             remedy = Message(Setting("by", time), " judges each on its own")

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from polars_backbone._read.graphs.parsed import GraphError, Parsed
+from polars_backbone._read.graphs.parsed import GraphError, ParsedGraph
 
 
-def sif(text: str) -> Parsed:
+def sif(text: str) -> ParsedGraph:
     """Each line has a node, a kind of interaction and any number of other nodes. Any tab means that tabs separate."""
-    graph, gap = Parsed(), "\t" if "\t" in text else None
+    graph, gap = ParsedGraph(), "\t" if "\t" in text else None
     for number, line in enumerate(text.split("\n"), 1):
         fields = [field.strip() for field in line.split(gap) if field.strip()]
         if len(fields) == 2:

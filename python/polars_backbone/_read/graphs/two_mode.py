@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from polars_backbone._read.graphs.parsed import Link, Parsed
+from polars_backbone._read.graphs.parsed import GraphEdge, ParsedGraph
 
 #: NetworkX and igraph mark the first kind of node with a 0 or a false here, and the second with a 1 or a true.
 _MARKS = ("bipartite", "type")
 _IS_FIRST = {"0": True, "0.0": True, "false": True, "1": False, "1.0": False, "true": False}
 
 
-def _first_mode(graph: Parsed) -> set[str]:
+def _first_mode(graph: ParsedGraph) -> set[str]:
     for mark in () if graph.first_mode else _MARKS:
         are_first = {node: _IS_FIRST.get(str(found.get(mark)).lower()) for node, found in graph.every_node().items()}
         if set(are_first.values()) == {True, False}:
@@ -17,7 +17,7 @@ def _first_mode(graph: Parsed) -> set[str]:
     return graph.first_mode
 
 
-def memberships(graph: Parsed) -> list[Link]:
+def memberships(graph: ParsedGraph) -> list[GraphEdge]:
     """The links, each from a node of the first kind to one of the second, if the file tells them apart."""
     links, first = graph.arcs + graph.edges, _first_mode(graph)
     if not first:

@@ -10,7 +10,7 @@ import polars as pl
 
 from polars_backbone._read.matrix.labels import are_labels, share_labels
 from polars_backbone._read.matrix.shape import (
-    Shape,
+    MatrixShape,
     find_shape,
     has_empty_diagonal,
     is_mirrored,
@@ -48,7 +48,7 @@ def _columns(cells: Sequence[Row]) -> list[Row]:
     return [column for column in zip_longest(*cells) if any(column)]
 
 
-def _has_names_for_ends(shape: Shape, side: Row | None, corner: str | None) -> bool:
+def _has_names_for_ends(shape: MatrixShape, side: Row | None, corner: str | None) -> bool:
     """A matrix may have a sign on its diagonal or a stray word, but ids are words more often than that."""
     columns, labels = _columns(shape.cells), shape.column_labels or []
     if any(2 * sum(map(is_word, column)) > sum(map(bool, column)) for column in columns):
@@ -60,7 +60,7 @@ def _has_names_for_ends(shape: Shape, side: Row | None, corner: str | None) -> b
     return is_mixed or len({field for column in columns for field in column if is_word(field)}) > 1
 
 
-def _is_square(shape: Shape, side: Row | None) -> bool:
+def _is_square(shape: MatrixShape, side: Row | None) -> bool:
     labels, cells, width = shape.column_labels, shape.cells, max(map(len, shape.cells))
     if width > _WIDE:
         return len(cells) <= width
@@ -76,7 +76,7 @@ def _is_square(shape: Shape, side: Row | None) -> bool:
     return not is_small or has_empty_diagonal(cells) or (is_mirrored(cells) and labels is None)
 
 
-def _is_rectangle(shape: Shape, side: Row | None, top: Row) -> bool:
+def _is_rectangle(shape: MatrixShape, side: Row | None, top: Row) -> bool:
     labels, cells = shape.column_labels, shape.cells
     columns = _columns(cells)
     # The rows of an adjacency list differ in length.

@@ -19,7 +19,7 @@ SIGNS = dict.fromkeys(["-", "\u2013", "\u2014", "False", "FALSE", "false"], "0")
 
 
 @dataclass(frozen=True)
-class Shape:
+class MatrixShape:
     column_labels: Row | None
     has_row_labels: bool
     #: The sample, less its labels.
@@ -126,7 +126,7 @@ def _has_numbers_above(rows: Sequence[Row], height: int) -> tuple[bool, bool]:
     return runs, runs or not counts_up(top)
 
 
-def find_shape(rows: Sequence[Row], side: Row, header: bool | None) -> Shape:
+def find_shape(rows: Sequence[Row], side: Row, header: bool | None) -> MatrixShape:
     """Of a sample without margins. `side` is the first column below the first row, as far as it is known."""
     top, body, used, used_above = rows[0], rows[1:], used_width(rows), used_width(rows[:1])
     corner, is_square, is_sure = top[0], len(side) + 1 == used, True
@@ -156,4 +156,4 @@ def find_shape(rows: Sequence[Row], side: Row, header: bool | None) -> Shape:
             header, is_sure = _has_numbers_above(rows, len(column))
     has_row_labels = has_names(side) or ((has_both or corner is None) if header else is_beside_square)
     column_labels = (labels if has_row_labels else top[:used]) if header else None
-    return Shape(column_labels, has_row_labels, [row[has_row_labels:] for row in rows[header:]], not is_sure)
+    return MatrixShape(column_labels, has_row_labels, [row[has_row_labels:] for row in rows[header:]], not is_sure)

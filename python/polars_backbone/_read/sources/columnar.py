@@ -25,16 +25,16 @@ from polars_backbone._plugin import column, lazy_frame
 from polars_backbone._read.sources.kinds import Source
 from polars_backbone._read.stream import InputFile
 
-Kind = Literal["parquet", "ipc", "stream"]
+ColumnarFormat = Literal["parquet", "ipc", "stream"]
 
 _SPARK_SCHEMA = "org.apache.spark.sql.parquet.row.metadata"
 
 
 @dataclass(frozen=True)
-class FileKind:
+class ScanSettings:
     """What files that one scan reads must share."""
 
-    kind: Kind
+    kind: ColumnarFormat
     schema: pl.Schema
     #: One scan reads from one bucket.
     place: str
@@ -50,16 +50,16 @@ class FileKind:
         return pl.scan_parquet(paths, **options) if self.kind == "parquet" else pl.scan_ipc(paths, **options)
 
 
-def _look_at(path: str, stores: Stores) -> FileKind:
+def _look_at(path: str, stores: Stores) -> ScanSettings:
     place = "/".join(path.split("/")[:3]) if is_url(path) else ""
     with stores.naming_errors(path):
         start = stores.start_of(path) if is_url(path) else InputFile(path).start
         if start.startswith(b"\xff" * 4):
-            return FileKind("stream", pl.read_ipc_stream(path, n_rows=0).schema, place)
-        kind: Kind = "ipc" if start.startswith(b"ARROW1") else "parquet"
-        schema = FileKind(kind, pl.Schema(), place).scan([path], stores).collect_schema()
+            return ScanSettings("stream", pl.read_ipc_stream(path, n_rows=0).schema, place)
+        kind: ColumnarFormat = "ipc" if start.startswith(b"ARROW1") else "parquet"
+        schema = ScanSettings(kind, pl.Schema(), place).scan([path], stores).collect_schema()
         moments = _spark_timestamps(path, schema, stores) if kind == "parquet" else {}
-        return FileKind(kind, pl.Schema({**schema, **moments}), place, bool(moments))
+        return ScanSettings(kind, pl.Schema({**schema, **moments}), place, bool(moments))
 
 
 def _spark_timestamps(path: str, schema: pl.Schema, stores: Stores) -> dict[str, pl.DataType]:
@@ -85,14 +85,14 @@ class ColumnarFiles(Source):
             self._files = None if any(map(is_url, paths)) else _native.Files(paths, *listing.as_local_names())
 
     @cached_property
-    def kinds(self) -> list[FileKind]:
+    def kinds(self) -> list[ScanSettings]:
         return side_by_side(partial(_look_at, stores=self.stores), self.paths)
 
     @cached_property
     def schema(self) -> pl.Schema:
         return reduce(self._widened, zip(self.listing.files, self.kinds, strict=True), self.kinds[0].schema)
 
-    def _widened(self, ours: pl.Schema, file: tuple[str, FileKind]) -> pl.Schema:
+    def _widened(self, ours: pl.Schema, file: tuple[str, ScanSettings]) -> pl.Schema:
         theirs = file[1].schema
         try:
             for name in sorted(set(ours) ^ set(theirs)):

@@ -15,7 +15,7 @@ from polars_backbone._messages import Message
 from polars_backbone._options import OnProgress
 from polars_backbone._plugin import lazy_frame
 from polars_backbone._read.detect import is_columnar, open_reader
-from polars_backbone._read.graphs.names import Nodes, offer, usable_keys
+from polars_backbone._read.graphs.names import AttributesByNode, offer, usable_keys
 from polars_backbone._read.graphs.node_table import NamedEdges, listed_nodes
 from polars_backbone._read.graphs.reader import GraphFile
 from polars_backbone._read.matrix.cells import IS_EDGE, IS_IN_UPPER_HALF, is_symmetric
@@ -29,7 +29,7 @@ from polars_backbone._read.text.delimited import Delimited
 from polars_backbone._read.text.table import TextTable
 
 
-def _open(file: InputFile, options: ReadOptions) -> tuple[Reader, Nodes, list[str]]:
+def _open(file: InputFile, options: ReadOptions) -> tuple[Reader, AttributesByNode, list[str]]:
     """The reader, the nodes that the file lists, and those of their attributes that `labels` could name."""
     reader = open_reader(file, options)
     if isinstance(file, EdgeMember):
@@ -70,7 +70,7 @@ class Text(Source):
         return self._table.is_undirected
 
     @property
-    def nodes(self) -> Nodes:
+    def nodes(self) -> AttributesByNode:
         return self._nodes
 
     @cached_property

@@ -56,7 +56,7 @@ class Grid(Protocol):
 
 
 @dataclass(frozen=True)
-class Layout:
+class ColumnLayout:
     file: InputFile
     names: list[str]
     roles: Roles
@@ -71,7 +71,7 @@ class Layout:
     @classmethod
     def find(
         cls, file: InputFile, lines: Sequence[int], rows: Sequence[Row], options: ReadOptions, remark: Row | None = None
-    ) -> Layout:
+    ) -> ColumnLayout:
         """`remark` is the comment above the first row, which may be the header."""
         rows = [["NA" if field in options.null_values else field for field in row] for row in rows]
         header, first = find_header(file, rows, options) if rows else (None, 0)

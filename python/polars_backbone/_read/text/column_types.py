@@ -19,7 +19,7 @@ _WITH_EXPONENT = r"^-?[0-9](\.[0-9]+)?[eE][+\-]?[0-9]+$"
 
 
 @dataclass
-class Integers:
+class IntegerRange:
     """Whether some values are all integers so far, and their range."""
 
     holds: bool = True
@@ -46,7 +46,7 @@ class Integers:
         return self.spelled()
 
 
-class TypedIntegers(Integers):
+class PlainIntegers(IntegerRange):
     """Those that print as they were typed, as 007 and +7 do not."""
 
     def see_text(self, values: pl.Series) -> None:
@@ -61,7 +61,7 @@ class TypedIntegers(Integers):
         return []
 
 
-class SpelledIntegers(TypedIntegers):
+class LenientIntegers(PlainIntegers):
     """Also those that went through a float, as pandas' 2.0 and R's 1e+05 did, among words for a missing value."""
 
     _has_numbers = False
@@ -113,19 +113,19 @@ _WEIGHT = pl.col("weight")
 
 
 @dataclass
-class _Reading:
+class WeightsUnderMark:
     """The weights under one decimal mark."""
 
     decimal: str
-    whole: Integers = field(default_factory=Integers)
+    whole: IntegerRange = field(default_factory=IntegerRange)
     #: The line and text of the first weight that is no number under this mark.
     misfit: tuple[int, str] | None = None
 
 
-class WeightSurvey:
+class WeightColumn:
     def __init__(self, reader: Reader, name: str, decimal: str | None) -> None:
         self.reader, self.name = reader, name
-        self.readings = [_Reading(mark) for mark in (decimal or ".,")]
+        self.readings = [WeightsUnderMark(mark) for mark in (decimal or ".,")]
         #: The first weight that each mark appears in.
         self.marked: dict[str, tuple[int, str]] = {}
         self.are_integers = True
@@ -169,7 +169,7 @@ class WeightSurvey:
             Message(f"{self.reader.name}, line {line}: the weight {text[:60]!r} in column {self.name!r} ", problem)
         )
 
-    def reading(self) -> _Reading:
+    def reading(self) -> WeightsUnderMark:
         fitting = [reading for reading in self.readings if reading.misfit is None]
         # Where the decimal mark is a comma, commas do not separate fields and semicolons usually do.
         doubtful = {",": "", ";": ",."}.get(self.reader.separator or "", ",")

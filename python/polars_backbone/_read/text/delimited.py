@@ -11,7 +11,7 @@ import polars as pl
 from polars_backbone._messages import Message
 from polars_backbone._read.options import WHITESPACE, Block, Reader, ReadOptions
 from polars_backbone._read.stream import InputFile, as_lines, text_blocks
-from polars_backbone._read.text.column_layout import Layout
+from polars_backbone._read.text.column_layout import ColumnLayout
 from polars_backbone._read.text.fields import QuoteJoiner, has_quotes, split
 from polars_backbone._read.text.grid import IS_FILLED, TextGrid
 from polars_backbone._read.text.header import Row
@@ -28,8 +28,8 @@ class Delimited(Reader):
         self.layout = self._find_layout()
         self.roles, self.nameless, self.notices = self.layout.roles, self.layout.nameless, self.layout.notices
 
-    def _find_layout(self) -> Layout:
-        return Layout.find(self.file, self.grid.lines, self.grid.rows, self.grid.options, self.grid.remark)
+    def _find_layout(self) -> ColumnLayout:
+        return ColumnLayout.find(self.file, self.grid.lines, self.grid.rows, self.grid.options, self.grid.remark)
 
     def blocks(self) -> Iterator[Block]:
         return (block for block in self.blocks_or_parsed(lambda _: None) if isinstance(block, Block))
@@ -59,7 +59,7 @@ class MatrixMarket(Delimited):
         )
         self.is_undirected = "general" not in self.kind
 
-    def _find_layout(self) -> Layout:
+    def _find_layout(self) -> ColumnLayout:
         lines, rows = self.grid.lines, self.grid.rows
         has_size = bool(rows) and len(rows[0]) == 3 and all(str(field).isdecimal() for field in rows[0])
         size, last_skipped = ([int(str(field)) for field in rows[0]], lines[0]) if has_size else ([], 0)
@@ -71,7 +71,7 @@ class MatrixMarket(Delimited):
             raise self.file.error("lacks the line that gives its rows, columns and entries; write it again")
         height, width, self.entries = size
         example = ["1", "1"] if "pattern" in self.kind else ["1", "1", "1"]
-        layout = Layout.find(self.file, [1], [example], self.grid.options)
+        layout = ColumnLayout.find(self.file, [1], [example], self.grid.options)
         if height != width:
             layout.notices.append(
                 Message(f"{self.name} is not square, but a row and a column of one number are one node here.")

@@ -16,7 +16,7 @@ from polars_backbone._messages import Message, Setting
 from polars_backbone._read.options import Block, Reader, ReadOptions
 from polars_backbone._read.packed import check_workbook
 from polars_backbone._read.stream import InputFile
-from polars_backbone._read.text.column_layout import SAMPLE_ROWS, Layout, check_width
+from polars_backbone._read.text.column_layout import SAMPLE_ROWS, ColumnLayout, check_width
 from polars_backbone._read.text.header import Row
 
 _BLOCK_CELLS = 1 << 16
@@ -93,13 +93,13 @@ class Sheet:
             yield pl.DataFrame({"line": [line for line, _ in block], "fields": fields})
 
 
-class Workbook(Reader):
+class SheetReader(Reader):
     separator = None
     is_untyped = True
 
     def __init__(self, sheet: Sheet, options: ReadOptions) -> None:
         self.sheet, self.name = sheet, sheet.file.name
-        self.layout = Layout.find(sheet.file, sheet.lines, sheet.rows, options)
+        self.layout = ColumnLayout.find(sheet.file, sheet.lines, sheet.rows, options)
         self.roles, self.nameless, self.notices = self.layout.roles, self.layout.nameless, self.layout.notices
 
     def blocks(self) -> Iterator[Block]:

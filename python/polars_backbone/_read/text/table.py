@@ -11,7 +11,7 @@ from polars_backbone._errors import BackboneError
 from polars_backbone._messages import Message
 from polars_backbone._plugin import column
 from polars_backbone._read.options import Block, Reader, ReadOptions
-from polars_backbone._read.text.column_types import Integers, SpelledIntegers, TypedIntegers, WeightSurvey
+from polars_backbone._read.text.column_types import IntegerRange, LenientIntegers, PlainIntegers, WeightColumn
 from polars_backbone._read.text.delimited import Delimited
 from polars_backbone._read.text.regular import Allowed, RawBlock, only_words, parse_regular
 
@@ -35,12 +35,12 @@ class TextTable:
         self._types: set[str] = set()
         self._empty = pl.DataFrame()
         self._filled: set[str] = set()
-        self._integers: defaultdict[str, TypedIntegers] = defaultdict(TypedIntegers)
+        self._integers: defaultdict[str, PlainIntegers] = defaultdict(PlainIntegers)
         # The two ends hold the same nodes, so they take the same type.
-        self._ids = SpelledIntegers() if all(reader.nodes is None for reader in readers) else TypedIntegers()
+        self._ids = LenientIntegers() if all(reader.nodes is None for reader in readers) else PlainIntegers()
         self._integers[self.roles.source] = self._ids
         self._integers[self.roles.target] = type(self._ids)() if options.is_two_mode else self._ids
-        self._weights: list[WeightSurvey] = []
+        self._weights: list[WeightColumn] = []
         self.is_kept, self.schema = keep is not None, pl.Schema()
         self._marks: dict[int, str] = {}
         for index, reader in enumerate(readers):
@@ -50,7 +50,7 @@ class TextTable:
                     f"{self.roles.names()}; give the files the same columns"
                 )
             if self.roles.weight is not None:
-                self._weights.append(WeightSurvey(reader, self.roles.weight, options.decimal))
+                self._weights.append(WeightColumn(reader, self.roles.weight, options.decimal))
             for block in self._blocks(index):
                 self.rows += len(block)
                 if isinstance(block, Block):
@@ -125,7 +125,7 @@ class TextTable:
             if name == self.roles.weight:
                 whole = [survey.reading().whole for survey in self._weights]
                 least, greatest = min(each.least for each in whole), max(each.greatest for each in whole)
-                schema[name] = Integers(all(each.holds for each in whole), least, greatest).dtype(pl.Float64)()
+                schema[name] = IntegerRange(all(each.holds for each in whole), least, greatest).dtype(pl.Float64)()
             elif self._integers[name].holds and (name in self._filled or name in self.roles.names()):
                 schema[name] = self._integers[name].dtype(pl.String)()
         return schema
