@@ -86,7 +86,7 @@ def outcome(path, options):
         rows = pl.concat(read.batches(0))
         if read.is_kept:
             assert_frame_equal(pl.concat(kept), rows, check_exact=True)
-        return rows.schema, repr(rows.rows()), read.rows
+        return rows.schema, repr(rows.rows()), read.row_count
     except pb.BackboneError as error:
         return str(error)
 

@@ -102,7 +102,7 @@ class Text(Source):
             for batch in self._edges(file):
                 yield batch.with_columns(constants(self._hive, place))
                 rows += len(batch)
-                self._on_progress("converting", rows, self._table.rows)
+                self._on_progress("converting", rows, self._table.row_count)
 
     @property
     def is_square_with_names(self) -> bool:

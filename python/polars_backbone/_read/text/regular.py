@@ -1,4 +1,7 @@
-"""Lets the core parse the blocks for which it gives the careful reader's rows: see `src/text.rs`."""
+"""Hands regular blocks of text to the core, which parses them faster: see `src/text.rs`.
+
+A block is regular if the core is sure to give the same rows as `fields.split` would.
+"""
 
 from __future__ import annotations
 
@@ -17,9 +20,12 @@ from polars_backbone._read.stream import MAX_LINE
 Allowed = dict[str, Any]
 
 
-def only_words(words: Sequence[str] | None) -> Allowed:
-    """None is any text."""
+def only_words(words: Sequence[str]) -> Allowed:
     return {"kind": "text", "words": words}
+
+
+def any_text() -> Allowed:
+    return {"kind": "text", "words": None}
 
 
 @dataclass(frozen=True)
@@ -34,9 +40,11 @@ class RawBlock:
 
 
 def parse_regular(block: RawBlock, columns: Sequence[Allowed]) -> pl.DataFrame | None:
-    """None unless the block is regular."""
-    is_whitespace = block.separator == WHITESPACE
-    separator = (" " if b" " in block.text else "\t") if is_whitespace else block.separator
+    """The block's rows, or None if it is not regular."""
+    separator = block.separator
+    is_whitespace = separator == WHITESPACE
+    if is_whitespace:
+        separator = " " if b" " in block.text else "\t"
     if not separator.isascii():
         return None
     grammar = {
@@ -46,8 +54,9 @@ def parse_regular(block: RawBlock, columns: Sequence[Allowed]) -> pl.DataFrame |
         "header": block.header and [name or "" for name in block.header[:2]],
         "longest_line": MAX_LINE,
     }
-    if (found := _native.parse_regular(block.text, json.dumps(grammar))) is None:
+    parsed = _native.parse_regular(block.text, json.dumps(grammar))
+    if parsed is None:
         return None
-    rows = pl.DataFrame(found)
+    rows = pl.DataFrame(parsed)
     rows.columns = block.names
     return rows
