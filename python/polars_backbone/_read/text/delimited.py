@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from typing import NamedTuple
 
 import polars as pl
 
@@ -17,79 +18,105 @@ from polars_backbone._read.text.grid import IS_FILLED, TextGrid
 from polars_backbone._read.text.header import Row
 from polars_backbone._read.text.regular import RawBlock
 
-Parse = Callable[[RawBlock], pl.DataFrame | None]
+#: Gives the rows of a block by a faster way, or None if it cannot.
+FastParser = Callable[[RawBlock], pl.DataFrame | None]
+#: MatrixMarket's size as a comment: % 34 34 78
+_SIZE_COMMENT = rb"(?m)^%+[ \t]*(\d+)[ \t]+(\d+)[ \t]+(\d+)\s*$"
 
 
 class Delimited(Reader):
     is_untyped = True
 
     def __init__(self, grid: TextGrid) -> None:
-        self.grid, self.file, self.name, self.separator = grid, grid.file, grid.file.name, grid.separator
+        self.grid = grid
+        self.file = grid.file
+        self.name = grid.file.name
+        self.separator = grid.separator
         self.layout = self._find_layout()
-        self.roles, self.nameless, self.notices = self.layout.roles, self.layout.nameless, self.layout.notices
+        self.roles = self.layout.roles
+        self.nameless = self.layout.nameless
+        self.notices = self.layout.notices
 
     def _find_layout(self) -> ColumnLayout:
-        return ColumnLayout.find(self.file, self.grid.lines, self.grid.rows, self.grid.options, self.grid.remark)
+        grid = self.grid
+        return ColumnLayout.find(self.file, grid.lines, grid.rows, grid.options, grid.commented_header)
 
     def blocks(self) -> Iterator[Block]:
         return (block for block in self.blocks_or_parsed(lambda _: None) if isinstance(block, Block))
 
-    def blocks_or_parsed(self, parse: Parse) -> Iterator[Block | pl.DataFrame]:
-        """Any block but the first is first offered to `parse`."""
-        grid, joiner = self.grid, QuoteJoiner(self.file, self.grid.gap)
-        for number, text in text_blocks(self.file, grid.encoding, grid.options.block_size):
-            raw = RawBlock(text, grid.gap, self.layout.names, self.layout.header)
-            if number > max(1, self.layout.last_skipped) and not joiner.is_open and (rows := parse(raw)) is not None:
-                yield rows
-                continue
-            lines = grid.without_comments(joiner.join(as_lines(self.file, number, text)).filter(IS_FILLED))
-            yield self.layout.block(split(lines, grid.gap), grid.gap, quotes=has_quotes(lines))
-        joiner.finish()
+    def blocks_or_parsed(self, parse: FastParser) -> Iterator[Block | pl.DataFrame]:
+        """Offers each block to `parse`, unless it is the first, has titles or the header, or starts inside quotes."""
+        grid = self.grid
+        joiner = QuoteJoiner(self.file, grid.delimiter)
+        for first_line, text in text_blocks(self.file, grid.encoding, grid.options.block_size):
+            if first_line > max(1, self.layout.last_skipped) and not joiner.is_open:
+                rows = parse(RawBlock(text, grid.delimiter, self.layout.names, self.layout.header))
+                if rows is not None:
+                    yield rows
+                    continue
+            lines = joiner.join(as_lines(self.file, first_line, text))
+            lines = grid.without_comments(lines.filter(IS_FILLED))
+            yield self.layout.block(split(lines, grid.delimiter), grid.delimiter, quotes=has_quotes(lines))
+        joiner.check_closed()
+
+
+class _MatrixSize(NamedTuple):
+    height: int
+    width: int
+    entries: int
 
 
 class MatrixMarket(Delimited):
     """Whitespace-separated entries, below a banner and a line that gives the matrix's size."""
 
     def __init__(self, file: InputFile, encoding: str, options: ReadOptions, banner: str) -> None:
-        self.kind = banner.lower().split()
-        if "coordinate" not in self.kind or "complex" in self.kind:
+        self._banner_words = banner.lower().split()
+        if "coordinate" not in self._banner_words or "complex" in self._banner_words:
             raise file.error("is dense or complex MatrixMarket; in Python, use from_matrix(abs(scipy.io.mmread(path)))")
-        super().__init__(
-            TextGrid(file, encoding, replace(options, separator=WHITESPACE, header=False, comments=True, decimal="."))
-        )
-        self.is_undirected = "general" not in self.kind
+        self.is_undirected = "general" not in self._banner_words
+        options = replace(options, separator=WHITESPACE, header=False, comments=True, decimal=".")
+        super().__init__(TextGrid(file, encoding, options))
 
     def _find_layout(self) -> ColumnLayout:
-        lines, rows = self.grid.lines, self.grid.rows
-        has_size = bool(rows) and len(rows[0]) == 3 and all(str(field).isdecimal() for field in rows[0])
-        size, last_skipped = ([int(str(field)) for field in rows[0]], lines[0]) if has_size else ([], 0)
-        # Some collections turn the size into a comment, and then the first row is an entry.
-        remarks = re.findall(rb"(?m)^%+[ \t]*(\d+)[ \t]+(\d+)[ \t]+(\d+)\s*$", self.file.start)
-        if remarks and not (size and self._could_hold(size, rows[1:])):
-            size, last_skipped = list(map(int, remarks[-1])), 0
-        if not size:
-            raise self.file.error("lacks the line that gives its rows, columns and entries; write it again")
-        height, width, self.entries = size
-        example = ["1", "1"] if "pattern" in self.kind else ["1", "1", "1"]
-        layout = ColumnLayout.find(self.file, [1], [example], self.grid.options)
-        if height != width:
+        size, last_skipped = self._find_size()
+        self._stated_entries = size.entries
+        # The banner says which columns there are, so a made-up entry stands in for the sample.
+        entry = ["1", "1"] if "pattern" in self._banner_words else ["1", "1", "1"]
+        layout = ColumnLayout.find(self.file, [1], [entry], self.grid.options)
+        if size.height != size.width:
             layout.notices.append(
                 Message(f"{self.name} is not square, but a row and a column of one number are one node here.")
             )
         return replace(layout, last_skipped=last_skipped)
 
-    def _could_hold(self, size: list[int], rows: list[Row]) -> bool:
-        places = (zip(row, size[:2], strict=False) for row in rows)
-        fits = all(int(place) <= most for row in places for place, most in row if place and place.isdecimal())
-        is_shaped = size[0] == size[1] or "general" in self.kind
-        return fits and is_shaped and len(rows) <= size[2] <= size[0] * size[1]
+    def _find_size(self) -> tuple[_MatrixSize, int]:
+        """The size, and the line of the row that gives it, or 0 if a comment does."""
+        rows = self.grid.rows
+        # Some collections turn the size into a comment, and then the first row is an entry.
+        size_comments = re.findall(_SIZE_COMMENT, self.file.start)
+        if rows and len(rows[0]) == 3 and all(str(field).isdecimal() for field in rows[0]):
+            size = _MatrixSize(*(int(str(field)) for field in rows[0]))
+            if not size_comments or self._could_hold(size, rows[1:]):
+                return size, self.grid.lines[0]
+        if not size_comments:
+            raise self.file.error("lacks the line that gives its rows, columns and entries; write it again")
+        return _MatrixSize(*map(int, size_comments[-1])), 0
 
-    def blocks_or_parsed(self, parse: Parse) -> Iterator[Block | pl.DataFrame]:
+    def _could_hold(self, size: _MatrixSize, entries: list[Row]) -> bool:
+        for entry in entries:
+            for index, limit in zip(entry, (size.height, size.width), strict=False):
+                if index and index.isdecimal() and int(index) > limit:
+                    return False
+        if self.is_undirected and size.height != size.width:
+            return False
+        return len(entries) <= size.entries <= size.height * size.width
+
+    def blocks_or_parsed(self, parse: FastParser) -> Iterator[Block | pl.DataFrame]:
         entries = 0
         for block in super().blocks_or_parsed(parse):
             entries += len(block)
             yield block
-        if entries != self.entries:
+        if entries != self._stated_entries:
             raise self.file.error(
-                f"has {entries:,} entries but announces {self.entries:,}; if it is cut short, copy it again"
+                f"has {entries:,} entries but announces {self._stated_entries:,}; if it is cut short, copy it again"
             )
