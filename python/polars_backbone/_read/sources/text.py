@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
+from typing import NamedTuple
 
 import polars as pl
 
@@ -22,48 +23,66 @@ from polars_backbone._read.matrix.cells import IS_EDGE, IS_IN_UPPER_HALF, is_sym
 from polars_backbone._read.matrix.reader import Matrix
 from polars_backbone._read.options import Reader, ReadOptions, Roles
 from polars_backbone._read.packed import EdgeMember
-from polars_backbone._read.sources.columnar import constants
+from polars_backbone._read.sources.columnar import hive_literals
 from polars_backbone._read.sources.kinds import Source
 from polars_backbone._read.stream import InputFile
 from polars_backbone._read.text.delimited import Delimited
 from polars_backbone._read.text.table import TextTable
 
 
-def _open(file: InputFile, options: ReadOptions) -> tuple[Reader, AttributesByNode, list[str]]:
-    """The reader, the nodes that the file lists, and those of their attributes that `labels` could name."""
+class _OpenFile(NamedTuple):
+    reader: Reader
+    #: The nodes that the file lists.
+    nodes: AttributesByNode
+    #: The node attributes to suggest for `labels`.
+    label_keys: list[str]
+
+
+def _open(file: InputFile, options: ReadOptions) -> _OpenFile:
     reader = open_reader(file, options)
     if isinstance(file, EdgeMember):
         reader.notices.insert(0, file.notice)
+        if isinstance(reader, Delimited):
+            return _with_node_table(file, reader, options)
     if isinstance(reader, GraphFile):
-        return reader, reader.nodes or {}, reader.usable_keys
-    if not (isinstance(file, EdgeMember) and isinstance(reader, Delimited)):
-        options.refuse_labels(file.name)
-        return reader, {}, []
+        return _OpenFile(reader, reader.nodes or {}, reader.usable_keys)
+    options.refuse_labels(file.name)
+    return _OpenFile(reader, {}, [])
+
+
+def _with_node_table(file: EdgeMember, edges: Delimited, options: ReadOptions) -> _OpenFile:
     if options.labels is None:
-        return reader, (nodes := listed_nodes(file, reader, options)), usable_keys(nodes)
-    reader = NamedEdges(file, reader, options, options.labels)
-    return reader, reader.nodes or {}, []
+        nodes = listed_nodes(file, edges, options)
+        return _OpenFile(edges, nodes, usable_keys(nodes))
+    named_edges = NamedEdges(file, edges, options, options.labels)
+    return _OpenFile(named_edges, named_edges.nodes or {}, [])
 
 
 class Text(Source):
     """Edge lists, which are read through to check them before any row is used."""
 
     def __init__(self, listing: Listing, files: list[InputFile], options: ReadOptions, on_progress: OnProgress) -> None:
-        for file in filter(is_columnar, files):
-            raise file.error(f"is Parquet or Arrow, but {files[0].name} is not; give files of one kind")
-        self._listing, self._options, self._on_progress = listing, options, on_progress
-        # A task that had no rows leaves an empty part.
-        self._places = [place for place, file in enumerate(files) if not file.is_empty] or [0]
-        opened = [_open(files[place], options) for place in self._places]
-        self._readers = [reader for reader, _, _ in opened]
-        self._nodes = {node: found for _, nodes, _ in opened for node, found in nodes.items()}
-        self._offer = offer(self._readers[0].name, [keys for _, _, keys in opened])
+        for file in files:
+            if is_columnar(file):
+                raise file.error(f"is Parquet or Arrow, but {files[0].name} is not; give files of one kind")
+        self._listing = listing
+        self._options = options
+        self._on_progress = on_progress
+        # Empty files are skipped, since a Spark task that had no rows leaves one. If all are, the first is reported.
+        #: For each reader, the index of its file in the listing.
+        self._listing_indices = [index for index, file in enumerate(files) if not file.is_empty] or [0]
+        open_files = [_open(files[index], options) for index in self._listing_indices]
+        self._readers = [file.reader for file in open_files]
+        self._nodes: AttributesByNode = {}
+        for open_file in open_files:
+            self._nodes |= open_file.nodes
+        self._label_notices = offer(self._readers[0].name, [file.label_keys for file in open_files])
         self.name = files[0].name
         self.roles: Roles | None = self._readers[0].roles
 
     @property
     def notices(self) -> list[Message]:
-        return self._table.notices + self._offer
+        return self._table.notices + self._label_notices
 
     @property
     def is_undirected(self) -> bool:
@@ -88,19 +107,20 @@ class Text(Source):
         return pl.Schema({**self._table.schema, **self._hive.schema})
 
     def _edges(self, file: int) -> Iterator[pl.DataFrame]:
-        def cells() -> Iterator[pl.DataFrame]:
-            return (batch.filter(IS_EDGE) for batch in self._table.batches(file))
-
         if not isinstance(self._readers[file], Matrix):
             return self._table.batches(file)
-        is_half_enough = self._options.is_undirected and is_symmetric(cells())
-        return (batch.filter(IS_IN_UPPER_HALF) for batch in cells()) if is_half_enough else cells()
+        if self._options.is_undirected and is_symmetric(self._matrix_edges(file)):
+            return (batch.filter(IS_IN_UPPER_HALF) for batch in self._matrix_edges(file))
+        return self._matrix_edges(file)
+
+    def _matrix_edges(self, file: int) -> Iterator[pl.DataFrame]:
+        return (cells.filter(IS_EDGE) for cells in self._table.batches(file))
 
     def _batches(self) -> Iterator[pl.DataFrame]:
         rows = 0
-        for file, place in enumerate(self._places):
+        for file, listing_index in enumerate(self._listing_indices):
             for batch in self._edges(file):
-                yield batch.with_columns(constants(self._hive, place))
+                yield batch.with_columns(hive_literals(self._hive, listing_index))
                 rows += len(batch)
                 self._on_progress("converting", rows, self._table.row_count)
 
@@ -122,14 +142,19 @@ class Text(Source):
         return lazy_frame(self._schema(), lambda _: self._batches())
 
     def stage(self, columns: Columns, workspace: Workspace, *, merges: bool) -> Staged:
-        spool, hive = Spool(self._listing.name, columns, workspace), list[pl.DataFrame]()
+        spool = Spool(self._listing.name, columns, workspace)
+        # `self._hive` needs the whole table, which is not read yet.
+        hive: pl.DataFrame | None = None
 
         def keep(file: int, rows: pl.DataFrame) -> None:
-            hive[:] = hive or [self._listing.hive_columns(rows.schema)]
-            spool.add(rows.with_columns(constants(hive[0], self._places[file])))
+            nonlocal hive
+            if hive is None:
+                hive = self._listing.hive_columns(rows.schema)
+            spool.add(rows.with_columns(hive_literals(hive, self._listing_indices[file])))
 
-        # A matrix's cells are not yet its edges.
-        self._table = self._read_through(None if any(isinstance(each, Matrix) for each in self._readers) else keep)
+        # A matrix's cells cannot be kept as they are read, since not all of them are edges.
+        has_matrix = any(isinstance(reader, Matrix) for reader in self._readers)
+        self._table = self._read_through(None if has_matrix else keep)
         if not self._table.is_kept:
             spool.clear()
             for batch in self._batches():

@@ -28,7 +28,9 @@ def _text(cell: object) -> str | None:
         return str(cell).upper()
     if isinstance(cell, float) and cell.is_integer():
         return str(int(cell))
-    return None if cell is None else str(cell).strip() or None
+    if cell is None:
+        return None
+    return str(cell).strip() or None
 
 
 def _has_table(sheet: Any) -> bool:
@@ -37,10 +39,13 @@ def _has_table(sheet: Any) -> bool:
 
 
 class Sheet:
+    """The chosen worksheet of a workbook. It is a `Grid`."""
+
     separator: str | None = None
 
     def __init__(self, file: InputFile, options: ReadOptions) -> None:
-        self.file, self.sheet = file, options.sheet
+        self.file = file
+        self._wanted_title = options.sheet
         check_workbook(file)
         sample = list(itertools.islice(self._rows(), SAMPLE_ROWS))
         self.width = max((len(row) for _, row in sample), default=0)
@@ -55,10 +60,11 @@ class Sheet:
         for sheet in sheets:
             # Some programs record too small a size, which would hide cells.
             sheet.reset_dimensions()
-        filled = list(filter(_has_table, sheets))
-        chosen = (
-            (filled or sheets[:1]) if self.sheet is None else [sheet for sheet in sheets if sheet.title == self.sheet]
-        )
+        with_tables = list(filter(_has_table, sheets))
+        if self._wanted_title is None:
+            chosen = with_tables or sheets[:1]
+        else:
+            chosen = [sheet for sheet in sheets if sheet.title == self._wanted_title]
         if len(chosen) != 1:
             titles = [sheet.title for sheet in sheets]
             raise self.file.error(Message(f"has the sheets {titles}; choose one with ", Setting("sheet")))
@@ -70,7 +76,7 @@ class Sheet:
         try:
             with self.file.open() as data:
                 with warnings.catch_warnings():
-                    # About styles and extensions, which are not read.
+                    # openpyxl warns about styles and extensions, which are not read.
                     warnings.simplefilter("ignore")
                     book = openpyxl.load_workbook(data, read_only=True, data_only=True)
                 with closing(book):
@@ -88,19 +94,25 @@ class Sheet:
 
     def cells(self) -> Iterator[pl.DataFrame]:
         rows = self._rows()
-        while block := list(itertools.islice(rows, _BLOCK_CELLS // max(self.width, 4))):
+        block_rows = _BLOCK_CELLS // max(self.width, 4)
+        while block := list(itertools.islice(rows, block_rows)):
             fields = pl.Series([self._padded(row) for _, row in block], dtype=pl.List(pl.String))
             yield pl.DataFrame({"line": [line for line, _ in block], "fields": fields})
 
 
 class SheetReader(Reader):
+    """A worksheet as an edge list."""
+
     separator = None
     is_untyped = True
 
     def __init__(self, sheet: Sheet, options: ReadOptions) -> None:
-        self.sheet, self.name = sheet, sheet.file.name
+        self.sheet = sheet
+        self.name = sheet.file.name
         self.layout = ColumnLayout.find(sheet.file, sheet.lines, sheet.rows, options)
-        self.roles, self.nameless, self.notices = self.layout.roles, self.layout.nameless, self.layout.notices
+        self.roles = self.layout.roles
+        self.nameless = self.layout.nameless
+        self.notices = self.layout.notices
 
     def blocks(self) -> Iterator[Block]:
         return (self.layout.block(rows, None, quotes=False) for rows in self.sheet.cells())

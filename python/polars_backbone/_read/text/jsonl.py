@@ -21,17 +21,25 @@ class JsonLines(Reader):
     is_untyped = False
 
     def __init__(self, file: InputFile, encoding: str, options: ReadOptions) -> None:
-        self.file, self.name, self.encoding, self.options = file, file.name, encoding, options
+        self.file = file
+        self.name = file.name
+        self.encoding = encoding
+        self.options = options
         self.notices: list[Message] = []
         self.nameless: set[str] = set()
         sample = next(self._lines()).head(SAMPLE_ROWS)
-        names = list({name: None for line, text in sample.rows() for name in self._parse(line, text)})
-        check_width(file, sample["line"][0], len(names))
-        self.roles = find_roles(file.name, names, options)
+        keys: dict[str, object] = {}
+        for line, text in sample.rows():
+            keys |= self._parse(line, text)
+        check_width(file, sample["line"][0], len(keys))
+        self.roles = find_roles(file.name, list(keys), options)
 
     def _lines(self) -> Iterator[pl.DataFrame]:
-        blocks = line_blocks(self.file, self.encoding, self.options.block_size)
-        return filter(len, (lines.filter(pl.col("text").str.contains(r"\S")) for lines in blocks))
+        """Blocks of the lines that are not blank. No block is empty."""
+        for lines in line_blocks(self.file, self.encoding, self.options.block_size):
+            filled = lines.filter(pl.col("text").str.contains(r"\S"))
+            if not filled.is_empty():
+                yield filled
 
     def _parse(self, line: int, text: str) -> dict[str, object]:
         def refuse(constant: str) -> None:
@@ -39,8 +47,9 @@ class JsonLines(Reader):
             raise self.file.error(f"has {constant}, which JSON does not allow; write null instead", line)
 
         try:
-            if isinstance(found := json.loads(text, parse_constant=refuse), dict):
-                return found
+            record = json.loads(text, parse_constant=refuse)
+            if isinstance(record, dict):
+                return record
         except BackboneError:
             raise
         except (ValueError, RecursionError):
@@ -53,9 +62,11 @@ class JsonLines(Reader):
             data = lines["text"].str.join("\n").item().encode()
             try:
                 rows = pl.read_ndjson(io.BytesIO(data), infer_schema_length=None)
-                ends = pl.read_ndjson(io.BytesIO(data), schema=as_text)
+                role_texts = pl.read_ndjson(io.BytesIO(data), schema=as_text)
             except pl.exceptions.PolarsError as error:
+                # If one line is at fault, this raises an error that names it.
                 for line, text in lines.iter_rows():
                     self._parse(line, text)
                 raise self.file.error(f"cannot be read as a table ({error}); give each key one type") from error
-            yield Block(rows.with_columns(ends.select(pl.all().str.strip_chars().replace("", None))), lines["line"])
+            role_texts = role_texts.select(pl.all().str.strip_chars().replace("", None))
+            yield Block(rows.with_columns(role_texts), lines["line"])
