@@ -84,7 +84,7 @@ def gexf(text: str) -> ParsedGraph:
             name, kind = ("weight", "double") if is_weight else (element.get("title"), element.get("type", ""))
             keys[owner].declare(key, name, kind, default)
         elif tag == "edges":
-            graph.check_count(element.get("count"), len(waiting["edge"]) - listed)
+            graph.check_edge_count(element.get("count"), len(waiting["edge"]) - listed)
             listed = len(waiting["edge"])
         elif tag in keys:
             clock = settings.get("timeformat", "double").lower()

@@ -95,4 +95,5 @@ def gml(text: str) -> ParsedGraph:
         # NetworkX numbers parallel edges.
         edge.pop("key", None)
         graph.add(source, target, edge, is_directed=is_directed)
-    return graph.by_label()
+    graph.name_nodes_by_label()
+    return graph

@@ -48,7 +48,7 @@ def graphml(text: str) -> ParsedGraph:
             for owner in keys if element.get("for", "all") == "all" else keys.keys() & {element.get("for")}:
                 keys[owner].declare(element.get("id", ""), name, kind, element.findtext("default"))
         elif tag == "graph" and len(around) == 1 and seen["graph"] == 1:
-            graph.check_count(element.get("parse.edges"), seen["edge"])
+            graph.check_edge_count(element.get("parse.edges"), seen["edge"])
         elif tag in keys:
             found: Attributes = {}
             if tag == "edge":

@@ -102,4 +102,5 @@ def node_link(text: str) -> ParsedGraph:
     for node in nodes:
         if "name" in node:
             node.setdefault("label", node["name"])
-    return graph.by_label()
+    graph.name_nodes_by_label()
+    return graph

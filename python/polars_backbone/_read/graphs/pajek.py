@@ -80,7 +80,7 @@ class _Network:
             self._read_matrix(head, rows, relation)
             return
         if not kind.endswith("list"):
-            self.graph.check_count(after, len(rows))
+            self.graph.check_edge_count(after, len(rows))
         for row in rows:
             fields, found = row[1], relation
             if fields[0].endswith(":"):
@@ -124,7 +124,8 @@ class _Network:
             )
         if self.first_mode:
             self.graph.first_mode = {node for node in self.graph.every_node() if int(node) <= self.first_mode}
-        return self.graph.by_label()
+        self.graph.name_nodes_by_label()
+        return self.graph
 
 
 def pajek(text: str) -> ParsedGraph:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 import polars as pl
@@ -19,7 +19,7 @@ from polars_backbone._read.graphs.pajek import pajek
 from polars_backbone._read.graphs.parsed import GraphEdge, GraphError, ParsedGraph, TimedValues
 from polars_backbone._read.graphs.sif import sif
 from polars_backbone._read.graphs.two_mode import memberships
-from polars_backbone._read.options import Block, Reader, ReadOptions
+from polars_backbone._read.options import Block, Reader, ReadOptions, Roles
 from polars_backbone._read.roles import find_roles
 from polars_backbone._read.stream import InputFile
 from polars_backbone._read.text.numbers import is_missing, is_number
@@ -36,11 +36,11 @@ _PARSERS: dict[str, Callable[[str], ParsedGraph]] = {
 }
 
 
-def _text(file: InputFile, encoding: str, kind: str) -> str:
+def _text(file: InputFile, encoding: str, graph_format: str) -> str:
     with file.open() as stream:
         data = stream.read(MAX_GRAPH + 1)
     if len(data) > MAX_GRAPH:
-        raise file.error(f"is {kind} above the limit of {MAX_GRAPH >> 20} MiB; export its edges as CSV")
+        raise file.error(f"is {graph_format} above the limit of {MAX_GRAPH >> 20} MiB; export its edges as CSV")
     try:
         # DOS ends a file with ^Z.
         return re.sub(r"\r\n?", "\n", data.decode(encoding)).lstrip("\ufeff").rstrip("\x1a")
@@ -48,29 +48,62 @@ def _text(file: InputFile, encoding: str, kind: str) -> str:
         raise file.error(Message(f"is not {encoding} text; name its encoding with ", Setting("encoding"))) from error
 
 
-def _names(links: list[GraphEdge]) -> dict[str, str]:
-    """The attributes, by the names of their columns."""
-    attributes = list({name: None for *_, found in links for name in found})
-    return dict(zip(unique_names(["source", "target", *attributes])[2:], attributes, strict=True))
+def _attributes_by_column(edges: list[GraphEdge]) -> dict[str, str]:
+    """The edge attribute that each column holds. The names differ only where one is taken, as "source" is."""
+    keys = list({key: None for _, _, attributes in edges for key in attributes})
+    _source, _target, *columns = unique_names(["source", "target", *keys])
+    return dict(zip(columns, keys, strict=True))
 
 
-def _by_time(links: list[GraphEdge], weight: str, time: str, until: str) -> Iterator[GraphEdge]:
-    """A link for each value of a weight that changes."""
-    for source, target, found in links:
-        if not isinstance(values := found.get(weight), TimedValues):
-            yield source, target, found
+def _changes_over_time(edges: list[GraphEdge], key: str) -> bool:
+    return any(isinstance(attributes.get(key), TimedValues) for _, _, attributes in edges)
+
+
+def _edge_for_each_time(edges: list[GraphEdge], weight_key: str, time: str, until: str) -> Iterator[GraphEdge]:
+    """Repeats an edge for each value of a weight that changes. `time` and `until` name the new attributes."""
+    for source, target, attributes in edges:
+        weights = attributes.get(weight_key)
+        if not isinstance(weights, TimedValues):
+            yield source, target, attributes
             continue
-        for value, start, end in values:
-            yield source, target, found | {weight: value, time: start} | ({} if end in (start, None) else {until: end})
+        for weight, start, end in weights:
+            at_time = attributes | {weight_key: weight, time: start}
+            if end not in (start, None):
+                at_time[until] = end
+            yield source, target, at_time
+
+
+def _find_roles(file: InputFile, attribute_columns: Iterable[str], options: ReadOptions) -> Roles:
+    if options.is_two_mode:
+        return find_roles(file.name, ["source", "target"], options)
+    choices = ReadOptions(source=options.source or "source", target=options.target or "target", weight=options.weight)
+    return find_roles(file.name, ["source", "target", *attribute_columns], choices)
+
+
+def _notices(file: InputFile, graph: ParsedGraph) -> list[Message]:
+    sentences = list(graph.notices)
+    for label, count in graph.repeated_labels:
+        sentences.append(f"gives {count} nodes the label {label!r}, so the nodes go by their numbers")
+    notices = [Message(f"{file.name} ", sentence, ".") for sentence in dict.fromkeys(sentences)]
+    return notices + [warning(f"{file.name} ", sentence, ".") for sentence in graph.warnings]
 
 
 class GraphFile(Reader):
     separator = ","
     is_untyped = False
 
-    def __init__(self, file: InputFile, encoding: str, options: ReadOptions, kind: str) -> None:
+    def __init__(self, file: InputFile, encoding: str, options: ReadOptions, graph_format: str) -> None:
+        self._file = file
+        self.name = file.name
+        self.nameless = set()
+        #: The node attributes to suggest for `labels`.
+        self.usable_keys: list[str] = []
+        parse = _PARSERS[graph_format]
         try:
-            self._read(file, _PARSERS[kind](_text(file, encoding, kind)), options)
+            graph = parse(_text(file, encoding, graph_format))
+            self.is_undirected = bool(graph.edges) and not graph.arcs
+            self._apply_labels(graph, options.labels)
+            self._make_table(graph, options)
             return
         except GraphError as error:
             fault = error
@@ -78,57 +111,64 @@ class GraphFile(Reader):
             fault = GraphError("it is nested too deeply")
         except UnicodeEncodeError:
             fault = GraphError("it has half of a character that takes two escapes")
-        raise file.error(f"could not be read as {kind} ({fault.cause}); {fault.remedy}")
+        raise file.error(f"could not be read as {graph_format} ({fault.cause}); {fault.remedy}")
 
-    def _read(self, file: InputFile, graph: ParsedGraph, options: ReadOptions) -> None:
-        self.name, self.nameless, self.is_undirected = file.name, set(), bool(graph.edges) and not graph.arcs
-        if options.labels is not None:
-            graph.renamed(*named(file, graph.every_node(), options.labels))
-            graph.repeated_labels = []
-        #: The attributes to offer for `labels`.
-        self.usable_keys = usable_keys(graph.every_node()) if options.labels is None else []
-        names = _names(links := memberships(graph) if options.is_two_mode else graph.links())
-        self.nodes = {node: with_looks(found) for node, found in graph.nodes.items()}
-        if options.is_two_mode:
-            self.roles = find_roles(file.name, ["source", "target"], options)
+    def _apply_labels(self, graph: ParsedGraph, labels: str | None) -> None:
+        if labels is None:
+            self.usable_keys = usable_keys(graph.every_node())
         else:
-            ends = ReadOptions(
-                source=options.source or "source", target=options.target or "target", weight=options.weight
-            )
-            self.roles = find_roles(file.name, ["source", "target", *names], ends)
-        attribute = None if (weight := self.roles.weight) is None else names.get(weight)
-        if attribute is not None and any(isinstance(found.get(attribute), TimedValues) for *_, found in links):
-            time, until = unique_names([*names, "time", "until"])[-2:]
-            names = _names(links := list(_by_time(links, attribute, time, until)))
+            names, renamed_nodes = named(self._file, graph.every_node(), labels)
+            graph.rename_nodes(names, renamed_nodes)
+            graph.repeated_labels = []
+
+    def _make_table(self, graph: ParsedGraph, options: ReadOptions) -> None:
+        edges = memberships(graph) if options.is_two_mode else graph.edge_rows()
+        self.nodes = {node: with_looks(attributes) for node, attributes in graph.nodes.items()}
+        keys = _attributes_by_column(edges)
+        self.roles = _find_roles(self._file, keys, options)
+        weight = self.roles.weight
+        weight_key = None if weight is None else keys.get(weight)
+        if weight_key is not None and _changes_over_time(edges, weight_key):
+            *_, time, until = unique_names([*keys, "time", "until"])
+            edges = list(_edge_for_each_time(edges, weight_key, time, until))
+            keys = _attributes_by_column(edges)
             remedy = Message(Setting("by", time), " judges each on its own")
             graph.notices.append(Message("has weights that change, so each time has a row; ", remedy))
-        for label, count in graph.repeated_labels:
-            graph.notices.append(f"gives {count} nodes the label {label!r}, so the nodes go by their numbers")
-        self.notices = [Message(f"{file.name} ", notice, ".") for notice in dict.fromkeys(graph.notices)]
-        self.notices += [warning(f"{file.name} ", doubt, ".") for doubt in graph.warnings]
+        self.notices = _notices(self._file, graph)
 
-        columns: dict[str, list[Any]] = {"source": [link[0] for link in links], "target": [link[1] for link in links]}
-        columns |= {column: [found.get(name) for *_, found in links] for column, name in names.items()}
+        columns: dict[str, list[Any]] = {
+            "source": [source for source, _, _ in edges],
+            "target": [target for _, target, _ in edges],
+        }
+        for column, key in keys.items():
+            columns[column] = [attributes.get(key) for _, _, attributes in edges]
         if weight is not None:
-            is_absent = [attribute is not None and attribute not in found for *_, found in links]
-            if absent := sum(is_absent):
-                # Gephi leaves out a weight of 1.
-                self.notices.append(
-                    Message(f"{absent:,} of the edges in {file.name} have no {weight!r}, so each weighs 1.")
-                )
-            columns[weight] = [
-                "1" if lacks else None if value is None else as_text(value).strip()
-                for lacks, value in zip(is_absent, columns[weight], strict=True)
-            ]
-            for (source, target, _), value in zip(links, columns[weight], strict=True):
-                if not (is_number(value) or is_missing(value) or value in options.null_values):
-                    problem = f"the edge from {source!r} to {target!r} has the weight {value[:60]!r}"
-                    raise file.error(
-                        Message(problem, ", which is not a number; correct it, or choose another ", Setting("weight"))
-                    )
-        self._rows = pl.DataFrame({name: of_one_type(found) for name, found in columns.items()}).with_columns(
-            pl.selectors.by_name(*self.roles.names()).cast(pl.String)
-        )
+            weights = [None if value is None else as_text(value).strip() for value in columns[weight]]
+            if weight_key is not None:
+                self._fill_absent_weights(weights, edges, weight_key)
+            self._check_weights(weights, edges, options)
+            columns[weight] = weights
+        rows = pl.DataFrame({column: of_one_type(values) for column, values in columns.items()})
+        self._rows = rows.with_columns(pl.selectors.by_name(*self.roles.names()).cast(pl.String))
+
+    def _fill_absent_weights(self, weights: list[str | None], edges: list[GraphEdge], weight_key: str) -> None:
+        """Gephi leaves out a weight of 1."""
+        absent = [row for row, (_, _, attributes) in enumerate(edges) if weight_key not in attributes]
+        for row in absent:
+            weights[row] = "1"
+        if absent:
+            self.notices.append(
+                Message(f"{len(absent):,} of the edges in {self.name} have no {self.roles.weight!r}, so each weighs 1.")
+            )
+
+    def _check_weights(self, weights: list[str | None], edges: list[GraphEdge], options: ReadOptions) -> None:
+        for (source, target, _), weight in zip(edges, weights, strict=True):
+            if weight is None or is_number(weight) or is_missing(weight) or weight in options.null_values:
+                continue
+            problem = f"the edge from {source!r} to {target!r} has the weight {weight[:60]!r}"
+            raise self._file.error(
+                Message(problem, ", which is not a number; correct it, or choose another ", Setting("weight"))
+            )
 
     def blocks(self) -> Iterator[Block]:
         yield Block(self._rows, pl.int_range(1, len(self._rows) + 1, eager=True))
