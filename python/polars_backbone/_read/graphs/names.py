@@ -10,64 +10,84 @@ from polars_backbone._messages import Message, Option, Setting
 from polars_backbone._read.stream import InputFile
 
 AttributesByNode = dict[str, Attributes]
+#: An id that a program made up: 0, n0, node_0, or yEd's n0::n1 for a node in a group.
+_NUMBERED_ID = re.compile(r"([nv]|node_?)?\d+(::n\d+)*")
+#: An error lists at most this many attributes.
+_MAX_LISTED_KEYS = 30
 
 
-def _are_numbering(ids: Iterable[str]) -> bool:
-    """As in 0, n0, or yEd's n0::n1 for a node in a group."""
-    return all(re.fullmatch(r"([nv]|node_?)?\d+(::n\d+)*", node) for node in ids)
+def _are_numbered(ids: Iterable[str]) -> bool:
+    return all(map(_NUMBERED_ID.fullmatch, ids))
 
 
-def _keys(nodes: AttributesByNode) -> list[str]:
-    return list({key: None for found in nodes.values() for key in found})
+def _attribute_keys(nodes: AttributesByNode) -> list[str]:
+    return list({key: None for attributes in nodes.values() for key in attributes})
 
 
-def _fault(nodes: AttributesByNode, key: str) -> str | None:
-    """Why an attribute cannot stand for the ids."""
-    owners: dict[str, str] = {}
-    for node, found in nodes.items():
-        if (name := as_name(found.get(key))) is None:
+def _why_unusable(nodes: AttributesByNode, key: str) -> str | None:
+    """Why an attribute cannot stand for the ids, or None if it can."""
+    nodes_by_name: dict[str, str] = {}
+    for node, attributes in nodes.items():
+        name = as_name(attributes.get(key))
+        if name is None:
             return f"node {node[:60]!r} has no {key!r}; give it one"
-        if (first := owners.setdefault(name, node)) != node:
-            both = f"nodes {first[:60]!r} and {node[:60]!r} both have the {key!r} {name[:60]!r}"
+        if name in nodes_by_name:
+            both = f"nodes {nodes_by_name[name][:60]!r} and {node[:60]!r} both have the {key!r} {name[:60]!r}"
             return f"{both}, and would become one node; rename one"
+        nodes_by_name[name] = node
     return None
 
 
 def usable_keys(nodes: AttributesByNode) -> list[str]:
     """The attributes that would give better ids, the best first."""
-    return [
-        key
-        for key in (name_keys(_keys(nodes)) if _are_numbering(nodes) else [])
-        if not _fault(nodes, key) and not _are_numbering(as_name(found[key]) or "" for found in nodes.values())
-    ]
-
-
-def offer(file: str, usable: list[list[str]]) -> list[Message]:
-    """One notice, if an attribute is usable in every file."""
-    shared = [key for key in usable[0] if all(key in keys for keys in usable)]
-    if not shared:
+    if not _are_numbered(nodes):
         return []
-    return [
-        Message(f"{file} numbers its nodes, but has names for them; ", Setting("labels", shared[0]), " uses those.")
-    ]
+    usable = []
+    for key in name_keys(_attribute_keys(nodes)):
+        if _why_unusable(nodes, key):
+            continue
+        names = (as_name(attributes[key]) or "" for attributes in nodes.values())
+        if not _are_numbered(names):
+            usable.append(key)
+    return usable
 
 
-def named(file: InputFile, nodes: AttributesByNode, labels: str) -> tuple[dict[str, str], AttributesByNode]:
-    """The name of each id, and the nodes by their names."""
-    keys = _keys(nodes)
-    matches = [labels] if labels in keys else [key for key in keys if folded(key) == folded(labels)]
-    if len(matches) != 1:
-        listed = ", ".join(repr(key[:60]) for key in keys[:30]) + ", ..." * (len(keys) > 30)
-        if keys:
-            remedy = Message("set ", Option("labels"), f" to one of {listed}")
-        else:
-            remedy = Message("its nodes have none, so leave out ", Setting("labels"))
-        raise file.error(Message(f"has no node attribute {labels!r}; ", remedy))
-    if fault := _fault(nodes, key := matches[0]):
+def suggest_labels(file: str, usable_by_file: list[list[str]]) -> list[Message]:
+    """One notice, if an attribute is usable in every file."""
+    for key in usable_by_file[0]:
+        if all(key in usable for usable in usable_by_file):
+            offer = f"{file} numbers its nodes, but has names for them; "
+            return [Message(offer, Setting("labels", key), " uses those.")]
+    return []
+
+
+def _chosen_key(file: InputFile, nodes: AttributesByNode, labels: str) -> str:
+    """The attribute that the option `labels` names, exactly or else loosely."""
+    keys = _attribute_keys(nodes)
+    if labels in keys:
+        return labels
+    matches = [key for key in keys if folded(key) == folded(labels)]
+    if len(matches) == 1:
+        return matches[0]
+    if keys:
+        listed = ", ".join(repr(key[:60]) for key in keys[:_MAX_LISTED_KEYS])
+        if len(keys) > _MAX_LISTED_KEYS:
+            listed += ", ..."
+        remedy = Message("set ", Option("labels"), f" to one of {listed}")
+    else:
+        remedy = Message("its nodes have none, so leave out ", Setting("labels"))
+    raise file.error(Message(f"has no node attribute {labels!r}; ", remedy))
+
+
+def name_nodes(file: InputFile, nodes: AttributesByNode, labels: str) -> tuple[dict[str, str], AttributesByNode]:
+    """The name that the attribute `labels` gives to each id, and the nodes by those names."""
+    key = _chosen_key(file, nodes, labels)
+    if problem := _why_unusable(nodes, key):
         if others := usable_keys(nodes):
-            raise file.error(Message(fault, ", or use ", Setting("labels", others[0])))
-        raise file.error(Message(fault, ", or leave out ", Setting("labels")))
-    names = {node: as_name(found[key]) or node for node, found in nodes.items()}
+            raise file.error(Message(problem, ", or use ", Setting("labels", others[0])))
+        raise file.error(Message(problem, ", or leave out ", Setting("labels")))
+    names = {node: as_name(attributes[key]) or node for node, attributes in nodes.items()}
     # NetworkX repeats each number as a label, which Gephi would show in place of the name.
-    repeats = _are_numbering(nodes) and all(str(found.get("label")) == node for node, found in nodes.items())
-    return names, {names[node]: found | {"label": names[node]} if repeats else found for node, found in nodes.items()}
+    if _are_numbered(nodes) and all(str(attributes.get("label")) == node for node, attributes in nodes.items()):
+        return names, {names[node]: attributes | {"label": names[node]} for node, attributes in nodes.items()}
+    return names, {names[node]: attributes for node, attributes in nodes.items()}

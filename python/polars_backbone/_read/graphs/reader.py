@@ -13,7 +13,7 @@ from polars_backbone._messages import Message, Setting, warning
 from polars_backbone._read.graphs.gexf import gexf
 from polars_backbone._read.graphs.gml import gml
 from polars_backbone._read.graphs.graphml import graphml
-from polars_backbone._read.graphs.names import named, usable_keys
+from polars_backbone._read.graphs.names import name_nodes, usable_keys
 from polars_backbone._read.graphs.node_link import node_link
 from polars_backbone._read.graphs.pajek import pajek
 from polars_backbone._read.graphs.parsed import GraphEdge, GraphError, ParsedGraph, TimedValues
@@ -117,7 +117,7 @@ class GraphFile(Reader):
         if labels is None:
             self.usable_keys = usable_keys(graph.every_node())
         else:
-            names, renamed_nodes = named(self._file, graph.every_node(), labels)
+            names, renamed_nodes = name_nodes(self._file, graph.every_node(), labels)
             graph.rename_nodes(names, renamed_nodes)
             graph.repeated_labels = []
 

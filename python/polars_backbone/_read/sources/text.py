@@ -16,7 +16,7 @@ from polars_backbone._messages import Message
 from polars_backbone._options import OnProgress
 from polars_backbone._plugin import lazy_frame
 from polars_backbone._read.detect import is_columnar, open_reader
-from polars_backbone._read.graphs.names import AttributesByNode, offer, usable_keys
+from polars_backbone._read.graphs.names import AttributesByNode, suggest_labels, usable_keys
 from polars_backbone._read.graphs.node_table import NamedEdges, listed_nodes
 from polars_backbone._read.graphs.reader import GraphFile
 from polars_backbone._read.matrix.cells import IS_EDGE, IS_IN_UPPER_HALF, is_symmetric
@@ -76,7 +76,7 @@ class Text(Source):
         self._nodes: AttributesByNode = {}
         for open_file in open_files:
             self._nodes |= open_file.nodes
-        self._label_notices = offer(self._readers[0].name, [file.label_keys for file in open_files])
+        self._label_notices = suggest_labels(self._readers[0].name, [file.label_keys for file in open_files])
         self.name = files[0].name
         self.roles: Roles | None = self._readers[0].roles
 
