@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, NamedTuple
 from xml.etree.ElementTree import Element
 
 from polars_backbone._io.attributes import LOOKS, Attributes, channels, unique_names
@@ -11,107 +11,177 @@ from polars_backbone._read.graphs.markup import AttributeDeclarations, typed, wa
 from polars_backbone._read.graphs.parsed import ParsedGraph, TimedValues
 
 _TIMES = ("start", "end", "timestamp", "timestamps", "intervals")
+#: An <attvalue> before its declaration is known: its key, its text, and the start and end of its time.
+_RawValue = tuple[str, str | None, Any, Any]
 
 
-def _span(element: Element, clock: str) -> tuple[Any, Any]:
-    start, end = (
-        typed(element.get(side) or element.get(f"{side}open") or element.get("timestamp"), clock)
-        for side in ("start", "end")
-    )
-    return start, end
+class _Record(NamedTuple):
+    """A node or an edge whose values are not read yet."""
+
+    #: The graph holds this same dict.
+    attributes: Attributes
+    #: Its colour, size, position and shape.
+    looks: Attributes
+    raw_values: list[_RawValue]
+
+
+def _time_span(element: Element, time_format: str) -> tuple[Any, Any]:
+    start = element.get("start") or element.get("startopen") or element.get("timestamp")
+    end = element.get("end") or element.get("endopen") or element.get("timestamp")
+    return typed(start, time_format), typed(end, time_format)
 
 
 def _looks(element: Element) -> Attributes:
-    found: Attributes = {}
+    looks: Attributes = {}
     for part in element:
-        found |= channels(part.get("hex"))
+        looks |= channels(part.get("hex"))
         for field, name in LOOKS.get(part.tag, {}).items():
             if field in part.attrib:
-                found[name] = typed(part.get(field), "int" if field in ("r", "g", "b") else "double")
-    return found
+                looks[name] = typed(part.get(field), "int" if field in ("r", "g", "b") else "double")
+    return looks
 
 
-def _own(element: Element, around: list[Element], clock: str) -> Attributes:
-    """What the format has a place of its own for."""
-    found = {name: typed(element.get(name), clock) for name in _TIMES}
+def _enclosing_node(ancestors: list[Element]) -> str | None:
+    for outer in reversed(ancestors):
+        if outer.tag == "node":
+            return outer.get("id")
+    return None
+
+
+def _built_in_attributes(element: Element, ancestors: list[Element], time_format: str) -> Attributes:
+    """The attributes that GEXF itself defines, and so need no declaration."""
+    attributes = {name: typed(element.get(name), time_format) for name in _TIMES}
     for name in ("spells", "slices"):
-        found[name] = [_span(spell, clock) for spells in element.findall(name) for spell in spells] or None
-    found["weight"] = typed(element.get("weight"), "double")
-    found |= {name: element.get(name) for name in ("label", "kind", "pid")}
+        spans = [_time_span(spell, time_format) for spells in element.findall(name) for spell in spells]
+        attributes[name] = spans or None
+    attributes["weight"] = typed(element.get("weight"), "double")
+    for name in ("label", "kind", "pid"):
+        attributes[name] = element.get(name)
     if element.tag == "node":
-        found["pid"] = found["pid"] or next((outer.get("id") for outer in around[::-1] if outer.tag == "node"), None)
-        found["parents"] = [parent.get("for") for parents in element.findall("parents") for parent in parents] or None
-    return {name: value for name, value in found.items() if value is not None}
+        attributes["pid"] = attributes["pid"] or _enclosing_node(ancestors)
+        parent_ids = [parent.get("for") for parents in element.findall("parents") for parent in parents]
+        attributes["parents"] = parent_ids or None
+    return {name: value for name, value in attributes.items() if value is not None}
 
 
-def _values(keys: AttributeDeclarations, texts: list[tuple[str, str | None, Any, Any]]) -> Iterator[tuple[str, Any]]:
+def _graph_settings(ancestors: list[Element]) -> dict[str, str]:
+    for outer in ancestors:
+        if outer.tag == "graph":
+            return outer.attrib
+    return {}
+
+
+def _is_directed(edge: Element, graph_settings: dict[str, str]) -> bool:
+    direction = edge.get("type", "").lower()
+    if direction not in ("directed", "undirected", "mutual"):
+        direction = graph_settings.get("defaultedgetype", "").lower()
+    return direction == "directed"
+
+
+def _read_values(declarations: AttributeDeclarations, raw_values: list[_RawValue]) -> Iterator[tuple[str, Any]]:
+    """Each name and value. The values of an attribute that changes are gathered in one `TimedValues`."""
     timed: dict[str, TimedValues] = {}
-    for key, text, start, end in texts:
-        name, value = keys.read(key, text)
-        if (start, end) != (None, None):
+    for key, text, start, end in raw_values:
+        name, value = declarations.read(key, text)
+        if start is not None or end is not None:
             timed.setdefault(name, TimedValues()).append((value, start, end))
+        # NetworkX numbers parallel edges.
         if name != "networkx_key":
             yield name, timed.get(name, value)
 
 
-def _add_looks(items: list[tuple[Attributes, Attributes]], *, looks_first: bool) -> None:
-    """Where an attribute has the name of a look and other values, the second of them gets a number."""
-    clashes = {name: None for found, looks in items for name in looks if found.get(name, looks[name]) != looks[name]}
-    names = list({name: None for pair in items for each in pair for name in each}) if clashes else []
-    numbered = dict(zip(clashes, unique_names([*names, *clashes])[len(names) :], strict=True))
-    for found, looks in items:
-        second = found if looks_first else looks
-        second |= {new: second.pop(old) for old, new in numbered.items() if old in second}
-        found |= looks | found
+def _add_values(record: _Record, declarations: AttributeDeclarations) -> None:
+    declared = declarations.with_defaults(_read_values(declarations, record.raw_values))
+    # A built-in attribute wins, except over timed values: beside those, Gephi writes one weight for all times.
+    timed = {name: value for name, value in declared.items() if isinstance(value, TimedValues)}
+    complete = declared | record.attributes | timed
+    record.attributes.clear()
+    record.attributes.update(complete)
+
+
+def _names_for_clashes(records: list[_Record]) -> dict[str, str]:
+    """A numbered name for each look that shares its name with an attribute of another value."""
+    clashes: dict[str, None] = {}
+    for record in records:
+        for name, look in record.looks.items():
+            if record.attributes.get(name, look) != look:
+                clashes[name] = None
+    if not clashes:
+        return {}
+    taken = {name: None for record in records for name in [*record.attributes, *record.looks]}
+    numbered = unique_names([*taken, *clashes])[len(taken) :]
+    return dict(zip(clashes, numbered, strict=True))
+
+
+def _add_looks(records: list[_Record], *, looks_keep_names: bool) -> None:
+    """Makes attributes of the looks. Where a name clashes, either the look or the attribute is renamed."""
+    new_names = _names_for_clashes(records)
+    for attributes, looks, _ in records:
+        to_rename = attributes if looks_keep_names else looks
+        for old, new in new_names.items():
+            if old in to_rename:
+                to_rename[new] = to_rename.pop(old)
+        for name, look in looks.items():
+            attributes.setdefault(name, look)
+
+
+class _GexfParser:
+    def __init__(self) -> None:
+        self._graph = ParsedGraph(is_by_node=True)
+        self._declarations = {"node": AttributeDeclarations(), "edge": AttributeDeclarations()}
+        self._declarations["edge"].declare("weight", None, "double", None)
+        # An attribute may be declared after its use, so values are read last.
+        self._records: dict[str, list[_Record]] = {"node": [], "edge": []}
+        #: The number of edges in the <edges> elements that have ended.
+        self._counted_edges = 0
+
+    def parse(self, text: str) -> ParsedGraph:
+        walk(text, ("attribute", "node", "edge", "edges"), self._visit)
+        for owner, records in self._records.items():
+            declarations = self._declarations[owner]
+            for record in records:
+                _add_values(record, declarations)
+            # A node's x is always its position, but an edge's r may be a correlation that the user asks for by name.
+            _add_looks(records, looks_keep_names=owner == "node")
+            self._graph.notices += declarations.notices(owner)
+        return self._graph
+
+    def _visit(self, element: Element, ancestors: list[Element]) -> None:
+        if element.tag == "attribute":
+            self._declare(element, owner=ancestors[-1].get("class", "node").lower())
+        elif element.tag == "edges":
+            edge_count = len(self._records["edge"])
+            self._graph.check_edge_count(element.get("count"), edge_count - self._counted_edges)
+            self._counted_edges = edge_count
+        else:
+            self._add_node_or_edge(element, ancestors)
+
+    def _declare(self, attribute: Element, owner: str) -> None:
+        if owner not in self._declarations:
+            return
+        key = attribute.get("id", "")
+        default = attribute.findtext("default", attribute.get("default"))
+        if owner == "edge" and key == "weight":
+            self._declarations[owner].declare(key, "weight", "double", default)
+        else:
+            self._declarations[owner].declare(key, attribute.get("title"), attribute.get("type", ""), default)
+
+    def _add_node_or_edge(self, element: Element, ancestors: list[Element]) -> None:
+        settings = _graph_settings(ancestors)
+        time_format = settings.get("timeformat", "double").lower()
+        attributes = _built_in_attributes(element, ancestors, time_format)
+        if element.tag == "edge":
+            is_directed = _is_directed(element, settings)
+            self._graph.add(element.get("source"), element.get("target"), attributes, is_directed=is_directed)
+        elif "id" in element.attrib:
+            self._graph.nodes[element.attrib["id"]] = attributes
+        raw_values = []
+        for value in element.iter("attvalue"):
+            key = value.get("for", value.get("id", ""))
+            start, end = _time_span(value, time_format)
+            raw_values.append((key, value.get("value"), start, end))
+        self._records[element.tag].append(_Record(attributes, _looks(element), raw_values))
 
 
 def gexf(text: str) -> ParsedGraph:
-    graph, keys, listed = (
-        ParsedGraph(is_by_node=True),
-        {"node": AttributeDeclarations(), "edge": AttributeDeclarations()},
-        0,
-    )
-    # An attribute may be declared after its use, so values are read last.
-    waiting: dict[str, list[tuple[Attributes, Attributes, list[tuple[str, str | None, Any, Any]]]]]
-    waiting = {"node": [], "edge": []}
-
-    def visit(element: Element, around: list[Element]) -> None:
-        nonlocal listed
-        tag, settings = element.tag, next((outer.attrib for outer in around if outer.tag == "graph"), {})
-        if tag == "attribute" and (owner := around[-1].get("class", "node").lower()) in keys:
-            key, default = element.get("id", ""), element.findtext("default", element.get("default"))
-            is_weight = (owner, key) == ("edge", "weight")
-            name, kind = ("weight", "double") if is_weight else (element.get("title"), element.get("type", ""))
-            keys[owner].declare(key, name, kind, default)
-        elif tag == "edges":
-            graph.check_edge_count(element.get("count"), len(waiting["edge"]) - listed)
-            listed = len(waiting["edge"])
-        elif tag in keys:
-            clock = settings.get("timeformat", "double").lower()
-            found = _own(element, around, clock)
-            if tag == "edge":
-                direction = element.get("type", "").lower()
-                if direction not in ("directed", "undirected", "mutual"):
-                    direction = settings.get("defaultedgetype", "").lower()
-                graph.add(element.get("source"), element.get("target"), found, is_directed=direction == "directed")
-            elif "id" in element.attrib:
-                graph.nodes[element.attrib["id"]] = found
-            texts = [
-                (value.get("for", value.get("id", "")), value.get("value"), *_span(value, clock))
-                for value in element.iter("attvalue")
-            ]
-            waiting[tag].append((found, _looks(element), texts))
-
-    keys["edge"].declare("weight", None, "double", None)
-    walk(text, ("attribute", "node", "edge", "edges"), visit)
-    for owner, items in waiting.items():
-        for found, _, texts in items:
-            values = keys[owner].gather(_values(keys[owner], texts))
-            # Beside the weights of each time, Gephi writes one that stands for them all.
-            whole = values | found | {name: value for name, value in values.items() if isinstance(value, TimedValues)}
-            found.clear()
-            found |= whole
-        # A node's x is always its position, but an edge's r may be a correlation that the user asks for by name.
-        _add_looks([item[:2] for item in items], looks_first=owner == "node")
-        graph.notices += keys[owner].notices(owner)
-    return graph
+    return _GexfParser().parse(text)

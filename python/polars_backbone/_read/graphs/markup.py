@@ -14,60 +14,81 @@ from polars_backbone._read.graphs.parsed import MAX_DEPTH, GraphError
 _BOOLEANS = {"true": True, "1": True, "false": False, "0": False}
 _INTEGERS = ("int", "integer", "long", "short", "byte", "biginteger")
 _FLOATS = ("float", "double", "bigdecimal")
+_PARSED_TYPES = ("boolean", *_INTEGERS, *_FLOATS)
 _CHUNK = 1 << 20
 
 
 def walk(text: str, records: Collection[str], visit: Callable[[Element, list[Element]], None]) -> None:
-    """Hands over each record as it ends, with the elements around it, and then forgets it. Namespaces are ignored."""
-    builder, parser, xml = TreeBuilder(), expat.ParserCreate(), text.lstrip()
-    around: list[Element] = []
-    graphs = 0
+    """Calls `visit` as each element named in `records` ends, with its ancestors from the root down.
+
+    The element is then dropped, so that the whole tree is never in memory. Namespaces are ignored.
+    """
+    builder = TreeBuilder()
+    ancestors: list[Element] = []
+    graph_count = 0
 
     def start(name: str, attributes: dict[str, str]) -> None:
-        around.append(builder.start(name.rpartition(":")[2], attributes))
-        if len(around) > MAX_DEPTH:
+        _namespace, _, tag = name.rpartition(":")
+        ancestors.append(builder.start(tag, attributes))
+        if len(ancestors) > MAX_DEPTH:
             raise RecursionError
 
     def end(_: str) -> None:
-        nonlocal graphs
-        element = builder.end(around.pop().tag)
-        graphs += element.tag == "graph" and len(around) == 1
-        # A value may hold any markup, whose names mean something else.
-        if element.tag in records and around and all(outer.tag != "data" for outer in around):
-            visit(element, around)
-            del around[-1][-1]
+        nonlocal graph_count
+        element = builder.end(ancestors.pop().tag)
+        if element.tag == "graph" and len(ancestors) == 1:
+            graph_count += 1
+        # A <data> value may hold any markup, whose names mean something else.
+        if element.tag in records and ancestors and all(outer.tag != "data" for outer in ancestors):
+            visit(element, ancestors)
+            parent = ancestors[-1]
+            del parent[-1]
 
     def refuse(*_: object) -> None:
         raise GraphError("it uses XML entities, which are not expanded", "save it again without its DOCTYPE")
 
+    parser = expat.ParserCreate()
     parser.buffer_text = True
-    parser.StartElementHandler, parser.EndElementHandler, parser.CharacterDataHandler = start, end, builder.data
-    parser.EntityDeclHandler = parser.SkippedEntityHandler = refuse
+    parser.StartElementHandler = start
+    parser.EndElementHandler = end
+    parser.CharacterDataHandler = builder.data
+    parser.EntityDeclHandler = refuse
+    parser.SkippedEntityHandler = refuse
+    _feed(parser, text)
+    if graph_count != 1:
+        raise GraphError(f"it holds {graph_count} graphs, not one", "save each graph in a file of its own")
+
+
+def _feed(parser: expat.XMLParserType, text: str) -> None:
+    """Parses the whole text, and says where any fault is."""
+    # XML allows nothing before its declaration.
+    xml = text.lstrip()
     try:
-        for place in range(0, len(xml), _CHUNK):
-            parser.Parse(xml[place : place + _CHUNK])
+        for offset in range(0, len(xml), _CHUNK):
+            parser.Parse(xml[offset : offset + _CHUNK])
     except expat.ExpatError as error:
-        line = error.lineno + text.count("\n", 0, len(text) - len(xml))
-        near = xml.split("\n", error.lineno)[error.lineno - 1][max(error.offset - 20, 0) : error.offset + 20]
+        stripped_lines = text.count("\n", 0, len(text) - len(xml))
+        line = error.lineno + stripped_lines
+        faulty_line = xml.split("\n", error.lineno)[error.lineno - 1]
+        near = faulty_line[max(error.offset - 20, 0) : error.offset + 20]
         remedy = "mend the tags there, and write & as &amp; and < as &lt; in text"
         raise GraphError(f"line {line} breaks the rules of XML, near {near.strip()!r}", remedy) from error
     try:
         parser.Parse("", True)
     except expat.ExpatError as error:
         raise GraphError("it ends before its last tag is closed", "download or copy it again") from error
-    if graphs != 1:
-        raise GraphError(f"it holds {graphs} graphs, not one", "save each graph in a file of its own")
 
 
-def typed(text: str | None, kind: str) -> Any:
-    """As the type that was declared. What is not of that type stays text, since it may never be used."""
-    if text is None or kind not in ("boolean", *_INTEGERS, *_FLOATS):
+def typed(text: str | None, type_name: str) -> Any:
+    """A value in its declared type. One that does not fit stays text, since it may never be used."""
+    if text is None or type_name not in _PARSED_TYPES:
         return text
-    if not (word := text.strip().lower()):
+    word = text.strip().lower()
+    if not word:
         return None
-    if kind == "boolean":
+    if type_name == "boolean":
         return _BOOLEANS.get(word, text)
-    if kind in _INTEGERS:
+    if type_name in _INTEGERS:
         with suppress(ValueError):
             return int(word)
     with suppress(ValueError, OverflowError):
@@ -77,30 +98,34 @@ def typed(text: str | None, kind: str) -> Any:
 
 
 class AttributeDeclarations:
-    """The attributes that a file declares for its nodes, or for its edges."""
+    """The attributes that a file declares for its nodes, or for its edges. Values refer to them by a key."""
 
     def __init__(self) -> None:
-        self._declared: dict[str, tuple[str, str]] = {}
-        self.defaults: Attributes = {}
-        #: Those of which one node or edge has differing values.
-        self.repeated: dict[str, None] = {}
+        self._names_and_types: dict[str, tuple[str, str]] = {}
+        self._defaults: Attributes = {}
+        #: The attributes of which some node or edge has differing values. The dict serves as an ordered set.
+        self._conflicting: dict[str, None] = {}
 
-    def declare(self, key: str, name: str | None, kind: str, default: str | None) -> None:
-        self._declared[key] = name or key, kind.lower()
+    def declare(self, key: str, name: str | None, type_name: str, default: str | None) -> None:
+        name = name or key
+        type_name = type_name.lower()
+        self._names_and_types[key] = (name, type_name)
         if default is not None:
-            self.defaults.update([self.read(key, default)])
+            self._defaults[name] = typed(default, type_name)
 
     def read(self, key: str, text: str | None) -> tuple[str, Any]:
-        name, kind = self._declared.get(key, (key, "string"))
-        return name, typed(text, kind)
+        """The attribute's name and its typed value. An undeclared key is its own name."""
+        name, type_name = self._names_and_types.get(key, (key, "string"))
+        return name, typed(text, type_name)
 
-    def gather(self, values: Iterable[tuple[str, Any]]) -> Attributes:
-        found: Attributes = {}
+    def with_defaults(self, values: Iterable[tuple[str, Any]]) -> Attributes:
+        """The attributes of one node or edge. Of several values with one name, the last wins."""
+        attributes: Attributes = {}
         for name, value in values:
-            if name in found and found[name] != value:
-                self.repeated[name] = None
-            found[name] = value
-        return self.defaults | found
+            if name in attributes and attributes[name] != value:
+                self._conflicting[name] = None
+            attributes[name] = value
+        return self._defaults | attributes
 
     def notices(self, owner: str) -> list[str]:
-        return [f"gives one {owner} several values of {name!r}, and the last was kept" for name in self.repeated]
+        return [f"gives one {owner} several values of {name!r}, and the last was kept" for name in self._conflicting]
