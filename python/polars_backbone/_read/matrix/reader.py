@@ -45,7 +45,7 @@ class Matrix(Reader):
         self.nameless = set()
         if not grid.rows:
             raise self.file.error("has no rows and no header; check that it is the right file")
-        titles, self.indent, sample = without_margins(grid.rows, options)
+        sample, titles, self.indent = without_margins(grid.rows, options)
         self.last_skipped = grid.lines[titles - 1] if titles else 0
         outline = pl.concat([rows.select("line", **_OUTLINE) for rows in self._rows()])
         filled = outline.filter(pl.col("used") > 0)

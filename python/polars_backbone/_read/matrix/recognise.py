@@ -14,7 +14,7 @@ from polars_backbone._read.matrix.shape import (
     find_shape,
     has_empty_diagonal,
     is_mirrored,
-    is_nothing,
+    is_no_edge,
     is_series,
     is_word,
     used_width,
@@ -34,7 +34,7 @@ _WIDE = 40
 def looks_like_matrix(rows: Sequence[Row], options: ReadOptions) -> bool:
     if len(rows) < 2 or any(is_header(row, options) for row in rows[:20]):
         return False
-    rows = without_margins(rows, options)[2]
+    rows = without_margins(rows, options).rows
     shape = find_shape(rows, [row[0] for row in rows[1:]], options.header)
     side = [row[0] for row in rows[shape.column_labels is not None :]] if shape.has_row_labels else None
     if not shape.cells or not are_labels(side or []) or _has_names_for_ends(shape, side, rows[0][0]):
@@ -97,7 +97,7 @@ def _is_rectangle(shape: MatrixShape, side: Row | None, top: Row) -> bool:
 
 
 def _has_unique_fractions(column: Row, below: float) -> bool:
-    filled = pl.Series([field for field in column if not is_nothing(field)], dtype=pl.String)
+    filled = pl.Series([field for field in column if not is_no_edge(field)], dtype=pl.String)
     numbers = filled.str.replace(",", ".").cast(pl.Float64, strict=False)
     return 2 * numbers.filter((numbers % 1 > 0) & (numbers < below)).n_unique() > len(numbers)
 
@@ -110,8 +110,8 @@ def _cannot_be_ends(columns: Sequence[Row]) -> bool:
     if all(_has_unique_fractions(column, math.inf if len(columns) > 3 else 1) for column in columns[:2]):
         return True
     pairs = list(zip(*columns[:2], strict=True))
-    is_sparse = all(10 * sum(map(is_nothing, column)) >= len(column) for column in columns)
+    is_sparse = all(10 * sum(map(is_no_edge, column)) >= len(column) for column in columns)
     # A list of every pair at every time has as many zeros, but its sources are in order.
     is_shuffled = len(list(groupby(columns[0]))) > len(set(columns[0]))
-    has_repeats = len(set(pairs)) < len(pairs) and any(all(map(is_nothing, pair)) for pair in pairs)
+    has_repeats = len(set(pairs)) < len(pairs) and any(all(map(is_no_edge, pair)) for pair in pairs)
     return is_sparse and is_shuffled and has_repeats
