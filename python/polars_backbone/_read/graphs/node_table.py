@@ -64,7 +64,7 @@ def _with_integer_ids(nodes: AttributesByNode) -> AttributesByNode:
 def _read_nodes(file: InputFile, options: ReadOptions) -> AttributesByNode:
     grid = TextGrid(file, options.encoding or detect_encoding(file), ReadOptions(comments=False))
     rows = (row for block in grid.cells() for row in block["fields"].to_list() if any(row))
-    header = next(rows, [])
+    header: list[str | None] = next(rows, [])
     # Netzschleuder puts its header behind a #.
     keys = unique_names([(key or "").lstrip("# ") for key in header])
     id_key = _id_key(keys)
