@@ -24,12 +24,14 @@ WIDE = EDGES.with_columns(id=pl.lit(2**100, pl.Int128))
 
 
 def saved(write, *arguments, **options):
-    write(*arguments, file := io.BytesIO(), **options)
+    file = io.BytesIO()
+    write(*arguments, file, **options)
     return file.getvalue()
 
 
 def zipped(name, data):
-    with zipfile.ZipFile(file := io.BytesIO(), "w") as archive:
+    file = io.BytesIO()
+    with zipfile.ZipFile(file, "w") as archive:
         archive.writestr(name, data)
     return file.getvalue()
 

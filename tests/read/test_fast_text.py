@@ -75,7 +75,9 @@ def random_text(dice):
         row[dice.randrange(len(row))] = dice.choice(ODD)
     if dice.random() < 0.3:
         rows[dice.randrange(12, len(rows))] = dice.choice([header, [""] * len(header), rows[0][:-1], [*rows[0], "5"]])
-    lines = [separator.join(row) for row in [header] * (dice.random() < 0.8) + rows]
+    if dice.random() < 0.8:
+        rows.insert(0, header)
+    lines = [separator.join(row) for row in rows]
     return dice.choice(["\n", "\r\n"]).join(lines + [""] * dice.randrange(2))
 
 
@@ -97,11 +99,13 @@ def test_random_tables_sound_and_damaged(tmp_path, monkeypatch, seed):
     parse_regular = table.parse_regular
 
     def watched(*block):
-        verdicts.append((rows := parse_regular(*block)) is not None)
+        rows = parse_regular(*block)
+        verdicts.append(rows is not None)
         return rows
 
     for _ in range(30):
-        (tmp_path / "in").write_bytes((text := random_text(dice)).encode())
+        text = random_text(dice)
+        (tmp_path / "in").write_bytes(text.encode())
         options = ReadOptions(block_size=dice.randrange(100, 200))
         monkeypatch.setattr(table, "parse_regular", watched)
         fast = outcome(tmp_path / "in", options)

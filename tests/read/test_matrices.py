@@ -167,7 +167,8 @@ def test_from_matrix_refusals(arguments, message):
 
 
 def test_dense_matrix_market_has_a_remedy():
-    scipy.io.mmwrite("in.mtx", cells := random_matrix(4))
+    cells = random_matrix(4)
+    scipy.io.mmwrite("in.mtx", cells)
     with pytest.raises(pb.BackboneError, match=r"from_matrix\(abs\(scipy.io.mmread"):
         pb.scan_edges("in.mtx")
     assert pb.from_matrix(abs(scipy.io.mmread("in.mtx"))).rows() == edges_of(cells, range(4))
@@ -274,13 +275,15 @@ def test_edge_lists_of_numbers_are_not_asked_about(width):
 
 
 def test_a_wide_edge_list_is_settled_by_its_weight():
-    np.savetxt("in", rows := np.random.default_rng(0).integers(1, 90, (25, 8)), "%d")
+    rows = np.random.default_rng(0).integers(1, 90, (25, 8))
+    np.savetxt("in", rows, "%d")
     assert pb.scan_edges("in", weight=3).collect().rows() == list(map(tuple, rows))
 
 
 @pytest.mark.parametrize("options", [{}, {"header": False}, {"index": False}])
 def test_a_numbered_matrix_that_is_larger_than_the_sample(options):
-    pd.DataFrame(cells := random_matrix(140) / 7).to_csv("in", **options)
+    cells = random_matrix(140) / 7
+    pd.DataFrame(cells).to_csv("in", **options)
     assert asked_and_read()[0] == edges_of(cells, range(140))
 
 
@@ -301,7 +304,8 @@ def test_text_among_the_cells(text):
     ],
 )
 def test_names_that_r_has_dotted(rows, columns):
-    frame = pd.DataFrame(cells := random_matrix(3), rows, columns)
+    cells = random_matrix(3)
+    frame = pd.DataFrame(cells, rows, columns)
     frame.to_csv("in", encoding="utf-8")
     found, said = asked_and_read()
     assert found == pb.from_matrix(frame).rows() == edges_of(cells, rows)
@@ -309,7 +313,8 @@ def test_names_that_r_has_dotted(rows, columns):
 
 
 def test_labels_that_overlap_in_part_are_pointed_out():
-    frame = pd.DataFrame(cells := random_matrix(3), ["Le Mans", "Lyon", "Nice"], ["Le.Mans", "Lyons", "Nice"])
+    cells = random_matrix(3)
+    frame = pd.DataFrame(cells, ["Le Mans", "Lyon", "Nice"], ["Le.Mans", "Lyons", "Nice"])
     frame.to_csv("in")
     found, said = asked_and_read()
     assert found == edges_of(cells, frame.index, ["Le Mans", "Lyons", "Nice"])
@@ -345,7 +350,8 @@ def test_from_matrix_takes_the_names_of_a_polars_frame():
     expected = edges_of(np.triu(correlations.to_numpy()), correlations.columns)
     for frame in (correlations, correlations.clone().insert_column(0, pl.Series("name", correlations.columns))):
         assert pb.from_matrix(frame, directed=False).rows() == expected
-    assert pb.from_matrix(pl.DataFrame(cells := random_matrix(4))).rows() == edges_of(cells, range(4))
+    cells = random_matrix(4)
+    assert pb.from_matrix(pl.DataFrame(cells)).rows() == edges_of(cells, range(4))
 
 
 @pytest.mark.parametrize("ends", [("aab", "xyz"), ("aab", "xyx"), ((1, 1, 2), (7, 8, 9)), ((0, 1, 2), (1, 2, 3))])

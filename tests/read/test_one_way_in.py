@@ -47,7 +47,8 @@ def check(command):
 
 def write_folders(edges, key, suffix):
     for (value,), rows in edges.group_by(key):
-        (folder := Path(f"data/{key}={value}")).mkdir(parents=True)
+        folder = Path(f"data/{key}={value}")
+        folder.mkdir(parents=True)
         WRITERS[suffix](rows.drop(key), folder / f"part.{suffix}")
     Path("data/_SUCCESS").touch()
 

@@ -35,7 +35,8 @@ def zipped(members, path="in.zip"):
 
 
 def as_bytes(write):
-    write(file := io.BytesIO())
+    file = io.BytesIO()
+    write(file)
     return file.getvalue()
 
 

@@ -101,7 +101,8 @@ def test_both_libraries_read_what_we_write(command, graph):
     flags = ["--flag=kept", "--model=exponential", "--directed" if directed else "--undirected"]
     for path, read in [("out.graphml", nx.read_graphml), ("out.gexf", nx.read_gexf)]:
         command("extract", "in.parquet", "-o", path, *flags)
-        assert (back := read(path)).is_directed() == directed
+        back = read(path)
+        assert back.is_directed() == directed
         assert canonical(back.edges(data="weight"), directed) == canonical(edges, directed)
         assert canonical(scanned(path), directed) == canonical(edges, directed)
     back = ig.Graph.Read_GraphML("out.graphml")

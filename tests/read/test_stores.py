@@ -38,7 +38,8 @@ def options_for(endpoint):
 def as_bytes(rows, kind="parquet"):
     if kind == "csv.gz":
         return gzip.compress(rows.write_csv().encode())
-    getattr(rows, f"write_{kind}")(file := io.BytesIO())
+    file = io.BytesIO()
+    getattr(rows, f"write_{kind}")(file)
     return file.getvalue()
 
 
@@ -105,7 +106,8 @@ def test_sparks_timestamps_stay_instants(bucket):
     moment = dt.datetime(2024, 5, 6, tzinfo=dt.timezone.utc)
     table = EDGES.with_columns(at=moment).to_arrow()
     schema = json.dumps({"fields": [{"name": "at", "type": "timestamp"}]})
-    with pq.ParquetWriter(file := io.BytesIO(), table.schema, flavor="spark", store_schema=False) as writer:
+    file = io.BytesIO()
+    with pq.ParquetWriter(file, table.schema, flavor="spark", store_schema=False) as writer:
         writer.write_table(table)
         writer.add_key_value_metadata({"org.apache.spark.sql.parquet.row.metadata": schema})
     bucket.put("in.parquet", file.getvalue())
@@ -206,7 +208,8 @@ def test_credentials_are_found_where_polars_finds_them(serve, monkeypatch, way):
         return (200, data, None, ("ETag", "1")) if request.path == "/bucket/in.parquet" else (403, b"", None)
 
     options = {"aws_endpoint_url": f"http://{serve(answer)}", "max_retries": 0, "for_another_program": "x"}
-    (file := Path("~/.aws/credentials").expanduser()).parent.mkdir()
+    file = Path("~/.aws/credentials").expanduser()
+    file.parent.mkdir()
     entry = "[{0}]\naws_access_key_id = {1}\naws_secret_access_key = x\n".format
     file.write_text(entry("default", "home") + entry("one", "profile") + entry("two", "AWS_PROFILE"))
     monkeypatch.setenv("AWS_SHARED_CREDENTIALS_FILE", str(file))
