@@ -20,7 +20,7 @@ pytestmark = [
     pytest.mark.filterwarnings("ignore::polars_backbone.BackboneWarning"),
 ]
 QUICK = settings(
-    max_examples=3,
+    max_examples=6,
     derandomize=True,
     database=None,
     deadline=None,
