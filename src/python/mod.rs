@@ -1,7 +1,5 @@
 //! The Polars expressions and Python functions. They convert and call, and decide nothing.
 
-#[cfg(target_os = "linux")]
-mod allocator;
 mod convert;
 mod errors;
 mod expressions;

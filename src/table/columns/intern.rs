@@ -62,7 +62,7 @@ impl<'a> From<Cell<'a>> for Name<'a> {
     }
 }
 
-/// Enough that threads seldom want the same one at once. More would be too small for huge pages.
+/// Enough that threads seldom want the same one at once.
 const SHARDS_PER_THREAD: usize = 2;
 
 #[derive(Default)]
