@@ -11,7 +11,6 @@ import polars as pl
 from polars_backbone._errors import OptionError
 from polars_backbone._io.attributes import Attributes
 from polars_backbone._messages import Message, Setting
-from polars_backbone._plan.dialect import WHITESPACE as WHITESPACE
 from polars_backbone._plan.dialect import Dialect
 from polars_backbone._plan.plan import Plan
 

@@ -11,7 +11,8 @@ import polars as pl
 from polars_backbone._errors import BackboneError, MissingColumnError
 from polars_backbone._io.attributes import unique_names
 from polars_backbone._messages import Message, Setting, either, warning
-from polars_backbone._read.options import WHITESPACE, Block, ReadOptions, Roles
+from polars_backbone._plan.dialect import WHITESPACE
+from polars_backbone._read.options import Block, ReadOptions, Roles
 from polars_backbone._read.roles import find_roles, is_header
 from polars_backbone._read.stream import InputFile
 from polars_backbone._read.text.fields import tidy

@@ -10,7 +10,8 @@ from typing import NamedTuple
 import polars as pl
 
 from polars_backbone._messages import Message
-from polars_backbone._read.options import WHITESPACE, Block, Reader, ReadOptions
+from polars_backbone._plan.dialect import WHITESPACE
+from polars_backbone._read.options import Block, Reader, ReadOptions
 from polars_backbone._read.stream import InputFile, as_lines, text_blocks
 from polars_backbone._read.text.column_layout import ColumnLayout
 from polars_backbone._read.text.fields import QuoteJoiner, has_quotes, split

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import polars as pl
 
-from polars_backbone._read.options import WHITESPACE
+from polars_backbone._plan.dialect import WHITESPACE
 from polars_backbone._read.stream import MAX_LINE, InputFile
 
 TEXT = pl.col("text")

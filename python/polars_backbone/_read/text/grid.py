@@ -8,7 +8,8 @@ from collections.abc import Iterator
 import polars as pl
 
 from polars_backbone._messages import Message, either
-from polars_backbone._read.options import WHITESPACE, ReadOptions
+from polars_backbone._plan.dialect import WHITESPACE
+from polars_backbone._read.options import ReadOptions
 from polars_backbone._read.roles import is_header
 from polars_backbone._read.stream import InputFile, line_blocks
 from polars_backbone._read.text.column_layout import SAMPLE_ROWS, check_width

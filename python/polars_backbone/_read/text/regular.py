@@ -13,7 +13,7 @@ from typing import Any
 import polars as pl
 
 from polars_backbone import _native
-from polars_backbone._read.options import WHITESPACE
+from polars_backbone._plan.dialect import WHITESPACE
 from polars_backbone._read.stream import MAX_LINE
 
 #: What a column may hold without that changing its type, as the core's `Allowed` spells it.

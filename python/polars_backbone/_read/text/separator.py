@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 import polars as pl
 
-from polars_backbone._read.options import WHITESPACE, ReadOptions
+from polars_backbone._plan.dialect import WHITESPACE
+from polars_backbone._read.options import ReadOptions
 from polars_backbone._read.roles import is_header
 from polars_backbone._read.text.column_layout import MAX_COLUMNS
 from polars_backbone._read.text.fields import as_rows
