@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Protocol, TypeVar, cast
+from typing import Any, Concatenate, ParamSpec, Protocol, cast, overload
 
 import polars as pl
 import polars.selectors as cs
@@ -24,22 +24,33 @@ class ArrowTable(Protocol):
 
 Table = pl.DataFrame | pl.LazyFrame | ArrowTable
 Frame = pl.DataFrame | pl.LazyFrame
-
-# A function `(edges: FrameT | ArrowTable) -> FrameT` is lazy exactly when its table is. For a table that is not
-# Polars', the default applies. Only type checkers need it, and `typing` has it only from Python 3.13.
-if TYPE_CHECKING:
-    import typing_extensions
-
-    FrameT = typing_extensions.TypeVar("FrameT", bound=Frame, default=pl.DataFrame)
-else:
-    FrameT = TypeVar("FrameT", bound=Frame)
+Options = ParamSpec("Options")
 
 
-def like_input(table: FrameT | ArrowTable, result: Frame) -> FrameT:
+class TableFunction(Protocol[Options]):
+    """A function whose result is lazy exactly when its `edges` are."""
+
+    @overload
+    def __call__(self, edges: pl.LazyFrame, *args: Options.args, **kwargs: Options.kwargs) -> pl.LazyFrame: ...
+    @overload
+    def __call__(
+        self, edges: pl.DataFrame | ArrowTable, *args: Options.args, **kwargs: Options.kwargs
+    ) -> pl.DataFrame: ...
+
+
+def keeps_laziness(function: Callable[Concatenate[Table, Options], Frame]) -> TableFunction[Options]:
+    """Tells type checkers so, without repeating the function's options in overloads.
+
+    A type variable would be shorter, but mypy cannot solve one in `frame.pipe(function)`.
+    """
+    return cast("TableFunction[Options]", function)
+
+
+def like_input(table: Table, result: Frame) -> Frame:
     """`result`, which is collected unless the user's `table` is lazy."""
     if isinstance(result, pl.LazyFrame) and not isinstance(table, pl.LazyFrame):
-        result = run(result.collect)
-    return cast("FrameT", result)
+        return run(result.collect)
+    return result
 
 
 def as_frame(table: Table, columns: Columns | None = None) -> Frame:
@@ -166,9 +177,10 @@ def _masked(frame: Frame, mask: pl.Expr, flag: str | None) -> Frame:
     return run(lambda: frame.filter(mask) if flag is None else frame.with_columns(mask.alias(flag)))
 
 
-def backbone_of(edges: FrameT | ArrowTable, plan: Plan) -> FrameT:
+@keeps_laziness
+def backbone_of(edges: Table, plan: Plan) -> Frame:
     """Carries out a plan in memory, whatever its method."""
-    return like_input(edges, EdgeTable.of(edges, plan.columns).backbone(plan))
+    return EdgeTable.of(edges, plan.columns).backbone(plan)
 
 
 def numbered(ids: pl.Series) -> tuple[pl.Series, pl.Series]:

@@ -13,15 +13,25 @@ from polars_backbone._errors import OptionError
 from polars_backbone._messages import Message, Option
 
 Method = Literal["local", "global", "auto"]
+"""Which edges compete with each other, in `backbone`."""
 Model = Literal["microcanonical", "geometric", "poisson", "exponential", "normal", "similarity"]
+"""How the weights are described."""
 ModelOrAuto = Literal[Model, "auto"]
+"""A model, or the one with the shortest description."""
 Direction = Literal["out", "in", "both"]
+"""Which end of a directed edge judges it."""
 Ties = Literal["break", "keep"]
+"""What to do where the cut falls among equal weights."""
 IfEmpty = Literal["drop", "keep", "heaviest"]
+"""What a group keeps if no edge stands out."""
 Merge = Literal["sum", "max", "count"]
+"""How the rows of one pair become one edge."""
 Correction = Literal["bonferroni", "holm", "fdr"]
+"""How to allow for testing many edges at once."""
 Measure = Literal["cosine", "jaccard", "count"]
+"""The weight of a pair, in `project`."""
 ProjectionMethod = Literal["local", "top_k", "sdsm", "all"]
+"""Which pairs `project` keeps."""
 Names = str | Sequence[str] | None
 #: Called with the phase, the rows done in it, and its rows in all (0 if unknown).
 OnProgress = Callable[[str, int, int], None]

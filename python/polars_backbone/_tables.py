@@ -9,10 +9,11 @@ import polars as pl
 from polars_backbone import _native
 from polars_backbone._columns import Columns
 from polars_backbone._frames import (
-    ArrowTable,
     EdgeTable,
-    FrameT,
+    Frame,
+    Table,
     check_summary_names,
+    keeps_laziness,
     like_input,
     unpack_summaries,
 )
@@ -36,8 +37,9 @@ from polars_backbone._plan.plan import Plan, Weighting
 from polars_backbone._plugin import column
 
 
+@keeps_laziness
 def backbone(
-    edges: FrameT | ArrowTable,
+    edges: Table,
     method: Method = "local",
     *,
     source: str = "source",
@@ -56,7 +58,7 @@ def backbone(
     memory_limit: int | str | None = None,
     temp_dir: FilePath | None = None,
     identical: float = IDENTICAL,
-) -> FrameT:
+) -> Frame:
     """Keep the rows of a network's minimum description length backbone.
 
     These are the edges that stand out, so that describing them apart from the rest takes the fewest
@@ -121,11 +123,12 @@ def backbone(
     table = EdgeTable.of(edges, columns)
     if bounded := Bounded.of(table, plan, memory_limit, temp_dir):
         return like_input(edges, bounded.backbone())
-    return like_input(edges, table.backbone(plan))
+    return table.backbone(plan)
 
 
+@keeps_laziness
 def summarize(
-    edges: FrameT | ArrowTable,
+    edges: Table,
     *,
     source: str = "source",
     target: str = "target",
@@ -139,7 +142,7 @@ def summarize(
     memory_limit: int | str | None = None,
     temp_dir: FilePath | None = None,
     identical: float = IDENTICAL,
-) -> FrameT:
+) -> Frame:
     """Compare how well each method and model describes a network.
 
     The other parameters are those of `backbone`.
@@ -189,8 +192,9 @@ def summarize(
     return like_input(edges, rows)
 
 
+@keeps_laziness
 def merge_edges(
-    edges: FrameT | ArrowTable,
+    edges: Table,
     how: Merge = "sum",
     *,
     source: str = "source",
@@ -198,7 +202,7 @@ def merge_edges(
     weight: str = "weight",
     directed: bool = True,
     by: Names = None,
-) -> FrameT:
+) -> Frame:
     """Make one edge of all the rows that join one pair of nodes.
 
     The other parameters are those of `backbone`.

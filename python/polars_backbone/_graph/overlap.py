@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 from polars_backbone._columns import Columns
-from polars_backbone._frames import ArrowTable, EdgeTable, FrameT, like_input
+from polars_backbone._frames import EdgeTable, Frame, Table, keeps_laziness
 from polars_backbone._plugin import run
 
 
-def weigh_by_overlap(
-    edges: FrameT | ArrowTable, *, source: str = "source", target: str = "target", weight: str = "weight"
-) -> FrameT:
+@keeps_laziness
+def weigh_by_overlap(edges: Table, *, source: str = "source", target: str = "target", weight: str = "weight") -> Frame:
     """Give a network that has no weights some: how far the neighbourhoods of each edge's ends overlap.
 
     For an edge whose ends have `t` neighbours in common, that is `(t + 2) / (degree + degree - t)`.
@@ -34,4 +33,4 @@ def weigh_by_overlap(
     """
     table = EdgeTable.of(edges, Columns.of(source, target, weight), weighted=False)
     overlap = table.call("overlap").alias(weight)
-    return like_input(edges, run(lambda: table.frame.with_columns(overlap)))
+    return run(lambda: table.frame.with_columns(overlap))

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import polars as pl
 
 from polars_backbone._columns import Columns
-from polars_backbone._frames import ArrowTable, FrameT, backbone_of
+from polars_backbone._frames import Frame, Table, backbone_of, keeps_laziness
 from polars_backbone._methods.rivals import FIXED_SIZE, PValueFilter, ScoringFilter
 from polars_backbone._options import Correction, Direction
 from polars_backbone._plan.algorithm import Citation
@@ -28,8 +28,9 @@ class Disparity(PValueFilter):
     takes_direction = True
 
 
+@keeps_laziness
 def disparity_filter(
-    edges: FrameT | ArrowTable,
+    edges: Table,
     *,
     alpha: float = 0.05,
     n_edges: int | None = None,
@@ -42,7 +43,7 @@ def disparity_filter(
     connected: bool = False,
     score: str | None = None,
     correction: Correction | None = None,
-) -> FrameT:
+) -> Frame:
     """Keep the edges that hold an improbably large share of a node's strength.
 
     The other parameters and the result are those of `backbone`.
@@ -99,8 +100,9 @@ class NoiseCorrected(ScoringFilter):
         return [FIXED_SIZE if self.has_fixed_size else f"at a threshold of {self.delta:g} standard deviations"]
 
 
+@keeps_laziness
 def noise_corrected_backbone(
-    edges: FrameT | ArrowTable,
+    edges: Table,
     *,
     delta: float = 1.64,
     n_edges: int | None = None,
@@ -111,7 +113,7 @@ def noise_corrected_backbone(
     flag: str | None = None,
     connected: bool = False,
     score: str | None = None,
-) -> FrameT:
+) -> Frame:
     """Keep the edges that are clearly heavier than the strengths of both their ends predict.
 
     Weights are read as counts. Fractions are allowed, but the unit matters. The other parameters
@@ -157,8 +159,9 @@ class MarginalLikelihood(PValueFilter):
     needs_counts = True
 
 
+@keeps_laziness
 def marginal_likelihood_filter(
-    edges: FrameT | ArrowTable,
+    edges: Table,
     *,
     alpha: float = 0.05,
     n_edges: int | None = None,
@@ -170,7 +173,7 @@ def marginal_likelihood_filter(
     connected: bool = False,
     score: str | None = None,
     correction: Correction | None = None,
-) -> FrameT:
+) -> Frame:
     """Keep the edges that would seldom be so heavy if weight fell at random between nodes of these strengths.
 
     Weights must be whole numbers. The parameters and the result are those of `disparity_filter`.
@@ -205,8 +208,9 @@ class Lans(PValueFilter):
     is_in_all = True
 
 
+@keeps_laziness
 def lans_filter(
-    edges: FrameT | ArrowTable,
+    edges: Table,
     *,
     alpha: float = 0.05,
     n_edges: int | None = None,
@@ -219,7 +223,7 @@ def lans_filter(
     connected: bool = False,
     score: str | None = None,
     correction: Correction | None = None,
-) -> FrameT:
+) -> Frame:
     """Keep the edges that few of a node's others outweigh, by locally adaptive network sparsification.
 
     The p-value is the share of the node's edges that are strictly heavier. It is 0 for the heaviest,
@@ -262,8 +266,9 @@ class Polya(PValueFilter):
         return [f"with a reinforcement of {self.reinforcement:g}", *super().phrases()]
 
 
+@keeps_laziness
 def polya_filter(
-    edges: FrameT | ArrowTable,
+    edges: Table,
     *,
     reinforcement: float = 1.0,
     alpha: float = 0.05,
@@ -277,7 +282,7 @@ def polya_filter(
     connected: bool = False,
     score: str | None = None,
     correction: Correction | None = None,
-) -> FrameT:
+) -> Frame:
     """Keep the edges that a Pólya urn, dealing out a node's strength, would seldom make so heavy.
 
     If any weight has a fraction, p-values are those of the limit of large strengths. The other

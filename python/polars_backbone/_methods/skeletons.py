@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import polars as pl
 
 from polars_backbone._columns import Columns
-from polars_backbone._frames import ArrowTable, FrameT, backbone_of
+from polars_backbone._frames import Frame, Table, backbone_of, keeps_laziness
 from polars_backbone._options import Direction
 from polars_backbone._plan.algorithm import Algorithm, Citation
 from polars_backbone._plan.plan import Plan
@@ -26,8 +26,9 @@ class TopK(Algorithm):
         return [f"with k = {self.k}"]
 
 
+@keeps_laziness
 def top_k_filter(
-    edges: FrameT | ArrowTable,
+    edges: Table,
     k: int = 10,
     *,
     direction: Direction = "out",
@@ -37,7 +38,7 @@ def top_k_filter(
     directed: bool = True,
     flag: str | None = None,
     connected: bool = False,
-) -> FrameT:
+) -> Frame:
     """Keep each node's `k` heaviest edges: the nearest-neighbour baseline.
 
     Ties go to the smaller id. An undirected edge, or any under `direction="both"`, stays if either
@@ -87,8 +88,9 @@ class HighSalience(Algorithm):
         return [f"Salience was measured from up to {self.max_roots:,} nodes, sampled with the seed {self.seed}."]
 
 
+@keeps_laziness
 def high_salience_skeleton(
-    edges: FrameT | ArrowTable,
+    edges: Table,
     *,
     cutoff: float = 0.5,
     max_roots: int = 10_000,
@@ -100,7 +102,7 @@ def high_salience_skeleton(
     flag: str | None = None,
     connected: bool = False,
     score: str | None = None,
-) -> FrameT:
+) -> Frame:
     """Keep the edges that lie on shortest paths from most nodes, with `1 / weight` as length.
 
     Where paths are equally short, the edges of all of them count. The other parameters and the
@@ -144,8 +146,9 @@ class Metric(Algorithm):
     is_in_all = True
 
 
+@keeps_laziness
 def metric_backbone(
-    edges: FrameT | ArrowTable,
+    edges: Table,
     *,
     source: str = "source",
     target: str = "target",
@@ -153,7 +156,7 @@ def metric_backbone(
     directed: bool = True,
     flag: str | None = None,
     connected: bool = False,
-) -> FrameT:
+) -> Frame:
     """Keep the edges with no strictly shorter path between their ends, with `1 / weight` as length.
 
     Every shortest path survives, and no self-loop. The parameters and the result are those of `backbone`.
@@ -188,8 +191,9 @@ class Percolation(Algorithm):
     is_in_all = True
 
 
+@keeps_laziness
 def percolation_backbone(
-    edges: FrameT | ArrowTable,
+    edges: Table,
     *,
     source: str = "source",
     target: str = "target",
@@ -197,7 +201,7 @@ def percolation_backbone(
     directed: bool = True,
     flag: str | None = None,
     connected: bool = False,
-) -> FrameT:
+) -> Frame:
     """Keep the edges at or above the highest weight that leaves each weak component whole.
 
     The parameters and the result are those of `backbone`.
@@ -232,8 +236,9 @@ class SpanningForest(Algorithm):
     is_in_all = True
 
 
+@keeps_laziness
 def spanning_forest(
-    edges: FrameT | ArrowTable,
+    edges: Table,
     *,
     source: str = "source",
     target: str = "target",
@@ -241,7 +246,7 @@ def spanning_forest(
     directed: bool = True,
     flag: str | None = None,
     connected: bool = False,
-) -> FrameT:
+) -> Frame:
     """Keep the maximum spanning forest: the fewest and heaviest edges that leave each weak component whole.
 
     Equal weights go by id, as under `connected`. The parameters and the result are those of `backbone`.

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from typing import Concatenate, Protocol, cast, overload
 
 import polars as pl
 
 from polars_backbone._columns import Columns, check_roles
-from polars_backbone._frames import ArrowTable, Frame, FrameT, Table, as_frame, like_input, refuse_objects
+from polars_backbone._frames import ArrowTable, Frame, Options, Table, as_frame, refuse_objects
 from polars_backbone._methods.skeletons import TopK
 from polars_backbone._options import Correction, Measure, ProjectionMethod, text
 from polars_backbone._plugin import column, lazy_frame
@@ -16,8 +17,24 @@ from polars_backbone._projection.plan import ProjectionPlan, Sdsm
 from polars_backbone._warnings import warn
 
 
+class MembershipsFunction(Protocol[Options]):
+    """As `TableFunction`. A protocol cannot take a parameter's name from the function, so this name needs its own."""
+
+    @overload
+    def __call__(self, memberships: pl.LazyFrame, *args: Options.args, **kwargs: Options.kwargs) -> pl.LazyFrame: ...
+    @overload
+    def __call__(
+        self, memberships: pl.DataFrame | ArrowTable, *args: Options.args, **kwargs: Options.kwargs
+    ) -> pl.DataFrame: ...
+
+
+def _keeps_laziness(function: Callable[Concatenate[Table, Options], Frame]) -> MembershipsFunction[Options]:
+    return cast("MembershipsFunction[Options]", function)
+
+
+@_keeps_laziness
 def project(
-    memberships: FrameT | ArrowTable,
+    memberships: Table,
     method: ProjectionMethod = "local",
     *,
     node: str = "node",
@@ -27,7 +44,7 @@ def project(
     alpha: float = 0.05,
     correction: Correction | None = "fdr",
     max_group_size: int | None = None,
-) -> FrameT:
+) -> Frame:
     """Join the nodes that share groups, such as products in baskets, and keep the backbone of that network.
 
     The pairs that are dropped are never stored. The memberships and the result must fit in memory,
@@ -96,12 +113,12 @@ def project(
         return table.project(in_query=isinstance(rows, pl.LazyFrame))
 
     if isinstance(rows, pl.DataFrame):
-        return like_input(memberships, pl.concat(batches([]), rechunk=False))
+        return pl.concat(batches([]), rechunk=False)
     ids = rows.collect_schema()[node]
     schema = pl.Schema({"source": ids, "target": ids, "weight": pl.Float64(), "shared": pl.Int64()})
     if plan.algorithm.has_scores:
         schema["p_value"] = pl.Float64()
-    return like_input(memberships, lazy_frame(schema, batches))
+    return lazy_frame(schema, batches)
 
 
 def _two_columns(table: Table, node: str, group: str) -> Frame:
