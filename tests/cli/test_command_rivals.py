@@ -1,6 +1,9 @@
 """The rival methods from the command."""
 
 import json
+import subprocess
+import sys
+from pathlib import Path
 
 import polars as pl
 import pyarrow.parquet as pq
@@ -116,3 +119,29 @@ def test_compare_takes_methods(command):
     EDGES.with_columns(pl.col("weight") / 3).write_parquet("in.parquet")
     done = command("compare", "in.parquet", "--method=all")
     assert ("spanning_forest" in done.stdout, "marginal_likelihood is left out" in done.stderr) == (True, True)
+
+
+def test_a_flag_overrules_the_name_of_a_method(command):
+    def kept(*flags):
+        command("extract", "in.parquet", "-o", "out.parquet", "--max-fraction", "0.05", *flags)
+        return pl.read_parquet("out.parquet")
+
+    plain, connected = (pb.backbone(EDGES, max_fraction=0.05, connected=connected) for connected in (False, True))
+    assert len(plain) < len(connected)
+    assert_frame_equal(kept("--method", "mdl_connected"), connected)
+    assert_frame_equal(kept("--method", "mdl_connected", "--no-connected"), plain)
+    assert_frame_equal(kept("--method", "mdl_local", "--connected"), connected)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "work"),
+    [
+        ("extract", "Physical Review X 15, 031013"),
+        ("extract --method polya", "Nature Communications 10, 745"),
+        ("project --method sdsm --alpha 1 --correction none", "Social Networks 39, 84"),
+    ],
+)
+def test_the_page_has_its_citations_without_docstrings(arguments, work):
+    words = [*arguments.split(), "in.parquet", "-o", "out.parquet", "--plot", "page.html", "--quiet"]
+    subprocess.run([sys.executable, "-OO", "-m", "polars_backbone", *words], check=True)
+    assert work in Path("page.html").read_text(encoding="utf-8")

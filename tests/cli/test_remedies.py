@@ -255,3 +255,19 @@ def test_an_error_in_a_lazy_query_names_no_flag(engine):
     with pytest.raises(pl.exceptions.ComputeError, match="name its encoding with encoding=") as caught:
         edges.collect(engine=engine)
     assert "--encoding" not in str(caught.value)
+
+
+@pytest.mark.parametrize("suffix", ["parquet", "csv"])
+@pytest.mark.parametrize(("role", "stand_in"), [("source", "from"), ("target", "to"), ("weight", "value")])
+def test_another_column_than_the_one_named_is_used_with_a_warning(role, stand_in, suffix):
+    edges = pl.DataFrame({"source": "a", "target": list("bcde"), "weight": [1, 90, 2, 1]}).rename({role: stand_in})
+    path = f"in.{suffix}"
+    getattr(edges, f"write_{suffix}")(path)
+    with pytest.warns(pb.BackboneWarning, match=f"no column '{role}', so '{stand_in}' was used") as caught:
+        pb.backbone_parquet(path, "out.parquet", **{role: role})
+    assert caught[0].filename == __file__
+    assert pl.read_parquet("out.parquet").rows() == [("a", "c", 90)]
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        for named in ({}, {role: stand_in}):
+            assert pb.backbone_parquet(path, "out.parquet", **named).backbone_edges == 1
