@@ -35,7 +35,7 @@ impl Part {
         Self::Setting { name, value: Some(Value::On), words }
     }
 
-    pub fn another(name: &'static str, words: &'static str) -> Self {
+    pub fn any_value(name: &'static str, words: &'static str) -> Self {
         Self::Setting { name, value: None, words }
     }
 }

@@ -102,6 +102,12 @@ impl Columns {
         [&self.source, &self.target]
     }
 
+    /// The option that names the column `name`.
+    pub fn role_of(&self, name: &str) -> &'static str {
+        let roles = [("source", &self.source), ("target", &self.target), ("weight", &self.weight)];
+        roles.into_iter().find(|(_, column)| *column == name).map_or("by", |(role, _)| role)
+    }
+
     /// Refuses to merge within networks that a part of each edge tells apart.
     pub fn check_mergeable(&self) -> Result<()> {
         let roles = [&self.source, &self.target, &self.weight];

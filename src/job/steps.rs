@@ -90,8 +90,8 @@ pub fn find_backbone(setup: &Setup, files: &Arc<Files>) -> Result<Backbone> {
 pub fn load(setup: &Setup, files: &Arc<Files>, names: &[String], rows: Option<usize>) -> Result<RecordBatch> {
     let purpose = Purpose { ends: setup.plan.columns.ends(), decoded: Some(names), ..Purpose::default() };
     let dataset = Dataset::new(files, &purpose)?;
-    // The source, target and weight have been found already.
-    let columns = names.iter().map(|name| dataset.column(name, "by")).collect::<Result<Vec<_>>>()?;
+    let columns = names.iter().map(|name| dataset.column(name, setup.plan.columns.role_of(name)));
+    let columns = columns.collect::<Result<Vec<_>>>()?;
     dataset.load(&columns, rows, setup.temp_dir.clone())
 }
 

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use arrow_array::{ArrayRef, BooleanArray, Float64Array, RecordBatch, UInt64Array};
 use serde::Serialize;
 
-use super::edges::store::Store;
+use super::edges::store::{MASKS_THAT_NEED_IDS, Store};
 use super::input::files::Files;
 use super::setup::Setup;
 use super::steps::{Backbone, load, on_edges, prepare};
@@ -73,20 +73,28 @@ pub fn judged_weights(setup: &Setup, files: &Arc<Files>, rows: Option<usize>) ->
 
     let reading = edges.sizes(plan.named_models());
     if reading == Reading::Positive {
-        // Only the model's own reading refuses a similarity below -1.
-        edges.keys(Reading::Odds(plan.options.identical))?;
+        check_similarities(&edges, plan.options.identical)?;
     }
     let keys = edges.keys(reading)?;
-    // A self-loop has no arc back.
-    let mut back = keys.clone();
-    edges.clear_others(0..edges.len(), Side::Back, &mut back);
-    let is_loop: BooleanArray = keys.iter().zip(back).map(|(&key, back)| Some(key != back)).collect();
+    let is_loop = self_loops(&edges, &keys);
     let weights: ArrayRef = if reading.is_real() {
         Arc::new(Float64Array::from_iter_values(keys.into_iter().map(f64::from_bits)))
     } else {
         Arc::new(UInt64Array::from(keys))
     };
     Ok(RecordBatch::try_from_iter([("weight", weights), ("is_loop", Arc::new(is_loop) as ArrayRef)])?)
+}
+
+/// Refuses a score beyond ±1, as the model would. [`Reading::Positive`] takes any.
+fn check_similarities(edges: &Edges, identical: f64) -> Result<()> {
+    edges.keys(Reading::Odds(identical)).map(drop)
+}
+
+/// The rows that are edges by their `keys`, but have no arc back.
+fn self_loops(edges: &Edges, keys: &[u64]) -> BooleanArray {
+    let mut arcs_back = keys.to_vec();
+    edges.clear_others(0..edges.len(), Side::Back, &mut arcs_back);
+    keys.iter().zip(arcs_back).map(|(&key, back)| Some(key != 0 && back == 0)).collect()
 }
 
 impl Backbone {
@@ -100,7 +108,7 @@ impl Backbone {
         if self.report.spilled || self.store.loaded().is_some() {
             return count(&self.store);
         }
-        // A global cut loads only the weights. Work with two masks loads the ids too.
-        on_edges(setup, &self.store.streamed.dataset.files, None, 2, |store| count(&store))
+        // A global cut loads only the weights.
+        on_edges(setup, &self.store.streamed.dataset.files, None, MASKS_THAT_NEED_IDS, |store| count(&store))
     }
 }

@@ -21,6 +21,17 @@ pub struct Rule {
 }
 
 impl Rule {
+    #[cfg(test)]
+    pub fn capped_at(max_fraction: f64) -> Self {
+        Self {
+            max_fraction,
+            prior_rate: None,
+            identical: super::numbers::IDENTICAL,
+            keep_ties: false,
+            fallback: Fallback::Nothing,
+        }
+    }
+
     /// The greatest `k` worth trying. Keeping all `n` costs the same as keeping none.
     #[inline]
     pub(super) fn cap(&self, edges: u64) -> u64 {

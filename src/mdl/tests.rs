@@ -7,10 +7,6 @@ use rand::{RngExt, SeedableRng};
 use super::numbers::Block;
 use super::*;
 
-fn rule(max_fraction: f64) -> Rule {
-    Rule { max_fraction, prior_rate: None, identical: super::IDENTICAL, keep_ties: false, fallback: Fallback::Nothing }
-}
-
 fn random_keys(random: &mut Xoshiro256PlusPlus, count: usize, domain: Domain) -> Vec<u64> {
     let unit = 10_f64.powf(random.random_range(0.0..7.0));
     let tail = random.random_range(0.05..1.2);
@@ -50,7 +46,7 @@ fn sorting_and_narrowing_both_find_the_literal_minimum() {
     let mut random = Xoshiro256PlusPlus::seed_from_u64(1);
     for case in 0..60 {
         for model in Model::all() {
-            let rule = rule([0.5, 1.0, 0.1][case % 3]);
+            let rule = Rule::capped_at([0.5, 1.0, 0.1][case % 3]);
             let task = Task { with_lengths: true, ..Task::cut(&model, rule) };
             let count = random.random_range(1..120);
             let mut keys = random_keys(&mut random, count, task.domain);
@@ -71,7 +67,7 @@ fn narrowing_rules_out_no_block_that_holds_the_minimum() {
     let mut random = Xoshiro256PlusPlus::seed_from_u64(2);
     for case in 0..12 {
         for model in Model::all() {
-            let task = Task::cut(&model, rule([0.5, 1.0, 0.01][case % 3]));
+            let task = Task::cut(&model, Rule::capped_at([0.5, 1.0, 0.01][case % 3]));
             let mut keys = random_keys(&mut random, Fitter::MOST_SORTED, task.domain);
             let narrowed = in_batches(&task, &keys, 3000);
             let sorted = Fitter::new(task).fit(&mut keys).unwrap()[0];

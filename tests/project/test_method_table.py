@@ -76,6 +76,18 @@ def test_a_projection_has_what_its_methods_declare():
     assert cites(pb.project, Sdsm)
 
 
+@pytest.mark.parametrize("algorithm", [Mdl, *RIVALS], ids=lambda algorithm: algorithm.name)
+def test_a_name_stands_for_one_field_of_a_plan(algorithm):
+    plan = Plan(algorithm())
+    parts = [plan, plan.algorithm, plan.columns, plan.weighting, plan.dialect]
+    names = [field.name for part in parts for field in dataclasses.fields(part)]
+    assert len(set(names)) == len(names)
+
+
+def test_a_small_share_is_stated_in_full():
+    assert "with at most 0.4% of a node's" in Mdl(max_fraction=0.004).phrases()[1]
+
+
 def test_a_plan_cannot_change():
     plan = Plan(left_open=frozenset({"model", "weight"}))
     changed = plan.changed(model="poisson", absolute=True, source="from", header=False, connected=True)

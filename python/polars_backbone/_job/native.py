@@ -66,7 +66,11 @@ class NodeCounts:
 
 @dataclass
 class Job:
-    """Its steps are `prepare`, `load`, `mask`, and one of the ways to write. Use it in a `with`."""
+    """Use it in a `with`. Its steps may come in any order, but for two things:
+
+    - `load` gives the rows as they were read until `prepare` is called, and the edges after it.
+    - Writing lets go of the backbone, so that a later `report` or `mask` would find it again.
+    """
 
     staged: Staged
     #: It has the names of the columns in `staged`.

@@ -30,6 +30,18 @@ class NamedMethod:
     #: The settings that the name decides, so that the user cannot.
     fixed: tuple[str, ...] = ()
 
+    def options(self) -> set[str]:
+        """Those that a user may give with it, beside the ones that every method takes."""
+        options = set(self.algorithm.declarations()) - set(self.fixed)
+        if self.algorithm.takes_direction:
+            options.add("direction")
+        if self.algorithm.has_scores:
+            options.add("score")
+        # A rival works on one network, in memory.
+        if isinstance(self.algorithm, Mdl):
+            options |= {"by", "memory_limit"}
+        return options
+
 
 def _with_underscores(name: str) -> str:
     return name.replace("-", "_")

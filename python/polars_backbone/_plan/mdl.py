@@ -70,7 +70,7 @@ class Mdl(Algorithm):
             form += " (an extension of the published models)"
         phrases = [form]
         if self.max_fraction != Mdl.max_fraction:
-            phrases.append(f"with at most {self.max_fraction:.0%} of a node's or the network's edges kept")
+            phrases.append(f"with at most {100 * self.max_fraction:g}% of a node's or the network's edges kept")
         if self.prior_rate is not None:
             phrases.append(f"with a prior rate of {self.prior_rate:g}")
         if self.identical != Mdl.identical:

@@ -90,6 +90,8 @@ class Plan:
     def changed(self, **changes: Any) -> Plan:
         """With new values for some settings, whichever part holds them. They are then no longer left open.
 
+        No two parts may have a field of the same name, which a test checks.
+
         >>> Plan().changed(model="poisson", merge="sum").mdl.model
         'poisson'
         """

@@ -18,6 +18,8 @@ use crate::table::{
 
 /// What each mask costs for each network: its lengths, counts and weights, on each thread.
 const BYTES_PER_NETWORK_AND_MASK: usize = 400;
+/// Work with this many masks compares backbones, so it counts nodes and always loads the ids.
+pub const MASKS_THAT_NEED_IDS: usize = 2;
 /// Footers up to this size fit in what is allowed beyond the limit for libraries.
 const FOOTER_ALLOWANCE: usize = 32 << 20;
 
@@ -63,7 +65,7 @@ impl Store {
 /// Loads the id and weight columns, unless they and the work on them would not fit.
 fn load(streamed: &Streamed, masks: usize) -> Result<Option<(Loaded, Vec<usize>)>> {
     let Streamed { setup, stage, dataset, budget, .. } = streamed;
-    let needs_both_ends = *stage != Stage::Judge || masks > 1;
+    let needs_both_ends = *stage != Stage::Judge || masks >= MASKS_THAT_NEED_IDS;
     let arcs_per_row = arcs_per_row(&setup.plan.options, !streamed.by.is_empty(), needs_both_ends);
     // One cut for the whole table needs the ids only if it falls among equal weights.
     let needs = if arcs_per_row == 0 { Needs::Weights } else { Needs::Ids };

@@ -313,7 +313,7 @@ fn not_numeric(column: &Column, data_type: &DataType) -> Error {
     Error::bad_data(message![
         format!("column {:?} holds {kind}, but weights must be numeric; ", column.name),
         "cast it to a number type, or choose another ",
-        Part::another("weight", "column as the weight"),
+        Part::any_value("weight", "column as the weight"),
     ])
 }
 

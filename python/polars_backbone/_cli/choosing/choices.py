@@ -36,24 +36,40 @@ class Choices:
     def __add__(self, other: Choices) -> Choices:
         return Choices(self.changes | other.changes, self.reasons + other.reasons)
 
+    def applied_to(self, plan: Plan) -> Plan:
+        return plan.changed(**self.changes)
 
-@contextmanager
-def job_with_choices(
-    opened: Input, plan: Plan, on_open: Callable[[OpenJob], None] = lambda _: None
-) -> Iterator[tuple[OpenJob, Choices]]:
-    """The job for `plan` and whatever it leaves to choose. If it has a `format`, its backbone is found."""
+
+def choose(opened: Input, plan: Plan) -> Choices:
+    """What can be chosen before any job runs: where the weights come from, and the model for derived ones."""
     choices = _choose_weights(opened, plan)
-    weighting = plan.changed(**choices.changes).weighting
+    weighting = choices.applied_to(plan).weighting
     if model := default_model.for_derived_weights(overlap=weighting.overlap, distances=weighting.distances):
         choices += Choices(_with_model(plan, model))
-    with opened.job(plan.changed(**choices.changes)) as run:
+    return choices
+
+
+@contextmanager
+def backbone_with_choices(
+    opened: Input, plan: Plan, on_open: Callable[[OpenJob], None] = lambda _: None
+) -> Iterator[tuple[OpenJob, Choices]]:
+    """A job whose backbone is found, and what was chosen for it.
+
+    The default model is tried first, since looking at the weights beforehand would cost every run a pass over them.
+    If it refuses them, and another model would not, a second job runs with that one.
+    """
+    choices = choose(opened, plan)
+    with opened.job(choices.applied_to(plan)) as run:
         on_open(run)
-        other_model = None if plan.format is None else _choose_model(run.job)
-        if other_model is None:
+        try:
+            run.job.prepare()
+            run.job.report()
+        except BackboneError as error:
+            choices += _model_after(error, run.job)
+        else:
             yield run, choices
             return
-    choices += other_model
-    with opened.job(plan.changed(**choices.changes)) as run:
+    with opened.job(choices.applied_to(plan)) as run:
         yield run, choices
 
 
@@ -63,25 +79,20 @@ def _with_model(plan: Plan, model: Model) -> Changes:
     return {name: value for name, value in wanted.items() if name in plan.left_open}
 
 
-def _choose_model(job: Job) -> Choices | None:
-    """Tries the job as it is, which costs nothing if that works."""
+def _model_after(error: BackboneError, job: Job) -> Choices:
+    """Another model, if the weights explain `error` and the user named none. Else this raises."""
     plan = job.plan
     try:
-        job.prepare()
-        job.report()
-    except BackboneError as error:
-        try:
-            weights = job.weight_range()
-        except BackboneError:
-            raise error from None
-        if "model" in plan.left_open and (default := default_model.for_refused_weights(weights)):
-            model, reason = default
-            return Choices(_with_model(plan, model), [reason])
-        if weights.has_negatives and plan.named_model != "similarity":
-            problem = f"column {plan.columns.weight!r} has a weight that is negative"
-            raise Refusal(problem, [Remedy("judge each weight by its size", {"absolute": True})]) from None
-        raise
-    return None
+        weights = job.weight_range()
+    except BackboneError:
+        raise error from None
+    if "model" in plan.left_open and (default := default_model.for_refused_weights(weights)):
+        model, reason = default
+        return Choices(_with_model(plan, model), [reason])
+    if weights.has_negatives and plan.named_model != "similarity":
+        problem = f"column {plan.columns.weight!r} has a weight that is negative"
+        raise Refusal(problem, [Remedy("judge each weight by its size", {"absolute": True})]) from None
+    raise error
 
 
 def _choose_weights(opened: Input, plan: Plan) -> Choices:

@@ -8,7 +8,7 @@ import click
 import polars as pl
 
 from polars_backbone import plot
-from polars_backbone._cli.choosing.choices import job_with_choices
+from polars_backbone._cli.choosing.choices import choose
 from polars_backbone._cli.flags import (
     choice,
     display_flags,
@@ -97,10 +97,12 @@ def compare(
         plan = plan.changed(model=model)
     quiet = flags["quiet"]
 
-    with open_input(flags, [output]) as opened, job_with_choices(opened, plan) as (run, choices):
-        introduce(run, plan, quiet=quiet)
-        say(about_choices(choices), quiet=quiet)
-        network = _judged_edges(run.job)
+    with open_input(flags, [output]) as opened:
+        choices = choose(opened, plan)
+        with opened.job(choices.applied_to(plan)) as run:
+            introduce(run, plan, quiet=quiet)
+            say(about_choices(choices), quiet=quiet)
+            network = _judged_edges(run.job)
     with progress_bar(quiet=quiet) as on_progress:
         results, left_out = run_methods(network, asked, for_network(network, run.job.plan), sampling, on_progress)
     say(left_out, quiet=quiet)

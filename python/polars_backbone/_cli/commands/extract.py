@@ -11,7 +11,7 @@ import click
 import polars as pl
 import polars.selectors as cs
 
-from polars_backbone._cli.choosing.choices import job_with_choices
+from polars_backbone._cli.choosing.choices import backbone_with_choices
 from polars_backbone._cli.flags import (
     Flags,
     display_flags,
@@ -107,7 +107,7 @@ def extract(as_json: bool, **flags: Any) -> None:
     with open_input(flags, [outputs.result, outputs.picture]) as opened:
         if method.is_matched:
             plan = plan.changed(n_edges=_size_of_local_backbone(opened, plan))
-        with job_with_choices(opened, plan, partial(introduce, asked=plan, quiet=quiet)) as (run, choices):
+        with backbone_with_choices(opened, plan, partial(introduce, asked=plan, quiet=quiet)) as (run, choices):
             job = run.job
             say(about_choices(choices), quiet=quiet)
             if plan.format == "for_polars":
@@ -130,13 +130,8 @@ def extract(as_json: bool, **flags: Any) -> None:
 def _algorithm_of(method: NamedMethod, flags: Flags) -> Algorithm:
     """With the settings that were typed. A flag that the method has no use for is refused."""
     algorithm = method.algorithm
-    applies = {name: name in algorithm.declarations() for name in setting_names(_ALGORITHMS)}
-    applies |= dict.fromkeys(method.fixed, False)
-    applies |= {"direction": algorithm.takes_direction, "score": algorithm.has_scores}
-    # A rival works on one network, in memory.
-    applies |= {"by": isinstance(algorithm, Mdl), "memory_limit": isinstance(algorithm, Mdl)}
-    for name in typed(flags, applies):
-        if not applies[name]:
+    for name in typed(flags, [*setting_names(_ALGORITHMS), "direction", "score", "by", "memory_limit"]):
+        if name not in method.options():
             problem = Message(Option(name), " does not apply to ", Setting("method", flags["method"]))
             raise OptionError(Message(problem, "; leave it out"))
 
@@ -163,7 +158,7 @@ def _plan_of(method: NamedMethod, algorithm: Algorithm, flags: Flags, format: Fo
 
 def _size_of_local_backbone(opened: Input, plan: Plan) -> int:
     local = replace(plan, algorithm=Mdl(), connected=False, score=None, left_open=plan.left_open | {"model"})
-    with job_with_choices(opened, local) as (run, _):
+    with backbone_with_choices(opened, local) as (run, _):
         return run.job.report().backbone_edges
 
 

@@ -7,7 +7,7 @@ from typing import Any, get_args
 import click
 import polars.selectors as cs
 
-from polars_backbone._cli.choosing.choices import job_with_choices
+from polars_backbone._cli.choosing.choices import choose
 from polars_backbone._cli.flags import (
     choice,
     display_flags,
@@ -64,10 +64,12 @@ def summarize(models: tuple[str, ...], as_json: bool, **flags: Any) -> None:
       polars-backbone summarize edges.csv --undirected --model poisson --json
     """
     plan = plan_of(flags, Mdl(**typed(flags, _SETTINGS)), models=tuple(dict.fromkeys(models)))
-    with open_input(flags) as opened, job_with_choices(opened, plan) as (run, choices):
-        introduce(run, plan, quiet=flags["quiet"])
-        say(about_choices(choices), quiet=flags["quiet"])
-        summary = run.job.summarize()
+    with open_input(flags) as opened:
+        choices = choose(opened, plan)
+        with opened.job(choices.applied_to(plan)) as run:
+            introduce(run, plan, quiet=flags["quiet"])
+            say(about_choices(choices), quiet=flags["quiet"])
+            summary = run.job.summarize()
     if as_json:
         click.echo(summary.with_columns(cs.binary().bin.encode("hex")).write_json())
         return

@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 import polars as pl
 
-from polars_backbone._cli.choosing.choices import job_with_choices
+from polars_backbone._cli.choosing.choices import backbone_with_choices
 from polars_backbone._cli.choosing.refusal import Refusal
 from polars_backbone._cli.reporting.outcome import Outcome
 from polars_backbone._cli.reporting.spelling import as_flags
@@ -61,7 +61,7 @@ class Advice:
 
     def _outcome_with(self, changes: Changes) -> Outcome | None:
         try:
-            with job_with_choices(self._opened, self._asked.changed(**changes)) as (run, _):
+            with backbone_with_choices(self._opened, self._asked.changed(**changes)) as (run, _):
                 return Outcome.of(run.job)
         except (BackboneError, Refusal, ValueError):
             return None
@@ -89,11 +89,13 @@ class Advice:
         near = fitted.filter(fitted >= min(_NEARLY_IDENTICAL)).sort()
         if near.is_empty():
             return []
-        added = report.added_edges * len(scores) / report.backbone_edges
-        if len(near) < (len(fitted) - added) / 2:
+        # They crowd the others out if they are half of the edges that the fit kept, without those added to connect.
+        share_added = report.added_edges / report.backbone_edges
+        kept_by_fit = len(fitted) - share_added * len(scores)
+        if len(near) < kept_by_fit / 2:
             return []
-        # The highest value that nine in ten of them reach.
-        identical = max(score for score in _NEARLY_IDENTICAL if score <= near[len(near) // 10])
+        lowest_decile = near[len(near) // 10]
+        identical = max(score for score in _NEARLY_IDENTICAL if score <= lowest_decile)
         remedy = self._suggest([{"identical": identical}], lambda other: other.stood_out > 1.2 * self.outcome.stood_out)
         if remedy is None:
             return []
