@@ -162,7 +162,7 @@ def test_other_tables_and_odd_names():
         ({"method": "top_k", "alpha": 0.1}, ValueError, "alpha does not apply"),
         ({"method": "all", "correction": None}, ValueError, "correction does not apply"),
         ({"method": "top_k", "k": 0}, ValueError, "k must be at least 1"),
-        ({"method": "sdsm", "correction": "bh"}, ValueError, "correction must be one of 'bonferroni'"),
+        ({"method": "sdsm", "correction": "bh"}, ValueError, 'correction must be one of "bonferroni"'),
         ({"method": "sdsm", "alpha": 0}, ValueError, "alpha must be above 0"),
         ({"method": "best"}, ValueError, "method must be one of"),
         ({"measure": "dice"}, ValueError, "measure must be one of"),

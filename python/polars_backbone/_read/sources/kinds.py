@@ -74,7 +74,9 @@ class Source(ABC):
 
 class Query(Source):
     def __init__(self, name: str, rows: pl.LazyFrame, stores: Stores | None = None) -> None:
-        self.name, self._rows, self.stores = name, rows, stores
+        self.name = name
+        self.stores = stores
+        self._rows = rows
 
     def column_names(self) -> list[str]:
         with self._naming_errors():
