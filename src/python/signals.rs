@@ -3,7 +3,9 @@
 //! Python runs its handlers only on its main thread, which may be waiting inside Polars. And for a
 //! signal that has no handler it runs nothing at all. Only Unix is covered.
 
+use std::any::Any;
 use std::ffi::c_int;
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU32, Ordering};
 use std::sync::mpsc::{self, RecvTimeoutError};
@@ -86,14 +88,13 @@ pub fn watch<T: Send + 'static, E: From<Error>>(
     work: impl FnOnce() -> Result<T> + Send + 'static,
 ) -> Result<T, E> {
     let (sender, receiver) = mpsc::channel();
-    let started = std::thread::Builder::new().spawn(move || sender.send(work()));
+    let started = std::thread::Builder::new()
+        .spawn(move || sender.send(catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|panic| Err(bug(&*panic)))));
     started.map_err(|error| Error::Data(format!("no thread could be started ({error}); raise the system's limit")))?;
     loop {
         match receiver.recv_timeout(POLL) {
             Ok(result) => return Ok(result?),
-            Err(RecvTimeoutError::Disconnected) => {
-                return Err(Error::Data("the work failed unexpectedly; please report this as a bug".into()).into());
-            }
+            Err(RecvTimeoutError::Disconnected) => return Err(bug(&"its thread ended").into()),
             Err(RecvTimeoutError::Timeout) => {}
         }
         if let Err(error) = go_on() {
@@ -102,6 +103,12 @@ pub fn watch<T: Send + 'static, E: From<Error>>(
             return Err(error);
         }
     }
+}
+
+fn bug(panic: &dyn Any) -> Error {
+    let text = panic.downcast_ref::<String>().map(String::as_str).or_else(|| panic.downcast_ref::<&str>().copied());
+    let text = text.unwrap_or("no reason was given");
+    Error::Data(format!("the work failed unexpectedly ({text}); please report this as a bug"))
 }
 
 /// As [`watch`], while other Python threads and Python's signal handlers run.

@@ -81,7 +81,9 @@ impl Streamed {
 
     /// The columns that a pass reads.
     pub fn columns(&self, needs: Needs) -> Vec<usize> {
-        let ends = self.ends.into_iter().filter(|_| needs == Needs::Ids || self.ends_matter);
+        // Without a column of weights, only the ends tell how many rows a batch has.
+        let reads_ends = needs == Needs::Ids || self.ends_matter || self.weight.is_none();
+        let ends = self.ends.into_iter().filter(|_| reads_ends);
         self.by.iter().copied().chain(self.weight).chain(ends).collect()
     }
 
