@@ -82,6 +82,16 @@ def _with_index(table: Any, columns: Columns) -> Any:
     return table.reset_index(levels)
 
 
+def with_ends_alike(edges: pl.DataFrame, source: str = "source", target: str = "target") -> pl.DataFrame:
+    """Whole floats beside integers become those integers, for work that the core does not do."""
+    for floats, integers in [(edges[source], edges[target]), (edges[target], edges[source])]:
+        if floats.dtype.is_float() and integers.dtype.is_integer():
+            as_integers = floats.cast(integers.dtype, strict=False)
+            if as_integers.alias("").cast(floats.dtype).equals(floats.alias("")):
+                return edges.with_columns(as_integers)
+    return edges
+
+
 def refuse_objects(schema: pl.Schema, names: list[str]) -> None:
     for name in names:
         if schema.get(name) == pl.Object:

@@ -157,6 +157,12 @@ pub struct Ends {
 
 impl Ends {
     pub fn new(source: Ids, target: Ids, directed: bool) -> Result<Self> {
+        // One missing id makes pandas turn a column of integers into floats.
+        let (source, target) = match (source.kind(), target.kind()) {
+            (IdKind::Integer, IdKind::Float) => (source.among_floats()?, target),
+            (IdKind::Float, IdKind::Integer) => (source, target.among_floats()?),
+            _ => (source, target),
+        };
         let has_nulls = source.has_nulls() || target.has_nulls();
         let ends = Self { source, target, directed, has_nulls, skips_loops: false };
         if !directed {

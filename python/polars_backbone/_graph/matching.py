@@ -8,7 +8,7 @@ import polars.selectors as cs
 from polars_backbone import _native
 from polars_backbone._columns import DEFAULT_COLUMNS, Columns
 from polars_backbone._errors import BackboneError
-from polars_backbone._frames import EdgeTable, Table, as_frame
+from polars_backbone._frames import EdgeTable, Table, as_frame, with_ends_alike
 from polars_backbone._options import Model
 from polars_backbone._plan.plan import Plan
 from polars_backbone._plugin import column
@@ -43,7 +43,7 @@ def standard_edges(
     if model == "similarity":
         frame = frame.filter(_positive_scores(frame.collect_schema(), columns.weight))
     rows = EdgeTable.of(frame, columns, weighted=weighted).only_edges(list(names.values()))
-    standard = pl.DataFrame({role: rows[name] for role, name in names.items()})
+    standard = with_ends_alike(pl.DataFrame({role: rows[name] for role, name in names.items()}))
     return standard.with_columns((cs.categorical() | cs.enum()).cast(pl.String))
 
 

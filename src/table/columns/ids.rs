@@ -3,6 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use arrow_array::builder::LargeBinaryBuilder;
 use arrow_array::cast::AsArray;
 use arrow_array::types::{Float16Type, Float32Type, Float64Type};
 use arrow_array::{Array, ArrayRef, BinaryArray, BinaryViewArray, Float64Array, LargeBinaryArray};
@@ -198,6 +199,34 @@ impl Ids {
         Self { code_space: Some(code_space), ..self }
     }
 
+    /// Integer ids in the form of floats, so that 1 equals 1.0 in another column.
+    ///
+    /// An integer that no float holds becomes the float below it, followed by the rest. So it stays itself, and in order.
+    pub fn among_floats(&self) -> Result<Self> {
+        let integers = (0..self.len()).map(|row| match self.get(row) {
+            Cell::Integer(integer) => Some(integer),
+            _ => None,
+        });
+        let floats: Float64Array = integers.clone().map(|integer| integer.map(float_at_or_below)).collect();
+        let encoded = encode(&(Arc::new(floats) as ArrayRef))?;
+        let (mut ids, mut id) = (LargeBinaryBuilder::new(), Vec::new());
+        for (integer, float) in integers.zip(&encoded) {
+            let (Some(integer), Some(float)) = (integer, float) else {
+                ids.append_null();
+                continue;
+            };
+            float.clone_into(&mut id);
+            // Floats near 2⁶⁴ are 2,048 apart, so this fits.
+            let rest = (integer - float_at_or_below(integer) as i128) as u16;
+            if rest > 0 {
+                id.extend(rest.to_be_bytes());
+            }
+            ids.append_value(&id);
+        }
+        let chunks = Chunked::try_new(&[Arc::new(ids.finish()) as ArrayRef], Chunk::new)?;
+        Ok(Self { name: self.name.clone(), data_type: DataType::Float64, chunks, code_space: None })
+    }
+
     pub fn len(&self) -> usize {
         self.chunks.len()
     }
@@ -289,6 +318,11 @@ impl Ids {
             }
         }
     }
+}
+
+fn float_at_or_below(integer: i128) -> f64 {
+    let nearest = integer as f64;
+    if nearest as i128 > integer { nearest.next_down() } else { nearest }
 }
 
 /// Ids that are stored neither as integers nor as bytes, as bytes that sort as they do.

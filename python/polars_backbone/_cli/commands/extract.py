@@ -31,6 +31,7 @@ from polars_backbone._cli.reporting.display import say
 from polars_backbone._cli.reporting.notices import about_choices, introduce
 from polars_backbone._cli.reporting.paragraph import of_backbone
 from polars_backbone._errors import OptionError
+from polars_backbone._frames import with_ends_alike
 from polars_backbone._job import Report
 from polars_backbone._job.opening import Input, OpenJob
 from polars_backbone._messages import Message, Option, Setting
@@ -179,5 +180,6 @@ def _scene(run: OpenJob, opened: Input) -> Scene:
     size = job.judged_weights()["weight"]
     rows = pl.DataFrame({"source": source, "target": target, "size": size, "kept": job.mask(), "weight": weight})
     opened.on_progress("drawing", 0, 0)
-    edges = rows.filter(pl.col("size") > 0).with_columns((cs.categorical() | cs.enum()).cast(pl.String))
+    edges = with_ends_alike(rows.filter(pl.col("size") > 0))
+    edges = edges.with_columns((cs.categorical() | cs.enum()).cast(pl.String))
     return Scene.of(edges, positions_in(run.source.nodes, edges), directed=job.plan.directed)
