@@ -21,12 +21,13 @@ pub fn positions(graph: &Graph, seed: u64) -> Result<Vec<Point>> {
     let mut components: Vec<_> = members.iter().zip(edges.iter()).filter(|(nodes, _)| !nodes.is_empty()).collect();
     components.sort_by_key(|(nodes, _)| std::cmp::Reverse(nodes.len()));
 
+    let most_pivots = stress::most_pivots(&components.iter().map(|(nodes, _)| nodes.len()).collect::<Vec<_>>());
     let mut drawings = graph.workers.map(components.len(), |(): &mut (), index| {
         let (nodes, edges) = components[index];
-        let own = |node: u32| nodes.partition_point(|&other| other < node) as u32;
+        let place = |node: u32| nodes.partition_point(|&other| other < node) as u32;
         let arcs = edges.iter().flat_map(|&edge| [edge, edge.reversed()]);
-        let neighbours = Lists::new(nodes.len(), arcs.map(|arc| (own(arc.source), (own(arc.target), arc.weight))));
-        stress::layout(&neighbours, &mut seeded(seed), &graph.workers)
+        let neighbours = Lists::new(nodes.len(), arcs.map(|arc| (place(arc.source), (place(arc.target), arc.weight))));
+        stress::layout(&neighbours, most_pivots, &mut seeded(seed), &graph.workers)
     })?;
     packing::pack(&mut drawings);
     let mut points = vec![Point::default(); graph.nodes];

@@ -17,7 +17,7 @@ use crate::error::Result;
 use crate::lists::Lists;
 use crate::parallel::Workers;
 
-/// Up to 2,000 nodes, these are all the pairs.
+/// For the whole graph. Up to 2,000 nodes, these are all the pairs.
 const MOST_TERMS: usize = 4_000_000;
 const LEAST_PIVOTS: usize = 20;
 const NEAR: usize = 50;
@@ -33,9 +33,24 @@ struct Term {
     weight: f32,
 }
 
+/// How many pivots each node may heed, so that components of these `sizes` share one budget.
+///
+/// A component with fewer nodes than that has all its pairs, and leaves the rest of its share to the others.
+pub fn most_pivots(sizes: &[usize]) -> usize {
+    let terms = |pivots: usize| sizes.iter().map(|&size| size * size.min(pivots)).sum::<usize>();
+    let candidates: Vec<_> = (LEAST_PIVOTS..=MOST_TERMS.isqrt()).collect();
+    let affordable = candidates.partition_point(|&pivots| terms(pivots) <= MOST_TERMS);
+    candidates[affordable.saturating_sub(1)]
+}
+
 /// `neighbours` has those of each node of a connected graph, with the lengths of the edges.
-pub fn layout(neighbours: &Lists<(u32, f64)>, random: &mut impl Rng, workers: &Workers) -> Result<Vec<Point>> {
-    let mut terms = terms(neighbours, random, workers)?;
+pub fn layout(
+    neighbours: &Lists<(u32, f64)>,
+    most_pivots: usize,
+    random: &mut impl Rng,
+    workers: &Workers,
+) -> Result<Vec<Point>> {
+    let mut terms = terms(neighbours, most_pivots, random, workers)?;
     let first_step = terms.iter().map(|term| f64::from(term.weight).recip()).fold(1.0, f64::max);
     let mut points: Vec<Point> = (0..neighbours.len()).map(|_| random.random()).collect();
     for round in 0..ROUNDS {
@@ -53,9 +68,14 @@ pub fn layout(neighbours: &Lists<(u32, f64)>, random: &mut impl Rng, workers: &W
     Ok(points)
 }
 
-fn terms(neighbours: &Lists<(u32, f64)>, random: &mut impl Rng, workers: &Workers) -> Result<Vec<Term>> {
+fn terms(
+    neighbours: &Lists<(u32, f64)>,
+    most_pivots: usize,
+    random: &mut impl Rng,
+    workers: &Workers,
+) -> Result<Vec<Term>> {
     let count = neighbours.len();
-    let pivots = (MOST_TERMS / count).max(LEAST_PIVOTS).min(count);
+    let pivots = most_pivots.min(count);
     let (mut terms, mut is_seen) = (Vec::new(), vec![false; count]);
     let mut add = |node, other, distance: f64, stands_for: f64| {
         terms.push(Term { node, other, distance: distance as f32, weight: (stands_for / distance.powi(2)) as f32 });
@@ -95,4 +115,18 @@ fn nearest(
     }
     found.iter().for_each(|&(node, _)| is_seen[node as usize] = false);
     found.split_off(1)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn components_share_one_budget() {
+        assert_eq!(most_pivots(&[2_000]), 2_000);
+        assert_eq!(most_pivots(&[10_000]), 400);
+        assert_eq!(most_pivots(&[2_000; 5]), 400);
+        assert_eq!(most_pivots(&[2_000; 500]), LEAST_PIVOTS);
+        assert_eq!(most_pivots(&[[2; 1_000].as_slice(), &[4_000]].concat()), 999);
+    }
 }
