@@ -21,6 +21,7 @@ pub(crate) use self::budget::available_memory;
 pub(crate) use self::input::dataset::{Dataset, Purpose};
 pub(crate) use self::input::schema::column::InputColumn;
 pub(crate) use self::input::{discover, files::Files, hive, table_formats};
+pub(crate) use self::output::earlier;
 pub(crate) use self::output::file::{Destination, Output};
 pub(crate) use self::output::for_polars::printable;
 pub(crate) use self::output::format::IPC_SUFFIXES;

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::input::discover::{discover, with_folders};
+use super::input::discover::{discover, with_folders, would_find};
 use super::input::files::Files;
 use super::input::table_formats::{self, Disk};
 use super::output::file::Destination;
@@ -63,7 +63,8 @@ impl Job {
     /// Writes the backbone's rows to `output`, in input order and with all their columns.
     ///
     /// The output is Arrow IPC if its name ends in `.arrow`, `.ipc` or `.feather`, else Parquet. If it lies in
-    /// an input folder, or matches an input pattern, it is not read as an input.
+    /// an input folder, or matches an input pattern, it is not read as an input. A file of that name
+    /// which this crate did not write is then kept beside it, as `_NAME.kept`.
     ///
     /// # Errors
     ///
@@ -81,7 +82,8 @@ impl Job {
         }
         let found = self.inputs.iter().map(|input| discover(input, &[output.to_owned()]));
         let (paths, roots): (Vec<_>, Vec<_>) = found.collect::<Result<_>>()?;
-        let destination = Destination::check(output, &paths.concat())?;
+        let is_within_input = self.inputs.iter().any(|input| would_find(input, output));
+        let destination = Destination::check(output, &paths.concat(), is_within_input)?;
         let (paths, _) = table_formats::check(paths.concat(), &self.inputs, &Disk)?;
         let files = Files::open(&with_folders(paths, &roots))?;
         let backbone = find_backbone(&setup, &files.into())?;

@@ -1,6 +1,7 @@
 //! The steps of a job: prepare the edges, find the mask, and write. Python calls them one by one.
 
 use std::ops::Range;
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use arrow_array::{ArrayRef, BooleanArray, Float64Array, RecordBatch};
@@ -135,7 +136,8 @@ fn open(plan: &Plan, files: &Arc<Files>, format: Option<Format>) -> Result<Datas
 }
 
 impl Backbone {
-    pub fn write(&self, destination: &Destination) -> Result<()> {
+    /// Returns what [`Output::commit`](super::Output::commit) does.
+    pub fn write(&self, destination: &Destination) -> Result<Option<PathBuf>> {
         let Streamed { setup, dataset, .. } = &self.store.streamed;
         let plan = &setup.plan;
         let flags =

@@ -116,11 +116,11 @@ impl JobSteps {
         Ok(to_json(&self.run(py, job::weight_range)?))
     }
 
-    /// Lets go of the backbone, to leave room for what follows.
-    fn write(&mut self, py: Python<'_>, path: PathBuf) -> PyResult<()> {
+    /// Lets go of the backbone, to leave room for what follows. Returns the new name of any file that was kept.
+    fn write(&mut self, py: Python<'_>, path: PathBuf, is_within_input: bool) -> PyResult<Option<PathBuf>> {
         let backbone = self.backbone(py)?;
         self.backbone = None;
-        self.run(py, move |_, _| backbone.write(&Destination::check(&path, &[])?))
+        self.run(py, move |_, _| backbone.write(&Destination::check(&path, &[], is_within_input)?))
     }
 
     /// A row for each network: its `by` columns, and its summaries under `method`.

@@ -28,7 +28,7 @@ mod _native {
             would_find,
         },
         job::JobSteps,
-        outputs::{Batches, PartialFile, TemporaryFolder, check_output},
+        outputs::{Batches, PartialFile, TemporaryFolder, check_output, has_our_footer, kept_name},
         projection::{Memberships, Pairs},
         signals::interruptible,
         spark::{domain_of, merge_tallies, next_step, shortest, tried_models},

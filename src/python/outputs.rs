@@ -12,14 +12,24 @@ use pyo3::prelude::*;
 use super::convert::arrow::ArrowStream;
 use super::signals::TerminationGuard;
 use crate::error::{Error, Result};
-use crate::job::{Destination, Output};
+use crate::job::{Destination, Output, earlier};
 use crate::nested::own_bytes;
 use crate::temporary::Temporary;
 
 /// Refuses an output that cannot be written, or that is one of `inputs`.
 #[pyfunction]
 pub fn check_output(path: PathBuf, inputs: Vec<PathBuf>) -> Result<()> {
-    Destination::check(&path, &inputs).map(drop)
+    Destination::check(&path, &inputs, false).map(drop)
+}
+
+#[pyfunction]
+pub fn has_our_footer(path: PathBuf) -> bool {
+    earlier::has_our_footer(&path)
+}
+
+#[pyfunction]
+pub fn kept_name(name: &str, number: u32) -> String {
+    earlier::kept_name(name, number)
 }
 
 /// An output that Python writes itself, under a temporary name.
@@ -29,17 +39,17 @@ pub struct PartialFile(Option<Output>);
 #[pymethods]
 impl PartialFile {
     #[new]
-    fn new(path: PathBuf) -> Result<Self> {
-        Ok(Self(Some(Destination::check(&path, &[])?.create()?)))
+    fn new(path: PathBuf, is_within_input: bool) -> Result<Self> {
+        Ok(Self(Some(Destination::check(&path, &[], is_within_input)?.create()?)))
     }
 
     fn path(&self) -> Option<OsString> {
         self.0.as_ref().map(|file| file.path().into())
     }
 
-    /// Gives it its name if it `is_whole`, and else removes it.
-    fn close(&mut self, is_whole: bool) -> Result<()> {
-        self.0.take().filter(|_| is_whole).map_or(Ok(()), |file| file.commit(|| Ok(())))
+    /// Gives it its name if it `is_whole`, and else removes it. Returns the new name of any file that was kept.
+    fn close(&mut self, is_whole: bool) -> Result<Option<PathBuf>> {
+        self.0.take().filter(|_| is_whole).map_or(Ok(None), |file| file.commit(|| Ok(())))
     }
 }
 

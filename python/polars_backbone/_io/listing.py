@@ -45,6 +45,11 @@ class Listing:
         roots = [_as_local_name(root) for root in self.roots]
         return files, roots
 
+    def would_take_in(self, output: str) -> bool:
+        """Whether a file at `output` would be among the files, had it not been left out."""
+        inputs = zip(self.inputs, self.roots, strict=True)
+        return output != "-" and any(_would_find(given, root, output) for given, root in inputs)
+
     def hive_columns(self, stored: pl.Schema, ends: Sequence[str] = ("", "")) -> pl.DataFrame:
         """The values that folders such as `year=2020` give, in a row for each file.
 
@@ -93,8 +98,8 @@ def _about_outputs_within(inputs: Sequence[str], roots: list[str], outputs: Sequ
         for output in outputs:
             if output != "-" and _would_find(given, root, output):
                 notice = warning(
-                    f"{shown(output)} lies within the input {shown(given)}. Any file of that name is not read, and is "
-                    "replaced. So that no other run reads it as edges, write it elsewhere, or start its name with _."
+                    f"{shown(output)} lies within the input {shown(given)}. Any file of that name is not read. "
+                    "So that no other run reads it as edges, write it elsewhere, or start its name with _."
                 )
                 notices.append(notice)
     return notices

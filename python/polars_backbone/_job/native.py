@@ -130,14 +130,15 @@ class Job:
 
     def _write(self, path: str) -> Report:
         report = self.report()
-        self._steps.write(path)
+        self._steps.write(path, is_within_input=False)
         return report
 
     def write(self, destination: Destination) -> Report:
         """As Parquet or Arrow IPC."""
         if not self.staged.decoders:
-            with destination.local_path() as path:
-                return self._write(path)
+            report = self.report()
+            destination.write_with(self._steps.write)
+            return report
         # Only Polars can write the types that only it reads.
         written = self.workspace.path()
         report = self._write(written)

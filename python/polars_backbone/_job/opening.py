@@ -69,17 +69,15 @@ class Input:
     @cached_property
     def _open(self) -> Opener:
         if isinstance(self._inputs, pl.LazyFrame):
-            self._prepare_outputs([])
+            for output in self._outputs:
+                output.prepare([], self._workspace.parent)
             query = Query("the query", self._inputs)
             return lambda *_: query
         listing = list_inputs(self._inputs, self._stores, [output.path for output in self._outputs])
         self._notices = listing.notices
-        self._prepare_outputs(listing.files)
-        return resolve(listing, self._stores, self._workspace)
-
-    def _prepare_outputs(self, input_files: list[str]) -> None:
         for output in self._outputs:
-            output.prepare(input_files, self._workspace.parent)
+            output.prepare(listing.files, self._workspace.parent, is_within_input=listing.would_take_in(output.path))
+        return resolve(listing, self._stores, self._workspace)
 
     def source(self, options: ReadOptions) -> tuple[Source, Roles]:
         if options not in self._sources:

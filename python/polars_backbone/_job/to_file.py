@@ -134,7 +134,9 @@ def backbone_parquet(
     ):
         notices = run.notices + _about_stand_ins(given, run) + about_direction(run.source, directed=directed)
         warn(notices, _JobSpelling())
-        return run.job.write(destination)
+        report = run.job.write(destination)
+    warn(destination.notices)
+    return report
 
 
 def _destination(path: str, stores: Stores) -> Destination:

@@ -4,6 +4,7 @@ use std::fmt::Display;
 use std::fs::{self, File};
 use std::path::{Path, PathBuf};
 
+use super::earlier;
 use crate::error::{Error, Result};
 use crate::temporary::Temporary;
 
@@ -14,11 +15,13 @@ pub struct Destination {
     name: PathBuf,
     /// With links followed, so that they stay links.
     target: PathBuf,
+    /// Whether a file that stands there may be one of the user's inputs.
+    is_within_input: bool,
 }
 
 impl Destination {
     /// Finds what would go wrong now, and not after the work is done.
-    pub fn check(path: &Path, inputs: &[PathBuf]) -> Result<Self> {
+    pub fn check(path: &Path, inputs: &[PathBuf], is_within_input: bool) -> Result<Self> {
         if let Ok(existing) = fs::metadata(path) {
             if !existing.is_file() {
                 return Err(Error::file(path, "is not a regular file; name a file as the output"));
@@ -29,7 +32,7 @@ impl Destination {
             }
         }
         let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
-        let destination = Self { name: path.to_owned(), target };
+        let destination = Self { name: path.to_owned(), target, is_within_input };
         destination.create()?;
         Ok(destination)
     }
@@ -75,13 +78,20 @@ impl Output {
     }
 
     /// Makes the file durable and, if `last_check` passes, gives it its name.
-    pub fn commit(self, last_check: impl FnOnce() -> Result<()>) -> Result<()> {
-        let Some(destination) = &self.destination else { return Ok(()) };
+    ///
+    /// Returns the new name of a file that stood there, if it had to be kept.
+    pub fn commit(self, last_check: impl FnOnce() -> Result<()>) -> Result<Option<PathBuf>> {
+        let Some(destination) = &self.destination else { return Ok(None) };
         if let Ok(earlier) = fs::metadata(&destination.target) {
             self.handle.set_permissions(earlier.permissions()).map_err(|error| self.error(error))?;
         }
         self.handle.sync_all().map_err(|error| self.error(error))?;
         last_check()?;
-        fs::rename(self.path(), &destination.target).map_err(|error| self.error(error))
+        let mut kept = None;
+        if destination.is_within_input {
+            kept = earlier::keep(&destination.target, self.path()).map_err(|error| self.error(error))?;
+        }
+        fs::rename(self.path(), &destination.target).map_err(|error| self.error(error))?;
+        Ok(kept)
     }
 }

@@ -117,6 +117,7 @@ def extract(as_json: bool, **flags: Any) -> None:
             # Writing lets go of the backbone, so all that is said of it is found first.
             advice = Advice(job, opened, plan) if outputs.has_page or not quiet else None
             report, losses = _write(run, outputs)
+            say(outputs.result.notices, quiet=quiet)
             summary = [] if advice is None else advice.outcome.summary() + advice.lines()
 
     notices: list[str | Message] = [] if quiet else [*summary, *losses]

@@ -103,6 +103,7 @@ def project(**flags: Any) -> None:
         batches = list(table.project(on_progress=opened.on_progress))
         opened.on_progress("writing", 0, 0)
         losses = outputs.write(iter(batches), DEFAULT_COLUMNS, _attributes(source, table), directed=False)
+        say(outputs.result.notices, quiet=quiet)
 
     pairs = pl.concat(batches, rechunk=False)
     reached = pl.concat([pairs["source"].unique(), pairs["target"].unique()]).n_unique()
