@@ -9,7 +9,7 @@ from polars_backbone._errors import BackboneError
 from polars_backbone._frames import Table, backbone_of
 from polars_backbone._graph.matching import standard_edges
 from polars_backbone._graph.measures import Sampling, comparison_plan, for_network, measure
-from polars_backbone._messages import Message
+from polars_backbone._messages import Message, warning
 from polars_backbone._methods.table import METHODS, PAPER, NamedMethod, chosen_methods
 from polars_backbone._options import IDENTICAL, Direction, Model, Names, OnProgress, names
 from polars_backbone._plan.plan import Plan
@@ -77,7 +77,7 @@ def run_methods(
         except BackboneError as error:
             if "all" not in asked or not method.algorithm.needs_counts:
                 raise
-            notices.append(Message(f"{name} is left out: ", error.message, "."))
+            notices.append(warning(f"{name} is left out: ", error.message, "."))
     on_progress("measuring", 0, 0)
     return measure(network, masks, plan, sampling), notices
 

@@ -120,7 +120,7 @@ def extract(as_json: bool, **flags: Any) -> None:
             say(outputs.result.notices, quiet=quiet)
             summary = [] if advice is None else advice.outcome.summary() + advice.lines()
 
-    notices: list[str | Message] = [] if quiet else [*summary, *losses]
+    notices: list[str | Message] = [*summary, *losses]
     if scene is not None:
         methods = of_backbone(job.plan, report, is_matched=method.is_matched)
         notices += outputs.draw(scene, about_choices(choices) + summary, methods)

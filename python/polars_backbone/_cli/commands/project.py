@@ -109,8 +109,7 @@ def project(**flags: Any) -> None:
     reached = pl.concat([pairs["source"].unique(), pairs["target"].unique()]).n_unique()
     result = f"Kept {counted(len(pairs), 'pair')} (method {flags['method']}, measure {plan.measure}). "
     result += f"They reach {reached:,} of {table.node_count:,} nodes." if len(pairs) else _why_empty(table, plan)
-    if not quiet:
-        say([result, *losses], quiet=quiet)
+    say([result, *losses], quiet=quiet)
     if outputs.picture is not None:
         # A file's positions are those of a drawing with the groups in it, such as two rows.
         scene = Scene.of(pairs.with_columns(size="weight", kept=True), None, directed=False)

@@ -31,8 +31,7 @@ def introduce(run: OpenJob, asked: Plan, *, quiet: bool) -> None:
     if plan.weighting.merge != "count":
         columns += f", weight {plan.columns.weight!r}"
     notices.append(Message(f"Columns: {columns}."))
-    if not quiet:
-        notices += _about_repeats(run.job)
+    notices += _about_repeats(run.job)
     say(notices, quiet=quiet)
 
 
