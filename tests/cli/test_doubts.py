@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+import polars as pl
 import pytest
 
 pytestmark = pytest.mark.usefixtures("in_tmp_path")
@@ -21,3 +22,27 @@ def test_quiet_hides_no_doubt(command, rows, arguments, doubt):
     Path("in.csv").write_text(f"source,target,weight\n{rows}\n")
     lines = command(*arguments.split(), "in.csv", "--quiet").stderr.splitlines()
     assert [line.startswith("Warning: ") and doubt in line for line in lines] == [True]
+
+
+@pytest.mark.parametrize(
+    "cells", [["1", "900", "?", "2"], ["$1", "$900", "$12", "$2"], ["1", "900", "12 €", "2"]], ids=str
+)
+def test_bad_cells_are_not_taken_for_a_lack_of_weights(command, cells):
+    edges = pl.DataFrame({"source": list("aaab"), "target": list("bcdc"), "amount": cells})
+    edges.write_csv("in.csv")
+    bad = next(cell for cell in cells if not cell.isdecimal())
+    assert repr(bad) in command("extract", "in.csv", "-o", "-", status=1).stderr
+    edges.rename({"amount": "tonnes"}).write_csv("in.csv")
+    assert "--weight tonnes" in command("extract", "in.csv", "-o", "-", status=1).stderr
+
+
+@pytest.mark.parametrize(("suffix", "blank"), [("parquet", {}), ("csv", {}), ("csv", {"null_value": "NA"})], ids=str)
+def test_a_column_that_starts_empty(command, suffix, blank):
+    rows = pl.select(source=pl.int_range(20_004) // 4, target=pl.int_range(20_004) + 1, note=pl.lit(None, pl.String))
+    write = getattr(pl.DataFrame, f"write_{suffix}")
+    write(rows.with_columns(amount=pl.Series([None] * 20_000 + [1, 900, 2, 1])), f"in.{suffix}", **blank)
+    command("extract", f"in.{suffix}", "-o", "out.parquet")
+    assert pl.read_parquet("out.parquet")["amount"].to_list() == [900]
+    # One that stays empty holds no weights.
+    write(rows, f"in.{suffix}", **blank)
+    assert "there are no weights" in command("extract", f"in.{suffix}", "-o", "out.parquet").stderr

@@ -10,7 +10,7 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 
 from polars_backbone._cli.choosing.columns import refuse_columns, refuse_ends
-from polars_backbone._cli.choosing.guesses import named_weight, numeric_columns, other_ends
+from polars_backbone._cli.choosing.guesses import named_weight, numeric_columns, other_ends, rows_to_judge
 from polars_backbone._cli.choosing.refusal import Refusal, Remedy
 from polars_backbone._errors import BackboneError, MissingColumnError
 from polars_backbone._job import Job
@@ -107,7 +107,7 @@ def _choose_weights(opened: Input, plan: Plan) -> Choices:
     if roles.weight is not None or options.weight is False:
         return Choices()
 
-    rows = source.first_rows()
+    rows = rows_to_judge(source)
     distances = plan.weighting.distances
     if not distances and (ends := other_ends(rows, plan)):
         raise refuse_ends(source.name, rows, ends)

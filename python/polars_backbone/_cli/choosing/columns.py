@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import polars as pl
 
-from polars_backbone._cli.choosing.guesses import likely_ends, ways_to_weigh
+from polars_backbone._cli.choosing.guesses import likely_ends, rows_to_judge, ways_to_weigh
 from polars_backbone._cli.choosing.refusal import Refusal, Remedy
 from polars_backbone._columns import ROLES
 from polars_backbone._errors import BackboneError, MissingColumnError
@@ -40,7 +40,7 @@ def _refusal(opened: Input, plan: Plan) -> Refusal | None:
         source, _ = opened.source(options)
     except MissingColumnError:
         source, _ = opened.source(replace(options, source=1, target=2, weight=False))
-    rows = source.first_rows()
+    rows = rows_to_judge(source)
     roles = ("source", "target") if options.weight is False else ROLES
     given = {}
     for role in roles:

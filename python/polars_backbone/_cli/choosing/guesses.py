@@ -11,8 +11,10 @@ from polars_backbone import _native
 from polars_backbone._cli.choosing.refusal import Remedy
 from polars_backbone._plan.algorithm import Changes
 from polars_backbone._plan.plan import Plan
+from polars_backbone._plugin import column
 from polars_backbone._read.roles import folded, usual
-from polars_backbone._read.text.numbers import is_missing, is_number
+from polars_backbone._read.sources.kinds import Source
+from polars_backbone._read.text.numbers import MISSING, is_missing, is_number
 
 _WEIGHTS = (
     "freq",
@@ -29,6 +31,8 @@ _WEIGHTS = (
 )
 #: Perhaps with a unit.
 _DISTANCE = re.compile("(distances?|dist|length)(m|km|mi|miles|metres|meters)?|km|miles")
+#: As in "$12", "12 €" or "12%".
+_UNIT = r"^\p{Sc}\s*|\s*[\p{Sc}%]$"
 #: Gephi numbers and colours its edges, and pandas and R number their rows.
 _COLOURS = ("r", "g", "b", "alpha")
 _ROW_NUMBERS = ("id", "column1")
@@ -78,7 +82,37 @@ def _is_bookkeeping(values: pl.Series, names: list[str]) -> bool:
 def numeric_columns(rows: pl.DataFrame, taken: list[str]) -> list[str]:
     """Those that could be weights."""
     others = (values for values in rows if values.name not in taken and not _is_bookkeeping(values, rows.columns))
-    return [values.name for values in others if as_numbers(values) is not None]
+    return [values.name for values in others if _are_mostly_numbers(values)]
+
+
+def _are_mostly_numbers(values: pl.Series) -> bool:
+    """A few bad cells, or a currency sign, must not pass for a table without weights. Reading it will name them."""
+    values = _unnamed(values).drop_nulls()
+    if values.dtype != pl.String:
+        return values.dtype.is_numeric() and len(values) > 0
+    texts = values.filter(~values.is_in(MISSING)).head(_FEW_VALUES).str.replace(_UNIT, "")
+    return len(texts) > 0 and sum(map(is_number, texts)) >= len(texts) / 2
+
+
+def rows_to_judge(source: Source) -> pl.DataFrame:
+    """The first rows, where a column that is empty in them has its first values from further down."""
+    rows = source.first_rows()
+    empty = [values.name for values in rows if _is_empty(values)]
+    if not empty:
+        return rows
+    table = source.scan(["", ""])
+    for name in empty:
+        later = table.select(column(name).alias("value"))
+        if later.collect_schema()["value"] == pl.String:
+            later = later.filter(~pl.col("value").is_in(MISSING))
+        values = later.drop_nulls().head(min(_FEW_VALUES, len(rows))).collect().to_series()
+        rows = rows.with_columns(values.extend_constant(None, len(rows) - len(values)).alias(name))
+    return rows
+
+
+def _is_empty(values: pl.Series) -> bool:
+    values = _unnamed(values).drop_nulls()
+    return values.is_empty() or (values.dtype == pl.String and values.is_in(MISSING).all())
 
 
 def _is_distance(name: str) -> bool:
