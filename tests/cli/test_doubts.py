@@ -46,3 +46,22 @@ def test_a_column_that_starts_empty(command, suffix, blank):
     # One that stays empty holds no weights.
     write(rows, f"in.{suffix}", **blank)
     assert "there are no weights" in command("extract", f"in.{suffix}", "-o", "out.parquet").stderr
+
+
+def test_pairs_that_are_listed_one_way_round(command):
+    pairs = pl.DataFrame(
+        [(a, b, 1 + a * b % 17) for a in range(9) for b in range(a)], ["source", "target", "weight"], orient="row"
+    )
+
+    def is_offered(edges, *flags):
+        edges.write_csv("in.csv")
+        said = command("extract", "in.csv", "-o", "-", *flags).stderr
+        assert ("No pair is listed both ways" in said) == ("add --undirected" in said)
+        return "add --undirected" in said
+
+    assert is_offered(pairs)
+    assert is_offered(pairs.drop("weight"))
+    for flags in (["--undirected"], ["--directed"], ["--method", "global"], ["--direction", "both"]):
+        assert not is_offered(pairs, *flags)
+    assert not is_offered(pl.concat([pairs, pairs.head(1).with_columns(source="target", target="source")]))
+    assert not is_offered(pairs.with_columns(pl.col("target") + 100))

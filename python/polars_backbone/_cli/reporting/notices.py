@@ -2,18 +2,23 @@
 
 from __future__ import annotations
 
+import polars as pl
+import polars.selectors as cs
+
 from polars_backbone._cli.choosing.choices import Choices
 from polars_backbone._cli.choosing.guesses import other_ends
 from polars_backbone._cli.reporting.display import say
 from polars_backbone._cli.reporting.spelling import as_flags
 from polars_backbone._job import Job
 from polars_backbone._job.opening import OpenJob
-from polars_backbone._messages import Message, warning
+from polars_backbone._messages import Message, Setting, warning
 from polars_backbone._plan.plan import Plan
 from polars_backbone._tables import merge_edges
 
-#: How many rows are searched for repeated pairs.
+#: How many rows are searched for pairs that repeat, or that are listed both ways.
 _SAMPLE_ROWS = 1 << 18
+#: With fewer rows, it says little that no pair is listed both ways.
+_ENOUGH_ROWS = 20
 
 
 def introduce(run: OpenJob, asked: Plan, *, quiet: bool) -> None:
@@ -32,6 +37,9 @@ def introduce(run: OpenJob, asked: Plan, *, quiet: bool) -> None:
         columns += f", weight {plan.columns.weight!r}"
     notices.append(Message(f"Columns: {columns}."))
     notices += _about_repeats(run.job)
+    # A graph file says for itself whether it is directed.
+    if "directed" in plan.left_open and not run.source.nodes and not quiet:
+        notices += _about_orientation(run.job)
     say(notices, quiet=quiet)
 
 
@@ -56,3 +64,25 @@ def _about_repeats(job: Job) -> list[Message]:
     example = f"{repeated[source][0]!r} and {repeated[target][0]!r}"
     remedy = "Each row counts as an edge of its own unless you add --merge sum, max or count."
     return [warning(f"pairs repeat, such as {example}. {remedy}")]
+
+
+def _about_orientation(job: Job) -> list[Message]:
+    """An undirected network is usually saved with each pair once, whichever way round. That then sways the result."""
+    plan = job.plan
+    ignores_direction = plan.direction == "both" or (plan.is_mdl and plan.mdl.method == "global")
+    if ignores_direction or job.count_rows() < _ENOUGH_ROWS:
+        return []
+    source, target = job.load([plan.columns.source, plan.columns.target], _SAMPLE_ROWS)
+    if source.dtype.is_nested() or source.dtype.base_type() != target.dtype.base_type():
+        return []
+    arcs = pl.DataFrame({"source": source, "target": target}).drop_nulls()
+    arcs = arcs.with_columns((cs.categorical() | cs.enum()).cast(pl.String)).filter(
+        pl.col("source") != pl.col("target")
+    )
+    has_two_modes = not arcs["source"].is_in(arcs["target"].implode()).any()
+    both_ways = arcs.join(arcs, left_on=["source", "target"], right_on=["target", "source"], how="semi")
+    if has_two_modes or not both_ways.is_empty():
+        return []
+    where = "" if job.count_rows() <= _SAMPLE_ROWS else " in the first rows"
+    remedy = Message("If the edges have no direction, add ", Setting("directed", False), ".")
+    return [Message(f"No pair is listed both ways{where}, and the result depends on which end comes first. ", remedy)]
