@@ -3,9 +3,11 @@
 use std::sync::Arc;
 
 use arrow_array::{ArrayRef, BooleanArray, Float64Array, RecordBatch, UInt64Array};
+use arrow_buffer::BooleanBuffer;
 use serde::Serialize;
 
 use super::edges::store::{MASKS_THAT_NEED_IDS, Store};
+use super::edges::streamed::Streamed;
 use super::input::files::Files;
 use super::setup::Setup;
 use super::steps::{Backbone, load, on_edges, prepare};
@@ -94,21 +96,41 @@ fn check_similarities(edges: &Edges, identical: f64) -> Result<()> {
 fn self_loops(edges: &Edges, keys: &[u64]) -> BooleanArray {
     let mut arcs_back = keys.to_vec();
     edges.clear_others(0..edges.len(), Side::Back, &mut arcs_back);
-    keys.iter().zip(arcs_back).map(|(&key, back)| Some(key != 0 && back == 0)).collect()
+    BooleanBuffer::collect_bool(keys.len(), |row| keys[row] != 0 && arcs_back[row] == 0).into()
+}
+
+#[derive(Serialize)]
+pub struct NodeCounts {
+    network: usize,
+    backbone: usize,
+    /// Those that the backbone would reach if it were connected: all but the lost ones that have only self-loops.
+    if_connected: usize,
 }
 
 impl Backbone {
-    /// The nodes of the network, and those of the backbone. `None` if the ids do not fit in memory.
-    pub fn count_nodes(&self) -> Result<Option<[usize; 2]>> {
-        let setup = &self.store.streamed.setup;
+    /// `None` if the ids do not fit in memory.
+    pub fn count_nodes(&self) -> Result<Option<NodeCounts>> {
+        let Streamed { setup, dataset, .. } = &self.store.streamed;
         let count = |store: &Store| {
             let reading = store.sizes(setup.plan.named_models());
-            store.loaded().map(|edges| nodes_reached(edges, reading, &self.mask)).transpose()
+            store.loaded().map(|edges| self.count_among(edges, reading)).transpose()
         };
         if self.report.spilled || self.store.loaded().is_some() {
             return count(&self.store);
         }
         // A global cut loads only the weights.
-        on_edges(setup, &self.store.streamed.dataset.files, None, MASKS_THAT_NEED_IDS, |store| count(&store))
+        on_edges(setup, &dataset.files, None, MASKS_THAT_NEED_IDS, |store| count(&store))
+    }
+
+    fn count_among(&self, edges: &Edges, reading: Reading) -> Result<NodeCounts> {
+        let [network, backbone] = nodes_reached(edges, reading, &self.mask)?;
+        let mut if_connected = network;
+        if backbone < network {
+            let loops = self_loops(edges, &edges.keys(reading)?);
+            if loops.true_count() > 0 {
+                [_, if_connected] = nodes_reached(edges, reading, &(&self.mask | &!loops.values()))?;
+            }
+        }
+        Ok(NodeCounts { network, backbone, if_connected })
     }
 }

@@ -106,9 +106,10 @@ impl JobSteps {
         Ok(to_json(&self.backbone(py)?.report))
     }
 
-    fn count_nodes(&mut self, py: Python<'_>) -> PyResult<Option<[usize; 2]>> {
+    /// As JSON.
+    fn count_nodes(&mut self, py: Python<'_>) -> PyResult<String> {
         let backbone = self.backbone(py)?;
-        self.run(py, move |_, _| backbone.count_nodes())
+        Ok(to_json(&self.run(py, move |_, _| backbone.count_nodes())?))
     }
 
     /// As JSON.

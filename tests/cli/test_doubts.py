@@ -65,3 +65,11 @@ def test_pairs_that_are_listed_one_way_round(command):
         assert not is_offered(pairs, *flags)
     assert not is_offered(pl.concat([pairs, pairs.head(1).with_columns(source="target", target="source")]))
     assert not is_offered(pairs.with_columns(pl.col("target") + 100))
+
+
+def test_a_node_with_only_a_loop_is_not_promised(command):
+    Path("in.csv").write_text("source,target,weight\np,q,2\np,r,70\np,s,1\nq,q,1\nz,z,1\n")
+    assert "lose 3; --connected keeps all but 1 with" in command("extract", "in.csv", "-o", "-").stderr
+    said = command("extract", "in.csv", "-o", "-", "--connected").stderr
+    assert "reach 4 of 5 nodes, and lose 1 with no edge but a self-loop." in said
+    assert "--connected" not in said

@@ -62,6 +62,8 @@ class Report:
 class NodeCounts:
     network: int
     backbone: int
+    #: Those that `connected` would reach: all but the lost ones that have only self-loops.
+    if_connected: int
 
 
 @dataclass
@@ -114,8 +116,8 @@ class Job:
 
     def count_nodes(self) -> NodeCounts | None:
         """None unless the ids fit in memory."""
-        counts = self._steps.count_nodes()
-        return None if counts is None else NodeCounts(*counts)
+        counts = json.loads(self._steps.count_nodes())
+        return None if counts is None else NodeCounts(**counts)
 
     def load(self, names: list[str], rows: int | None = None, *, as_written: bool = False) -> pl.DataFrame:
         """If `as_written`, in the types that the job's format would print."""

@@ -67,12 +67,19 @@ class Outcome:
         if self.nodes is None or report.backbone_edges == 0:
             return kept
         reach = f"They reach {self.nodes.backbone:,} of {self.nodes.network:,} nodes"
-        if lost := self.nodes.network - self.nodes.backbone:
-            reach += f", and lose {lost:,}"
-            # A thin backbone gets suggestions of its own.
-            if self.thinness() is None:
-                reach += "; --connected keeps them all"
+        if self.nodes.backbone < self.nodes.network:
+            reach += f", and lose {self.nodes.network - self.nodes.backbone:,}{self._about_lost(self.nodes)}"
         return f"{kept} {reach}."
+
+    def _about_lost(self, nodes: NodeCounts) -> str:
+        if nodes.if_connected == nodes.backbone:
+            return " with no edge but a self-loop"
+        # A thin backbone gets suggestions of its own.
+        if self.thinness() is not None:
+            return ""
+        if nodes.if_connected == nodes.network:
+            return "; --connected keeps them all"
+        return f"; --connected keeps all but {nodes.network - nodes.if_connected:,} with no edge but a self-loop"
 
     def _why_ignored(self, *, in_full: bool = False) -> str:
         weighting = self.plan.weighting
