@@ -33,7 +33,7 @@ impl Setup {
 }
 
 /// What the edges are read for. A job goes through these in order, and skips those that its plan does not need.
-/// Each but the last writes a temporary file for the next.
+/// Each before `Judge` writes a temporary file for the next.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Stage {
     /// To weigh them by overlap. Their own weights only tell which rows are edges.
@@ -42,6 +42,8 @@ pub enum Stage {
     Merge { how: Merge, has_signs: bool },
     /// To choose or summarise backbones.
     Judge,
+    /// To add the pairs at a distance of zero to a backbone that was chosen without them, and to report on the whole.
+    AddZeroDistances,
 }
 
 /// Follows a [`Job`](crate::Job) from another thread, or stops it.

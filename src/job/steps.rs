@@ -11,6 +11,7 @@ use arrow_schema::{DataType, Field, Schema};
 use super::derived::with_overlap;
 use super::edges::store::Store;
 use super::edges::streamed::Streamed;
+use super::edges::zero_distances;
 use super::input::dataset::{Dataset, Purpose};
 use super::input::files::Files;
 use super::input::schema::column::InputColumn;
@@ -22,8 +23,9 @@ use super::output::write::write;
 use super::report::Report;
 use super::setup::{Setup, Stage};
 use crate::error::{Error, Result};
+use crate::options::Options;
 use crate::plan::{Format, Plan, check_new_columns};
-use crate::table::{self, Needs};
+use crate::table::{self, Needs, Selection, Table};
 
 /// The rows that a job keeps, ready to be written.
 pub struct Backbone {
@@ -57,6 +59,7 @@ pub fn prepare(setup: &Setup, files: &Arc<Files>) -> Result<Arc<Files>> {
 pub(super) fn on_edges<T>(
     setup: &Setup,
     files: &Arc<Files>,
+    stage: Stage,
     format: Option<Format>,
     masks: usize,
     work: impl FnOnce(Store) -> Result<T>,
@@ -66,25 +69,58 @@ pub(super) fn on_edges<T>(
     files.unless_changed(|| {
         let dataset = open(plan, &files, format)?;
         check_new_columns(dataset.columns.iter().map(InputColumn::name), plan.flag.as_ref(), plan.score.as_ref())?;
-        work(Store::open(setup, Stage::Judge, dataset, masks)?)
+        work(Store::open(setup, stage, dataset, masks)?)
     })
 }
 
 pub fn find_backbone(setup: &Setup, files: &Arc<Files>) -> Result<Backbone> {
     let plan = &setup.plan;
-    on_edges(setup, files, Some(format_of(plan)), plan.masks(), |store| {
-        let (selection, scores) = match plan.rival {
-            None => (table::select(&store, &plan.options)?, None),
-            Some(rival) => {
-                setup.monitor.workers().begin("choosing edges", 0);
-                let too_many = "the edges are too many for this method; use the local or global one";
-                let edges = store.in_memory(Needs::Ids).ok_or_else(|| Error::Data(too_many.into()))?;
-                rival.select(edges, &plan.options, plan.score.is_some())?
-            }
-        };
+    let files = &prepare(setup, files)?;
+    let format = Some(format_of(plan));
+    let finish = |store: Store, selection: Selection, scores| {
         let report = Report::new(&store, &selection, plan)?;
         Ok(Backbone { store, scores, mask: selection.mask, report })
+    };
+    let Some(at_zero) = pairs_at_zero(setup, files)? else {
+        return on_edges(setup, files, Stage::Judge, format, plan.masks(), |store| {
+            let (selection, scores) = select(&store, &plan.options)?;
+            finish(store, selection, scores)
+        });
+    };
+
+    // Those pairs join pieces too, so connecting waits until they are in.
+    let masks = plan.masks() + 1;
+    let unconnected = Options { connected: false, ..plan.options.clone() };
+    let (mut selection, scores) =
+        on_edges(setup, files, Stage::Judge, format, masks, |store| select(&store, &unconnected))?;
+    selection.mask = &selection.mask | &at_zero;
+    on_edges(setup, files, Stage::AddZeroDistances, format, masks, |store| {
+        if plan.options.connected {
+            let reading = store.sizes(plan.named_models());
+            (selection.mask, selection.added_edges) = table::connect(&store, selection.mask, reading)?;
+        }
+        finish(store, selection, scores)
     })
+}
+
+/// By the plan's method, with any scores that it asks for.
+fn select(store: &Store, options: &Options) -> Result<(Selection, Option<Float64Array>)> {
+    let Setup { plan, monitor, .. } = &store.streamed.setup;
+    let Some(rival) = plan.rival else { return Ok((table::select(store, options)?, None)) };
+    monitor.workers().begin("choosing edges", 0);
+    let too_many = "the edges are too many for this method; use the local or global one";
+    let edges = store.in_memory(Needs::Ids).ok_or_else(|| Error::Data(too_many.into()))?;
+    rival.select(edges, options, plan.score.is_some())
+}
+
+/// The rows that join two nodes at a distance of zero, if there are any.
+fn pairs_at_zero(setup: &Setup, files: &Arc<Files>) -> Result<Option<BooleanBuffer>> {
+    if !setup.plan.weighting.distances {
+        return Ok(None);
+    }
+    let masks = setup.plan.masks();
+    let rows = on_edges(setup, files, Stage::AddZeroDistances, None, masks, |store| zero_distances::find(&store))?;
+    Ok((rows.count_set_bits() > 0).then_some(rows))
 }
 
 /// The columns `names` of `files` in memory: all their rows, or at most the first `rows`.

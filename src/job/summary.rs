@@ -8,7 +8,7 @@ use arrow_array::{RecordBatch, UInt32Array};
 use super::edges::store::Store;
 use super::edges::streamed::Streamed;
 use super::input::files::Files;
-use super::setup::Setup;
+use super::setup::{Setup, Stage};
 use super::steps::on_edges;
 use crate::error::Result;
 use crate::nested::compact;
@@ -17,7 +17,7 @@ use crate::table::{self, Summary};
 /// The `by` columns of each network, if there are any, and the network's summaries.
 pub fn summarize(setup: &Setup, files: &Arc<Files>) -> Result<(Option<RecordBatch>, Vec<Vec<Summary>>)> {
     let plan = &setup.plan;
-    on_edges(setup, files, None, plan.masks(), |store| {
+    on_edges(setup, files, Stage::Judge, None, plan.masks(), |store| {
         let summaries = table::summarize(&store, &plan.options, plan.named_models())?;
         Ok((network_keys(&store)?, summaries))
     })

@@ -9,7 +9,7 @@ use serde::Serialize;
 use super::edges::store::{MASKS_THAT_NEED_IDS, Store};
 use super::edges::streamed::Streamed;
 use super::input::files::Files;
-use super::setup::Setup;
+use super::setup::{Setup, Stage};
 use super::steps::{Backbone, load, on_edges, prepare};
 use crate::error::Result;
 use crate::table::{Column, Edges, Ids, Needs, Reading, Rows, Side, Table, Weights, nodes_reached};
@@ -41,7 +41,7 @@ impl WeightRange {
 }
 
 pub fn weight_range(setup: &Setup, files: &Arc<Files>) -> Result<WeightRange> {
-    on_edges(setup, files, None, 1, |store| {
+    on_edges(setup, files, Stage::Judge, None, 1, |store| {
         let partials = store.fold(
             Needs::Weights,
             || WeightRange::EMPTY,
@@ -110,7 +110,7 @@ pub struct NodeCounts {
 impl Backbone {
     /// `None` if the ids do not fit in memory.
     pub fn count_nodes(&self) -> Result<Option<NodeCounts>> {
-        let Streamed { setup, dataset, .. } = &self.store.streamed;
+        let Streamed { setup, stage, dataset, .. } = &self.store.streamed;
         let count = |store: &Store| {
             let reading = store.sizes(setup.plan.named_models());
             store.loaded().map(|edges| self.count_among(edges, reading)).transpose()
@@ -119,7 +119,7 @@ impl Backbone {
             return count(&self.store);
         }
         // A global cut loads only the weights.
-        on_edges(setup, &dataset.files, None, MASKS_THAT_NEED_IDS, |store| count(&store))
+        on_edges(setup, &dataset.files, *stage, None, MASKS_THAT_NEED_IDS, |store| count(&store))
     }
 
     fn count_among(&self, edges: &Edges, reading: Reading) -> Result<NodeCounts> {

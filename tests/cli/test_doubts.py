@@ -1,5 +1,6 @@
 """The command is not wrong in silence, and its advice is true."""
 
+import json
 from pathlib import Path
 
 import polars as pl
@@ -73,3 +74,29 @@ def test_a_node_with_only_a_loop_is_not_promised(command):
     said = command("extract", "in.csv", "-o", "-", "--connected").stderr
     assert "reach 4 of 5 nodes, and lose 1 with no edge but a self-loop." in said
     assert "--connected" not in said
+
+
+@pytest.mark.parametrize("flags", ["--no-connected", "--method global --no-connected", "--method top-k --k 1"])
+@pytest.mark.parametrize(("rows", "limit"), [(60, []), (150_000, ["--memory-limit", "9MiB"])], ids=["small", "large"])
+def test_pairs_at_no_distance_stay_and_the_others_are_judged_without_them(command, flags, rows, limit):
+    row = pl.int_range(rows)
+    distance = pl.when(row % 13 != 5).then(row * 37 % 101 % 23)
+    edges = pl.select(row=row, source=row // 10, target=row * 7 % (rows // 10), distance=distance)
+
+    def kept(table):
+        table.write_parquet("in.parquet")
+        more = [] if "top-k" in flags else limit
+        result = command("extract", "in.parquet", "-o", "out.parquet", "--distances", "--json", *flags.split(), *more)
+        return set(pl.read_parquet("out.parquet")["row"]), json.loads(result.stdout)["edges"]
+
+    at_zero = set(edges.filter(pl.col("distance") == 0, pl.col("source") != pl.col("target"))["row"])
+    others, count = kept(edges.filter(pl.col("distance") > 0))
+    assert at_zero
+    assert kept(edges) == (others | at_zero, count + len(at_zero))
+
+
+def test_a_pair_at_no_distance_joins_pieces_and_is_drawn(command):
+    Path("in.csv").write_text("source,target,distance\np,p,0\np,q,0\np,r,6\nq,r,7\n")
+    result = command("extract", "in.csv", "-o", "-", "--distances", "--plot", "page.html")
+    assert result.stdout == "source,target,distance\np,q,0\np,r,6\n"
+    assert "2 of 3 edges, reaching" in Path("page.html").read_text(encoding="utf-8")

@@ -4,3 +4,4 @@ mod decoded;
 pub mod spill;
 pub mod store;
 pub mod streamed;
+pub mod zero_distances;

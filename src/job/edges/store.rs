@@ -65,7 +65,7 @@ impl Store {
 /// Loads the id and weight columns, unless they and the work on them would not fit.
 fn load(streamed: &Streamed, masks: usize) -> Result<Option<(Loaded, Vec<usize>)>> {
     let Streamed { setup, stage, dataset, budget, .. } = streamed;
-    let needs_both_ends = *stage != Stage::Judge || masks >= MASKS_THAT_NEED_IDS;
+    let needs_both_ends = matches!(stage, Stage::Overlap | Stage::Merge { .. }) || masks >= MASKS_THAT_NEED_IDS;
     let arcs_per_row = arcs_per_row(&setup.plan.options, !streamed.by.is_empty(), needs_both_ends);
     // One cut for the whole table needs the ids only if it falls among equal weights.
     let needs = if arcs_per_row == 0 { Needs::Weights } else { Needs::Ids };

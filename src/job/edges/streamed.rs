@@ -9,6 +9,7 @@ use foldhash::quality::FixedState;
 use hashbrown::HashMap;
 
 use super::decoded::Decoded;
+use super::zero_distances;
 use crate::error::{Error, Result};
 use crate::job::budget::Budget;
 use crate::job::input::dataset::Dataset;
@@ -49,7 +50,7 @@ impl Streamed {
         let weight = match stage {
             Stage::Overlap => weighting.presence.as_ref(),
             Stage::Merge { how: Merge::Count, .. } => None,
-            Stage::Merge { .. } | Stage::Judge => Some(&columns.weight),
+            _ => Some(&columns.weight),
         };
         let mut streamed = Self {
             merger: None,
@@ -67,6 +68,7 @@ impl Streamed {
             by: columns.by.iter().map(|name| dataset.column(name, "by")).collect::<Result<_>>()?,
             ends_matter: !options.directed
                 || weighting.no_self_loops
+                || stage == Stage::AddZeroDistances
                 || ends.iter().any(|&end| dataset.columns[end].nulls != Nulls::None),
             networks: HashMap::new(),
             dataset,
@@ -100,7 +102,7 @@ impl Streamed {
             .collect();
         let ids = |columns: Vec<Column>| columns.iter().map(Ids::new).collect::<Result<Vec<_>>>();
         let by = ids(columns.drain(..self.by.len()).collect())?;
-        let weights = match self.weight {
+        let column = match self.weight {
             Some(_) => columns.remove(0),
             None => {
                 let rows = batches.iter().map(|batch| batch[0].len()).sum();
@@ -111,7 +113,10 @@ impl Streamed {
             Ok([source, target]) => Some(self.setup.plan.ends(source, target)?),
             Err(_) => None,
         };
-        let weights = self.for_stage(Weights::new(&weights)?)?;
+        let mut weights = self.for_stage(Weights::new(&column)?)?;
+        if let (Stage::AddZeroDistances, Some(ends)) = (self.stage, &ends) {
+            weights = zero_distances::as_edges(&column, &weights, ends)?;
+        }
         Ok((Edges::new(weights, ends, self.budget.workers.clone()), by))
     }
 

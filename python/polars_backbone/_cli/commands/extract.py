@@ -181,6 +181,9 @@ def _scene(run: OpenJob, opened: Input) -> Scene:
     size = job.judged_weights()["weight"]
     rows = pl.DataFrame({"source": source, "target": target, "size": size, "kept": job.mask(), "weight": weight})
     opened.on_progress("drawing", 0, 0)
+    # A pair at a distance of zero is kept without a weight, and is drawn like the heaviest.
+    is_at_zero = pl.col("kept") & (pl.col("size") == 0)
+    rows = rows.with_columns(size=pl.when(is_at_zero).then(pl.lit(size.max() or 1, size.dtype)).otherwise("size"))
     edges = with_ends_alike(rows.filter(pl.col("size") > 0))
     edges = edges.with_columns((cs.categorical() | cs.enum()).cast(pl.String))
     return Scene.of(edges, positions_in(run.source.nodes, edges), directed=job.plan.directed)

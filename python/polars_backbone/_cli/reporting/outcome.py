@@ -90,7 +90,7 @@ class Outcome:
         elif in_full:
             why = "a zero or null weight, or a null end"
         elif weighting.distances:
-            why = "a zero or null distance"
+            why = "a null, or a zero from a node to itself" if weighting.merge is None else "a zero or null distance"
         else:
             why = "a zero or null"
         return f"a self-loop, or {why}" if weighting.overlap or weighting.no_self_loops else why

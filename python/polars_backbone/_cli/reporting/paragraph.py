@@ -70,7 +70,10 @@ def _preparation(plan: Plan, report: Report) -> list[str]:
         sentences.append("Self-loops were left out.")
     if report.ignored_rows and not weighting.overlap:
         negative = "negative, " if report.model == "similarity" and not weighting.absolute else ""
-        sentences.append(f"Rows with a {negative}zero or missing value were left out.")
+        if weighting.distances and weighting.merge is None:
+            sentences.append("Rows with a missing value, and self-loops of length zero, were left out.")
+        else:
+            sentences.append(f"Rows with a {negative}zero or missing value were left out.")
     if weighting.overlap:
         sentences.append("Each edge was weighted by the Jaccard overlap of the closed neighbourhoods of its ends.")
     if weighting.merge:
@@ -79,6 +82,8 @@ def _preparation(plan: Plan, report: Report) -> list[str]:
         sentences.append("Weights were judged by their absolute values.")
     if weighting.distances:
         sentences.append("Each distance was replaced by its reciprocal.")
+        if weighting.merge is None:
+            sentences.append("Any pair at a distance of zero was kept, and the others were judged without it.")
     return sentences
 
 
