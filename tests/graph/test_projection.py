@@ -190,3 +190,11 @@ def test_published_tables(memberships, name, counts):
     found = [pb.project(table, method) for method in ("all", "local", "top_k")]
     found += [pb.project(table, "sdsm", correction=correction) for correction in ("fdr", None, "bonferroni")]
     assert tuple(map(len, found)) == counts
+
+
+def test_a_result_that_one_huge_group_makes_too_large_is_refused():
+    # Its members are a twentieth of the nodes, and have 20 billion pairs.
+    node = pl.int_range(4_000_000)
+    memberships = pl.select(node=node, group=pl.when(node % 20 == 7).then(-1).otherwise(node))
+    with pytest.warns(pb.BackboneWarning), pytest.raises(pb.BackboneError, match=r"at least \d{5}\.\d million pairs"):
+        pb.project(memberships, "all")
