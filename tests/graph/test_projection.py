@@ -198,3 +198,10 @@ def test_a_result_that_one_huge_group_makes_too_large_is_refused():
     memberships = pl.select(node=node, group=pl.when(node % 20 == 7).then(-1).otherwise(node))
     with pytest.warns(pb.BackboneWarning), pytest.raises(pb.BackboneError, match=r"at least \d{5}\.\d million pairs"):
         pb.project(memberships, "all")
+
+
+@pytest.mark.parametrize("dtype", [pl.Float32, pl.Float64])
+def test_nan_joins_nobody(dtype):
+    nan = float("nan")
+    memberships = pl.DataFrame({"node": [1, 2, 3, 4, 5, nan], "group": [7, 7, nan, nan, None, 7]}, strict=False)
+    assert pb.project(memberships.cast(dtype), "all", measure="count").rows() == [(1, 2, 1, 1)]

@@ -6,6 +6,7 @@ import math
 from collections.abc import Iterator
 
 import polars as pl
+import polars.selectors as cs
 
 from polars_backbone import _native
 from polars_backbone._frames import numbered
@@ -23,7 +24,8 @@ _NAMED_GROUPS = 5
 
 class Memberships:
     def __init__(self, nodes: pl.Series, groups: pl.Series, plan: ProjectionPlan) -> None:
-        rows = pl.DataFrame({"node": nodes, "group": groups}).drop_nulls()
+        # NaN is how NumPy and pandas write a missing id.
+        rows = pl.DataFrame({"node": nodes, "group": groups}).with_columns(cs.float().fill_nan(None)).drop_nulls()
         self.rows = len(nodes)
         self.ignored_rows = len(nodes) - len(rows)
         node_numbers, self.ids = numbered(rows["node"])
