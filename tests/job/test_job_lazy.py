@@ -208,3 +208,12 @@ both = local.join(whole, on="index").collect(engine={engine!r})
 print(sorted(both["index"]) == sorted(set(pb.backbone(edges)["index"]) & set(pb.backbone(edges, "global")["index"])))
 """
     assert run_python(code, cwd=tmp_path) == "True\n"
+
+
+@pytest.mark.parametrize("limit", ["1GB", "8300KiB"], ids=["held", "spooled"])
+@pytest.mark.parametrize("role", [None, "source", "weight", "by"])
+def test_a_column_without_a_name_as_pandas_writes_its_index(limit, role):
+    edges = pl.DataFrame({"index": 7, "source": "a", "target": list("bcd"), "weight": [1, 90, 2]})
+    edges = edges.rename({role if role in edges.columns else "index": ""})
+    options = {} if role is None else {role: ""}
+    assert pb.backbone(edges.lazy(), memory_limit=limit, **options).collect().equals(edges[1])

@@ -41,7 +41,7 @@ class _HeldBatches:
             self.bytes += int(values.estimated_size())
             if values.dtype in (pl.String, pl.Binary) or values.dtype.is_nested():
                 self.bytes += _VIEW_BYTES * len(values)
-        self.batches.append(pl.DataFrame(columns))
+        self.batches.append(batch.with_columns(columns))
 
     def _as_held(self, values: pl.Series) -> pl.Series:
         if values.name not in self._narrowed:
@@ -55,8 +55,8 @@ class _HeldBatches:
         return values
 
     def restore(self, batch: pl.DataFrame) -> pl.DataFrame:
-        return pl.DataFrame(
-            [values.cast(pl.Int64) if self._schema.get(values.name) == pl.Int64 else values for values in batch]
+        return batch.with_columns(
+            values.cast(pl.Int64) for values in batch if self._schema.get(values.name) == pl.Int64
         )
 
     def drain(self) -> Iterator[pl.DataFrame]:
