@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import io
 import signal
+import sys
 from typing import Any
 
 import click
@@ -24,6 +26,14 @@ def _spelled(error: BaseException, context: click.Context) -> str:
 
 class _Commands(click.Group):
     """Turns each expected failure into a message and an exit status."""
+
+    def main(self, *args: Any, **options: Any) -> Any:
+        # A pipe on Windows has an encoding such as cp1252, which lacks most letters.
+        for stream in (sys.stdout, sys.stderr):
+            if isinstance(stream, io.TextIOWrapper):
+                stream.reconfigure(errors="backslashreplace")
+        # There Click would also expand *, ~ and %x% in every argument, such as a column's name. We expand paths ourselves.
+        return super().main(*args, **{"windows_expand_args": False, **options})
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         ctx.meta[ARGUMENTS] = list(args)

@@ -20,7 +20,7 @@ from polars_backbone._cli.help import GroupedHelp
 from polars_backbone._cli.plans import open_input, plan_of
 from polars_backbone._cli.reporting.display import progress_bar, say
 from polars_backbone._cli.reporting.notices import about_choices, introduce
-from polars_backbone._cli.reporting.tables import print_table
+from polars_backbone._cli.reporting.tables import print_json, print_table
 from polars_backbone._columns import DEFAULT_COLUMNS
 from polars_backbone._graph.comparison import run_methods
 from polars_backbone._graph.matching import standard_edges
@@ -109,7 +109,7 @@ def compare(
     if output is not None:
         save(plot.comparison(results), output)
     if as_json:
-        click.echo(results.write_json())
+        print_json(results)
         return
     print_table(results.select(list(_HEADINGS)), _HEADINGS)
     if results["reachability_sampled"].any():

@@ -21,7 +21,7 @@ from polars_backbone._cli.help import GroupedHelp
 from polars_backbone._cli.plans import open_input, plan_of
 from polars_backbone._cli.reporting.display import say
 from polars_backbone._cli.reporting.notices import about_choices, introduce
-from polars_backbone._cli.reporting.tables import print_table
+from polars_backbone._cli.reporting.tables import print_json, print_table
 from polars_backbone._options import Model
 from polars_backbone._plan.mdl import Mdl
 
@@ -71,7 +71,7 @@ def summarize(models: tuple[str, ...], as_json: bool, **flags: Any) -> None:
             say(about_choices(choices), quiet=flags["quiet"])
             summary = run.job.summarize()
     if as_json:
-        click.echo(summary.with_columns(cs.binary().bin.encode("hex")).write_json())
+        print_json(summary.with_columns(cs.binary().bin.encode("hex")))
         return
     counts = summary.select("nodes", "edges", "ignored_rows").unique()
     if len(counts) == 1:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import click
 import polars as pl
 from rich.cells import cell_len
 
@@ -29,6 +30,11 @@ def print_table(table: pl.DataFrame, headings: dict[str, str]) -> None:
         lines = [" ".join(row).rstrip() for row in zip(*(columns[name] for name in names), strict=True)]
         blocks.append("\n".join(line for line in lines if line))
     print("\n\n".join(blocks))
+
+
+def print_json(table: pl.DataFrame) -> None:
+    """As UTF-8, which JSON is, whatever the encoding of the pipe."""
+    click.echo(table.write_json().encode())
 
 
 def _rounded(name: str, value: object) -> str:
