@@ -26,7 +26,7 @@ examples: install .venv/test.installed
 	$(BIN)/python tests/support/pages.py
 	$(BIN)/python docs/examples/flight_map.py
 
-release-check: .venv/test.installed
+release-check: .venv/test.installed .venv/release-check.installed
 	.ci/release-check
 
 bench: install .venv/bench.installed .venv/release

@@ -217,3 +217,35 @@ def test_a_column_without_a_name_as_pandas_writes_its_index(limit, role):
     edges = edges.rename({role if role in edges.columns else "index": ""})
     options = {} if role is None else {role: ""}
     assert pb.backbone(edges.lazy(), memory_limit=limit, **options).collect().equals(edges[1])
+
+
+SOURCES = {
+    "backbone": lambda edges: pb.backbone(edges),
+    "held": lambda edges: pb.backbone(edges, memory_limit="1GB"),
+    "spooled": lambda edges: pb.backbone(edges, memory_limit="8300KiB"),
+    "expression": lambda edges: edges.filter(pb.mdl_backbone().over("source")),
+    "rival": lambda edges: pb.top_k_filter(edges, 2),
+    "merged": pb.merge_edges,
+    "overlap": pb.weigh_by_overlap,
+    "projection": lambda edges: pb.project(edges, node="source", group="target"),
+    "text": lambda _: pb.scan_edges("in.csv"),
+}
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+@pytest.mark.parametrize("source", SOURCES)
+def test_a_query_can_use_a_lazy_result_twice_and_filter_it_in_python(in_tmp_path, source, engine):
+    edges = random_edges(2, 200, 20)
+    edges.write_csv("in.csv")
+    lazy = SOURCES[source](edges.lazy())
+    rows = lazy.collect()
+    is_even = pl.col("source").map_batches(lambda ids: ids % 2 == 0, pl.Boolean, is_elementwise=True)
+    for use in (
+        lambda frame: frame.join(frame, left_on="target", right_on="source"),
+        lambda frame: pl.concat([frame, frame]),
+        lambda frame: frame.filter(is_even),
+    ):
+        assert_frame_equal(use(lazy).collect(engine=engine), use(rows), check_row_order=False)
+    whole, part = pl.collect_all([lazy, lazy.select("weight")], engine=engine)
+    assert whole.equals(rows)
+    assert part.equals(rows.select("weight"))
