@@ -2,13 +2,18 @@
 
 import logging
 import os
+import re
 import threading
 import uuid
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import boto3
 import pytest
-from moto.server import ThreadedMotoServer
+from moto.server import DomainDispatcherApplication, ThreadedMotoServer, create_backend_app
+from werkzeug import Request
+from werkzeug.serving import make_server
+
+from polars_backbone._io import retries
 
 
 @pytest.fixture(scope="module")
@@ -39,6 +44,8 @@ def only_the_mock(moto, monkeypatch, tmp_path_factory):
     for name, value in settings.items():
         monkeypatch.setenv(f"AWS_{name}", value)
     monkeypatch.setenv("HOME", str(tmp_path_factory.mktemp("home")))
+    monkeypatch.setitem(retries.DEFAULTS, "retry_init_backoff_ms", 1)
+    monkeypatch.setitem(retries.DEFAULTS, "retry_max_backoff_ms", 2)
 
 
 class Bucket:
@@ -59,6 +66,37 @@ class Bucket:
 @pytest.fixture
 def bucket(moto, only_the_mock):
     return Bucket(moto)
+
+
+class Front:
+    """Stands before moto. It notes who signed each request, and lets `fault` give another answer."""
+
+    def __init__(self):
+        self.moto = DomainDispatcherApplication(create_backend_app)
+        self.signers = set()
+        self.fault = lambda request: None
+
+    def __call__(self, environ, start_response):
+        request = Request(environ)
+        signer = re.search(r"Credential=([^/]*)/\d+/([^/]*)", request.headers.get("Authorization", ""))
+        if signer:
+            self.signers.add((*signer.groups(), request.headers.get("X-Amz-Security-Token")))
+        answer = self.fault(request) or self.moto
+        return answer(environ, start_response)
+
+
+@pytest.fixture
+def front(bucket, monkeypatch):
+    """The environment's endpoint becomes a `Front` of the same buckets."""
+    front = Front()
+    server = make_server("127.0.0.1", 0, front, threaded=True)
+    threading.Thread(target=server.serve_forever, args=[0.01]).start()
+    monkeypatch.setenv("AWS_ENDPOINT_URL", f"http://127.0.0.1:{server.server_port}")
+    # boto3 has its own name for the metadata address.
+    monkeypatch.setenv("AWS_EC2_METADATA_SERVICE_ENDPOINT", os.environ["AWS_METADATA_ENDPOINT"])
+    yield front
+    server.shutdown()
+    server.server_close()
 
 
 @pytest.fixture

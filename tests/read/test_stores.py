@@ -223,7 +223,10 @@ def test_credentials_are_found_where_polars_finds_them(serve, monkeypatch, way):
         monkeypatch.setitem(sys.modules, "boto3", None)
     login = {"aws_access_key_id": way, "aws_secret_access_key": "x"}
     options |= {"options": login | {"aws_allow_http": "true"}, "profile": {"aws_profile": "one"}}.get(way, {})
-    with pl.Config(default_credential_provider=(lambda: (login, None)) if way == "provider" else "auto"):
+    with (
+        pl.Config(default_credential_provider=(lambda: (login, None)) if way == "provider" else "auto"),
+        pytest.warns(pb.BackboneWarning, match="right to list"),
+    ):
         assert pb.backbone_parquet("s3://bucket/in.parquet", "out.parquet", storage_options=options).rows == len(EDGES)
     assert set(keys) == {way}
 

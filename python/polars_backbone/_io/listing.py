@@ -13,14 +13,13 @@ import polars as pl
 from polars_backbone import _native
 from polars_backbone._errors import BackboneError
 from polars_backbone._extras import need_extra
-from polars_backbone._io.paths import canonical, is_url, is_web, shown
+from polars_backbone._io.paths import is_url, is_web, shown
 from polars_backbone._io.spool import for_core
-from polars_backbone._io.stores import Stores
+from polars_backbone._io.stores import DELTA_LOG, NotFoundError, RefusedError, Stores
 from polars_backbone._messages import Message, warning
 
 Answer = TypeVar("Answer")
 
-_DELTA_LOG = "_delta_log"
 _WILDCARDS = "*?["
 
 
@@ -79,11 +78,15 @@ def list_inputs(inputs: Sequence[str], stores: Stores, outputs: Sequence[str] = 
     files = [file for each in listed for file in each.files]
     roots = [each.root for each in listed]
 
-    notices = _about_outputs_within(inputs, roots, outputs)
+    notices = _about_outputs_within(inputs, roots, outputs, stores)
+    stores.unchecked.clear()
     files, doubts = _native.check_tables(files, list(inputs), stores)
     notices.extend(warning(doubt) for doubt in doubts)
+    if stores.unchecked:
+        notices.append(_about_unchecked(stores.unchecked))
     if is_delta:
         files = _delta_files(inputs[0], stores, has_output_within=bool(notices))
+    _refuse_outputs_among(files, outputs, stores)
     return Listing(list(inputs), files, roots, notices, is_delta)
 
 
@@ -92,11 +95,32 @@ def _as_local_name(path: str) -> str:
     return re.sub(r"^\w+://", "/", shown(path))
 
 
-def _about_outputs_within(inputs: Sequence[str], roots: list[str], outputs: Sequence[str]) -> list[Message]:
+def _about_unchecked(folders: list[str]) -> Message:
+    nearest = max(folders, key=len)
+    return warning(
+        f"The right to list {shown(nearest)} was refused, so it is not known whether the input is part of a table "
+        "such as Delta or Iceberg. If it is, the result may hold deleted rows. To have that checked, allow listing "
+        "(on S3, s3:ListBucket)."
+    )
+
+
+def _refuse_outputs_among(files: list[str], outputs: Sequence[str], stores: Stores) -> None:
+    """`Destination.prepare` does this too, but without the Azure account that the options may name."""
+    for output in filter(is_url, outputs):
+        output_url = stores.canonical(output)
+        for file in filter(is_url, files):
+            if stores.canonical(file) == output_url:
+                problem = f"is the same file as {shown(file)}, which is part of the input"
+                raise BackboneError(f"{shown(output)}: {problem}; choose another output")
+
+
+def _about_outputs_within(
+    inputs: Sequence[str], roots: list[str], outputs: Sequence[str], stores: Stores
+) -> list[Message]:
     notices = []
     for given, root in zip(inputs, roots, strict=True):
         for output in outputs:
-            if output != "-" and _would_find(given, root, output):
+            if output != "-" and _would_find(given, root, output, stores):
                 notice = warning(
                     f"{shown(output)} lies within the input {shown(given)}. Any file of that name is not read. "
                     "So that no other run reads it as edges, write it elsewhere, or start its name with _."
@@ -105,16 +129,16 @@ def _about_outputs_within(inputs: Sequence[str], roots: list[str], outputs: Sequ
     return notices
 
 
-def _would_find(given: str, root: str, output: str) -> bool:
+def _would_find(given: str, root: str, output: str, stores: Stores) -> bool:
     """Whether the input `given` would take in `output`, once that is written."""
     if is_url(given) != is_url(output):
         return False
     if not is_url(given):
         return _native.would_find(given, output)
-    folder = canonical(root) + "/"
-    if is_web(given) or not canonical(output).startswith(folder):
+    folder = stores.canonical(root) + "/"
+    if is_web(given) or not stores.canonical(output).startswith(folder):
         return False
-    key = canonical(output).removeprefix(folder)
+    key = stores.canonical(output).removeprefix(folder)
     return bool(_matching(given, root, [key]))
 
 
@@ -133,17 +157,17 @@ def _parent(url: str) -> str:
 
 
 def _if_allowed(request: Callable[[str], Answer], url: str) -> Answer | None:
-    """The answer, or None if the request fails. A user who may read an object may not be allowed to list."""
+    """The answer, or None if there is no such thing or no right to ask. A user who may read may not list."""
     try:
         return request(url)
-    except BackboneError:
+    except (NotFoundError, RefusedError):
         return None
 
 
 def _is_delta(given: str, stores: Stores) -> bool:
     if not is_url(given):
-        return os.path.isdir(os.path.join(given, _DELTA_LOG))
-    return bool(_if_allowed(stores.below, f"{given.rstrip('/')}/{_DELTA_LOG}"))
+        return os.path.isdir(os.path.join(given, DELTA_LOG))
+    return stores.is_delta(given)
 
 
 def _delta_files(table: str, stores: Stores, *, has_output_within: bool) -> list[str]:
@@ -183,9 +207,9 @@ def _list_in_store(given: str, stores: Stores, outputs: Sequence[str]) -> _Input
     files = [f"{root}/{key}" for key in _matching(given, root, keys or [])]
     if not files:
         raise BackboneError(f"{shown(given)}: holds no data files; check the path")
-    output_urls = {canonical(output) for output in outputs}
-    without_outputs = [file for file in files if canonical(file) not in output_urls]
-    # If there is nothing but an output, it stays, and `Destination.prepare` refuses to replace it.
+    output_urls = {stores.canonical(output) for output in outputs}
+    without_outputs = [file for file in files if stores.canonical(file) not in output_urls]
+    # If there is nothing but an output, it stays, and is refused as an output.
     return _InputFiles(without_outputs or files, root)
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import re
 from collections.abc import Sequence
+from urllib.parse import unquote
 
 from polars_backbone import _native
 from polars_backbone._options import wrong_type
@@ -12,9 +13,16 @@ from polars_backbone._options import wrong_type
 FilePath = str | os.PathLike[str]
 COLUMNAR_SUFFIXES = (".parquet", ".pq", *_native.IPC_SUFFIXES)
 TEXT_SUFFIXES = (".csv", ".tsv", ".jsonl", ".ndjson")
+SLASHES_IN_REPOSITORY_URL = "hf://datasets/owner/name".count("/")
 #: Other names for the schemes `s3`, `gs` and `az`.
 _SCHEME_ALIASES = {"s3a": "s3", "gcs": "gs", "abfs": "az", "abfss": "az", "adl": "az", "azure": "az"}
 
+#: `container@account.dfs.core.windows.net`, or the same without the container. `dfs` and `blob` hold the same files.
+_AZURE_HOST = re.compile(
+    r"(?:(?P<container>[^@]+)@)?(?P<account>[\w-]+)\.(?:dfs|blob)\."
+    r"(?P<cloud>core\.(?:windows\.net|chinacloudapi\.cn|usgovcloudapi\.net)|fabric\.microsoft\.com)(?::443)?",
+    re.IGNORECASE,
+)
 #: The `s3://` of a URL. It needs two letters, since one would be a drive on Windows.
 _SCHEME = re.compile(r"[A-Za-z][A-Za-z0-9+.-]+://")
 #: The `://user:password@` or `://token@` of a web address.
@@ -33,12 +41,43 @@ def is_web(path: str) -> bool:
     return path.lower().startswith(("http://", "https://"))
 
 
-def canonical(url: str) -> str:
-    """One spelling for all the URLs of an object, as `s3a://b//x` and `s3://b/x` are."""
+def canonical(url: str, azure_account: str | None = None) -> str:
+    """One spelling for all the URLs of an object, as `s3a://b//x` and `s3://b/x` are.
+
+    `azure_account` is the one that `az://container/x` means. By default the environment names it.
+    """
     scheme, _, rest = url.partition("://")
-    scheme = scheme.lower()
-    path = "/".join(part for part in rest.split("/") if part)
-    return f"{_SCHEME_ALIASES.get(scheme, scheme)}://{path}"
+    scheme = _SCHEME_ALIASES.get(scheme.lower(), scheme.lower())
+    parts = _parts(rest)
+    if parts and scheme == "az":
+        parts = _azure_parts(parts, azure_account or os.environ.get("AZURE_STORAGE_ACCOUNT_NAME"))
+    elif is_web(url):
+        # In a web address the query is a signature, and the name is escaped.
+        web_parts = _parts(unquote(re.split(r"[?#]", rest)[0]))
+        if web_parts and _AZURE_HOST.fullmatch(web_parts[0]):
+            scheme = "az"
+            parts = _azure_parts(web_parts, None)
+    return f"{scheme}://{'/'.join(parts)}"
+
+
+def _parts(path: str) -> list[str]:
+    return [part for part in path.split("/") if part]
+
+
+def _azure_parts(parts: list[str], account: str | None) -> list[str]:
+    """The parts of an Azure address, with the first as `container@account.blob.core.windows.net`."""
+    first, *path = parts
+    host = _AZURE_HOST.fullmatch(first)
+    if host is None:
+        if account is None or "@" in first:
+            return parts
+        return [f"{first}@{account.lower()}.blob.core.windows.net", *path]
+    container = host["container"]
+    if container is None:
+        if not path:
+            return parts
+        container = path.pop(0)
+    return [f"{container}@{host['account'].lower()}.blob.{host['cloud'].lower()}", *path]
 
 
 def as_path(option: str, path: object) -> str:

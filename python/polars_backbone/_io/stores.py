@@ -7,14 +7,16 @@ import re
 from bisect import bisect_left
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from itertools import islice
-from threading import Lock, Thread
+from http import HTTPStatus
+from threading import Event, Lock, Thread
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import polars as pl
 
 from polars_backbone._errors import BackboneError
-from polars_backbone._io.paths import is_url, is_web, shown
+from polars_backbone._io.credentials import short_name
+from polars_backbone._io.paths import SLASHES_IN_REPOSITORY_URL, canonical, is_url, is_web, shown
+from polars_backbone._io.retries import POLL_SECONDS, abandoned, is_temporary, retry_settings, status_in
 from polars_backbone._options import wrong_type
 
 if TYPE_CHECKING:
@@ -25,7 +27,9 @@ Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 _CONCURRENT_REQUESTS = 8
-_POLL_SECONDS = 0.05
+#: After Ctrl-C, an upload gets this long to remove its parts from the store.
+_TIDYING_SECONDS = 1.0
+DELTA_LOG = "_delta_log"
 #: At most this many names of a table's log are listed.
 _MAX_LOG_FILES = 100_000
 
@@ -36,6 +40,11 @@ _CLOUD_VARIABLE_PREFIXES = ("AWS_", "AZURE_", "GOOGLE_", "HF_")
 _MIN_SECRET_LENGTH = 4
 #: The code in a store's answer, as in `<Code>NoSuchBucket</Code>`.
 _ERROR_CODE = re.compile(r"<Code>(\w+)</Code>")
+#: The codes of S3, GCS and Azure for a user who lacks a right. Azure tells an anonymous one `ResourceNotFound`.
+_LACKS_RIGHTS = re.compile(
+    r"AccessDenied|Forbidden|Unauthorized\w*|Authorization\w*(Failure|Mismatch)|InsufficientAccountPermissions"
+    r"|NoAuthenticationInformation|ResourceNotFound"
+)
 #: Where the body of a server's answer starts within a client's error: at XML, HTML or a second line.
 _START_OF_BODY = re.compile(r"<\?xml|<Error|<!|\n")
 #: The `://user:password@` of a URL within other text.
@@ -45,17 +54,20 @@ _URL_QUERY = re.compile(r"\?\S*=\S*")
 _MAX_DETAIL_LENGTH = 400
 
 
-def side_by_side(request: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
+def side_by_side(request: Callable[[Item], Result], items: Sequence[Item], *, grace: float = 0) -> list[Result]:
     """Calls `request` for each item on several threads, and returns the results in order.
 
     The threads are daemons, since those of a pool would hold the program up after a failure or Ctrl-C.
+    After either they stop retrying, and each has `grace` seconds to end.
     """
     # The threads share this iterator, so each item goes to just one of them.
     waiting = enumerate(items)
     results: dict[int, Result] = {}
     failures: list[BaseException] = []
+    has_ended = Event()
 
     def work() -> None:
+        abandoned.set(has_ended)
         try:
             for index, item in waiting:
                 if failures:
@@ -64,14 +76,14 @@ def side_by_side(request: Callable[[Item], Result], items: Sequence[Item]) -> li
         except BaseException as error:
             failures.append(error)
 
+    threads = [Thread(target=work, daemon=True) for _ in range(min(len(items), _CONCURRENT_REQUESTS))]
     try:
-        threads = [Thread(target=work, daemon=True) for _ in range(min(len(items), _CONCURRENT_REQUESTS))]
         for thread in threads:
             thread.start()
         for thread in threads:
             # Under Polars' signal handler, a wait with no limit would not notice Ctrl-C.
             while thread.is_alive() and not failures:
-                thread.join(_POLL_SECONDS)
+                thread.join(POLL_SECONDS)
     except RuntimeError:
         # Python starts no thread once it is exiting.
         return [request(item) for item in items]
@@ -79,8 +91,24 @@ def side_by_side(request: Callable[[Item], Result], items: Sequence[Item]) -> li
         # Ctrl-C stops the threads too, and is raised ahead of their failures.
         failures.insert(0, error)
     if failures:
+        has_ended.set()
+        for thread in threads:
+            if thread.is_alive():
+                thread.join(grace)
         raise failures[0]
     return [results[index] for index in range(len(items))]
+
+
+def _interruptibly(request: Callable[[], Result], *, grace: float = 0) -> Result:
+    """obstore does not notice Ctrl-C while it waits or retries, so the request is made on another thread."""
+    if abandoned.get() is not None:
+        # This is such a thread already.
+        return request()
+    return side_by_side(lambda call: call(), [request], grace=grace)[0]
+
+
+class RefusedError(BackboneError):
+    """The user lacks the right to do this."""
 
 
 class NotFoundError(BackboneError):
@@ -101,10 +129,30 @@ class Stores:
         self._buckets_lock = Lock()
         #: The sorted names within each folder that has been listed.
         self._listings: dict[str, list[str]] = {}
+        self._delta_tables: set[str] = set()
+        #: The folders that may be tables: `some_below` was refused the right to look for their logs.
+        self.unchecked: list[str] = []
 
     def options_for(self, path: str) -> dict[str, Any]:
-        """The arguments that Polars' scan of `path` takes."""
-        return {"storage_options": self._options or None} if is_url(path) else {}
+        """The arguments that Polars' scan of `path` takes. Those for a Delta table suit deltalake too."""
+        if not is_url(path):
+            return {}
+        from polars_backbone._io.buckets import Bucket
+
+        with self.naming_errors(path):
+            client = self._client(path)
+            if path in self._delta_tables:
+                if isinstance(client, Bucket):
+                    return client.delta_arguments()
+                return {"storage_options": self._options or None}
+            if isinstance(client, Bucket):
+                return client.scan_arguments()
+            return {"storage_options": self._options | retry_settings(self._options)}
+
+    def canonical(self, url: str) -> str:
+        """One spelling for all the URLs of an object. Only the options may tell which Azure account one means."""
+        settings = {short_name(name): str(value) for name, value in self._options.items()}
+        return canonical(url, settings.get("account_name"))
 
     def _client(self, url: str) -> Bucket | Web:
         # The clients take long to import, and most runs need none.
@@ -112,7 +160,7 @@ class Stores:
         from polars_backbone._io.web import HuggingFace, Web
 
         if is_web(url):
-            return Web()
+            return Web(self._options)
         if url.startswith("hf://"):
             return HuggingFace(self._options)
         # The `s3://bucket` of `s3://bucket/key`.
@@ -125,8 +173,22 @@ class Stores:
     def below(self, folder: str) -> list[str]:
         """The sorted names within `folder`, at any depth, of all the objects that are not empty."""
         with self.naming_errors(folder, "listed"):
-            self._listings[folder] = sorted(self._client(folder).below(folder))
+            self._listings[folder] = sorted(self._list(folder))
         return self._listings[folder]
+
+    def _list(self, folder: str, limit: int | None = None) -> list[str]:
+        return _interruptibly(lambda: self._client(folder).below(folder, limit))
+
+    def is_delta(self, url: str) -> bool:
+        try:
+            with self.naming_errors(url, "listed"):
+                log = self._list(f"{url.rstrip('/')}/{DELTA_LOG}", limit=1)
+        except (NotFoundError, RefusedError):
+            # If it is a table after all, the check of its files says so, or warns that it cannot tell.
+            return False
+        if log:
+            self._delta_tables.add(url)
+        return bool(log)
 
     def some_below(self, folder: str) -> list[str]:
         """Enough of the names within `folder` to tell whether it is a table's log. An earlier listing is reused."""
@@ -139,20 +201,26 @@ class Stores:
         parent_name = folder.split("/")[-2]
         if "=" in parent_name:
             return []
+        # No table lies above a repository, and the Hub would take the log's name for that of a private one.
+        if folder.startswith("hf://") and folder.count("/") <= SLASHES_IN_REPOSITORY_URL:
+            return []
         try:
-            with self.naming_errors(folder):
-                return list(islice(self._client(folder).below(folder), _MAX_LOG_FILES))
-        except BackboneError:
-            # A user who may read may not be allowed to list.
+            with self.naming_errors(folder, "listed"):
+                return self._list(folder, _MAX_LOG_FILES)
+        except NotFoundError:
+            return []
+        except RefusedError:
+            # A user who may read may not be allowed to list. Any other failure could hide a table, and is raised.
+            self.unchecked.append(folder.rpartition("/")[0])
             return []
 
     def read(self, url: str) -> bytes:
-        return b"".join(self.download(url))
+        return _interruptibly(lambda: b"".join(self.download(url)))
 
     def start_of(self, url: str) -> bytes:
         """The first few bytes, which tell the format."""
         with self.naming_errors(url):
-            return self._client(url).start_of(url)
+            return _interruptibly(lambda: self._client(url).start_of(url))
 
     def download(self, url: str) -> Iterator[bytes]:
         with self.naming_errors(url):
@@ -160,7 +228,7 @@ class Stores:
 
     def upload(self, path: str, url: str) -> None:
         with self.naming_errors(url, "written"):
-            self._client(url).upload(path, url)
+            _interruptibly(lambda: self._client(url).upload(path, url), grace=_TIDYING_SECONDS)
 
     @contextmanager
     def naming_errors(self, path: str, done: str = "read") -> Iterator[None]:
@@ -182,19 +250,26 @@ class Stores:
         answer = f" ({code})" if code else ""
         if isinstance(error, FileNotFoundError) or code in ("NoSuchBucket", "ContainerNotFound"):
             return NotFoundError(f"{problem}: it does not exist{answer}; check the bucket and the path")
-        if isinstance(error, PermissionError | PermissionDeniedError | UnauthenticatedError) or code == "AccessDenied":
-            return BackboneError(f"{problem}: the request was refused{answer}; check the credentials and their rights")
+        is_refused = isinstance(error, PermissionError | PermissionDeniedError | UnauthenticatedError)
+        status = status_in(error)
+        lacks_rights = _LACKS_RIGHTS.fullmatch(code) is not None and not (status and is_temporary(status))
+        if is_refused or lacks_rights or status in (HTTPStatus.UNAUTHORIZED, HTTPStatus.FORBIDDEN):
+            # A wrong signature or an expired key is refused too, and says nothing of the user's rights.
+            kind = RefusedError if lacks_rights or not code else BackboneError
+            return kind(f"{problem}: the request was refused{answer}; check the credentials and their rights")
         detail = self._without_secrets(str(error) or type(error).__name__)
         remedy = "check the address, the settings and the connection" if is_remote else "check that it is whole"
         return BackboneError(f"{problem} ({detail}); {remedy}")
 
     def _secrets(self) -> set[str]:
-        """The secret values among the options and the environment."""
+        """The secret values among the options, the environment and the AWS profile."""
         variables = {name: value for name, value in os.environ.items() if name.startswith(_CLOUD_VARIABLE_PREFIXES)}
         secrets = set()
         for name, value in [*self._options.items(), *variables.items()]:
             if _SECRET_NAME.search(str(name)) and len(str(value)) >= _MIN_SECRET_LENGTH:
                 secrets.add(str(value))
+        for bucket in list(self._buckets.values()):
+            secrets.update(secret for secret in bucket.secrets() if len(secret) >= _MIN_SECRET_LENGTH)
         return secrets
 
     def _without_secrets(self, detail: str) -> str:
