@@ -9,6 +9,7 @@ import subprocess
 import sys
 import threading
 import traceback
+import warnings
 import zlib
 from pathlib import Path
 
@@ -191,6 +192,20 @@ def test_an_output_within_an_input_is_left_out_of_it(bucket, given):
         with pytest.warns(pb.BackboneWarning, match="lies within the input"):
             report = pb.backbone_parquet(bucket / given, (bucket / "data/out.parquet").replace("s3:", "s3a:"))
         assert report.rows == len(EDGES)
+
+
+@pytest.mark.filterwarnings("ignore:.*lies within the input")
+def test_an_input_that_an_output_replaces_is_kept(bucket):
+    bucket.put("data/0.parquet", as_bytes(EDGES))
+    for rows, kept in [(5, "_1.parquet.kept"), (6, "_1.parquet.kept-2")]:
+        bucket.put("data/1.parquet", as_bytes(EDGES.head(rows)))
+        with pytest.warns(pb.BackboneWarning, match=f"was kept as .*{kept}\\."):
+            pb.backbone_parquet(bucket / "data", bucket / "data/1.parquet")
+        with warnings.catch_warnings():
+            warnings.filterwarnings("error", ".*was kept as")
+            assert pb.backbone_parquet(bucket / "data", bucket / "data/1.parquet", "global").rows == len(EDGES)
+    assert bucket.get("data/_1.parquet.kept") == as_bytes(EDGES.head(5))
+    assert bucket.get("data/_1.parquet.kept-2") == as_bytes(EDGES.head(6))
 
 
 def test_a_scan_of_a_store_is_lazy(bucket):

@@ -32,7 +32,9 @@ class Listing:
     #: For each input, the folder that it names or lies in.
     roots: list[str]
     notices: list[Message]
-    is_delta: bool = False
+    is_delta: bool
+    #: The outputs that would be among the files, had they not been left out.
+    outputs_within: set[str]
 
     @property
     def name(self) -> str:
@@ -43,11 +45,6 @@ class Listing:
         files = [_as_local_name(file) for file in self.files]
         roots = [_as_local_name(root) for root in self.roots]
         return files, roots
-
-    def would_take_in(self, output: str) -> bool:
-        """Whether a file at `output` would be among the files, had it not been left out."""
-        inputs = zip(self.inputs, self.roots, strict=True)
-        return output != "-" and any(_would_find(given, root, output) for given, root in inputs)
 
     def hive_columns(self, stored: pl.Schema, ends: Sequence[str] = ("", "")) -> pl.DataFrame:
         """The values that folders such as `year=2020` give, in a row for each file.
@@ -78,16 +75,21 @@ def list_inputs(inputs: Sequence[str], stores: Stores, outputs: Sequence[str] = 
     files = [file for each in listed for file in each.files]
     roots = [each.root for each in listed]
 
-    notices = _about_outputs_within(inputs, roots, outputs, stores)
+    notices = []
+    outputs_within = set()
+    for given, root in zip(inputs, roots, strict=True):
+        for output in outputs:
+            if output != "-" and _would_find(given, root, output, stores):
+                outputs_within.add(output)
+                notices.append(_about_output_within(output, given))
     stores.unchecked.clear()
     files, doubts = _native.check_tables(files, list(inputs), stores)
     notices.extend(warning(doubt) for doubt in doubts)
     if stores.unchecked:
         notices.append(_about_unchecked(stores.unchecked))
     if is_delta:
-        files = _delta_files(inputs[0], stores, has_output_within=bool(notices))
-    _refuse_outputs_among(files, outputs, stores)
-    return Listing(list(inputs), files, roots, notices, is_delta)
+        files = _delta_files(inputs[0], stores, has_output_within=bool(outputs_within))
+    return Listing(list(inputs), files, roots, notices, is_delta, outputs_within)
 
 
 def _as_local_name(path: str) -> str:
@@ -104,29 +106,11 @@ def _about_unchecked(folders: list[str]) -> Message:
     )
 
 
-def _refuse_outputs_among(files: list[str], outputs: Sequence[str], stores: Stores) -> None:
-    """`Destination.prepare` does this too, but without the Azure account that the options may name."""
-    for output in filter(is_url, outputs):
-        output_url = stores.canonical(output)
-        for file in filter(is_url, files):
-            if stores.canonical(file) == output_url:
-                problem = f"is the same file as {shown(file)}, which is part of the input"
-                raise BackboneError(f"{shown(output)}: {problem}; choose another output")
-
-
-def _about_outputs_within(
-    inputs: Sequence[str], roots: list[str], outputs: Sequence[str], stores: Stores
-) -> list[Message]:
-    notices = []
-    for given, root in zip(inputs, roots, strict=True):
-        for output in outputs:
-            if output != "-" and _would_find(given, root, output, stores):
-                notice = warning(
-                    f"{shown(output)} lies within the input {shown(given)}. Any file of that name is not read. "
-                    "So that no other run reads it as edges, write it elsewhere, or start its name with _."
-                )
-                notices.append(notice)
-    return notices
+def _about_output_within(output: str, given: str) -> Message:
+    return warning(
+        f"{shown(output)} lies within the input {shown(given)}. Any file of that name is not read. "
+        "So that no other run reads it as edges, write it elsewhere, or start its name with _."
+    )
 
 
 def _would_find(given: str, root: str, output: str, stores: Stores) -> bool:

@@ -76,7 +76,7 @@ class Input:
         listing = list_inputs(self._inputs, self._stores, [output.path for output in self._outputs])
         self._notices = listing.notices
         for output in self._outputs:
-            output.prepare(listing.files, self._workspace.parent, is_within_input=listing.would_take_in(output.path))
+            output.prepare(listing.files, self._workspace.parent, is_within_input=output.path in listing.outputs_within)
         return resolve(listing, self._stores, self._workspace)
 
     def source(self, options: ReadOptions) -> tuple[Source, Roles]:

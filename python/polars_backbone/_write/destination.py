@@ -12,7 +12,7 @@ from typing import IO
 
 from polars_backbone import _native
 from polars_backbone._errors import BackboneError
-from polars_backbone._io.paths import canonical, is_url, shown
+from polars_backbone._io.paths import is_url, shown
 from polars_backbone._io.stores import NotFoundError, Stores
 from polars_backbone._io.workspace import Workspace
 from polars_backbone._messages import Message, warning
@@ -44,7 +44,7 @@ class Destination:
 
     def _check_url(self, inputs: list[str]) -> None:
         for file in inputs:
-            if canonical(file) == canonical(self.path):
+            if self._stores.canonical(file) == self._stores.canonical(self.path):
                 problem = f"is the same file as {shown(file)}, which is part of the input"
                 raise BackboneError(f"{shown(self.path)}: {problem}; choose another output")
         try:
