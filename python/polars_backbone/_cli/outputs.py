@@ -33,6 +33,7 @@ class Outputs:
     def __init__(self, flags: Flags) -> None:
         self._inputs = flags["inputs"]
         self._guards_formulas = flags["guard_formulas"]
+        self._temp_dir = flags["temp_dir"]
         self.result = Destination(as_path("output", flags["output"]), Stores())
         self.is_standard_output = flags["output"] == "-"
         known = COLUMNAR_SUFFIXES + TEXT_SUFFIXES + GRAPH_SUFFIXES
@@ -52,7 +53,7 @@ class Outputs:
     ) -> list[Message]:
         """Returns any notices."""
         if self.result.suffix in GRAPH_SUFFIXES:
-            return write_graph(pl.concat(batches), columns, directed, nodes, self.result)
+            return write_graph(batches, columns, directed, nodes, self.result, self._temp_dir)
         if self.format == "for_polars":
             formulas = write_text(batches, self.result, guard=self._guards_formulas)
             if self._guards_formulas or not formulas:

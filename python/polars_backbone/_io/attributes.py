@@ -27,6 +27,8 @@ _HEX_COLOUR = re.compile(r"#([0-9a-f]{3}|[0-9a-f]{6}|[0-9a-f]{8})")
 _RGB_COLOUR = re.compile(r"rgba?\( *(\d{1,3}), *(\d{1,3}), *(\d{1,3}) *[,)]")
 #: Our attribute for each field of GML's `graphics`.
 _GRAPHICS_FIELDS = {"x": "x", "y": "y", "z": "z", "w": "size"}
+#: The attributes that `with_looks` reads.
+_KEYS_WITH_LOOKS = ("graphics", "pos", "_pos", "color")
 
 _INT64_MAX = 2**63 - 1
 #: A float holds every integer up to this one exactly.
@@ -37,13 +39,16 @@ def unique_names(wanted: Sequence[str]) -> list[str]:
     """The names in order, with a number added to each repeat: `a`, `a` become `a`, `a_2`."""
     # A dictionary serves as a set that keeps its order.
     names: dict[str, None] = {}
+    # Each name's search goes on where its last one ended, so that many repeats take linear time.
+    last_numbers: dict[str, int] = {}
     for name in wanted:
         candidate = name
-        number = 1
+        number = last_numbers.get(name, 1)
         while candidate in names:
             number += 1
             candidate = f"{name}_{number}"
         names[candidate] = None
+        last_numbers[name] = number
     return list(names)
 
 
@@ -82,18 +87,48 @@ def as_name(value: Any) -> str | None:
     return text if text.strip() else None
 
 
+class SeenTypes:
+    """Finds the type of an attribute from its values, without holding them."""
+
+    def __init__(self) -> None:
+        self._types: set[type] = set()
+        self._largest_integer = 0
+
+    def add(self, value: Any) -> None:
+        self._types.add(type(value))
+        if type(value) is int and abs(value) > self._largest_integer:
+            self._largest_integer = abs(value)
+
+    def common_type(self) -> type:
+        """Integers, floats, Booleans or text, whichever loses nothing."""
+        if self._types == {bool}:
+            return bool
+        if self._types == {int} and self._largest_integer <= _INT64_MAX:
+            return int
+        if self._types in ({float}, {int, float}) and self._largest_integer <= _MAX_EXACT_IN_FLOAT:
+            return float
+        return str
+
+
+def as_type(value: Any, common_type: type) -> Any:
+    """A value in the type that `SeenTypes` found."""
+    if type(value) is common_type:
+        return value
+    return float(value) if common_type is float else as_text(value)
+
+
 def of_one_type(values: Sequence[Any]) -> list[Any]:
-    """An attribute's values as integers, floats, Booleans or text, whichever loses nothing."""
-    present = [value for value in values if value is not None]
-    types = set(map(type, present))
-    largest_integer = max((abs(value) for value in present if type(value) is int), default=0)
-    if types == {bool} or types == {float}:
+    """An attribute's values in their common type. None stays None."""
+    types = set(map(type, values)) - {type(None)}
+    # Most attributes need no change, and this is the quick way to see it.
+    if types in ({str}, {float}, {bool}):
         return list(values)
-    if types == {int} and largest_integer <= _INT64_MAX:
-        return list(values)
-    if types == {int, float} and largest_integer <= _MAX_EXACT_IN_FLOAT:
-        return [None if value is None else float(value) for value in values]
-    return [None if value is None else as_text(value) for value in values]
+    seen = SeenTypes()
+    for value in values:
+        if value is not None:
+            seen.add(value)
+    common_type = seen.common_type()
+    return [None if value is None else as_type(value, common_type) for value in values]
 
 
 def channels(colour: object) -> Attributes:
@@ -115,6 +150,8 @@ def channels(colour: object) -> Attributes:
 
 def with_looks(attributes: Attributes) -> Attributes:
     """Adds the position, colour and size under the names of `LOOKS`, wherever a program has put them."""
+    if attributes.keys().isdisjoint(_KEYS_WITH_LOOKS):
+        return attributes
     graphics = _graphics(attributes.get("graphics"))
     looks = {name: graphics[field] for field, name in _GRAPHICS_FIELDS.items() if field in graphics}
     if attributes.keys().isdisjoint(("x", "y")):
