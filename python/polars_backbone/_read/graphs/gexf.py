@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from xml.etree.ElementTree import Element
 
 from polars_backbone._io.attributes import LOOKS, Attributes, channels, unique_names
-from polars_backbone._read.graphs.markup import AttributeDeclarations, typed, walk
+from polars_backbone._read.graphs.markup import AttributeDeclarations, setting, typed, walk
 from polars_backbone._read.graphs.parsed import ParsedGraph, TimedValues
 
 _TIMES = ("start", "end", "timestamp", "timestamps", "intervals")
@@ -64,17 +64,17 @@ def _built_in_attributes(element: Element, ancestors: list[Element], time_format
     return {name: value for name, value in attributes.items() if value is not None}
 
 
-def _graph_settings(ancestors: list[Element]) -> dict[str, str]:
+def _graph_setting(ancestors: list[Element], name: str, default: str = "") -> str:
     for outer in ancestors:
         if outer.tag == "graph":
-            return outer.attrib
-    return {}
+            return setting(outer, name, default)
+    return default
 
 
-def _is_directed(edge: Element, graph_settings: dict[str, str]) -> bool:
+def _is_directed(edge: Element, ancestors: list[Element]) -> bool:
     direction = edge.get("type", "").lower()
     if direction not in ("directed", "undirected", "mutual"):
-        direction = graph_settings.get("defaultedgetype", "").lower()
+        direction = _graph_setting(ancestors, "defaultedgetype")
     return direction == "directed"
 
 
@@ -139,6 +139,8 @@ class _GexfParser:
         walk(text, ("attribute", "node", "edge", "edges"), self._visit)
         for owner, records in self._records.items():
             declarations = self._declarations[owner]
+            stated = sum(len(record.raw_values) for record in records)
+            declarations.check_defaults(len(records), stated, owner)
             for record in records:
                 _add_values(record, declarations)
             # A node's x is always its position, but an edge's r may be a correlation that the user asks for by name.
@@ -148,7 +150,7 @@ class _GexfParser:
 
     def _visit(self, element: Element, ancestors: list[Element]) -> None:
         if element.tag == "attribute":
-            self._declare(element, owner=ancestors[-1].get("class", "node").lower())
+            self._declare(element, owner=setting(ancestors[-1], "class", "node"))
         elif element.tag == "edges":
             edge_count = len(self._records["edge"])
             self._graph.check_edge_count(element.get("count"), edge_count - self._counted_edges)
@@ -167,11 +169,10 @@ class _GexfParser:
             self._declarations[owner].declare(key, attribute.get("title"), attribute.get("type", ""), default)
 
     def _add_node_or_edge(self, element: Element, ancestors: list[Element]) -> None:
-        settings = _graph_settings(ancestors)
-        time_format = settings.get("timeformat", "double").lower()
+        time_format = _graph_setting(ancestors, "timeformat", "double")
         attributes = _built_in_attributes(element, ancestors, time_format)
         if element.tag == "edge":
-            is_directed = _is_directed(element, settings)
+            is_directed = _is_directed(element, ancestors)
             self._graph.add(element.get("source"), element.get("target"), attributes, is_directed=is_directed)
         elif "id" in element.attrib:
             self._graph.nodes[element.attrib["id"]] = attributes

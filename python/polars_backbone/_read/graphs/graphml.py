@@ -3,16 +3,24 @@
 from __future__ import annotations
 
 from collections import Counter
+from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
 from polars_backbone._io.attributes import Attributes
-from polars_backbone._read.graphs.markup import AttributeDeclarations, typed, walk
+from polars_backbone._read.graphs.markup import AttributeDeclarations, setting, typed, walk
 from polars_backbone._read.graphs.parsed import GraphError, ParsedGraph
 
 #: yEd gives this colour to an edge that nobody coloured.
 _DEFAULT_EDGE_COLOR = "#000000"
-#: A node or edge whose values are not read yet: its declarations, its attributes, and each value's key and text.
-_Pending = tuple[AttributeDeclarations, Attributes, list[tuple[str, str]]]
+
+
+class _Record(NamedTuple):
+    """A node or an edge whose values are not read yet."""
+
+    #: The graph holds this same dict.
+    attributes: Attributes
+    #: Each value's key and text.
+    texts: list[tuple[str, str]]
 
 
 def _yed_attributes(data: Element) -> Attributes:
@@ -41,8 +49,8 @@ def _is_directed(edge: Element, ancestors: list[Element]) -> bool:
     if isinstance(stated, bool):
         return stated
     for outer in reversed(ancestors):
-        if default := outer.get("edgedefault"):
-            return default.strip().lower() == "directed"
+        if default := setting(outer, "edgedefault"):
+            return default.strip() == "directed"
     return False
 
 
@@ -53,29 +61,35 @@ class _GraphMlParser:
         self._tag_counts = Counter[str]()
         self._has_markup = False
         # A key may be declared after its use, so values are read last.
-        self._pending: list[_Pending] = []
+        self._node_records: dict[str, _Record] = {}
+        self._edge_records: list[_Record] = []
+        self._nodes_without_id = 0
 
     def parse(self, text: str) -> ParsedGraph:
         walk(text, ("key", "graph", "node", "edge", "hyperedge", "locator"), self._visit)
-        for declarations, attributes, texts in self._pending:
+        self._read_values("node", list(self._node_records.values()))
+        self._read_values("edge", self._edge_records)
+        self._report_what_was_left_out()
+        return self._graph
+
+    def _read_values(self, owner: str, records: list[_Record]) -> None:
+        declarations = self._declarations[owner]
+        stated = sum(len(record.texts) for record in records)
+        declarations.check_defaults(len(records), stated, owner)
+        for attributes, texts in records:
             values = [declarations.read(key, text) for key, text in texts]
             complete = declarations.with_defaults([*values, *attributes.items()])
             # The graph already holds this dict, so it is changed in place.
             attributes.clear()
             attributes.update(complete)
-        self._report_what_was_left_out()
-        return self._graph
 
     def _visit(self, element: Element, ancestors: list[Element]) -> None:
         tag = element.tag
         self._tag_counts[tag] += 1
         if tag == "edge":
-            attributes: Attributes = {}
-            is_directed = _is_directed(element, ancestors)
-            self._graph.add(element.get("source"), element.get("target"), attributes, is_directed=is_directed)
-            self._collect_values(element, attributes)
+            self._add_edge(element, ancestors)
         elif tag == "node":
-            self._collect_values(element, self._add_node(element, ancestors))
+            self._add_node(element, ancestors)
         elif tag == "key":
             self._declare(element)
         elif tag == "graph" and len(ancestors) == 1 and self._tag_counts["graph"] == 1:
@@ -87,24 +101,34 @@ class _GraphMlParser:
             if key.get("for", "all") in ("all", owner):
                 declarations.declare(key.get("id", ""), name, key.get("attr.type", ""), key.findtext("default"))
 
-    def _add_node(self, node: Element, ancestors: list[Element]) -> Attributes:
-        """Returns its attributes. The groups around it are added first, although their elements end later."""
-        attributes: Attributes = {}
+    def _add_edge(self, edge: Element, ancestors: list[Element]) -> None:
+        record = _Record({}, [])
+        is_directed = _is_directed(edge, ancestors)
+        self._graph.add(edge.get("source"), edge.get("target"), record.attributes, is_directed=is_directed)
+        self._edge_records.append(record)
+        self._collect_values(edge, record)
+
+    def _add_node(self, node: Element, ancestors: list[Element]) -> None:
+        """The groups around it are added first, although their elements end later."""
         for element in (*ancestors, node):
             if element.tag == "node" and "id" in element.attrib:
-                attributes = self._graph.nodes.setdefault(element.attrib["id"], {})
-        return attributes
+                self._graph.nodes.setdefault(element.attrib["id"], {})
+        node_id = node.get("id")
+        if node_id is None:
+            self._nodes_without_id += 1
+            return
+        # A node that is listed again keeps its one record, so that its values are read only once.
+        record = self._node_records.setdefault(node_id, _Record(self._graph.nodes[node_id], []))
+        self._collect_values(node, record)
 
-    def _collect_values(self, element: Element, attributes: Attributes) -> None:
-        texts = []
+    def _collect_values(self, element: Element, record: _Record) -> None:
         for data in element.findall("data"):
             has_children = len(data) > 0
             if has_children:
                 self._has_markup = True
-                attributes.update(_yed_attributes(data))
+                record.attributes.update(_yed_attributes(data))
             else:
-                texts.append((data.get("key", ""), data.text or ""))
-        self._pending.append((self._declarations[element.tag], attributes, texts))
+                record.texts.append((data.get("key", ""), data.text or ""))
 
     def _report_what_was_left_out(self) -> None:
         graph = self._graph
@@ -115,6 +139,8 @@ class _GraphMlParser:
             graph.warnings.append(f"has {counts['hyperedge']:,} hyperedges, which were left out")
         if counts["locator"]:
             graph.warnings.append("points to parts in other files, which were left out")
+        if self._nodes_without_id:
+            graph.notices.append("has nodes without an id, which were left out")
         if counts["graph"] > 1:
             graph.notices.append("has graphs inside its nodes, which were read as one network")
         if self._has_markup:

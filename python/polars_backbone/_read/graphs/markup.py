@@ -9,6 +9,12 @@ from xml.etree.ElementTree import Element, TreeBuilder
 from xml.parsers import expat
 
 from polars_backbone._io.attributes import Attributes
+from polars_backbone._read.graphs.limits import (
+    MAX_EDGE_COPIES,
+    MAX_NODE_DEFAULTS,
+    check_filled_cells,
+    check_repeated_text,
+)
 from polars_backbone._read.graphs.parsed import MAX_DEPTH, GraphError
 
 _BOOLEANS = {"true": True, "1": True, "false": False, "0": False}
@@ -16,6 +22,37 @@ _INTEGERS = ("int", "integer", "long", "short", "byte", "biginteger")
 _FLOATS = ("float", "double", "bigdecimal")
 _PARSED_TYPES = ("boolean", *_INTEGERS, *_FLOATS)
 _CHUNK = 1 << 20
+#: The whole DTD of GraphML declares a few dozen attributes. Expat goes through an element's at each of its tags.
+MAX_DOCTYPE_ATTRIBUTES = 1_000
+#: A DOCTYPE's defaults may add this many characters to the tags, and as many again as the file has.
+MAX_DOCTYPE_TEXT = 1_000_000
+#: No setting of a graph, such as "undirected", is as long as this, even with spaces around it.
+_MAX_SETTING_LENGTH = 100
+
+
+class _DoctypeDefaults:
+    """Limits the attributes that a DOCTYPE declares, since the parser copies their defaults into every tag."""
+
+    def __init__(self, file_length: int) -> None:
+        self.has_any = False
+        self._declared = 0
+        # The attributes that the tags state are counted too, and they take at most the file's length.
+        self._characters_left = MAX_DOCTYPE_TEXT + 2 * file_length
+
+    def declare(self, _tag: str, _name: str, _type: str, default: str | None, _is_required: bool) -> None:
+        if default is not None:
+            self.has_any = True
+        self._declared += 1
+        if self._declared > MAX_DOCTYPE_ATTRIBUTES:
+            cause = f"its DOCTYPE declares more attributes than the limit of {MAX_DOCTYPE_ATTRIBUTES:,}"
+            raise GraphError(cause, "save it again without its DOCTYPE")
+
+    def count(self, attributes: dict[str, str]) -> None:
+        for name, value in attributes.items():
+            self._characters_left -= len(f' {name}="{value}"')
+        if self._characters_left < 0:
+            cause = "the defaults in its DOCTYPE would more than double its size"
+            raise GraphError(cause, "save it again without its DOCTYPE")
 
 
 def walk(text: str, records: Collection[str], visit: Callable[[Element, list[Element]], None]) -> None:
@@ -26,8 +63,11 @@ def walk(text: str, records: Collection[str], visit: Callable[[Element, list[Ele
     builder = TreeBuilder()
     ancestors: list[Element] = []
     graph_count = 0
+    doctype_defaults = _DoctypeDefaults(len(text))
 
     def start(name: str, attributes: dict[str, str]) -> None:
+        if doctype_defaults.has_any:
+            doctype_defaults.count(attributes)
         _namespace, _, tag = name.rpartition(":")
         ancestors.append(builder.start(tag, attributes))
         if len(ancestors) > MAX_DEPTH:
@@ -52,6 +92,7 @@ def walk(text: str, records: Collection[str], visit: Callable[[Element, list[Ele
     parser.StartElementHandler = start
     parser.EndElementHandler = end
     parser.CharacterDataHandler = builder.data
+    parser.AttlistDeclHandler = doctype_defaults.declare
     parser.EntityDeclHandler = refuse
     parser.SkippedEntityHandler = refuse
     _feed(parser, text)
@@ -77,6 +118,11 @@ def _feed(parser: expat.XMLParserType, text: str) -> None:
         parser.Parse("", True)
     except expat.ExpatError as error:
         raise GraphError("it ends before its last tag is closed", "download or copy it again") from error
+
+
+def setting(outer: Element, name: str, default: str = "") -> str:
+    """A setting in lower case. It is read for each element inside `outer`, so a long one is cut short."""
+    return outer.get(name, default)[:_MAX_SETTING_LENGTH].lower()
 
 
 def typed(text: str | None, type_name: str) -> Any:
@@ -118,11 +164,20 @@ class AttributeDeclarations:
         name, type_name = self._names_and_types.get(key, (key, "string"))
         return name, typed(text, type_name)
 
+    def check_defaults(self, count: int, stated: int, owner: str) -> None:
+        """Refuses defaults that are too many or too long for `count` nodes or edges, which state `stated` values."""
+        allowance = MAX_NODE_DEFAULTS if owner == "node" else MAX_EDGE_COPIES
+        check_filled_cells(len(self._defaults) * count - stated, count, owner, allowance)
+        characters = sum(len(str(default)) for default in self._defaults.values())
+        check_repeated_text(characters * count, count, owner)
+
     def with_defaults(self, values: Iterable[tuple[str, Any]]) -> Attributes:
         """The attributes of one node or edge. Of several values with one name, the last wins."""
         attributes: Attributes = {}
         for name, value in values:
-            if name in attributes and attributes[name] != value:
+            earlier = attributes.get(name, value)
+            # The list of an attribute's timed values comes once for each of them, and is slow to compare.
+            if earlier is not value and earlier != value:
                 self._conflicting[name] = None
             attributes[name] = value
         return self._defaults | attributes

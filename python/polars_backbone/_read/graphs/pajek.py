@@ -20,6 +20,8 @@ _VALUE_SECTIONS = ("*partition", "*vector", "*permutation", "*cluster", "*hierar
 
 #: A field in quotes, such as "New York", or else a bare one.
 _FIELD = re.compile(r'"(.*?)"(?=\s|$)|(\S+)')
+#: A line up to the last quote that can close a field.
+_TO_LAST_CLOSING_QUOTE = re.compile(r'.*"(?=\s|$)')
 #: The start of `*Arcs :2 "likes"`, however the colon is spaced.
 _KEYWORD_AND_COLON = re.compile(r"^(\*\w+)\s*:\s*")
 #: &#233;
@@ -45,7 +47,12 @@ class _Section(NamedTuple):
 
 
 def _fields(line: str) -> list[str]:
-    return [quoted or bare for quoted, bare in _FIELD.findall(line)]
+    # After the last closing quote all fields are bare. `_FIELD` would search to the end from each quote there.
+    with_quotes = _TO_LAST_CLOSING_QUOTE.match(line)
+    if with_quotes is None:
+        return line.split()
+    fields = [quoted or bare for quoted, bare in _FIELD.findall(with_quotes[0])]
+    return fields + line[with_quotes.end() :].split()
 
 
 def _sections(text: str) -> list[_Section]:
@@ -145,9 +152,11 @@ class _Network:
             else:
                 targets = [fields[1]]
                 attributes = self._weight_attribute(fields[2:]) | attributes
+            if not targets:
+                continue
+            source = self._vertex(fields[0], line)
             for target in targets:
-                ends = self._vertex(fields[0], line), self._vertex(target, line)
-                self.graph.add(*ends, dict(attributes), is_directed=is_directed)
+                self.graph.add(source, self._vertex(target, line), dict(attributes), is_directed=is_directed)
 
     def _weight_attribute(self, after_ends: list[str]) -> Attributes:
         """The weight among the fields after an edge's ends, if there is one. The other fields are left out."""

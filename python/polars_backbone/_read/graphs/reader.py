@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import re
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 import polars as pl
 
@@ -13,6 +14,13 @@ from polars_backbone._messages import Message, Setting, warning
 from polars_backbone._read.graphs.gexf import gexf
 from polars_backbone._read.graphs.gml import gml
 from polars_backbone._read.graphs.graphml import graphml
+from polars_backbone._read.graphs.limits import (
+    MAX_EDGE_COPIES,
+    MAX_NULLS,
+    check_columns,
+    check_filled_cells,
+    check_repeated_text,
+)
 from polars_backbone._read.graphs.names import name_nodes, usable_keys
 from polars_backbone._read.graphs.node_link import node_link
 from polars_backbone._read.graphs.pajek import pajek
@@ -51,8 +59,76 @@ def _text(file: InputFile, encoding: str, graph_format: str) -> str:
 def _attributes_by_column(edges: list[GraphEdge]) -> dict[str, str]:
     """The edge attribute that each column holds. The names differ only where one is taken, as "source" is."""
     keys = list({key: None for _, _, attributes in edges for key in attributes})
+    check_columns(len(keys))
     _source, _target, *columns = unique_names(["source", "target", *keys])
     return dict(zip(columns, keys, strict=True))
+
+
+def _text_length(value: Any) -> int:
+    """The characters that a value takes in a table. Floats and Booleans are short, and count as none."""
+    if isinstance(value, str):
+        return len(value)
+    if value is None or isinstance(value, float | bool):
+        return 0
+    return len(as_text(value))
+
+
+def _check_size(edges: list[GraphEdge], column_count: int, file_length: int) -> None:
+    """Refuses a table that is out of proportion to its file. So far, the edges share the texts that they repeat."""
+    values = sum(len(attributes) for _, _, attributes in edges)
+    check_filled_cells(len(edges) * column_count - values, len(edges), "edge", MAX_NULLS)
+    characters = 0
+    for source, target, attributes in edges:
+        characters += len(source) + len(target)
+        for value in attributes.values():
+            if isinstance(value, str):
+                characters += len(value)
+    check_repeated_text(characters - file_length, len(edges), "edge")
+
+
+def _check_copies(edges: list[GraphEdge], weight_key: str) -> None:
+    """Refuses weights that change if the other attributes are too many or too long to copy for each time."""
+    rows = 0
+    cells = 0
+    characters = 0
+    for _, _, attributes in edges:
+        rows += 1
+        weights = attributes.get(weight_key)
+        if isinstance(weights, TimedValues):
+            others = {key: value for key, value in attributes.items() if key != weight_key}
+            copies = len(weights) - 1
+            rows += copies
+            cells += copies * len(others)
+            characters += copies * sum(map(_text_length, others.values()))
+    check_filled_cells(cells, rows, "edge", MAX_EDGE_COPIES)
+    check_repeated_text(characters, rows, "edge")
+
+
+class _Cells(NamedTuple):
+    """The values of one attribute, and the rows that have them."""
+
+    rows: list[int]
+    values: list[Any]
+
+
+def _cells_by_key(edges: list[GraphEdge]) -> dict[str, _Cells]:
+    """Takes no time for the attributes that an edge lacks."""
+    cells: defaultdict[str, _Cells] = defaultdict(lambda: _Cells([], []))
+    for row, (_, _, attributes) in enumerate(edges):
+        for key, value in attributes.items():
+            rows, values = cells[key]
+            rows.append(row)
+            values.append(value)
+    return cells
+
+
+def _column(cells: _Cells, height: int) -> pl.Series:
+    """The values in their rows, and null in the others."""
+    values = pl.Series(of_one_type(cells.values))
+    if len(values) == height:
+        return values
+    places = pl.Series(dtype=pl.UInt32).clear(height)
+    return values.gather(places.scatter(cells.rows, pl.Series(range(len(values)), dtype=pl.UInt32)))
 
 
 def _changes_over_time(edges: list[GraphEdge], key: str) -> bool:
@@ -100,7 +176,11 @@ class GraphFile(Reader):
         self.usable_keys: list[str] = []
         parse = _PARSERS[graph_format]
         try:
-            graph = parse(_text(file, encoding, graph_format))
+            text = _text(file, encoding, graph_format)
+            self._file_length = len(text)
+            graph = parse(text)
+            # Making the table takes the most memory, and needs no text.
+            del text
             self.is_undirected = bool(graph.edges) and not graph.arcs
             self._apply_labels(graph, options.labels)
             self._make_table(graph, options)
@@ -129,27 +209,38 @@ class GraphFile(Reader):
         weight = self.roles.weight
         weight_key = None if weight is None else keys.get(weight)
         if weight_key is not None and _changes_over_time(edges, weight_key):
+            _check_copies(edges, weight_key)
             *_, time, until = unique_names([*keys, "time", "until"])
             edges = list(_edge_for_each_time(edges, weight_key, time, until))
             keys = _attributes_by_column(edges)
             remedy = Message(Setting("by", time), " judges each on its own")
             graph.notices.append(Message("has weights that change, so each time has a row; ", remedy))
+        _check_size(edges, len(keys), self._file_length)
         self.notices = _notices(self._file, graph)
 
-        columns: dict[str, list[Any]] = {
-            "source": [source for source, _, _ in edges],
-            "target": [target for _, target, _ in edges],
+        columns: dict[str, pl.Series] = {
+            "source": pl.Series([source for source, _, _ in edges]),
+            "target": pl.Series([target for _, target, _ in edges]),
         }
+        cells = _cells_by_key(edges)
         for column, key in keys.items():
-            columns[column] = [attributes.get(key) for _, _, attributes in edges]
+            columns[column] = _column(cells.pop(key), len(edges))
         if weight is not None:
-            weights = [None if value is None else as_text(value).strip() for value in columns[weight]]
-            if weight_key is not None:
-                self._fill_absent_weights(weights, edges, weight_key)
-            self._check_weights(weights, edges, options)
-            columns[weight] = weights
-        rows = pl.DataFrame({column: of_one_type(values) for column, values in columns.items()})
-        self._rows = rows.with_columns(pl.selectors.by_name(*self.roles.names()).cast(pl.String))
+            columns[weight] = self._weights(edges, weight, weight_key, options)
+        self._rows = pl.DataFrame(columns).with_columns(pl.selectors.by_name(*self.roles.names()).cast(pl.String))
+
+    def _weights(self, edges: list[GraphEdge], column: str, key: str | None, options: ReadOptions) -> pl.Series:
+        """The weights as text. `key` is None if the user chose one of the ends as their column."""
+        values: list[Any]
+        if key is None:
+            values = [source if column == "source" else target for source, target, _ in edges]
+        else:
+            values = [attributes.get(key) for _, _, attributes in edges]
+        weights = [None if value is None else as_text(value).strip() for value in values]
+        if key is not None:
+            self._fill_absent_weights(weights, edges, key)
+        self._check_weights(weights, edges, options)
+        return pl.Series(weights)
 
     def _fill_absent_weights(self, weights: list[str | None], edges: list[GraphEdge], weight_key: str) -> None:
         """Gephi leaves out a weight of 1."""
