@@ -6,7 +6,7 @@ import re
 from contextlib import suppress
 
 from polars_backbone._io.paths import COLUMNAR_SUFFIXES
-from polars_backbone._messages import Message, Setting, warning
+from polars_backbone._messages import Setting, warning
 from polars_backbone._read.graphs.reader import GraphFile
 from polars_backbone._read.matrix.reader import as_matrix
 from polars_backbone._read.options import Reader, ReadOptions
@@ -96,9 +96,8 @@ def open_reader(file: InputFile, options: ReadOptions) -> Reader:
     if re.match(_SAYS_UNDIRECTED, start):
         reader.is_undirected = True
     if re.match(_SAYS_BIPARTITE, start) and not options.is_two_mode:
-        reader.notices.append(
-            Message(f"{file.name} has two kinds of node, but a source and a target of one id are one here.")
-        )
+        doubt = f"{file.name} has two kinds of node, but a source and a target of one id are one here. "
+        reader.notices.append(warning(doubt, "To join the nodes of one kind by those of the other, use `project`."))
     if encoding == "cp1252" and stated_encoding is None:
         guess = f"{file.name} is not UTF-8, and was read as Windows-1252; "
         reader.notices.append(warning(guess, Setting("encoding"), " changes that."))
@@ -117,7 +116,11 @@ def _open_text(file: InputFile, encoding: str, start: str, options: ReadOptions)
     if re.match(r'\{\s*"', uncommented):
         return JsonLines(file, encoding, options)
     grid = TextGrid(file, encoding, options)
-    return as_matrix(grid, options) or Delimited(grid)
+    matrix = as_matrix(grid, options)
+    if matrix is None:
+        return Delimited(grid)
+    matrix.notices += grid.notices
+    return matrix
 
 
 def _refuse_unread_binary(file: InputFile) -> None:

@@ -156,7 +156,7 @@ def _choose_members(file: InputFile, archive: zipfile.ZipFile) -> _NetworkMember
     return network
 
 
-def _copy(file: InputFile, data: IO[bytes], name: str, workspace: Workspace) -> InputFile:
+def _copy(file: InputFile, data: IO[bytes], name: str, workspace: Workspace, packed_size: int) -> InputFile:
     def blocks() -> Iterator[bytes]:
         size = 0
         while block := data.read(1 << 20):
@@ -165,12 +165,13 @@ def _copy(file: InputFile, data: IO[bytes], name: str, workspace: Workspace) -> 
                 raise _too_large(file)
             yield block
 
-    return InputFile(workspace.save(workspace.path(name), blocks()), name, workspace)
+    return InputFile(workspace.save(workspace.path(name), blocks()), name, workspace, packed_size)
 
 
 def _copy_member(file: InputFile, member: zipfile.ZipInfo, workspace: Workspace) -> InputFile:
     with _open_zip(file) as archive, archive.open(member) as data:
-        return _copy(file, data, f"{file.name}/{os.path.basename(member.filename)}", workspace)
+        name = f"{file.name}/{os.path.basename(member.filename)}"
+        return _copy(file, data, name, workspace, min(member.compress_size, file.packed_size))
 
 
 class EdgeMember(InputFile):
@@ -178,7 +179,7 @@ class EdgeMember(InputFile):
 
     def __init__(self, file: InputFile, edges: zipfile.ZipInfo, nodes: zipfile.ZipInfo, workspace: Workspace) -> None:
         copy = _copy_member(file, edges, workspace)
-        super().__init__(copy.path, copy.name, workspace)
+        super().__init__(copy.path, copy.name, workspace, copy.packed_size)
         self.notice = Message(f"{file.name} holds several tables, of which {edges.filename} was read as the edge list.")
         self.nodes_size = nodes.file_size
         self.unpack_nodes = partial(_copy_member, file, nodes, workspace)
@@ -197,5 +198,5 @@ def unpacked(file: InputFile, workspace: Workspace) -> InputFile:
         return EdgeMember(file, edges, nodes, workspace)
     if file.has_columnar_start and file.is_compressed:
         with file.open() as data:
-            return _copy(file, data, file.name, workspace)
+            return _copy(file, data, file.name, workspace, file.packed_size)
     return file

@@ -20,6 +20,7 @@ import polars as pl
 from polars_backbone import _native
 from polars_backbone._errors import BackboneError
 from polars_backbone._messages import Message, Setting
+from polars_backbone._plan.dialect import WHITESPACE
 
 if sys.version_info >= (3, 14):
     from compression import zstd
@@ -27,6 +28,11 @@ else:
     from backports import zstd
 
 MAX_LINE = 1 << 20
+#: Past this many times its packed size, a file may hold only `MAX_LONG_TEXT` bytes in lines longer than `LONG_LINE`.
+#: Real tables unpack to 3 to 20 times their size.
+MAX_EXPANSION = 100
+MAX_LONG_TEXT = 32 << 20
+LONG_LINE = 1 << 10
 #: A character takes up to this many bytes in UTF-8.
 _MAX_CHARACTER_BYTES = 4
 #: This much of a file's start is kept, to tell its format by.
@@ -67,15 +73,17 @@ class InputFile:
     """A local file that can be read any number of times.
 
     If it is a temporary copy, `name` is what the user calls the original, and `home` is the workspace that has
-    the copy. Holding on to the workspace keeps the copy from being removed.
+    the copy. Holding on to the workspace keeps the copy from being removed. `packed_size` is the size
+    that a copy had in its zip.
     """
 
-    def __init__(self, path: str, name: str | None = None, home: object = None) -> None:
+    def __init__(self, path: str, name: str | None = None, home: object = None, packed_size: int | None = None) -> None:
         self.name = name or path
         self.path = os.path.abspath(path)
         self._home = home
         with self._naming_errors():
             self._stamp = self._current_stamp()
+            self.packed_size: int = packed_size or os.path.getsize(self.path)
         with self.open() as data:
             #: The first bytes, decompressed.
             self.start = data.read(_START_BYTES)
@@ -119,6 +127,43 @@ class InputFile:
                 raise self.error("changed while it was being read; run again once it is complete")
 
 
+class _LongLines:
+    """Notices a small packed file that unpacks to very long lines. Unlike more rows, long ids must fit in memory.
+
+    A sparse matrix has long lines and packs as well, so there the cells between each `cell_separator` are measured.
+    """
+
+    def __init__(self, file: InputFile, cell_separator: str | None = None) -> None:
+        self._free_bytes = MAX_EXPANSION * file.packed_size
+        self._long_bytes = 0
+        self._other_ends = [b"\r"]
+        if cell_separator == WHITESPACE:
+            self._other_ends += [b" ", b"\t"]
+        elif cell_separator is not None:
+            self._other_ends.append(cell_separator.encode())
+
+    @property
+    def are_too_many(self) -> bool:
+        return self._long_bytes > MAX_LONG_TEXT
+
+    def add(self, block: bytes) -> None:
+        self._free_bytes -= len(block)
+        if self._free_bytes >= 0:
+            return
+        for end in self._other_ends:
+            block = block.replace(end, b"\n")
+        # Each step skips to the last line end in reach, so short lines cost little.
+        start = 0
+        while start + LONG_LINE < len(block):
+            line_end = block.rfind(b"\n", start, start + LONG_LINE + 1)
+            if line_end < 0:
+                line_end = block.find(b"\n", start)
+                if line_end < 0:
+                    line_end = len(block)
+                self._long_bytes += line_end - start
+            start = line_end + 1
+
+
 def detect_encoding(file: InputFile) -> str:
     """What a byte-order mark or the zeros of UTF-16 show; else UTF-8, unless only Windows-1252 fits."""
     for mark, encoding in _BYTE_ORDER_MARKS.items():
@@ -141,6 +186,7 @@ def _utf16_without_mark(start: bytes) -> str | None:
 
 def _first_block_beyond_ascii(file: InputFile) -> bytes:
     """The first letter beyond ASCII decides the encoding, however far down it is."""
+    long_lines = _LongLines(file)
     with file.open() as data:
         while True:
             block = data.read(MAX_LINE)
@@ -148,6 +194,10 @@ def _first_block_beyond_ascii(file: InputFile) -> bytes:
                 break
             # A file with such a long line will be refused anyway.
             if len(block) >= MAX_LINE and b"\n" not in block and b"\r" not in block:
+                break
+            # So will this one, unless it is a matrix. The labels above that have been seen by now.
+            long_lines.add(block)
+            if long_lines.are_too_many:
                 break
         # The block may end in the middle of a character.
         return block + data.read(_MAX_CHARACTER_BYTES)
@@ -211,13 +261,22 @@ def _as_utf8(file: InputFile, encoding: str, size: int) -> Iterator[bytes]:
             raw = following
 
 
-def text_blocks(file: InputFile, encoding: str, size: int) -> Iterator[tuple[int, bytes]]:
-    """Blocks of whole lines in UTF-8, each after the number of its first line."""
+def text_blocks(
+    file: InputFile, encoding: str, size: int, cell_separator: str | None = None
+) -> Iterator[tuple[int, bytes]]:
+    """Blocks of whole lines in UTF-8, each after the number of its first line. A matrix gives its `cell_separator`."""
     first_line = 1
+    long_lines = _LongLines(file, cell_separator)
     for block in _as_utf8(file, encoding, size):
         if b"\0" in block:
             remedy = Message("if it is text, name its encoding with ", Setting("encoding"))
             raise file.error(Message("is not in a format that is read; ", remedy))
+        long_lines.add(block)
+        if long_lines.are_too_many:
+            raise file.error(
+                f"unpacks to over {MAX_EXPANSION} times its size, and to more than the limit of {MAX_LONG_TEXT >> 20} "
+                f"MiB in lines longer than {LONG_LINE:,} bytes; if it is the right file, unpack it first"
+            )
         yield first_line, block
         first_line += _native.count_lines(block)
 
@@ -234,6 +293,6 @@ def as_lines(file: InputFile, first_line: int, text: bytes) -> pl.DataFrame:
     return lines.with_columns(pl.col("text").str.strip_chars("\ufeff\x1a"))
 
 
-def line_blocks(file: InputFile, encoding: str, size: int) -> Iterator[pl.DataFrame]:
-    for first_line, text in text_blocks(file, encoding, size):
+def line_blocks(file: InputFile, encoding: str, size: int, cell_separator: str | None = None) -> Iterator[pl.DataFrame]:
+    for first_line, text in text_blocks(file, encoding, size, cell_separator):
         yield as_lines(file, first_line, text)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import polars as pl
 
-from polars_backbone._messages import Message
+from polars_backbone._messages import warning
 from polars_backbone._plan.dialect import WHITESPACE
 from polars_backbone._read.options import Block, Reader, ReadOptions
 from polars_backbone._read.stream import InputFile, as_lines, text_blocks
@@ -37,10 +37,20 @@ class Delimited(Reader):
         self.roles = self.layout.roles
         self.nameless = self.layout.nameless
         self.notices = self.layout.notices
+        self.notices += grid.notices
+        # The grid may add to them while the rows are read.
+        grid.notices = self.notices
 
     def _find_layout(self) -> ColumnLayout:
         grid = self.grid
         return ColumnLayout.find(self.file, grid.lines, grid.rows, grid.options, grid.commented_header)
+
+    def _header_line(self) -> int | None:
+        if self.layout.header is None:
+            return None
+        if self.layout.header == self.grid.commented_header:
+            return self.grid.commented_header_line
+        return self.layout.last_skipped
 
     def blocks(self) -> Iterator[Block]:
         return (block for block in self.blocks_or_parsed(lambda _: None) if isinstance(block, Block))
@@ -56,7 +66,7 @@ class Delimited(Reader):
                     yield rows
                     continue
             lines = joiner.join(as_lines(self.file, first_line, text))
-            lines = grid.without_comments(lines.filter(IS_FILLED))
+            lines = grid.data_lines(lines.filter(IS_FILLED), self._header_line(), len(self.layout.names))
             yield self.layout.block(split(lines, grid.delimiter), grid.delimiter, quotes=has_quotes(lines))
         joiner.check_closed()
 
@@ -84,10 +94,9 @@ class MatrixMarket(Delimited):
         # The banner says which columns there are, so a made-up entry stands in for the sample.
         entry = ["1", "1"] if "pattern" in self._banner_words else ["1", "1", "1"]
         layout = ColumnLayout.find(self.file, [1], [entry], self.grid.options)
-        if size.height != size.width:
-            layout.notices.append(
-                Message(f"{self.name} is not square, but a row and a column of one number are one node here.")
-            )
+        if size.height != size.width and not self.grid.options.is_two_mode:
+            doubt = f"{self.name} is not square, but a row and a column of one number are one node here. "
+            layout.notices.append(warning(doubt, "If they are two kinds of node, use `project`."))
         return replace(layout, last_skipped=last_skipped)
 
     def _find_size(self) -> tuple[_MatrixSize, int]:

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import polars as pl
 
-from polars_backbone._messages import Message, either
+from polars_backbone._messages import Message, Setting, either, warning
 from polars_backbone._plan.dialect import WHITESPACE
 from polars_backbone._read.options import ReadOptions
 from polars_backbone._read.roles import is_header
@@ -29,6 +30,12 @@ _SAMPLE_BYTES = 1 << 18
 _MIN_SAMPLE_ROWS = 2
 
 
+class _CommentedHeader(NamedTuple):
+    line: int
+    text: str
+    row: Row
+
+
 class TextGrid:
     """The lines of a file without its comments, split into fields. It is a `Grid`."""
 
@@ -36,6 +43,9 @@ class TextGrid:
         self.file = file
         self.encoding = encoding
         self.options = options
+        #: Doubts about the separator and the comments. Reading the rows may add to them.
+        self.notices: list[Message] = []
+        self._has_warned_of_comment = False
         #: The same as `separator`, which a `Grid` in general may lack.
         self.delimiter = self._choose_separator(self._sample(None))
         self.separator: str | None = self.delimiter
@@ -58,7 +68,10 @@ class TextGrid:
                 self.lines.append(line)
                 self.rows.append(row)
         above_rows = sample.filter(pl.col("line") < self.lines[0]) if self.lines else sample
-        self.commented_header = self._header_among(above_rows)
+        header = self._header_among(above_rows)
+        self.commented_header = header.row if header else None
+        self.commented_header_line = header.line if header else None
+        self._commented_header_text = header.text if header else None
 
     def _choose_separator(self, sample: pl.DataFrame) -> str:
         if self.options.separator:
@@ -70,12 +83,15 @@ class TextGrid:
             lines = sample.filter(_COULD_BE_DATA)
         if lines.is_empty():
             lines = sample.tail(1)
-        return find_separator(lines, self.options)
+        separator, doubts = find_separator(self.file, lines, self.options)
+        self.notices += doubts
+        return separator
 
-    def _filled_lines(self, separator: str | None) -> Iterator[pl.DataFrame]:
+    def _filled_lines(self, separator: str | None, *, is_matrix: bool = False) -> Iterator[pl.DataFrame]:
         """Blocks of the lines that are not blank. Given a separator, the lines of a quoted field are joined."""
         joiner = None if separator is None else QuoteJoiner(self.file, separator)
-        for lines in line_blocks(self.file, self.encoding, self.options.block_size):
+        cell_separator = separator if is_matrix else None
+        for lines in line_blocks(self.file, self.encoding, self.options.block_size, cell_separator):
             if joiner:
                 lines = joiner.join(lines)
             yield lines.filter(IS_FILLED)
@@ -98,20 +114,21 @@ class TextGrid:
         is_within_limits = (rows_so_far <= SAMPLE_ROWS) & (bytes_so_far <= _SAMPLE_BYTES)
         return sample.filter(is_within_limits | (rows_so_far <= _MIN_SAMPLE_ROWS))
 
-    def _header_among(self, comments: pl.DataFrame) -> Row | None:
+    def _header_among(self, comments: pl.DataFrame) -> _CommentedHeader | None:
         """The last comment that names the columns, such as SNAP's `# FromNodeId ToNodeId`."""
-        unmarked = comments.tail(HEADER_SEARCH_ROWS).reverse().with_columns(TEXT.str.replace(r"^\s*[#%]+", ""))
+        comments = comments.tail(HEADER_SEARCH_ROWS).reverse()
+        unmarked = comments.with_columns(TEXT.str.replace(r"^\s*[#%]+", ""))
         for separator in (self.delimiter, WHITESPACE, ","):
-            for row in as_rows(unmarked, separator):
+            for line, text, row in zip(comments["line"], comments["text"], as_rows(unmarked, separator), strict=True):
                 has_right_width = self._width == 0 or len(row) == self._width
                 if has_right_width and is_header(row, self.options) and not any(map(is_number, row)):
-                    return row
+                    return _CommentedHeader(line, text, row)
         return None
 
     def _shaped_like_edges(self, marked: pl.DataFrame) -> pl.DataFrame:
         """The marked lines that are as wide as an edge, and have numbers where an edge does."""
         fields = pl.col("fields")
-        conditions = [_COULD_BE_DATA, fields.list.len() == self._width]
+        conditions = [fields.list.len() == self._width]
         for column in self._number_columns:
             # The first field has the mark, so it is never a number.
             if column > 0:
@@ -124,7 +141,7 @@ class TextGrid:
         marked = lines.filter(_IS_MARKED)
         if marked.is_empty() or self.options.comments is False:
             return lines
-        like_edges = self._shaped_like_edges(marked)
+        like_edges = self._shaped_like_edges(marked.filter(_COULD_BE_DATA))
         if self.options.comments or like_edges.is_empty():
             return lines.filter(~_IS_MARKED)
         if self._has_marked_ids:
@@ -134,8 +151,37 @@ class TextGrid:
         line, text = like_edges.select("line", "text").row(0)
         raise self.file.error(Message(f"{text[:60]!r} could be a comment or an edge; add ", either("comments")), line)
 
+    def data_lines(self, lines: pl.DataFrame, header_line: int | None, width: int) -> pl.DataFrame:
+        """As `without_comments`, but warns once of a comment that could be a row, such as `# 2 pencil,1`."""
+        data = self.without_comments(lines)
+        if len(data) == len(lines) or self.options.comments or self._has_warned_of_comment:
+            return data
+        comments = lines.filter(~pl.col("line").is_in(data["line"].implode()))
+        like_rows = self._comments_like_rows(comments, header_line, width)
+        if not like_rows.is_empty():
+            line, text = like_rows.select("line", "text").row(0)
+            doubt = f"Line {line} of {self.file.name}, {text[:60]!r}, has the fields of a row, but it and any like it "
+            doubt += "were skipped as comments; "
+            keep = Message(Setting("comments", False), " reads them as rows, and ")
+            self.notices.append(warning(doubt, keep, Setting("comments", True), " confirms that they are none."))
+            self._has_warned_of_comment = True
+        return data
+
+    def _comments_like_rows(self, comments: pl.DataFrame, header_line: int | None, width: int) -> pl.DataFrame:
+        if header_line is not None:
+            # Files that were joined end to end repeat their header.
+            below = comments.filter(pl.col("line") > header_line, TEXT.ne_missing(self._commented_header_text))
+            return split(below, self.delimiter).filter(pl.col("fields").list.len().is_in([width, self._width]))
+        # Any remark of a few words would pass for a row, and so would KONECT's "% 5 3".
+        if self.delimiter == WHITESPACE:
+            return comments.clear()
+        return self._shaped_like_edges(comments)
+
     def cells(self) -> Iterator[pl.DataFrame]:
-        for lines in map(self.without_comments, self._filled_lines(self.delimiter)):
+        """Those of a matrix, whose first row serves as a header."""
+        first_line = self.lines[0] if self.lines else None
+        for filled in self._filled_lines(self.delimiter, is_matrix=True):
+            lines = self.data_lines(filled, first_line, self._width)
             tidied = pl.col("fields").list.eval(tidy(pl.element(), quotes=has_quotes(lines)))
             yield split(lines, self.delimiter).select("line", tidied)
 

@@ -21,7 +21,7 @@ HEADER_SEARCH_ROWS = 20
 #: At most this many values decide whether a column holds numbers.
 _VALUES_TO_JUDGE = 50
 #: Where an edge list usually has its weights.
-_WEIGHT_COLUMN = 2
+WEIGHT_COLUMN = 2
 
 
 def usual_width(rows: Sequence[Row]) -> int:
@@ -150,7 +150,7 @@ class _HeaderSearch:
     def _first_like_an_edge(self) -> int:
         first = next(filter(self._is_like_an_edge, self.candidates), self.candidates[-1])
         # Where rows differ in length anyway, a longer or shorter one is not a title.
-        if _WEIGHT_COLUMN not in self.number_columns and _is_ragged(self.rows[first:]):
+        if WEIGHT_COLUMN not in self.number_columns and _is_ragged(self.rows[first:]):
             for index in self.candidates[:HEADER_SEARCH_ROWS]:
                 if index < first and self._ids_recur(index):
                     return index
@@ -216,4 +216,4 @@ class _HeaderSearch:
 
 
 def _has_point_in_weight(row: Row) -> bool:
-    return len(row) > _WEIGHT_COLUMN and "." in (row[_WEIGHT_COLUMN] or "")
+    return len(row) > WEIGHT_COLUMN and "." in (row[WEIGHT_COLUMN] or "")
