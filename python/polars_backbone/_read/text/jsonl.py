@@ -13,7 +13,18 @@ from polars_backbone._messages import Message
 from polars_backbone._read.options import Block, Reader, ReadOptions
 from polars_backbone._read.roles import find_roles
 from polars_backbone._read.stream import InputFile, line_blocks
-from polars_backbone._read.text.column_layout import SAMPLE_ROWS, check_width
+from polars_backbone._read.text.column_layout import MAX_COLUMNS, SAMPLE_ROWS
+from polars_backbone._read.text.json_keys import KeyCount
+
+#: A table of more cells than this must have a value in at least one of every `MAX_CELLS_PER_VALUE`.
+MAX_SPARSE_CELLS = 5_000_000
+MAX_CELLS_PER_VALUE = 100
+#: A cell takes up to 16 bytes, even if it is empty. A block of full rows never has so many.
+_CELLS_AT_ONCE = 2_000_000
+#: A key with its colon, any other string, or a bracket.
+_TOKEN = r'"(?:[^"\\]|\\.)*"(?:\s*:)?|[{}\[\]]'
+#: A line without its values: {"a":"b":[]}
+_SHAPE = pl.col("text").str.extract_all(_TOKEN).list.filter(~pl.element().str.ends_with('"')).list.join("")
 
 
 class JsonLines(Reader):
@@ -31,7 +42,9 @@ class JsonLines(Reader):
         keys: dict[str, object] = {}
         for line, text in sample.rows():
             keys |= self._parse(line, text)
-        check_width(file, sample["line"][0], len(keys))
+        #: The keys of the whole file, once it has been read through.
+        self._key_count: KeyCount | None = None
+        self._count_keys(sample, KeyCount())
         self.roles = find_roles(file.name, list(keys), options)
 
     def _lines(self) -> Iterator[pl.DataFrame]:
@@ -56,9 +69,32 @@ class JsonLines(Reader):
             pass
         raise self.file.error(f"{text[:60]!r} is not a JSON object; write one object on each line", line)
 
+    def _count_keys(self, lines: pl.DataFrame, count: KeyCount) -> None:
+        """Raises if the table would be too wide or too empty. Of the lines of one shape, only one is parsed."""
+        shapes = lines.group_by(_SHAPE.alias("shape"), maintain_order=True).agg(pl.first("line", "text"), pl.len())
+        remedy = "give the lines the same keys, or remove those that are not needed"
+        for line, text, times in shapes.select("line", "text", "len").iter_rows():
+            count.add(self._parse(line, text), times)
+            if count.columns > MAX_COLUMNS:
+                problem = f"brings the keys to {count.columns:,} columns, above the limit of {MAX_COLUMNS:,}"
+                raise self.file.error(f"{problem}; {remedy}", line)
+        if count.cells > max(MAX_SPARSE_CELLS, MAX_CELLS_PER_VALUE * count.filled_cells):
+            problem = f"has {count.columns:,} different keys, and each is a column. That makes {count.cells:,} cells "
+            problem += f"that are nearly all empty, above the limit of {MAX_SPARSE_CELLS:,}"
+            raise self.file.error(f"{problem}; {remedy}")
+
+    def _checked_lines(self) -> Iterator[pl.DataFrame]:
+        """Blocks that are small enough as tables too."""
+        count = self._key_count or KeyCount()
+        for lines in self._lines():
+            if self._key_count is None:
+                self._count_keys(lines, count)
+            yield from lines.iter_slices(_CELLS_AT_ONCE // count.columns)
+        self._key_count = count
+
     def blocks(self) -> Iterator[Block]:
         as_text = dict.fromkeys(self.roles.names(), pl.String)
-        for lines in self._lines():
+        for lines in self._checked_lines():
             data = lines["text"].str.join("\n").item().encode()
             try:
                 rows = pl.read_ndjson(io.BytesIO(data), infer_schema_length=None)
