@@ -8,6 +8,12 @@ import polars as pl
 
 #: What statistics packages and databases write for a missing number.
 MISSING = ["NA", "N/A", "n/a", "NULL", "null", "None", "\\N"]
+#: Those, and others that often stand for a missing id: from pandas, Excel, SAS, Stata and people.
+LIKE_MISSING = [
+    *MISSING,
+    *["nan", "NaN", "NAN", "<NA>", "NaT", "#N/A", "#NA", "na", "N.A.", "n.a.", "Null", "none", "NONE", "nil"],
+    *["(null)", "(blank)", "undefined", "missing", "Missing", "unknown", "Unknown", "UNKNOWN", ".", "-", "--", "?"],
+]
 #: A Float64 holds every integer below this exactly.
 EXACT_FLOAT_LIMIT = 2**53
 #: Spaces and apostrophes, which may stand between thousands under either decimal mark.

@@ -8,11 +8,12 @@ from collections.abc import Callable, Iterator, Sequence
 import polars as pl
 
 from polars_backbone._errors import BackboneError
-from polars_backbone._messages import Message
+from polars_backbone._messages import Message, Setting, warning
 from polars_backbone._plugin import column
 from polars_backbone._read.options import Block, Reader, ReadOptions
 from polars_backbone._read.text.column_types import IntegerRange, LenientIntegers, PlainIntegers, WeightColumn
 from polars_backbone._read.text.delimited import Delimited
+from polars_backbone._read.text.numbers import LIKE_MISSING
 from polars_backbone._read.text.regular import Allowed, RawBlock, any_text, only_words, parse_regular
 
 #: Gephi's Type column holds "Directed" or "Undirected". A third value shows that a column is something else.
@@ -57,6 +58,10 @@ class TextTable:
         self._weights: list[WeightColumn] = []
         #: The decimal mark under which each file's rows were kept.
         self._kept_marks: dict[int, str] = {}
+        #: For the columns of nodes and groups, the words such as NA that they hold.
+        self._missing_words: dict[str, set[str]] = {}
+        if options.is_two_mode:
+            self._missing_words = {self.roles.source: set(), self.roles.target: set()}
 
         for file, reader in enumerate(readers):
             self._check_roles(reader)
@@ -83,6 +88,7 @@ class TextTable:
     ) -> None:
         for block in self._blocks(file):
             self.row_count += len(block)
+            self._note_missing_words(block.rows if isinstance(block, Block) else block)
             # The core parses only blocks that cannot change a type, so those need no look.
             if isinstance(block, Block):
                 self._infer_from(self.readers[file], self._with_nulls(block))
@@ -91,9 +97,30 @@ class TextTable:
                 keep(file, self._typed(file, block))
             on_rows(self.row_count)
 
+    def _note_missing_words(self, rows: pl.DataFrame) -> None:
+        for name, words in self._missing_words.items():
+            # Polars would read a name such as `^a$` as a pattern.
+            values = rows[name].alias("")
+            if values.dtype == pl.String:
+                words.update(values.filter(values.is_in(LIKE_MISSING)).unique())
+
+    def _missing_word_warnings(self) -> list[Message]:
+        """As a group, NA joins all who have none. It stays a name all the same, since it is Namibia's code too."""
+        warnings = []
+        for name, words in self._missing_words.items():
+            # Among integers, such a word has been read as missing.
+            if self.schema[name] != pl.String:
+                continue
+            for word in sorted(words - set(self._null_values)):
+                effect = "is one node" if name == self.roles.source else "is a group, which joins its members"
+                doubt = f"{word!r} in column {name!r} {effect}; if it stands for a missing value, add "
+                warnings.append(warning(doubt, Setting("null_values", word), " to leave out those rows."))
+        return warnings
+
     def _notices(self) -> list[Message]:
         notices = [notice for reader in self.readers for notice in reader.notices]
         notices += self._ids.notices(self.readers[0].name)
+        notices += self._missing_word_warnings()
         files_disagree = len({reader.is_undirected for reader in self.readers}) > 1
         if self._edge_types == {"undirected", "directed"} or files_disagree:
             notices.append(Message("Only some of the edges are said to be undirected, so that was not applied."))
