@@ -29,7 +29,6 @@ else:
 
 MAX_LINE = 1 << 20
 #: Past this many times its packed size, a file may hold only `MAX_LONG_TEXT` bytes in lines longer than `LONG_LINE`.
-#: Real tables unpack to 3 to 20 times their size.
 MAX_EXPANSION = 100
 MAX_LONG_TEXT = 32 << 20
 LONG_LINE = 1 << 10
