@@ -207,9 +207,11 @@ class GroupedInside(pl.Expr):
 _USUAL_OVER = {("order_by", None), ("descending", False), ("nulls_last", False), ("mapping_strategy", "group_to_rows")}
 
 
+#: Polars 2.0 calls an expression separable by its last step alone, even if an earlier one sees the whole group.
+_TELLS_SEPARABLE = not (pl.col("a") > pl.col("a").mean()).meta.is_row_separable()
+
+
 def _ignores_groups(expression: pl.Expr) -> bool:
-    """Whether each row's value is known to follow from that row alone. Polars 1 can tell only for a column."""
+    """Whether each row's value is known to follow from that row alone."""
     meta = expression.meta
-    return meta.is_column_selection() or (
-        hasattr(meta, "is_row_separable") and meta.is_row_separable() and meta.is_length_preserving()
-    )
+    return meta.is_column_selection() or (_TELLS_SEPARABLE and meta.is_row_separable() and meta.is_length_preserving())
