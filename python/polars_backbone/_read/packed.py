@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import codecs
+import itertools
 import os
 import posixpath
 import re
@@ -17,6 +18,7 @@ from xml.parsers import expat
 
 from polars_backbone._io.workspace import Workspace
 from polars_backbone._messages import Message
+from polars_backbone._read.graphs.markup import MAX_DOCTYPE_ATTRIBUTES
 from polars_backbone._read.stream import InputFile
 
 ZIP_MAGIC = b"PK\x03\x04"
@@ -49,10 +51,18 @@ def xml_root(file: InputFile, data: IO[bytes]) -> str | None:
     def refuse(*_: object) -> None:
         raise file.error("declares XML entities, which are not expanded; save it again without its DOCTYPE")
 
+    def count_declaration(*_: object) -> None:
+        # The parser compares each with all those before it.
+        if next(declarations) > MAX_DOCTYPE_ATTRIBUTES:
+            problem = f"its DOCTYPE declares more attributes than the limit of {MAX_DOCTYPE_ATTRIBUTES:,}"
+            raise file.error(f"{problem}; save it again without its DOCTYPE")
+
     def stop(tag: str, _: object) -> None:
         raise _RootFoundError(tag)
 
+    declarations = itertools.count(1)
     parser = expat.ParserCreate()
+    parser.AttlistDeclHandler = count_declaration
     parser.EntityDeclHandler = refuse
     parser.StartElementHandler = stop
     try:
