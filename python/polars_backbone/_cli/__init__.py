@@ -32,7 +32,7 @@ class _Commands(click.Group):
         for stream in (sys.stdout, sys.stderr):
             if isinstance(stream, io.TextIOWrapper):
                 stream.reconfigure(errors="backslashreplace")
-        # There Click would also expand *, ~ and %x% in every argument, such as a column's name. We expand paths ourselves.
+        # There Click would also expand *, ~ and %x% in a column's name. We expand paths ourselves.
         return super().main(*args, **{"windows_expand_args": False, **options})
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
