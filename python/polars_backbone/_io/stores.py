@@ -66,7 +66,7 @@ def side_by_side(request: Callable[[Item], Result], items: Sequence[Item], *, gr
     failures: list[BaseException] = []
     has_ended = Event()
 
-    def work() -> None:
+    def work(is_done: Event) -> None:
         abandoned.set(has_ended)
         try:
             for index, item in waiting:
@@ -75,15 +75,20 @@ def side_by_side(request: Callable[[Item], Result], items: Sequence[Item], *, gr
                 results[index] = request(item)
         except BaseException as error:
             failures.append(error)
+        finally:
+            is_done.set()
 
-    threads = [Thread(target=work, daemon=True) for _ in range(min(len(items), _CONCURRENT_REQUESTS))]
+    # Not `Thread.join`: after Ctrl-C in that, Python before 3.13 takes the thread for ended.
+    started: list[Event] = []
     try:
-        for thread in threads:
-            thread.start()
-        for thread in threads:
+        for _ in range(min(len(items), _CONCURRENT_REQUESTS)):
+            is_done = Event()
+            Thread(target=work, args=[is_done], daemon=True).start()
+            started.append(is_done)
+        for is_done in started:
             # Under Polars' signal handler, a wait with no limit would not notice Ctrl-C.
-            while thread.is_alive() and not failures:
-                thread.join(POLL_SECONDS)
+            while not is_done.is_set() and not failures:
+                is_done.wait(POLL_SECONDS)
     except RuntimeError:
         # Python starts no thread once it is exiting.
         return [request(item) for item in items]
@@ -92,9 +97,8 @@ def side_by_side(request: Callable[[Item], Result], items: Sequence[Item], *, gr
         failures.insert(0, error)
     if failures:
         has_ended.set()
-        for thread in threads:
-            if thread.is_alive():
-                thread.join(grace)
+        for is_done in started:
+            is_done.wait(grace)
         raise failures[0]
     return [results[index] for index in range(len(items))]
 
