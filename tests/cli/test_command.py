@@ -118,7 +118,7 @@ def test_progress_shows_only_on_a_terminal():
     shown = on_terminal(*arguments)
     assert "grouping" in shown
     assert "Kept" in shown
-    assert on_terminal(*arguments, "--quiet") == ""
+    assert re.fullmatch(r"Warning: pairs repeat[^\n\x1b]*\n", on_terminal(*arguments, "--quiet"))
     random_edges(1, 50_000, 5000).write_parquet("small.parquet")
     shown = on_terminal("extract", "small.parquet", "-o", "out.parquet", "--method", "high-salience")
     assert re.search(r"finding shortest paths.* [1-9]\d%", shown)

@@ -191,7 +191,8 @@ def test_the_summary_counts_the_nodes(command, method):
 
 @pytest.mark.parametrize("limit", [[], ["--memory-limit=9MiB"]])
 def test_distances_and_loops(command, limit):
-    edges = random_edges(3, 90_000, 300, holes=True)
+    # Pairs at a distance of zero have tests of their own.
+    edges = random_edges(3, 90_000, 300, holes=True).with_columns(W.replace(0, None))
     edges.write_parquet("in.parquet")
     command("extract", "in.parquet", "-o", "out.parquet", "--distances", "--no-self-loops", *limit)
     links = edges.filter(pl.col("source") != pl.col("target"), W > 0)
