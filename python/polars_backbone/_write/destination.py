@@ -43,8 +43,9 @@ class Destination:
             _native.check_output(self.path, inputs)
 
     def _check_url(self, inputs: list[str]) -> None:
+        address = self._stores.canonical(self.path)
         for file in inputs:
-            if self._stores.canonical(file) == self._stores.canonical(self.path):
+            if self._stores.canonical(file) == address:
                 problem = f"is the same file as {shown(file)}, which is part of the input"
                 raise BackboneError(f"{shown(self.path)}: {problem}; choose another output")
         try:
