@@ -87,6 +87,11 @@ def as_name(value: Any) -> str | None:
     return text if text.strip() else None
 
 
+def is_finite_number(value: object) -> bool:
+    # `isinstance` would take a Boolean for an integer.
+    return (type(value) is int or type(value) is float) and math.isfinite(value)
+
+
 class SeenTypes:
     """Finds the type of an attribute from its values, without holding them."""
 

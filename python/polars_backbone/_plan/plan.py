@@ -11,7 +11,7 @@ from typing import Any, Literal
 from polars_backbone import _native
 from polars_backbone._columns import DEFAULT_COLUMNS, Columns
 from polars_backbone._errors import OptionError
-from polars_backbone._messages import Message, Part, Setting
+from polars_backbone._messages import Message, Option, Part, Setting
 from polars_backbone._options import Direction, Merge, Model, ModelOrAuto, boolean, one_of, text
 from polars_backbone._plan.algorithm import Algorithm
 from polars_backbone._plan.dialect import Dialect
@@ -23,6 +23,11 @@ Format = Literal["parquet", "ipc", "for_polars"]
 
 def not_both(one: Part, other: Part) -> OptionError:
     return OptionError(Message("give ", one, " or ", other, ", not both"))
+
+
+def does_not_apply(option: str, method: str) -> OptionError:
+    chosen = Setting("method", method, words=f'the "{method}" method')
+    return OptionError(Message(Option(option), " does not apply to ", chosen, "; leave it out"))
 
 
 @dataclass(frozen=True)

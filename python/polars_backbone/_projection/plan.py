@@ -6,14 +6,13 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
-from polars_backbone._errors import OptionError
-from polars_backbone._messages import Message, Option, Setting
 from polars_backbone._methods.rivals import alpha_setting, correction_setting, significance_phrases
 from polars_backbone._methods.skeletons import TopK
 from polars_backbone._options import Correction, Measure, ProjectionMethod, one_of, text, whole
 from polars_backbone._plan import default_model
 from polars_backbone._plan.algorithm import Algorithm, Citation
 from polars_backbone._plan.mdl import Mdl
+from polars_backbone._plan.plan import does_not_apply
 
 
 @dataclass(frozen=True)
@@ -68,8 +67,7 @@ class ProjectionPlan:
         algorithm = PROJECTION_METHODS[name]
         for option in settings:
             if option not in algorithm.declarations():
-                chosen = Setting("method", method, words=f'the "{method}" method')
-                raise OptionError(Message(Option(option), " does not apply to ", chosen, "; leave it out"))
+                raise does_not_apply(option, method)
         algorithm = replace(algorithm, **settings)
         measure = one_of("measure", measure, Measure)
         if isinstance(algorithm, Mdl):

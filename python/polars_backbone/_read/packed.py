@@ -18,7 +18,8 @@ from xml.parsers import expat
 
 from polars_backbone._io.workspace import Workspace
 from polars_backbone._messages import Message
-from polars_backbone._read.graphs.markup import MAX_DOCTYPE_ATTRIBUTES
+from polars_backbone._read.graphs.limits import check_doctype_attributes
+from polars_backbone._read.graphs.parsed import GraphError
 from polars_backbone._read.stream import InputFile
 
 ZIP_MAGIC = b"PK\x03\x04"
@@ -53,9 +54,10 @@ def xml_root(file: InputFile, data: IO[bytes]) -> str | None:
 
     def count_declaration(*_: object) -> None:
         # The parser compares each with all those before it.
-        if next(declarations) > MAX_DOCTYPE_ATTRIBUTES:
-            problem = f"its DOCTYPE declares more attributes than the limit of {MAX_DOCTYPE_ATTRIBUTES:,}"
-            raise file.error(f"{problem}; save it again without its DOCTYPE")
+        try:
+            check_doctype_attributes(next(declarations))
+        except GraphError as fault:
+            raise file.error(f"{fault.cause}; {fault.remedy}") from None
 
     def stop(tag: str, _: object) -> None:
         raise _RootFoundError(tag)

@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterator
 
-from polars_backbone._io.attributes import LOOKS, Attributes, as_name, name_keys
+from polars_backbone._io.attributes import LOOKS, Attributes, as_name, is_finite_number, name_keys
 from polars_backbone._write.markup import GraphElements, tag
 
 #: NetworkX would take attributes of these names for parts of GEXF itself.
@@ -74,7 +73,7 @@ def _content(tag_name: str, attributes: Attributes, ids: dict[str, int]) -> str:
 
 def _viz_tags(tag_name: str, attributes: Attributes) -> Iterator[str]:
     """Tags for the attributes that can be drawn. They stay attributes too, since a `size` may be a population."""
-    numbers = {name: value for name, value in attributes.items() if _is_finite_number(value)}
+    numbers = {name: value for name, value in attributes.items() if is_finite_number(value)}
 
     if all(numbers.get(channel) in _CHANNEL_VALUES for channel in "rgb"):
         colour: Attributes = {channel: int(numbers[channel]) for channel in "rgb"}
@@ -91,8 +90,3 @@ def _viz_tags(tag_name: str, attributes: Attributes) -> Iterator[str]:
 
     if attributes.get("shape") in _SHAPES:
         yield tag("viz:shape", {field: attributes.get(name) for field, name in LOOKS["shape"].items()})
-
-
-def _is_finite_number(value: object) -> bool:
-    # `isinstance` would take a Boolean for an integer.
-    return (type(value) is int or type(value) is float) and math.isfinite(value)

@@ -12,7 +12,7 @@ from polars_backbone._columns import DEFAULT_COLUMNS
 from polars_backbone._errors import BackboneError
 from polars_backbone._frames import EdgeTable
 from polars_backbone._graph.matching import ENDS
-from polars_backbone._io.attributes import Attributes
+from polars_backbone._io.attributes import Attributes, is_finite_number
 from polars_backbone._methods.skeletons import spanning_forest
 
 Positions = Mapping[Any, Sequence[float]]
@@ -38,14 +38,10 @@ def positions_in(nodes: dict[str, Attributes], edges: pl.DataFrame) -> Positions
     for node in {end for name in ENDS for end in edges[name].unique()}:
         attributes = nodes.get(str(node), {})
         position = (attributes.get("x"), attributes.get("y"))
-        if not all(map(_is_finite_number, position)):
+        if not all(map(is_finite_number, position)):
             return None
         positions[node] = position
     return positions if len(set(positions.values())) > 1 else None
-
-
-def _is_finite_number(value: Any) -> bool:
-    return type(value) in (int, float) and math.isfinite(value)
 
 
 def looked_up(ids: pl.Series, positions: Positions) -> pl.DataFrame:

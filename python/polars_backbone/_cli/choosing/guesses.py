@@ -87,17 +87,17 @@ def numeric_columns(rows: pl.DataFrame, taken: list[str]) -> list[str]:
 
 def _are_mostly_numbers(values: pl.Series) -> bool:
     """A few bad cells, or a currency sign, must not pass for a table without weights. Reading it will name them."""
-    values = _unnamed(values).drop_nulls()
+    values = _filled(values)
     if values.dtype != pl.String:
         return values.dtype.is_numeric() and len(values) > 0
-    texts = values.filter(~values.is_in(MISSING)).head(_FEW_VALUES).str.replace(_UNIT, "")
+    texts = values.head(_FEW_VALUES).str.replace(_UNIT, "")
     return len(texts) > 0 and sum(map(is_number, texts)) >= len(texts) / 2
 
 
 def rows_to_judge(source: Source) -> pl.DataFrame:
     """The first rows, where a column that is empty in them has its first values from further down."""
     rows = source.first_rows()
-    empty = [values.name for values in rows if _is_empty(values)]
+    empty = [values.name for values in rows if _filled(values).is_empty()]
     if not empty:
         return rows
     table = source.scan(["", ""])
@@ -110,9 +110,10 @@ def rows_to_judge(source: Source) -> pl.DataFrame:
     return rows
 
 
-def _is_empty(values: pl.Series) -> bool:
+def _filled(values: pl.Series) -> pl.Series:
+    """Without nulls, or text that stands for one."""
     values = _unnamed(values).drop_nulls()
-    return values.is_empty() or (values.dtype == pl.String and values.is_in(MISSING).all())
+    return values.filter(~values.is_in(MISSING)) if values.dtype == pl.String else values
 
 
 def _is_distance(name: str) -> bool:

@@ -30,16 +30,15 @@ from polars_backbone._cli.reporting.advice import Advice
 from polars_backbone._cli.reporting.display import say
 from polars_backbone._cli.reporting.notices import about_choices, introduce
 from polars_backbone._cli.reporting.paragraph import of_backbone
-from polars_backbone._errors import OptionError
 from polars_backbone._frames import with_ends_alike
 from polars_backbone._job import Report
 from polars_backbone._job.opening import Input, OpenJob
-from polars_backbone._messages import Message, Option, Setting
+from polars_backbone._messages import Message, Option
 from polars_backbone._methods.table import NAMES, RIVALS, NamedMethod, method_named
 from polars_backbone._options import Method
 from polars_backbone._plan.algorithm import Algorithm
 from polars_backbone._plan.mdl import Mdl
-from polars_backbone._plan.plan import Format, Plan, not_both
+from polars_backbone._plan.plan import Format, Plan, does_not_apply, not_both
 from polars_backbone._write.text import check_holds
 from polars_backbone.plot._positions import positions_in
 from polars_backbone.plot._scene import Scene
@@ -134,8 +133,7 @@ def _algorithm_of(method: NamedMethod, flags: Flags) -> Algorithm:
     algorithm = method.algorithm
     for name in typed(flags, [*setting_names(_ALGORITHMS), "direction", "score", "by", "memory_limit"]):
         if name not in method.options():
-            problem = Message(Option(name), " does not apply to ", Setting("method", flags["method"]))
-            raise OptionError(Message(problem, "; leave it out"))
+            raise does_not_apply(name, flags["method"])
 
     settings = typed(flags, setting_names([type(algorithm)]))
     if "n_edges" in settings:

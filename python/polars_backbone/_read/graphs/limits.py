@@ -20,12 +20,20 @@ FILLED_CELLS_PER_ROW = 100
 #: The characters of the texts that are repeated, such as defaults and the labels at an edge's ends.
 MAX_REPEATED_TEXT = 50_000_000
 REPEATED_TEXT_PER_ROW = 500
+#: The whole DTD of GraphML declares a few dozen attributes. Expat goes through an element's at each of its tags.
+MAX_DOCTYPE_ATTRIBUTES = 1_000
 
 
 def check_columns(count: int) -> None:
     if count > MAX_COLUMNS:
         cause = f"its edges have {count:,} different attributes, above the limit of {MAX_COLUMNS:,}"
         raise GraphError(cause, "save it with only the attributes that you need")
+
+
+def check_doctype_attributes(count: int) -> None:
+    if count > MAX_DOCTYPE_ATTRIBUTES:
+        cause = f"its DOCTYPE declares more attributes than the limit of {MAX_DOCTYPE_ATTRIBUTES:,}"
+        raise GraphError(cause, "save it again without its DOCTYPE")
 
 
 def check_filled_cells(count: int, rows: int, owner: str, allowance: int) -> None:

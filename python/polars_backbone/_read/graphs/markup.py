@@ -12,6 +12,7 @@ from polars_backbone._io.attributes import Attributes
 from polars_backbone._read.graphs.limits import (
     MAX_EDGE_COPIES,
     MAX_NODE_DEFAULTS,
+    check_doctype_attributes,
     check_filled_cells,
     check_repeated_text,
 )
@@ -22,8 +23,6 @@ _INTEGERS = ("int", "integer", "long", "short", "byte", "biginteger")
 _FLOATS = ("float", "double", "bigdecimal")
 _PARSED_TYPES = ("boolean", *_INTEGERS, *_FLOATS)
 _CHUNK = 1 << 20
-#: The whole DTD of GraphML declares a few dozen attributes. Expat goes through an element's at each of its tags.
-MAX_DOCTYPE_ATTRIBUTES = 1_000
 #: A DOCTYPE's defaults may add this many characters to the tags, and as many again as the file has.
 MAX_DOCTYPE_TEXT = 1_000_000
 #: No setting of a graph, such as "undirected", is as long as this, even with spaces around it.
@@ -43,9 +42,7 @@ class _DoctypeDefaults:
         if default is not None:
             self.has_any = True
         self._declared += 1
-        if self._declared > MAX_DOCTYPE_ATTRIBUTES:
-            cause = f"its DOCTYPE declares more attributes than the limit of {MAX_DOCTYPE_ATTRIBUTES:,}"
-            raise GraphError(cause, "save it again without its DOCTYPE")
+        check_doctype_attributes(self._declared)
 
     def count(self, attributes: dict[str, str]) -> None:
         for name, value in attributes.items():

@@ -7,13 +7,12 @@ from collections.abc import Iterable
 
 from polars_backbone._io.attributes import Attributes, as_name, folded, name_keys
 from polars_backbone._messages import Message, Option, Setting
+from polars_backbone._read.roles import listed
 from polars_backbone._read.stream import InputFile
 
 AttributesByNode = dict[str, Attributes]
 #: An id that a program made up: 0, n0, node_0, or yEd's n0::n1 for a node in a group.
 _NUMBERED_ID = re.compile(r"([nv]|node_?)?\d+(::n\d+)*")
-#: An error lists at most this many attributes.
-_MAX_LISTED_KEYS = 30
 
 
 def _are_numbered(ids: Iterable[str]) -> bool:
@@ -70,10 +69,7 @@ def _chosen_key(file: InputFile, nodes: AttributesByNode, labels: str) -> str:
     if len(matches) == 1:
         return matches[0]
     if keys:
-        listed = ", ".join(repr(key[:60]) for key in keys[:_MAX_LISTED_KEYS])
-        if len(keys) > _MAX_LISTED_KEYS:
-            listed += ", ..."
-        remedy = Message("set ", Option("labels"), f" to one of {listed}")
+        remedy = Message("set ", Option("labels"), f" to one of {listed(keys)}")
     else:
         remedy = Message("its nodes have none, so leave out ", Setting("labels"))
     raise file.error(Message(f"has no node attribute {labels!r}; ", remedy))
