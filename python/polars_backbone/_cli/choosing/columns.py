@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import polars as pl
@@ -34,6 +35,15 @@ def refuse_columns(opened: Input, plan: Plan, error: MissingColumnError) -> Exce
         return error
 
 
+def given_columns(file: str, names: list[str], plan: Plan, roles: Sequence[str]) -> dict[str, str]:
+    """The column of each of those `roles` that the user chose, by name or by position."""
+    given = {}
+    for role in roles:
+        if name := plan.named_column(role):
+            given[role] = chosen_column(file, names, role, name)
+    return given
+
+
 def _refusal(opened: Input, plan: Plan) -> Refusal | None:
     options = ReadOptions.of(plan)
     try:
@@ -42,10 +52,7 @@ def _refusal(opened: Input, plan: Plan) -> Refusal | None:
         source, _ = opened.source(replace(options, source=1, target=2, weight=False))
     rows = rows_to_judge(source)
     roles = ("source", "target") if options.weight is False else ROLES
-    given = {}
-    for role in roles:
-        if name := plan.named_column(role):
-            given[role] = chosen_column(source.name, rows.columns, role, name)
+    given = given_columns(source.name, rows.columns, plan, roles)
     taken = [*given.values(), *plan.columns.by]
     free = [name for name in rows.columns if name not in taken]
     # Each of these roles has no column with a usual name, or several.

@@ -7,6 +7,7 @@ from itertools import product
 
 import polars as pl
 
+from polars_backbone._cli.choosing.columns import given_columns
 from polars_backbone._cli.choosing.guesses import as_numbers, numeric_columns
 from polars_backbone._cli.choosing.refusal import Refusal, Remedy
 from polars_backbone._errors import BackboneError, MissingColumnError
@@ -15,7 +16,7 @@ from polars_backbone._messages import Message, warning
 from polars_backbone._plan.plan import Plan
 from polars_backbone._read.matrix.reader import MaybeMatrixError
 from polars_backbone._read.options import ReadOptions
-from polars_backbone._read.roles import chosen_column, listed, usual
+from polars_backbone._read.roles import listed, usual
 from polars_backbone._read.sources.kinds import Source
 
 # Readers take a node for a source, and its group for a target.
@@ -75,10 +76,7 @@ def _refusal(opened: Input, plan: Plan, error: BackboneError) -> Exception:
 
 
 def _pairs_of_columns(file: str, names: list[str], plan: Plan) -> list[Remedy]:
-    given = {}
-    for role in ("source", "target"):
-        if name := plan.named_column(role):
-            given[role] = chosen_column(file, names, role, name)
+    given = given_columns(file, names, plan, ("source", "target"))
     free = [name for name in names if name not in given.values()][:_MOST_TRIED]
     nodes, groups = ([given[role]] if role in given else free for role in ("source", "target"))
     remedies = []
